@@ -1,0 +1,146 @@
+//! Finding an adapter and opening a device on it.
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result};
+use crate::named::named;
+use crate::problem::Precision;
+
+/// What kind of processor a device is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum DeviceKind {
+    /// A hardware GPU.
+    Gpu,
+    /// An adapter that runs shaders on the CPU, such as lavapipe.
+    Software,
+    /// The native engine.
+    Cpu,
+}
+
+named!(DeviceKind, "device kind", { Gpu => "gpu", Software => "software", Cpu => "cpu" });
+
+/// A device's description.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct DeviceInfo {
+    /// The name that its driver gives.
+    pub name: String,
+    /// Hardware, software adapter or native engine.
+    pub kind: DeviceKind,
+    /// `vulkan`, `metal`, `dx12`, `gl` or `native`.
+    pub backend: String,
+    /// Whether it can run in [`Precision::F64`].
+    pub f64: bool,
+}
+
+impl DeviceInfo {
+    fn new(adapter: wgpu::AdapterInfo, features: wgpu::Features) -> Self {
+        Self {
+            kind: match adapter.device_type {
+                wgpu::DeviceType::Cpu => DeviceKind::Software,
+                _ => DeviceKind::Gpu,
+            },
+            backend: adapter.backend.to_string(),
+            f64: features.contains(Precision::F64.features()),
+            name: adapter.name,
+        }
+    }
+}
+
+/// A wgpu device and its queue. Clones share them, so open one and use it for many runs.
+#[derive(Clone, Debug)]
+pub struct Gpu {
+    device: wgpu::Device,
+    queue: wgpu::Queue,
+    info: DeviceInfo,
+}
+
+impl Gpu {
+    /// The adapters that run compute shaders, best first. `WGPU_BACKEND` narrows the list.
+    pub fn list() -> Vec<DeviceInfo> {
+        let describe =
+            |adapter: &wgpu::Adapter| DeviceInfo::new(adapter.get_info(), adapter.features());
+        adapters().iter().map(describe).collect()
+    }
+
+    /// Opens the best adapter, which may be a software one.
+    pub fn best() -> Result<Self> {
+        Self::open(0)
+    }
+
+    /// Opens the adapter at `index` in [`list`](Self::list), with all of its limits.
+    pub fn open(index: usize) -> Result<Self> {
+        let adapters = adapters();
+        let last = adapters.len().checked_sub(1).ok_or(Error::NoAdapter)?;
+        let adapter = adapters.get(index).ok_or_else(|| {
+            let reason = format!("the adapters are numbered 0 to {last}; got {index}");
+            Error::setting("device", reason)
+        })?;
+        let descriptor = wgpu::DeviceDescriptor {
+            label: Some("adepbx"),
+            required_features: adapter.features() & Precision::F64.features(),
+            required_limits: adapter.limits(),
+            ..Default::default()
+        };
+        let (device, queue) =
+            pollster::block_on(adapter.request_device(&descriptor)).map_err(Error::device_lost)?;
+        Ok(Self::from_device(device, queue))
+    }
+
+    /// Uses the caller's device, within its limits. Its error handlers are left alone.
+    ///
+    /// For f64, request [`Precision::features`] when creating the device.
+    pub fn from_device(device: wgpu::Device, queue: wgpu::Queue) -> Self {
+        let info = DeviceInfo::new(device.adapter_info(), device.features());
+        Self {
+            device,
+            queue,
+            info,
+        }
+    }
+
+    /// The wgpu device.
+    pub fn device(&self) -> &wgpu::Device {
+        &self.device
+    }
+
+    /// The wgpu queue.
+    pub fn queue(&self) -> &wgpu::Queue {
+        &self.queue
+    }
+
+    /// The device's name and kind.
+    pub fn info(&self) -> &DeviceInfo {
+        &self.info
+    }
+}
+
+fn adapters() -> Vec<wgpu::Adapter> {
+    let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
+    // The same behaviour in debug and release builds; `WGPU_VALIDATION=1` turns the layers on.
+    descriptor.flags = wgpu::InstanceFlags::empty();
+    let instance = wgpu::Instance::new(descriptor.with_env());
+    let mut adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
+    adapters.retain(|adapter| {
+        let flags = adapter.get_downlevel_capabilities().flags;
+        flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
+    });
+    adapters.sort_by_key(|adapter| {
+        let info = adapter.get_info();
+        let kind = match info.device_type {
+            wgpu::DeviceType::DiscreteGpu => 0,
+            wgpu::DeviceType::IntegratedGpu => 1,
+            wgpu::DeviceType::VirtualGpu | wgpu::DeviceType::Other => 2,
+            wgpu::DeviceType::Cpu => 3,
+        };
+        let backend = match info.backend {
+            wgpu::Backend::Vulkan | wgpu::Backend::Metal => 0,
+            wgpu::Backend::Dx12 => 1,
+            _ => 2,
+        };
+        (kind, backend)
+    });
+    adapters
+}

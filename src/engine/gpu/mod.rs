@@ -1,0 +1,5 @@
+//! The GPU engine.
+
+mod device;
+
+pub use device::{DeviceInfo, DeviceKind, Gpu};

@@ -1,0 +1,3 @@
+//! Engines execute generations.
+
+pub(crate) mod gpu;

@@ -1,0 +1,218 @@
+//! Where each variable may go, and where it starts.
+
+use std::ops::RangeInclusive;
+
+use serde::{Deserialize, Serialize};
+
+use super::Precision;
+use crate::error::{Error, Result};
+
+/// The most variables that a problem may have.
+pub(crate) const MAX_DIM: usize = 65_536;
+
+/// The fewest steps of the floating-point grid that a real variable's range must span.
+const MIN_STEPS: f64 = 16.0;
+
+/// The box that is searched, the box that the search starts in, and the whole-number variables.
+///
+/// ```
+/// # fn main() -> adepbx::Result<()> {
+/// use adepbx::Bounds;
+///
+/// let cube = Bounds::uniform(30, -5.0..=5.0)?;
+/// let open = Bounds::new([0.0..=f64::INFINITY, 1.0..=9.0])?
+///     .with_start_box([0.0..=10.0, 1.0..=9.0])?
+///     .with_integers([1])?;
+/// assert_eq!((cube.dim(), open.dim()), (30, 2));
+/// # Ok(()) }
+/// ```
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Bounds {
+    variables: Vec<Variable>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Variable {
+    pub lower: f64,
+    pub upper: f64,
+    pub start_lower: f64,
+    pub start_upper: f64,
+    pub integer: bool,
+}
+
+impl Bounds {
+    /// One range for each of 1 to 65 536 variables. Equal ends fix a variable. An infinite end
+    /// needs [`with_start_box`](Self::with_start_box).
+    pub fn new(ranges: impl IntoIterator<Item = RangeInclusive<f64>>) -> Result<Self> {
+        let ranges: Vec<_> = ranges.into_iter().take(MAX_DIM + 1).collect();
+        check_dim(ranges.len())?;
+        let variables = ranges.into_iter().enumerate().map(|(index, range)| {
+            let (lower, upper) = ordered(index, "bounds", range)?;
+            Ok(Variable {
+                lower,
+                upper,
+                start_lower: lower,
+                start_upper: upper,
+                integer: false,
+            })
+        });
+        let variables = variables.collect::<Result<_>>()?;
+        Ok(Self { variables })
+    }
+
+    /// The same range for each of `dim` variables.
+    pub fn uniform(dim: usize, range: RangeInclusive<f64>) -> Result<Self> {
+        check_dim(dim)?;
+        Self::new(std::iter::repeat_n(range, dim))
+    }
+
+    /// Draws the first population from these finite ranges inside the bounds: one for each
+    /// variable, or one for all. The default is the bounds themselves.
+    pub fn with_start_box(
+        mut self,
+        ranges: impl IntoIterator<Item = RangeInclusive<f64>>,
+    ) -> Result<Self> {
+        let ranges: Vec<_> = ranges.into_iter().take(MAX_DIM + 1).collect();
+        if ranges.len() != 1 && ranges.len() != self.dim() {
+            let (dim, count) = (self.dim(), ranges.len());
+            let reason =
+                format!("needs one range, or one for each of {dim} variables; got {count}");
+            return Err(Error::setting("starting box", reason));
+        }
+        let pairs = self.variables.iter_mut().zip(ranges.into_iter().cycle());
+        for (index, (variable, range)) in pairs.enumerate() {
+            let (start, end) = ordered(index, "starting box", range)?;
+            let Variable { lower, upper, .. } = *variable;
+            if !(start.is_finite() && end.is_finite() && lower <= start && end <= upper) {
+                let reason = format!(
+                    "the starting box must be finite and inside the bounds \
+                     [{lower:?}, {upper:?}]; got [{start:?}, {end:?}]"
+                );
+                return Err(Error::variable(index, reason));
+            }
+            (variable.start_lower, variable.start_upper) = (start, end);
+        }
+        Ok(self)
+    }
+
+    /// Restricts these variables, counted from 0, to the whole numbers inside their bounds.
+    pub fn with_integers(mut self, indices: impl IntoIterator<Item = usize>) -> Result<Self> {
+        let last = self.dim() - 1;
+        for index in indices {
+            let Some(variable) = self.variables.get_mut(index) else {
+                let reason = format!("variables are numbered 0 to {last}; got {index}");
+                return Err(Error::setting("integer", reason));
+            };
+            whole_ends(index, variable.lower, variable.upper)?;
+            variable.integer = true;
+        }
+        Ok(self)
+    }
+
+    /// The number of variables.
+    pub fn dim(&self) -> usize {
+        self.variables.len()
+    }
+
+    /// Each variable's bounds.
+    pub fn ranges(&self) -> impl ExactSizeIterator<Item = RangeInclusive<f64>> {
+        self.variables.iter().map(|v| v.lower..=v.upper)
+    }
+
+    /// Each variable's starting range.
+    pub fn start_box(&self) -> impl ExactSizeIterator<Item = RangeInclusive<f64>> {
+        self.variables.iter().map(|v| v.start_lower..=v.start_upper)
+    }
+
+    /// The variables with every end finite and moved inward to a number that `precision` holds.
+    pub(crate) fn resolve(&self, precision: Precision) -> Result<Vec<Variable>> {
+        let variables = self.variables.iter().enumerate();
+        variables
+            .map(|(index, variable)| variable.resolve(index, precision))
+            .collect()
+    }
+}
+
+impl Variable {
+    fn resolve(self, index: usize, precision: Precision) -> Result<Self> {
+        let (start, end) = (self.start_lower, self.start_upper);
+        if !(start.is_finite() && end.is_finite()) {
+            let reason = format!(
+                "the bounds [{start:?}, {end:?}] are infinite, so give a finite starting box"
+            );
+            return Err(Error::variable(index, reason));
+        }
+        let largest = match self.integer {
+            true => 1.0 / precision.epsilon(),
+            false => precision.largest(),
+        };
+        let unresolved = |lower: f64, upper: f64| {
+            let advice = match precision {
+                Precision::F32 => "use f64, or shift and scale the variable",
+                Precision::F64 => "shift and scale the variable",
+            };
+            let reason =
+                format!("{precision} cannot resolve the range [{lower:?}, {upper:?}]: {advice}");
+            Error::variable(index, reason)
+        };
+        let inward = |lower: f64, upper: f64| {
+            if [lower, upper]
+                .iter()
+                .any(|end| end.is_finite() && end.abs() > largest)
+            {
+                return Err(unresolved(lower, upper));
+            }
+            let (low, high) = (lower.max(-largest), upper.min(largest));
+            if self.integer {
+                return whole_ends(index, low, high);
+            }
+            if lower == upper {
+                return Ok((precision.round(lower), precision.round(upper)));
+            }
+            let (low, high) = (precision.round_up(low), -precision.round_up(-high));
+            let step = low.abs().max(high.abs()) * precision.epsilon();
+            // Devices may flush numbers below the normal range to zero.
+            let step = step.max(4.0 / largest);
+            match high - low >= MIN_STEPS * step {
+                true => Ok((low, high)),
+                false => Err(unresolved(lower, upper)),
+            }
+        };
+        let (lower, upper) = inward(self.lower, self.upper)?;
+        let (start_lower, start_upper) = inward(start, end)?;
+        Ok(Self {
+            lower,
+            upper,
+            start_lower: start_lower.clamp(lower, upper),
+            start_upper: start_upper.clamp(lower, upper),
+            integer: self.integer,
+        })
+    }
+}
+
+fn check_dim(dim: usize) -> Result<()> {
+    if (1..=MAX_DIM).contains(&dim) {
+        return Ok(());
+    }
+    let reason = format!("the bounds must have 1 to {MAX_DIM} variables; got {dim}");
+    Err(Error::setting("dim", reason))
+}
+
+fn ordered(index: usize, what: &str, range: RangeInclusive<f64>) -> Result<(f64, f64)> {
+    let (lower, upper) = range.into_inner();
+    if lower <= upper && lower < f64::INFINITY && upper > f64::NEG_INFINITY {
+        return Ok((lower, upper));
+    }
+    let reason =
+        format!("the {what} must be numbers with lower <= upper; got [{lower:?}, {upper:?}]");
+    Err(Error::variable(index, reason))
+}
+
+fn whole_ends(index: usize, lower: f64, upper: f64) -> Result<(f64, f64)> {
+    if lower.ceil() <= upper.floor() {
+        // Adding zero turns -0 into 0.
+        return Ok((lower.ceil() + 0.0, upper.floor()));
+    }
+    let reason = format!("is an integer, but [{lower:?}, {upper:?}] holds no whole number");
+    Err(Error::variable(index, reason))
+}

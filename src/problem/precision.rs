@@ -1,0 +1,69 @@
+//! The floating-point width of a run.
+
+use serde::{Deserialize, Serialize};
+
+use crate::named::named;
+
+/// The type behind `Real`: what positions and values are stored and computed in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Precision {
+    /// 32 bits. Every device has it.
+    F32,
+    /// 64 bits. The native engine and most Vulkan devices have it.
+    F64,
+}
+
+named!(Precision, "precision", { F32 => "f32", F64 => "f64" });
+
+impl Precision {
+    /// The size of one `Real` in bytes.
+    pub fn bytes(self) -> usize {
+        match self {
+            Self::F32 => 4,
+            Self::F64 => 8,
+        }
+    }
+
+    /// The features that a borrowed device needs for this precision.
+    pub fn features(self) -> wgpu::Features {
+        match self {
+            Self::F32 => wgpu::Features::empty(),
+            // Values are compared as integers, because drivers assume that NaN never occurs.
+            Self::F64 => wgpu::Features::SHADER_F64 | wgpu::Features::SHADER_INT64,
+        }
+    }
+
+    /// The largest finite number.
+    pub(crate) fn largest(self) -> f64 {
+        match self {
+            Self::F32 => f32::MAX.into(),
+            Self::F64 => f64::MAX,
+        }
+    }
+
+    /// The gap between 1 and the next number.
+    pub(crate) fn epsilon(self) -> f64 {
+        match self {
+            Self::F32 => f32::EPSILON.into(),
+            Self::F64 => f64::EPSILON,
+        }
+    }
+
+    /// The nearest number that this precision holds.
+    pub(crate) fn round(self, value: f64) -> f64 {
+        match self {
+            Self::F32 => (value as f32).into(),
+            Self::F64 => value,
+        }
+    }
+
+    /// The least number that this precision holds and that is not below `value`.
+    pub(crate) fn round_up(self, value: f64) -> f64 {
+        match self.round(value) {
+            nearest if nearest < value => (nearest as f32).next_up().into(),
+            nearest => nearest,
+        }
+    }
+}
