@@ -1,0 +1,50 @@
+//! Spelling every array of reals one way.
+//!
+//! naga 30 tells `array<Real, N>` from `array<f32, N>`, and `array(a, b)` makes the second kind.
+
+use super::tokens::{Token, text_at};
+use crate::problem::Precision;
+
+pub(super) fn unify(tokens: &mut [Token], precision: Precision) {
+    let mut still_inferred = false;
+    for constructor in occurrences(tokens, &["array", "("]) {
+        still_inferred |= !use_declared_type(tokens, constructor);
+    }
+    // An inferred array may have to match a declared `array<f32, N>`.
+    if !still_inferred {
+        for start in occurrences(tokens, &["array", "<", &precision.to_string()]) {
+            tokens[start + 2].output = "Real".into();
+        }
+    }
+}
+
+fn occurrences(tokens: &[Token], words: &[&str]) -> Vec<usize> {
+    let matches = |&start: &usize| {
+        (start..)
+            .zip(words)
+            .all(|(index, &word)| text_at(tokens, index) == word)
+    };
+    (0..tokens.len()).filter(matches).collect()
+}
+
+/// Turns `name: T = array(` into `name = T(`, or returns false.
+fn use_declared_type(tokens: &mut [Token], constructor: usize) -> bool {
+    let Some((equals, before)) = tokens[..constructor]
+        .split_last_mut()
+        .filter(|(last, _)| last.text == "=")
+    else {
+        return false;
+    };
+    let is_boundary = |token: &&mut Token| matches!(token.text, ":" | ";" | "{" | "}" | "=");
+    let Some(colon) = before
+        .iter_mut()
+        .rfind(is_boundary)
+        .filter(|token| token.text == ":")
+    else {
+        return false;
+    };
+    colon.output = "=".into();
+    equals.output.clear();
+    tokens[constructor].output.clear();
+    true
+}

@@ -1,0 +1,141 @@
+//! What the hooks may touch, directly or through the functions that they call.
+
+use wgpu::naga::valid::ShaderStages;
+use wgpu::naga::{AddressSpace, Block, Function, Handle, Span, Statement};
+
+use super::compile::Compiled;
+use super::fault::Fault;
+use super::tokens::Token;
+
+/// Drivers inline every call, so a few lines can expand into more than they can compile.
+const MAX_OPERATIONS: usize = 1_000_000;
+
+const ALONE: &str = "each point is evaluated on its own";
+
+pub(super) fn check_groups(tokens: &[Token], compiled: &Compiled) -> Result<(), Fault> {
+    let globals = &compiled.module.global_variables;
+    for (handle, global) in globals.iter() {
+        if let Some(binding) = global.binding.filter(|binding| binding.group != 1) {
+            let reason = format!(
+                "an objective's resources belong in @group(1); got @group({})",
+                binding.group
+            );
+            return Err(compiled
+                .listing
+                .fault(tokens, globals.get_span(handle), reason));
+        }
+    }
+    Ok(())
+}
+
+/// Checks one hook, and returns whether it uses a resource.
+pub(super) fn check_hook(
+    tokens: &[Token],
+    compiled: &Compiled,
+    hook: Handle<Function>,
+) -> Result<bool, Fault> {
+    let Compiled {
+        module,
+        info,
+        listing,
+    } = compiled;
+    let refuse = |span, reason: String| Err(listing.fault(tokens, span, reason));
+    let mut uses_resource = false;
+    for (handle, global) in module.global_variables.iter() {
+        if info[hook][handle].is_empty() || global.space == AddressSpace::Private {
+            continue;
+        }
+        if global.binding.is_none() {
+            let reason = format!(
+                "an objective cannot use a workgroup or immediate variable: {ALONE}; use var<private>, or a resource in @group(1)"
+            );
+            return refuse(module.global_variables.get_span(handle), reason);
+        }
+        uses_resource = true;
+    }
+    let (summary, span) = (
+        summaries(compiled)[hook.index()],
+        module.functions.get_span(hook),
+    );
+    if let Some(span) = summary.collective {
+        refuse(
+            span,
+            format!("an objective cannot use a barrier or a subgroup operation: {ALONE}"),
+        )
+    } else if !info[hook].available_stages.contains(ShaderStages::COMPUTE) {
+        refuse(span, "this runs in a compute shader, so it cannot use `discard`, derivatives or `textureSample`".into())
+    } else if summary.operations > MAX_OPERATIONS {
+        let count = summary.operations;
+        refuse(
+            span,
+            format!(
+                "with its calls inlined this may have at most {MAX_OPERATIONS} operations; got {count}; use a loop"
+            ),
+        )
+    } else {
+        Ok(uses_resource)
+    }
+}
+
+/// A function together with all that it calls.
+#[derive(Clone, Copy, Default)]
+struct Summary {
+    operations: usize,
+    /// A statement in which invocations work together.
+    collective: Option<Span>,
+}
+
+/// One for each function. naga puts a function after those that it calls.
+fn summaries(compiled: &Compiled) -> Vec<Summary> {
+    let mut summaries = Vec::new();
+    for (_, function) in compiled.module.functions.iter() {
+        let mut summary = Summary {
+            operations: function.expressions.len() + 1,
+            collective: None,
+        };
+        summary.add(&function.body, &summaries);
+        summaries.push(summary);
+    }
+    summaries
+}
+
+impl Summary {
+    fn add(&mut self, block: &Block, callees: &[Self]) {
+        for (statement, &span) in block.span_iter() {
+            match statement {
+                Statement::Block(inner) => self.add(inner, callees),
+                Statement::If {
+                    accept: first,
+                    reject: second,
+                    ..
+                }
+                | Statement::Loop {
+                    body: first,
+                    continuing: second,
+                    ..
+                } => {
+                    self.add(first, callees);
+                    self.add(second, callees);
+                }
+                Statement::Switch { cases, .. } => {
+                    cases.iter().for_each(|case| self.add(&case.body, callees));
+                }
+                Statement::Call { function, .. } => {
+                    let callee = callees[function.index()];
+                    self.operations = self.operations.saturating_add(callee.operations);
+                    self.collective = self.collective.or(callee.collective);
+                }
+                Statement::ControlBarrier(_)
+                | Statement::MemoryBarrier(_)
+                | Statement::WorkGroupUniformLoad { .. }
+                | Statement::SubgroupBallot { .. }
+                | Statement::SubgroupGather { .. }
+                | Statement::SubgroupCollectiveOperation { .. }
+                | Statement::CooperativeStore { .. } => {
+                    self.collective = self.collective.or(Some(span))
+                }
+                _ => {}
+            }
+        }
+    }
+}
