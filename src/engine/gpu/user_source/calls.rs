@@ -181,10 +181,13 @@ fn redirect_remainder(tokens: &mut [Token], operation: Operation) -> Result<(), 
 }
 
 pub(super) fn check_none_left(tokens: &[Token], compiled: &Compiled) -> Result<(), Fault> {
-    operations(compiled, "user_").next().map_or(Ok(()), |(Operation { name, bits, .. }, span)| {
-        let reason = format!(
-            "drivers get the f{bits} {name} wrong, and this one could not be replaced; compute it in a `let` of its own"
-        );
-        Err(compiled.listing.fault(tokens, span, reason))
-    })
+    operations(compiled, "user_")
+        .next()
+        .map_or(Ok(()), |(Operation { name, bits, .. }, span)| {
+            let reason = format!(
+                "drivers get the f{bits} {name} wrong, and this one could not be replaced; compute \
+             it in a `let` of its own"
+            );
+            Err(compiled.listing.fault(tokens, span, reason))
+        })
 }

@@ -69,10 +69,12 @@ impl Contract {
         let declared = |name| function_named(items, name).map(|item| &tokens[item.name_index]);
         match (declared("objective"), declared("term"), self.columns) {
             (Some(_), Some(term), _) => Err(term.fault(
-                "both `objective` and `term` are defined; keep `term` to sum over a table, or else `objective`",
+                "both `objective` and `term` are defined; keep `term` to sum over a table, or \
+                 else `objective`",
             )),
             (_, Some(term), None) => Err(term.fault(format!(
-                "`term` is summed over a table's rows, but no table was given; give one, or define `{}`",
+                "`term` is summed over a table's rows, but no table was given; give one, or \
+                 define `{}`",
                 signature("objective")
             ))),
             (Some(objective), _, Some(_)) => Err(objective.fault(format!(
@@ -109,7 +111,11 @@ impl Contract {
         let wanted = signature(name);
         let Some(item) = function_named(items, name) else {
             return near_miss(tokens, items, name).map_or(Ok(None), |item| {
-                let reason = format!("there is no function `{name}`; is `{}` meant to be `{wanted}`? If not, rename it", item.name);
+                let reason = format!(
+                    "there is no function `{name}`; is `{}` meant to be \
+                    `{wanted}`? If not, rename it",
+                    item.name
+                );
                 Err(tokens[item.name_index].fault(reason))
             });
         };
@@ -117,7 +123,8 @@ impl Contract {
         match functions.find(|(_, function)| function.name.as_deref() == Some(name)) {
             Some((handle, function)) if self.fits(module, function, name) => Ok(Some(handle)),
             _ => Err(tokens[item.name_index].fault(format!(
-                "`{name}` must be declared as `{wanted}`; in this run `Real` is {} and `Point` is `array<Real, {}>`",
+                "`{name}` must be declared as `{wanted}`; in this run `Real` is {} and `Point` \
+                 is `array<Real, {}>`",
                 self.precision, self.dim
             ))),
         }

@@ -47,7 +47,8 @@ pub(super) fn check_hook(
         }
         if global.binding.is_none() {
             let reason = format!(
-                "an objective cannot use a workgroup or immediate variable: {ALONE}; use var<private>, or a resource in @group(1)"
+                "an objective cannot use a workgroup or immediate variable: {ALONE}; use \
+                 var<private>, or a resource in @group(1)"
             );
             return refuse(module.global_variables.get_span(handle), reason);
         }
@@ -63,13 +64,19 @@ pub(super) fn check_hook(
             format!("an objective cannot use a barrier or a subgroup operation: {ALONE}"),
         )
     } else if !info[hook].available_stages.contains(ShaderStages::COMPUTE) {
-        refuse(span, "this runs in a compute shader, so it cannot use `discard`, derivatives or `textureSample`".into())
+        refuse(
+            span,
+            "this runs in a compute shader, so it cannot use `discard`, derivatives or \
+            `textureSample`"
+                .into(),
+        )
     } else if summary.operations > MAX_OPERATIONS {
         let count = summary.operations;
         refuse(
             span,
             format!(
-                "with its calls inlined this may have at most {MAX_OPERATIONS} operations; got {count}; use a loop"
+                "with its calls inlined this may have at most {MAX_OPERATIONS} operations; got \
+                 {count}; use a loop"
             ),
         )
     } else {
