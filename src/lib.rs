@@ -9,5 +9,5 @@ pub mod suite;
 
 pub use engine::gpu::{DeviceInfo, DeviceKind, Gpu};
 pub use error::{Error, Result};
-pub use problem::{Bounds, Precision, Problem, Solution};
+pub use problem::{Bounds, Precision, Problem, Solution, Table};
 pub use wgpu;

@@ -6,6 +6,7 @@ pub(crate) mod lanes;
 mod precision;
 pub(crate) mod score;
 mod solution;
+mod table;
 
 use std::sync::Arc;
 
@@ -14,6 +15,7 @@ pub(crate) use bounds::Variable;
 use function::Function;
 pub use precision::Precision;
 pub use solution::Solution;
+pub use table::Table;
 
 /// An objective and its bounds.
 #[derive(Clone)]

@@ -1,0 +1,109 @@
+//! One decimal mark for a whole file.
+
+use super::Reading;
+use super::number::{Mark, Spelling};
+use super::split::Separator;
+use super::text::{Line, quote};
+
+/// The first cell that was spelled in some way.
+struct Witness {
+    line: usize,
+    cell: String,
+}
+
+/// `2.500` above `12` is how a spreadsheet groups thousands, not how a program prints decimals.
+#[derive(Clone, Default)]
+struct Column {
+    has_bare: bool,
+    has_suspect_point: bool,
+}
+
+/// What the cells seen so far say about each mark, indexed by [`Mark`].
+pub(super) struct Evidence {
+    separator: Separator,
+    columns: Vec<Column>,
+    decimal: [Option<Witness>; 2],
+    doubtful: [Option<Witness>; 2],
+    grouping: Option<Mark>,
+}
+
+impl Evidence {
+    pub fn new(separator: Separator) -> Self {
+        Self {
+            separator,
+            columns: Vec::new(),
+            decimal: [None, None],
+            doubtful: [None, None],
+            grouping: None,
+        }
+    }
+
+    pub fn note(&mut self, spelling: Spelling, line: Line, column: usize, cell: &str) {
+        if self.columns.len() <= column {
+            self.columns.resize(column + 1, Column::default());
+        }
+        let column = &mut self.columns[column];
+        column.has_bare |= spelling == Spelling::Bare;
+        column.has_suspect_point |= spelling == Spelling::Doubtful(Mark::Point)
+            && (self.separator == Separator::TAB || cell.ends_with('0'));
+        let slot = match spelling {
+            Spelling::Bare => return,
+            Spelling::Decimal(mark) => &mut self.decimal[mark as usize],
+            Spelling::Doubtful(mark) => &mut self.doubtful[mark as usize],
+            Spelling::Grouped(mark) => {
+                self.grouping = Some(mark);
+                &mut self.decimal[mark.other() as usize]
+            }
+        };
+        slot.get_or_insert_with(|| Witness {
+            line: line.number,
+            cell: quote(cell),
+        });
+    }
+
+    /// The mark, if any, that was read as decimal in doubtful cells but groups thousands.
+    pub fn verdict(&self) -> Reading<Option<Mark>> {
+        if let [Some(point), Some(comma)] = &self.decimal {
+            return Err(mixed(point, comma));
+        }
+        for mark in [Mark::Comma, Mark::Point] {
+            let Some(Witness { line, cell }) = &self.doubtful[mark as usize] else {
+                continue;
+            };
+            let is_usual = mark == Mark::Point && !self.points_may_group();
+            let is_settled = self.decimal[mark as usize].is_some() || self.grouping == Some(mark);
+            if !is_usual && !is_settled {
+                return Err(format!(
+                    "line {line}: the '{}' in {cell} could mark decimals or thousands; write \
+                     the numbers with one decimal mark and no thousands marks, and if this is a \
+                     decimal, add a 0 to its end",
+                    mark.symbol()
+                ));
+            }
+        }
+        let was_misread = |mark: &Mark| self.doubtful[*mark as usize].is_some();
+        Ok(self.grouping.filter(was_misread))
+    }
+
+    fn points_may_group(&self) -> bool {
+        let is_mixed = |column: &Column| column.has_bare && column.has_suspect_point;
+        match self.separator {
+            _ if self.decimal[Mark::Comma as usize].is_some() => true,
+            // Semicolons are the habit of the countries that group thousands with points.
+            Separator::SEMICOLON => true,
+            Separator::COMMA => false,
+            _ => self.columns.iter().any(is_mixed),
+        }
+    }
+}
+
+fn mixed(point: &Witness, comma: &Witness) -> String {
+    let mut pair = [(point, "point"), (comma, "comma")];
+    pair.sort_by_key(|(witness, _)| witness.line);
+    let [(first, first_mark), (second, second_mark)] = pair;
+    format!(
+        "line {}: {} implies a decimal {second_mark}, but {} on line {} a decimal {first_mark}; \
+         use one decimal mark throughout",
+        second.line, second.cell, first.cell, first.line
+    )
+}

@@ -1,0 +1,125 @@
+//! Cutting a line into cells.
+
+use std::io::{Cursor, SeekFrom};
+
+use super::text::{is_blank, trim};
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Separator {
+    /// The table has one column.
+    None,
+    /// Any run of blanks.
+    Blanks,
+    /// An ASCII character.
+    Byte(u8),
+}
+
+impl Separator {
+    pub const COMMA: Self = Self::Byte(b',');
+    pub const SEMICOLON: Self = Self::Byte(b';');
+    pub const TAB: Self = Self::Byte(b'\t');
+
+    /// The separator that Excel's `sep=;` line names.
+    pub fn declared(line: &str) -> Option<Self> {
+        let rest = line.trim_start_matches(['\u{feff}', '"']);
+        match rest.strip_prefix("sep=")?.bytes().next()? {
+            b' ' => Some(Self::Blanks),
+            byte @ (b',' | b';' | b'\t' | b'|' | b':') => Some(Self::Byte(byte)),
+            _ => None,
+        }
+    }
+
+    /// The separator that one row suggests. A comma may be a decimal mark, so it yields to others.
+    pub fn guess(row: &str) -> Self {
+        let outside_quotes: Vec<_> = trim(row).split('"').step_by(2).collect();
+        let row = outside_quotes.join("0");
+        let loose_comma =
+            row.contains(',') && (row.split(',')).any(|part| part.is_empty() || trim(part) != part);
+        if row.contains(';') {
+            Self::SEMICOLON
+        } else if loose_comma {
+            Self::COMMA
+        } else if row.contains('\t') {
+            Self::TAB
+        } else if row.contains(is_blank) && !has_commas_in_a_row(&row) {
+            Self::Blanks
+        } else if row.contains(',') {
+            Self::COMMA
+        } else {
+            Self::None
+        }
+    }
+}
+
+/// Whether a stretch without blanks has more commas than a decimal mark explains.
+fn has_commas_in_a_row(row: &str) -> bool {
+    let mut parts = row.split(is_blank);
+    parts.any(|part| part.matches(',').count() > 1)
+}
+
+pub(super) struct Splitter {
+    separator: Separator,
+    /// Reused for every line with quotes, because building one costs far more than a line.
+    reader: csv::Reader<Cursor<Vec<u8>>>,
+    record: csv::StringRecord,
+}
+
+impl Splitter {
+    pub fn new(separator: Separator) -> Self {
+        let delimiter = match separator {
+            Separator::None => 0,
+            Separator::Blanks => b' ',
+            Separator::Byte(byte) => byte,
+        };
+        let mut builder = csv::ReaderBuilder::new();
+        builder
+            .delimiter(delimiter)
+            .has_headers(false)
+            .flexible(true);
+        Self {
+            separator,
+            reader: builder.from_reader(Cursor::default()),
+            record: csv::StringRecord::new(),
+        }
+    }
+
+    /// The trimmed cells, less the empty ones at the end.
+    pub fn cells<'a>(&'a mut self, line: &'a str) -> Vec<&'a str> {
+        let separator = self.separator;
+        // An unclosed quote stays in its cell, which is then no number.
+        let quoted = line.contains('"') && !has_open_quote(line) && self.read_quoted(line).is_ok();
+        let mut cells: Vec<_> = match separator {
+            _ if quoted => self.record.iter().map(trim).collect(),
+            Separator::None => vec![trim(line)],
+            Separator::Blanks => line.split(is_blank).collect(),
+            Separator::Byte(byte) => line.split(char::from(byte)).map(trim).collect(),
+        };
+        if separator == Separator::Blanks {
+            cells.retain(|cell| !cell.is_empty());
+        }
+        while cells.pop_if(|cell| cell.is_empty()).is_some() {}
+        cells
+    }
+
+    fn read_quoted(&mut self, line: &str) -> csv::Result<bool> {
+        let buffer = self.reader.get_mut().get_mut();
+        buffer.clear();
+        // The reader only sees a quote that directly follows the delimiter.
+        let is_padding = |c| is_blank(c) && (c != '\t' || self.separator != Separator::TAB);
+        for (index, part) in line.split('"').enumerate() {
+            if index > 0 {
+                buffer.push(b'"');
+            }
+            match self.separator {
+                Separator::Blanks => buffer.extend(part.replace(is_blank, " ").bytes()),
+                _ => buffer.extend(part.trim_end_matches(is_padding).bytes()),
+            }
+        }
+        (self.reader).seek_raw(SeekFrom::Start(0), csv::Position::new())?;
+        self.reader.read_record(&mut self.record)
+    }
+}
+
+pub(super) fn has_open_quote(text: &str) -> bool {
+    text.bytes().filter(|&byte| byte == b'"').count() % 2 == 1
+}
