@@ -1,5 +1,6 @@
 //! Global optimisation on any GPU.
 
+mod algorithm;
 mod atomic_file;
 mod engine;
 mod error;

@@ -1,0 +1,3 @@
+//! The search algorithms.
+
+pub(crate) mod quasi_newton;
