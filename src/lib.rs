@@ -1,5 +1,6 @@
 //! Global optimisation on any GPU.
 
+mod algorithm;
 mod atomic_file;
 mod engine;
 mod error;
@@ -9,5 +10,5 @@ pub mod suite;
 
 pub use engine::gpu::{DeviceInfo, DeviceKind, Gpu};
 pub use error::{Error, Result};
-pub use problem::{Bounds, Precision, Problem, Solution};
+pub use problem::{Bounds, Precision, Problem, Solution, Table};
 pub use wgpu;
