@@ -1,14 +1,48 @@
-//! Global optimisation on any GPU.
+//! Global optimisation on any GPU, through wgpu and WGSL.
+//!
+//! The default algorithm is ADEpBX: adaptive differential evolution with p-best crossover. The
+//! host adapts the parameters, and one compute dispatch per generation mutates, crosses,
+//! evaluates and selects the whole population. A native engine runs the same generation on the
+//! CPU, for Rust closures and machines without a GPU.
+//!
+//! ```
+//! use adepbx::{Bounds, Optimizer, Problem};
+//!
+//! let source = "
+//!     fn objective(x: Point) -> Real {
+//!         var sum: Real = 0.0;
+//!         for (var i = 0u; i < DIM; i++) {
+//!             sum += (x[i] - 1.0) * (x[i] - 1.0);
+//!         }
+//!         return sum;
+//!     }";
+//! let problem = Problem::wgsl(source, Bounds::uniform(10, -5.0..=5.0)?);
+//! let outcome = Optimizer::new(problem).population(256).seed(7).max_evaluations(100_000).minimize()?;
+//! println!("{} at {:?}", outcome.value(), outcome.position());
+//! # assert!(outcome.value() < 1e-9);
+//! # Ok::<(), adepbx::Error>(())
+//! ```
+//!
+//! A [`Problem`] says what to optimise, an [`Optimizer`] how, and an [`Outcome`] what was found. A
+//! [`Session`] leaves the loop to the caller. [`suite`] has the benchmark functions.
 
-mod algorithm;
+pub mod algorithm;
 mod atomic_file;
 mod engine;
 mod error;
 mod named;
 mod problem;
+mod run;
 pub mod suite;
+mod text_file;
 
-pub use engine::gpu::{DeviceInfo, DeviceKind, Gpu};
+pub use algorithm::{Algorithm, Repair};
+pub use engine::Device;
+pub use engine::gpu::{DeviceInfo, DeviceKind, Gpu, PointBuffers};
 pub use error::{Error, Result};
-pub use problem::{Bounds, Precision, Problem, Solution, Table};
+pub use problem::{Bounds, Goal, Precision, Problem, Solution, Table};
+pub use run::{
+    Cost, Evaluator, Initialization, Optimizer, Outcome, Progress, RunOutcome, Session, Snapshot,
+    Status, StopReason,
+};
 pub use wgpu;

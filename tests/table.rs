@@ -194,7 +194,7 @@ fn files_that_hold_no_table_are_explained() {
         Table::read(&file)
             .unwrap_err()
             .to_string()
-            .contains("1 GiB")
+            .contains("1024 MiB")
     );
 }
 

@@ -124,6 +124,18 @@ impl Bounds {
         self.variables.iter().map(|v| v.start_lower..=v.start_upper)
     }
 
+    pub(crate) fn check_same_dim(&self, other: &Self) -> Result<()> {
+        if self.dim() == other.dim() {
+            return Ok(());
+        }
+        let reason = format!(
+            "the problem has {} variables; got {} ranges",
+            self.dim(),
+            other.dim()
+        );
+        Err(Error::setting("bounds", reason))
+    }
+
     /// The variables with every end finite and moved inward to a number that `precision` holds.
     pub(crate) fn resolve(&self, precision: Precision) -> Result<Vec<Variable>> {
         let variables = self.variables.iter().enumerate();
@@ -134,6 +146,14 @@ impl Bounds {
 }
 
 impl Variable {
+    /// The greatest magnitude that it can have in `precision`.
+    pub fn largest(self, precision: Precision) -> f64 {
+        match self.integer {
+            true => 1.0 / precision.epsilon(),
+            false => precision.largest(),
+        }
+    }
+
     fn resolve(self, index: usize, precision: Precision) -> Result<Self> {
         let (start, end) = (self.start_lower, self.start_upper);
         if !(start.is_finite() && end.is_finite()) {
@@ -142,10 +162,7 @@ impl Variable {
             );
             return Err(Error::variable(index, reason));
         }
-        let largest = match self.integer {
-            true => 1.0 / precision.epsilon(),
-            false => precision.largest(),
-        };
+        let largest = self.largest(precision);
         let unresolved = |lower: f64, upper: f64| {
             let advice = match precision {
                 Precision::F32 => "use f64, or shift and scale the variable",

@@ -8,16 +8,37 @@ pub(crate) mod score;
 mod solution;
 mod table;
 
-use std::sync::Arc;
+use std::path::Path;
+use std::sync::{Arc, Mutex};
 
 pub use bounds::Bounds;
-pub(crate) use bounds::Variable;
+pub(crate) use bounds::{MAX_DIM, Variable};
 use function::Function;
 pub use precision::Precision;
 pub use solution::Solution;
 pub use table::Table;
 
-/// An objective and its bounds.
+const MAX_WGSL_FILE_BYTES: u64 = 16 << 20;
+
+type UserError = Box<dyn std::error::Error + Send + Sync>;
+pub(crate) type PointClosure<'a> = dyn Fn(&[f64]) -> Result<f64, UserError> + Send + Sync + 'a;
+pub(crate) type BatchClosure<'a> =
+    dyn FnMut(&[f64], &mut [f64]) -> Result<(), UserError> + Send + 'a;
+pub(crate) type ViolationClosure<'a> = dyn Fn(&[f64]) -> f64 + Send + Sync + 'a;
+
+/// Whether a run looks for the least value or the greatest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Goal {
+    /// The least value.
+    Minimize,
+    /// The greatest value.
+    Maximize,
+}
+
+/// An objective and its bounds. Clones share the objective.
+///
+/// The lifetime is that of whatever a closure borrows.
 #[derive(Clone)]
 pub struct Problem<'a> {
     pub(crate) name: String,
@@ -27,15 +48,34 @@ pub struct Problem<'a> {
     pub(crate) bias: Option<f64>,
     /// Whether f64 is the default wherever the device has it.
     pub(crate) prefers_f64: bool,
+    pub(crate) violation: Option<Arc<ViolationClosure<'a>>>,
+    pub(crate) table: Option<Table>,
+    pub(crate) bind_group: Option<(wgpu::BindGroupLayout, wgpu::BindGroup)>,
 }
 
 #[derive(Clone)]
 pub(crate) enum Objective<'a> {
     Wgsl(Arc<str>),
     Function(Arc<dyn Function + 'a>),
+    Point(Arc<PointClosure<'a>>),
+    Batch(Arc<Mutex<BatchClosure<'a>>>),
+    AskTell { constrained: bool },
 }
 
 impl<'a> Problem<'a> {
+    fn new(objective: Objective<'a>, bounds: Bounds) -> Self {
+        Self {
+            name: "objective".into(),
+            bounds,
+            objective,
+            bias: None,
+            prefers_f64: false,
+            violation: None,
+            table: None,
+            bind_group: None,
+        }
+    }
+
     /// A built-in function whose least value is `bias`.
     pub(crate) fn built_in(
         name: String,
@@ -46,10 +86,193 @@ impl<'a> Problem<'a> {
     ) -> Self {
         Self {
             name,
-            bounds,
-            objective: Objective::Function(Arc::new(function)),
             bias: Some(bias),
             prefers_f64,
+            ..Self::new(Objective::Function(Arc::new(function)), bounds)
         }
+    }
+
+    /// An objective in WGSL, which runs on a GPU adapter.
+    ///
+    /// Given `Real`, `DIM: u32` and `Point = array<Real, DIM>`, the source defines
+    ///
+    /// ```wgsl
+    /// fn objective(x: Point) -> Real { ... }
+    /// fn violation(x: Point) -> Real { ... }   // optional: zero or less where feasible
+    /// ```
+    ///
+    /// It is compiled when a run starts. See also [`with_table`](Self::with_table).
+    pub fn wgsl(source: impl Into<String>, bounds: Bounds) -> Self {
+        Self::new(Objective::Wgsl(source.into().into()), bounds)
+    }
+
+    /// Like [`wgsl`](Self::wgsl), with the source in a file whose path names the problem.
+    pub fn read_wgsl(path: impl AsRef<Path>, bounds: Bounds) -> crate::Result<Self> {
+        let path = path.as_ref();
+        let source = crate::text_file::read(path, MAX_WGSL_FILE_BYTES)
+            .map_err(|reason| crate::Error::file(path, reason))?;
+        Ok(Self::wgsl(source, bounds).with_name(path.display().to_string()))
+    }
+
+    /// An objective in Rust, which the native engine calls from several threads at once.
+    pub fn from_fn(objective: impl Fn(&[f64]) -> f64 + Send + Sync + 'a, bounds: Bounds) -> Self {
+        let closure = move |point: &[f64]| Ok(objective(point));
+        Self::new(Objective::Point(Arc::new(closure)), bounds)
+    }
+
+    /// Like [`from_fn`](Self::from_fn), but an error ends the run as
+    /// [`Error::Objective`](crate::Error::Objective).
+    pub fn try_from_fn<E: Into<Box<dyn std::error::Error + Send + Sync>>>(
+        objective: impl Fn(&[f64]) -> Result<f64, E> + Send + Sync + 'a,
+        bounds: Bounds,
+    ) -> Self {
+        let closure = move |point: &[f64]| objective(point).map_err(Into::into);
+        Self::new(Objective::Point(Arc::new(closure)), bounds)
+    }
+
+    /// An objective in Rust that is called once a generation, with the points one after another
+    /// and a place for the value of each.
+    pub fn from_batch_fn(
+        mut objective: impl FnMut(&[f64], &mut [f64]) + Send + 'a,
+        bounds: Bounds,
+    ) -> Self {
+        let closure = move |points: &[f64], values: &mut [f64]| {
+            objective(points, values);
+            Ok::<(), UserError>(())
+        };
+        Self::try_from_batch_fn(closure, bounds)
+    }
+
+    /// Like [`from_batch_fn`](Self::from_batch_fn), but an error ends the run as
+    /// [`Error::Objective`](crate::Error::Objective).
+    pub fn try_from_batch_fn<E: Into<Box<dyn std::error::Error + Send + Sync>>>(
+        mut objective: impl FnMut(&[f64], &mut [f64]) -> Result<(), E> + Send + 'a,
+        bounds: Bounds,
+    ) -> Self {
+        let closure =
+            move |points: &[f64], values: &mut [f64]| objective(points, values).map_err(Into::into);
+        Self::new(Objective::Batch(Arc::new(Mutex::new(closure))), bounds)
+    }
+
+    /// A problem that the caller evaluates: on the host through
+    /// [`Session::ask`](crate::Session::ask), or on its own GPU device through
+    /// [`Session::record_ask`](crate::Session::record_ask).
+    pub fn ask_tell(bounds: Bounds) -> Self {
+        Self::new(Objective::AskTell { constrained: false }, bounds)
+    }
+
+    /// Like [`ask_tell`](Self::ask_tell), but the caller tells a violation with each value.
+    pub fn ask_tell_constrained(bounds: Bounds) -> Self {
+        Self::new(Objective::AskTell { constrained: true }, bounds)
+    }
+
+    /// The name in messages, such as the WGSL file's. The default is `objective`.
+    #[must_use]
+    pub fn with_name(mut self, name: impl Into<String>) -> Self {
+        self.name = name.into();
+        self
+    }
+
+    /// Replaces the bounds. A built-in function needs bounds of its own dimension.
+    pub fn with_bounds(mut self, bounds: Bounds) -> crate::Result<Self> {
+        if matches!(self.objective, Objective::Function(_)) {
+            self.bounds.check_same_dim(&bounds)?;
+        }
+        self.bounds = bounds;
+        Ok(self)
+    }
+
+    /// Constrains a closure or a built-in function, which then runs on the native engine.
+    ///
+    /// A point is feasible where `violation` is zero or less. Feasible beats infeasible, and of
+    /// two infeasible points the smaller violation wins.
+    #[must_use]
+    pub fn with_violation(mut self, violation: impl Fn(&[f64]) -> f64 + Send + Sync + 'a) -> Self {
+        self.violation = Some(Arc::new(violation));
+        self
+    }
+
+    /// Gives a WGSL problem data. In place of `objective` its source then defines
+    /// `fn term(x: Point, row: Row) -> Real`, with `Row = array<Real, COLUMNS>`, and the value is
+    /// the sum over the rows.
+    #[must_use]
+    pub fn with_table(mut self, table: Table) -> Self {
+        self.table = Some(table);
+        self
+    }
+
+    /// Binds the caller's buffers and textures as `@group(1)` of a WGSL problem. They must belong
+    /// to the [`Gpu`](crate::Gpu) that it runs on, and be visible to the compute stage.
+    #[must_use]
+    pub fn with_bind_group(
+        mut self,
+        layout: wgpu::BindGroupLayout,
+        group: wgpu::BindGroup,
+    ) -> Self {
+        self.bind_group = Some((layout, group));
+        self
+    }
+
+    /// Turns off a built-in function's noise.
+    #[must_use]
+    pub fn without_noise(mut self) -> Self {
+        if let Objective::Function(function) = &self.objective
+            && let Some(quiet) = function.without_noise()
+        {
+            self.objective = Objective::Function(quiet);
+        }
+        self
+    }
+
+    /// The name in messages.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The bounds.
+    pub fn bounds(&self) -> &Bounds {
+        &self.bounds
+    }
+
+    /// The least value of a built-in function.
+    pub fn minimum(&self) -> Option<f64> {
+        self.bias
+    }
+
+    /// Refuses parts that this form of objective would ignore.
+    pub(crate) fn check(&self) -> crate::Result<()> {
+        let wgsl = matches!(self.objective, Objective::Wgsl(_));
+        let told = matches!(self.objective, Objective::AskTell { .. });
+        let (name, reason) = if self.table.is_some() && !wgsl {
+            ("table", "only a WGSL problem that defines `term` takes one")
+        } else if self.bind_group.is_some() && !wgsl {
+            ("bind group", "only a WGSL problem takes one")
+        } else if self.violation.is_some() && wgsl {
+            (
+                "violation",
+                "a WGSL problem defines `fn violation` in its source, not as a closure",
+            )
+        } else if self.violation.is_some() && told {
+            (
+                "violation",
+                "use `Problem::ask_tell_constrained` and tell the violations",
+            )
+        } else {
+            return Ok(());
+        };
+        Err(crate::Error::setting(
+            name,
+            format!("{reason}; got one for {}", self.name),
+        ))
+    }
+}
+
+impl std::fmt::Debug for Problem<'_> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let mut fields = formatter.debug_struct("Problem");
+        fields
+            .field("name", &self.name)
+            .field("dim", &self.bounds.dim());
+        fields.finish_non_exhaustive()
     }
 }

@@ -35,6 +35,16 @@ impl Precision {
         }
     }
 
+    /// The numbers as little-endian bytes.
+    pub(crate) fn encode(self, values: impl Iterator<Item = f64>) -> Vec<u8> {
+        match self {
+            Self::F32 => values
+                .flat_map(|value| (value as f32).to_le_bytes())
+                .collect(),
+            Self::F64 => values.flat_map(f64::to_le_bytes).collect(),
+        }
+    }
+
     /// The largest finite number.
     pub(crate) fn largest(self) -> f64 {
         match self {

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 ///
 /// `violation` is zero where the point is feasible and never NaN. In a constrained problem the
 /// engines make it infinite where the value is NaN or +∞, so such a point beats no number.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Score {
     pub value: f64,
     pub violation: f64,
@@ -25,6 +25,11 @@ impl Score {
         (self.violation.to_bits(), key(self.value))
     }
 
+    /// Whether the value is neither NaN nor +∞.
+    pub fn is_number(self) -> bool {
+        self.value < f64::INFINITY
+    }
+
     /// Whether this score is strictly better than `other`.
     #[inline]
     pub fn beats(self, other: Self) -> bool {
@@ -38,4 +43,36 @@ pub(crate) fn key(value: f64) -> u64 {
     let bits = (value + 0.0).to_bits();
     let ordered = bits ^ (((bits as i64 >> 63) as u64) | 1 << 63);
     if value.is_nan() { u64::MAX } else { ordered }
+}
+
+/// The scores of a population as an engine stores them: a value each, followed by a violation in
+/// a constrained problem.
+#[derive(Clone, Copy)]
+pub(crate) struct Scores<'a> {
+    pub cells: &'a [f64],
+    pub constrained: bool,
+}
+
+impl Scores<'_> {
+    pub fn len(&self) -> usize {
+        self.cells.len() / cells_per_score(self.constrained)
+    }
+
+    #[inline]
+    pub fn get(&self, index: usize) -> Score {
+        match self.constrained {
+            true => Score {
+                value: self.cells[2 * index],
+                violation: self.cells[2 * index + 1],
+            },
+            false => Score {
+                value: self.cells[index],
+                violation: 0.0,
+            },
+        }
+    }
+}
+
+pub(crate) fn cells_per_score(constrained: bool) -> usize {
+    1 + usize::from(constrained)
 }

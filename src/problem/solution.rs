@@ -2,6 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Goal;
+use super::score::Score;
+
 /// An evaluated point.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Solution {
@@ -12,6 +15,18 @@ pub struct Solution {
 }
 
 impl Solution {
+    /// Puts back the sign and the bias that the engines work without.
+    pub(crate) fn new(position: Vec<f64>, score: Score, goal: Goal, bias: Option<f64>) -> Self {
+        let minimized = goal == Goal::Minimize;
+        let value = if minimized { score.value } else { -score.value };
+        Self {
+            position,
+            value: value + bias.unwrap_or(0.0),
+            error: bias.filter(|_| minimized).map(|_| value),
+            violation: score.violation,
+        }
+    }
+
     /// The variables.
     pub fn position(&self) -> &[f64] {
         &self.position

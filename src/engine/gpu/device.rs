@@ -1,5 +1,7 @@
 //! Finding an adapter and opening a device on it.
 
+use std::time::Duration;
+
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
@@ -36,6 +38,18 @@ pub struct DeviceInfo {
 }
 
 impl DeviceInfo {
+    /// The native engine, with the threads of rayon's current pool.
+    pub fn native() -> Self {
+        let threads = rayon::current_num_threads();
+        let plural = if threads == 1 { "" } else { "s" };
+        Self {
+            name: format!("native engine, {threads} thread{plural}"),
+            kind: DeviceKind::Cpu,
+            backend: "native".into(),
+            f64: true,
+        }
+    }
+
     fn new(adapter: wgpu::AdapterInfo, features: wgpu::Features) -> Self {
         Self {
             kind: match adapter.device_type {
@@ -55,6 +69,7 @@ pub struct Gpu {
     device: wgpu::Device,
     queue: wgpu::Queue,
     info: DeviceInfo,
+    pub(super) submission_limit: Option<Duration>,
 }
 
 impl Gpu {
@@ -97,8 +112,19 @@ impl Gpu {
         Self {
             device,
             queue,
+            submission_limit: (info.kind == DeviceKind::Gpu).then_some(Duration::from_millis(250)),
             info,
         }
+    }
+
+    /// Splits a generation that would take longer than this into several submissions, because
+    /// operating systems reset a GPU that is busy for a second or two. Results do not change.
+    ///
+    /// The default is 250 ms on hardware and no limit on a software adapter.
+    #[must_use]
+    pub fn with_submission_limit(mut self, limit: Option<Duration>) -> Self {
+        self.submission_limit = limit;
+        self
     }
 
     /// The wgpu device.
@@ -114,6 +140,16 @@ impl Gpu {
     /// The device's name and kind.
     pub fn info(&self) -> &DeviceInfo {
         &self.info
+    }
+
+    /// Runs `work`, and catches wgpu's errors before they reach the device's own handlers.
+    pub(super) fn guarded<T>(&self, work: impl FnOnce() -> T) -> Result<T, wgpu::Error> {
+        use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
+        let [validation, internal, memory] =
+            [Validation, Internal, OutOfMemory].map(|filter| self.device.push_error_scope(filter));
+        let result = work();
+        let errors = [memory, internal, validation].map(|scope| pollster::block_on(scope.pop()));
+        errors.into_iter().flatten().next().map_or(Ok(result), Err)
     }
 }
 

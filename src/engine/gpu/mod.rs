@@ -1,7 +1,34 @@
 //! The GPU engine.
 
+/// The text of a file in `shaders`.
+macro_rules! wgsl {
+    ($name:literal) => {
+        include_str!(concat!(
+            env!("CARGO_MANIFEST_DIR"),
+            "/shaders/",
+            $name,
+            ".wgsl"
+        ))
+    };
+}
+
+mod assembly;
+mod buffers;
+mod control;
 mod device;
-pub(crate) mod math;
-pub(crate) mod user_source;
+mod engine;
+mod kernel;
+mod layout;
+mod math;
+mod pace;
+mod program;
+mod readback;
+mod signal;
+mod user_source;
+mod view;
 
 pub use device::{DeviceInfo, DeviceKind, Gpu};
+pub(crate) use engine::GpuEngine;
+pub(crate) use kernel::Kernel;
+pub(crate) use program::Program;
+pub use view::PointBuffers;

@@ -1,0 +1,127 @@
+// What the host sends with each dispatch, and the buffers that every stage shares.
+
+// Must match `Plan` in src/algorithm/strategy.rs, which describes the fields.
+struct Plan {
+    size: u32,
+    first_slot: u32,
+    fresh: u32,
+    order: u32,
+    elite: u32,
+    threshold_low: u32,
+    threshold_high: u32,
+    tie_share: u32,
+    table: u32,
+    entries: u32,
+    extra_rows: u32,
+    archive_old: u32,
+    archive_new: u32,
+    archive_shift: u32,
+    epoch_low: u32,
+    epoch_high: u32,
+    scale_factor: f32,
+    crossover_rate: f32,
+    first: f32,
+    second: f32,
+    third: f32,
+    fourth: f32,
+}
+
+// Must match `DeviceTask` in src/engine/gpu/control.rs.
+struct Task {
+    first_group: u32,
+    variation: u32,
+    repair: u32,
+    trials: u32,
+    given: u32,
+    first_trial: u32,
+    key_low: u32,
+    key_high: u32,
+    old_rows: u32,
+    new_rows: u32,
+    old_cells: u32,
+    new_cells: u32,
+    notes: u32,
+    tally: u32,
+    sketch: u32,
+    room: u32,
+    cutoff_low: u32,
+    cutoff_high: u32,
+    cutoff_index: u32,
+    plan: Plan,
+}
+
+// Must match `Header` in src/engine/gpu/control.rs.
+struct Header {
+    first_group: u32,
+    end_group: u32,
+    tasks: u32,
+    stamp: u32,
+    two: u32,
+    maximize: u32,
+    table_rows: u32,
+}
+
+struct Control {
+    header: Header,
+    tasks: array<Task, TASKS>,
+    table: array<u32>,
+}
+
+// In the order of `Space::constants` in src/engine/space.rs.
+struct Constants {
+    lower: array<Vector, CHUNKS>,
+    upper: array<Vector, CHUNKS>,
+    start_lower: array<Vector, CHUNKS>,
+    start_upper: array<Vector, CHUNKS>,
+    range_lower: array<Vector, CHUNKS>,
+    range_upper: array<Vector, CHUNKS>,
+    whole: array<Vector, CHUNKS>,
+    data: array<Datum>,
+}
+
+@group(0) @binding(0) var<storage, read> control: Control;
+@group(0) @binding(1) var<storage, read> constants: Constants;
+// Scores and notes, as bits so that no driver touches a NaN.
+@group(0) @binding(2) var<storage, read_write> cells: array<Bits>;
+@group(0) @binding(3) var<storage, read_write> report: array<atomic<u32>>;
+
+// `Task.variation` when the individuals are drawn or given, not varied.
+const SEEDING = 0u;
+
+// A workgroup serves one task: MEMBERS individuals, each with a team of TEAM threads.
+const MEMBERS = WORKGROUP / TEAM;
+var<private> task: Task;
+var<private> individual: u32;
+var<private> team_lane: u32;
+
+fn table_word(index: u32) -> u32 {
+    return control.table[task.plan.table + index];
+}
+
+fn table_real(index: u32) -> f32 {
+    return bitcast<f32>(table_word(index));
+}
+
+fn take_task(workgroup_id: vec3<u32>, workgroups: vec3<u32>, thread: u32) {
+    let group = control.header.first_group + workgroup_id.y * workgroups.x + workgroup_id.x;
+    var low = 0u;
+    if TASKS > 1u {
+        var high = control.header.tasks;
+        while high - low > 1u {
+            let middle = (low + high) / 2u;
+            if control.tasks[middle].first_group <= group {
+                low = middle;
+            } else {
+                high = middle;
+            }
+        }
+    }
+    task = control.tasks[low];
+    individual = (group - task.first_group) * MEMBERS + thread % MEMBERS;
+    team_lane = thread / MEMBERS;
+    // The grid is a rectangle, so it can hold more workgroups than were asked for.
+    if group >= control.header.end_group {
+        task.plan.size = 0u;
+        task.trials = 0u;
+    }
+}

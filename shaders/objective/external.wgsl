@@ -1,0 +1,40 @@
+// Ask and tell: `propose` hands the trials to the caller's passes, and `generation` then selects
+// by the values that they wrote. Both draw the same recipe, so nothing is kept between them.
+
+alias Datum = Vector;
+
+@group(1) @binding(0) var<storage, read_write> asked: array<Vector>;
+@group(1) @binding(1) var<storage, read_write> told: array<Bits>;
+
+fn told_cell() -> u32 {
+    return (task.first_trial + individual) * CELLS_PER_SCORE;
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn propose(
+    @builtin(workgroup_id) workgroup_id: vec3<u32>,
+    @builtin(num_workgroups) workgroups: vec3<u32>,
+    @builtin(local_invocation_index) thread: u32,
+) {
+    let recipe = begin(workgroup_id, workgroups, thread);
+    if individual >= task.trials {
+        return;
+    }
+    make_trial(recipe);
+    for (var chunk = team_lane; chunk < CHUNKS; chunk += TEAM) {
+        asked[(task.first_trial + individual) * CHUNKS + chunk] = trial_chunk(chunk);
+    }
+    // A value that the caller does not write ranks last, instead of passing for an old one.
+    if team_lane == 0u {
+        told[told_cell()] = NAN_BITS;
+        told[told_cell() + CELLS_PER_SCORE - 1u] = NAN_BITS;
+    }
+}
+
+fn objective_share() -> Vector {
+    return Vector();
+}
+
+fn objective_score(total: Vector) -> Score {
+    return make_score(told[told_cell()], told[told_cell() + CELLS_PER_SCORE - 1u]);
+}

@@ -1,0 +1,22 @@
+// Adapts a built-in function: see `FunctionShader` in src/problem/function.rs.
+
+alias Datum = Vector;
+
+fn constant(index: u32) -> Vector {
+    return constants.data[index];
+}
+
+fn noise() -> Real {
+    if !NOISY {
+        return 0.0;
+    }
+    return Real(abs(normal_from(stream, DRAW_NOISE)));
+}
+
+fn objective_share() -> Vector {
+    return function_share(team_lane);
+}
+
+fn objective_score(total: Vector) -> Score {
+    return make_score(bitcast<Bits>(function_value(total)), 0);
+}

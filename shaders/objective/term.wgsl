@@ -1,0 +1,26 @@
+// Adapts a user's `term`: the team shares out the table's rows.
+
+alias Row = array<Real, COLUMNS>;
+alias Datum = Row;
+
+// Drivers rewrite compensated sums away, so accuracy comes from adding in short blocks.
+const TERM_BLOCK = 64u;
+
+fn objective_share() -> Vector {
+    let point = trial_point();
+    let rows = control.header.table_rows;
+    var sum: Real = 0.0;
+    for (var start = team_lane; start < rows; start += TERM_BLOCK * TEAM) {
+        let end = min(start + TERM_BLOCK * TEAM, rows);
+        var block: Real = 0.0;
+        for (var row = start; row < end; row += TEAM) {
+            block += user_term(point, constants.data[row]);
+        }
+        sum += block;
+    }
+    return Vector(sum, 0.0, 0.0, 1.0);
+}
+
+fn objective_score(total: Vector) -> Score {
+    return make_score(bitcast<Bits>(total.x), bitcast<Bits>(point_violation(trial_point())));
+}

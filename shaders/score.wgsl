@@ -1,0 +1,69 @@
+// Scores are compared as integers, because drivers assume that NaN never occurs.
+// Twin: src/problem/score.rs.
+
+struct Score {
+    value: Bits,
+    violation: Bits,
+}
+
+const CELLS_PER_SCORE = 1u + u32(CONSTRAINED);
+
+// An integer that orders like the number, with both zeros equal and every NaN last.
+fn ordered_key(bits: Bits) -> Bits {
+    let magnitude = bits & MAGNITUDE_BITS;
+    let key = select(SIGN_BIT + magnitude, SIGN_BIT - magnitude, bits >= SIGN_BIT);
+    return select(key, LAST_KEY, magnitude > INFINITY_BITS);
+}
+
+// The key that sketches rank by. The host ranks infeasible points itself.
+fn rank_key(score: Score) -> Bits {
+    return select(ordered_key(score.value), LAST_KEY, score.violation != 0);
+}
+
+fn beats(a: Score, b: Score) -> bool {
+    let by_value = ordered_key(a.value) < ordered_key(b.value);
+    return select(a.violation < b.violation, by_value, a.violation == b.violation);
+}
+
+fn make_score(value: Bits, violation: Bits) -> Score {
+    let minimized = select(value, value ^ SIGN_BIT, control.header.maximize != 0u);
+    if !CONSTRAINED {
+        return Score(minimized, 0);
+    }
+    let infinite = ordered_key(INFINITY_BITS);
+    let hopeless = max(ordered_key(minimized), ordered_key(violation)) >= infinite;
+    return Score(minimized, select(select(violation, 0, violation >= SIGN_BIT), INFINITY_BITS, hopeless));
+}
+
+fn unevaluated() -> Score {
+    return Score(NAN_BITS, select(Bits(), INFINITY_BITS, CONSTRAINED));
+}
+
+fn old_score(index: u32) -> Score {
+    let cell = task.old_cells + index * CELLS_PER_SCORE;
+    var score = Score(cells[cell], 0);
+    if CONSTRAINED {
+        score.violation = cells[cell + 1u];
+    }
+    return score;
+}
+
+fn set_score(index: u32, score: Score) {
+    if team_lane == 0u {
+        let cell = task.new_cells + index * CELLS_PER_SCORE;
+        cells[cell] = score.value;
+        if CONSTRAINED {
+            cells[cell + 1u] = score.violation;
+        }
+    }
+}
+
+fn old_note(index: u32) -> Real {
+    return bitcast<Real>(cells[task.old_cells + task.notes + index]);
+}
+
+fn set_note(index: u32, note: Real) {
+    if team_lane == 0u {
+        cells[task.new_cells + task.notes + index] = bitcast<Bits>(note);
+    }
+}

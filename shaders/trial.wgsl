@@ -1,0 +1,112 @@
+// Making a trial, four genes at a time. Twin: src/engine/cpu/trial.rs.
+
+// Every differential variation is a choice of five rows of the old generation:
+// donor = base + scale * (guide - base + plus - minus), crossed with `mate`.
+// The trial then competes with `parent`, which is either `base` or `mate`.
+struct Recipe {
+    parent: u32,
+    base: u32,
+    guide: u32,
+    plus: u32,
+    minus: u32,
+    mate: u32,
+    scale: f32,
+    rate: f32,
+}
+
+// How a trial fared against its parent.
+struct Verdict {
+    tried: bool,
+    evaluated: bool,
+    accepted: bool,
+    improved: bool,
+    parent: Score,
+    trial: Score,
+}
+
+const REPAIR_MIDPOINT = 0u;
+const REPAIR_REDRAW = 1u;
+const REPAIR_SKIP = 3u;
+
+// Set by a variation whose trial is not to be evaluated.
+var<private> strayed: bool;
+
+fn old_chunk(index: u32, chunk: u32) -> Vector {
+    return load_chunk(task.old_rows + index, chunk);
+}
+
+fn set_chunk(index: u32, chunk: u32, genes: Vector) {
+    store_chunk(task.new_rows + index, chunk, genes);
+}
+
+fn copy_row(old_index: u32, new_index: u32) {
+    for (var chunk = team_lane; chunk < CHUNKS; chunk += TEAM) {
+        set_chunk(new_index, chunk, old_chunk(old_index, chunk));
+    }
+}
+
+// Sums and differences are taken at a 16th of the size, which is exact and cannot overflow.
+// The `max` changes nothing, but stops a driver from factoring the 16th back out.
+fn shrink(genes: Vector) -> Vector {
+    return max(genes * 0.0625, Vector(LOWEST));
+}
+
+fn is_whole(chunk: u32) -> vec4<bool> {
+    return constants.whole[chunk] != Vector();
+}
+
+fn uniform_genes(lower: Vector, upper: Vector, chunk: u32) -> Vector {
+    let share = unit_genes(draw_genes(DRAW_PLACE, chunk));
+    var genes = 16.0 * (shrink(lower) + share * (shrink(upper) - shrink(lower)));
+    if INTEGERS {
+        genes = select(genes, lower + floor(share * (upper - lower + 1.0)), is_whole(chunk));
+    }
+    return clamp(genes, lower, upper);
+}
+
+fn seed_genes(chunk: u32) -> Vector {
+    if individual < task.given {
+        return old_chunk(individual, chunk);
+    }
+    return uniform_genes(constants.start_lower[chunk], constants.start_upper[chunk], chunk);
+}
+
+// Whole-number genes round up with a chance equal to their fraction, so small steps still count.
+fn round_genes(genes: Vector, chunk: u32) -> Vector {
+    if !INTEGERS {
+        return genes;
+    }
+    let down = floor(genes);
+    let up = unit_genes(draw_genes(DRAW_ROUND, chunk)) < genes - down;
+    return select(genes, select(down, down + 1.0, up), is_whole(chunk));
+}
+
+fn repair_genes(genes: Vector, parent: Vector, chunk: u32) -> Vector {
+    let lower = constants.lower[chunk];
+    let upper = constants.upper[chunk];
+    let clipped = clamp(genes, lower, upper);
+    var mended = clipped;
+    if task.repair == REPAIR_MIDPOINT {
+        mended = clamp(8.0 * (shrink(parent) + shrink(clipped)), lower, upper);
+    }
+    if REDRAWS && task.repair == REPAIR_REDRAW {
+        mended = uniform_genes(constants.range_lower[chunk], constants.range_upper[chunk], chunk);
+    }
+    return round_genes(select(genes, mended, clipped != genes), chunk);
+}
+
+// Binomial crossover: which genes come from the donor.
+fn crossed_genes(rate: f32, chunk: u32) -> vec4<bool> {
+    let by_chance = (draw_genes(DRAW_CROSS, chunk) >> vec4(8u)) <= vec4(u32(rate * 0x1p24));
+    return by_chance | (gene_numbers(chunk) == vec4(below(draw(DRAW_FORCED), DIM)));
+}
+
+fn differential_genes(recipe: Recipe, chunk: u32) -> Vector {
+    let base = old_chunk(recipe.base, chunk);
+    let mate = old_chunk(recipe.mate, chunk);
+    let pull = shrink(old_chunk(recipe.guide, chunk)) - shrink(base);
+    let spread = shrink(old_chunk(recipe.plus, chunk)) - shrink(old_chunk(recipe.minus, chunk));
+    let donor = 16.0 * (shrink(base) + Real(recipe.scale) * (pull + spread));
+    let genes = select(mate, donor, crossed_genes(recipe.rate, chunk));
+    return repair_genes(genes, select(mate, base, recipe.parent == recipe.base), chunk);
+}

@@ -1,0 +1,52 @@
+//! Which individuals are the best, to the depth that a generation needs.
+
+mod exact;
+pub(crate) mod sketch;
+#[cfg(test)]
+mod tests;
+
+use serde::{Deserialize, Serialize};
+
+use crate::problem::score::Score;
+
+/// How much of the ranking a generation reads.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Need {
+    /// The best so many, in order. At least 1.
+    pub sorted: usize,
+    /// The best so many, as a set to draw from.
+    pub elite: usize,
+    /// Whether the host reads the scores themselves.
+    pub scores: bool,
+}
+
+impl Need {
+    pub fn new(sorted: usize, elite: usize) -> Self {
+        Self {
+            sorted,
+            elite,
+            scores: false,
+        }
+    }
+
+    pub fn with_scores(self) -> Self {
+        Self {
+            scores: true,
+            ..self
+        }
+    }
+}
+
+/// A population's ranking. Of equal scores, the lower index ranks first.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Ranking {
+    pub need: Need,
+    /// The `need.sorted` best in order, then the rest of the elite unless there is a `threshold`.
+    pub order: Vec<u32>,
+    /// The score of `order[0]`.
+    pub best: Score,
+    /// Stands for an elite too large to list.
+    pub threshold: Option<sketch::Threshold>,
+    /// Present when the next ranking can be made from a sketch.
+    pub cutoff: Option<sketch::Cutoff>,
+}

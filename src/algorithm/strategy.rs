@@ -1,0 +1,243 @@
+//! What an algorithm does on the host, and what it tells an engine to do.
+
+use std::f32::consts::TAU;
+
+use super::ranking::{Need, Ranking};
+use super::stream::{Purpose, Stream};
+use super::{Mend, Variation};
+use crate::error::{Error, Result};
+use crate::problem::score::Scores;
+
+/// An algorithm's settings.
+pub(crate) trait Method {
+    type State: Strategy;
+
+    /// Checks the settings for a population of `size`.
+    fn check(&self, size: usize) -> Result<()>;
+    fn start(&self, size: usize) -> Self::State;
+    fn variation(&self) -> Variation;
+
+    /// The memory of a population of `size`. It must not allocate: `size` may be absurd.
+    fn shape(&self, size: usize) -> Shape;
+
+    fn default_population(&self, _dim: usize) -> usize {
+        100
+    }
+
+    fn default_repair(&self) -> Mend {
+        Mend::Midpoint
+    }
+
+    /// Whether [`Strategy::refinements`] ever asks for a local search.
+    fn refines(&self) -> bool {
+        false
+    }
+
+    /// The share of the budget kept for a last local search from the best point.
+    fn final_share(&self) -> f64 {
+        0.0
+    }
+}
+
+/// One population's adaptive state. Each generation calls `need`, `plan` and `adapt` in turn.
+pub(crate) trait Strategy {
+    /// How much of the ranking the coming generation reads.
+    fn need(&self, context: &Context) -> Need;
+
+    /// Plans the coming generation. Words that it pushes to `table` start at `Plan::table`.
+    fn plan(&mut self, context: &Context, standing: &Standing, table: &mut Vec<u32>) -> Plan;
+
+    /// Learns from the generation just made.
+    fn adapt(&mut self, _context: &Context, _feedback: &Feedback) {}
+
+    /// The means of F and Cr, where the algorithm has them.
+    fn means(&self) -> Option<(f64, f64)> {
+        None
+    }
+
+    /// The individuals to refine before the coming generation, each with its budget.
+    fn refinements(&self, _context: &Context, _standing: &Standing) -> Vec<(u32, u64)> {
+        Vec::new()
+    }
+}
+
+/// The memory that one generation of a population takes.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Shape {
+    /// Rows of positions. The individuals come first.
+    pub rows: usize,
+    /// How many of the first rows have a score.
+    pub scored: usize,
+    /// Numbers after the scores, which the variation keeps for itself.
+    pub notes: usize,
+    /// Whether the host reads the notes.
+    pub reports_notes: bool,
+    /// The most words that `plan` pushes.
+    pub table: usize,
+}
+
+impl Shape {
+    /// A row and a score for each individual, and nothing else.
+    pub fn plain(size: usize) -> Self {
+        Self {
+            rows: size,
+            scored: size,
+            ..Self::default()
+        }
+    }
+}
+
+/// How much of a budget is spent, kept as a ratio so that schedules round exactly.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Fraction {
+    pub done: u64,
+    pub total: u64,
+}
+
+impl Fraction {
+    pub fn new(done: u64, total: u64) -> Self {
+        match done < total {
+            true => Self { done, total },
+            false => Self { done: 1, total: 1 },
+        }
+    }
+
+    pub fn as_f64(self) -> f64 {
+        self.done as f64 / self.total as f64
+    }
+}
+
+/// Where a population stands in its life.
+pub(crate) struct Context {
+    /// The individuals now alive.
+    pub size: usize,
+    /// The individuals that it started with.
+    pub first_size: usize,
+    /// The generations already made.
+    pub generation: u64,
+    pub progress: Fraction,
+    /// The stream of this life.
+    pub life: Stream,
+}
+
+impl Context {
+    /// A generator for this generation and purpose.
+    pub fn generator(&self, purpose: Purpose) -> rand_pcg::Pcg64Mcg {
+        self.life.child(self.generation).branch(purpose).generator()
+    }
+
+    /// A stream that changes every `length` generations.
+    pub fn epoch(&self, length: u64) -> Stream {
+        self.life
+            .branch(Purpose::Epoch)
+            .child(self.generation / length)
+    }
+}
+
+/// What the host knows of the current generation.
+pub(crate) struct Standing<'a> {
+    pub ranking: &'a Ranking,
+    /// Valid if the [`Need`] asked for them.
+    pub scores: Scores<'a>,
+}
+
+/// What an engine reports of a generation.
+pub(crate) struct Feedback<'a> {
+    pub tally: Tally,
+    /// Empty unless the [`Shape`] reports them.
+    pub notes: &'a [f64],
+}
+
+/// Sums over a population. They are integers, so the order of addition does not matter.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Tally {
+    pub evaluated: u64,
+    /// Four sums, of the variation's choice, of numbers in [0, 1] scaled by [`Tally::UNIT`].
+    pub sums: [u64; 4],
+}
+
+impl Tally {
+    /// Leaves room in 32 bits for a workgroup of 256.
+    pub const UNIT: f32 = 8_388_608.0;
+
+    pub fn real_sums(&self) -> [f64; 4] {
+        self.sums.map(|sum| sum as f64 / f64::from(Self::UNIT))
+    }
+
+    pub fn merge(self, other: Self) -> Self {
+        Self {
+            evaluated: self.evaluated + other.evaluated,
+            sums: std::array::from_fn(|index| self.sums[index] + other.sums[index]),
+        }
+    }
+}
+
+/// One generation's parameters. Must match `Plan` in `shaders/control.wgsl`.
+#[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub(crate) struct Plan {
+    /// The individuals in the new generation.
+    pub size: u32,
+    /// The row that the first of them is written to. Rows before it get scores too.
+    pub first_slot: u32,
+    /// 1 in a population's first generation, when its notes and extra rows hold nothing yet.
+    pub fresh: u32,
+    /// Where the ranking's order starts in the table.
+    pub order: u32,
+    /// How many of the order are the elite, or 0 if the elite is known by `threshold`.
+    pub elite: u32,
+    pub threshold_low: u32,
+    pub threshold_high: u32,
+    pub tie_share: u32,
+    /// Where the algorithm's own words start in the table.
+    pub table: u32,
+    /// How many entries they hold.
+    pub entries: u32,
+    /// The first row after the individuals.
+    pub extra_rows: u32,
+    /// The archive's slots in the old generation and the new, and where its writes start.
+    pub archive_old: u32,
+    pub archive_new: u32,
+    pub archive_shift: u32,
+    /// A key that stays the same for several generations.
+    pub epoch_low: u32,
+    pub epoch_high: u32,
+    pub scale_factor: f32,
+    pub crossover_rate: f32,
+    /// The variation's further numbers, named where they are set.
+    pub first: f32,
+    pub second: f32,
+    pub third: f32,
+    pub fourth: f32,
+}
+
+impl Plan {
+    /// A generation of the same size as the last.
+    pub fn steady(context: &Context) -> Self {
+        Self {
+            size: context.size as u32,
+            ..Self::default()
+        }
+    }
+}
+
+/// The angle, in turns, at which a Cauchy variate of scale 0.1 around `location` is zero.
+///
+/// Drawing only above it equals redrawing every F that is not positive, with no loop.
+pub(crate) fn cauchy_floor(location: f64) -> f32 {
+    -(libm::atan(location / 0.1) as f32) / TAU
+}
+
+/// Refuses a setting outside `range`.
+pub(crate) fn check_range<T: PartialOrd + std::fmt::Debug>(
+    name: &'static str,
+    value: T,
+    range: std::ops::RangeInclusive<T>,
+) -> Result<()> {
+    if range.contains(&value) {
+        return Ok(());
+    }
+    let (low, high) = range.into_inner();
+    let reason = format!("must be from {low:?} to {high:?}; got {value:?}");
+    Err(Error::setting(name, reason))
+}

@@ -1,0 +1,124 @@
+//! One generation of consecutive individuals. Twin: `shaders/generation.wgsl`.
+
+use multiversion::multiversion;
+
+use super::job::{Job, Member};
+use super::objective::{Evaluation, Scratch};
+use super::random::Draws;
+use super::store::Chunk;
+use super::{trial, variation};
+use crate::algorithm::strategy::Tally;
+use crate::error::Result;
+use crate::problem::lanes::{LANES, Real};
+
+/// The parts of a generation that one pass carries out.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Pass {
+    Whole,
+    Propose,
+    /// The members' scores have been filled in.
+    Select,
+}
+
+/// One thread's share of the new generation.
+pub(super) struct Piece<'a, R> {
+    pub first: usize,
+    pub rows: &'a mut [Chunk<R>],
+    pub cells: &'a mut [R],
+    /// Empty unless a later pass needs them.
+    pub members: &'a mut [Member],
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2+bmi2"))]
+pub(super) fn advance<R: Real>(
+    job: &Job<'_, R>,
+    evaluation: &Evaluation<'_, R>,
+    pass: Pass,
+    piece: Piece<'_, R>,
+) -> Result<Tally> {
+    let constants = job.constants;
+    let mut scratch = Scratch::default();
+    let mut tally = Tally::default();
+    let mut passing = [Member::default(); LANES];
+    let rows = piece.rows.chunks_mut(LANES * constants.chunks);
+    let cells = piece.cells.chunks_mut(LANES * constants.cells_per_score());
+    for (block, (rows, cells)) in rows.zip(cells).enumerate() {
+        let count = rows.len() / constants.chunks;
+        let members = match piece.members.is_empty() {
+            true => &mut passing[..count],
+            false => &mut piece.members[block * LANES..][..count],
+        };
+        if pass != Pass::Select {
+            begin(job, piece.first + block * LANES, members);
+            make_trials(job, members, rows);
+        }
+        if pass == Pass::Whole {
+            evaluation.score(constants, rows, members, &mut scratch)?;
+        }
+        if pass != Pass::Propose {
+            settle(job, members, rows, cells, &mut tally);
+        }
+    }
+    Ok(tally)
+}
+
+#[inline(always)]
+fn begin<R: Real>(job: &Job<R>, first: usize, members: &mut [Member]) {
+    for (individual, member) in (first..).zip(members) {
+        member.individual = individual as u32;
+        member.draws = Draws::open(job.task.stream.words(), member.individual);
+        member.tried = individual < job.task.trials;
+        member.evaluated = member.tried;
+        member.score = job.constants.score(f64::NAN, 0.0);
+        if let Some(variation) = job.task.variation {
+            member.recipe = variation::recipe(variation, job, member.individual, member.draws);
+        }
+    }
+}
+
+#[inline(always)]
+fn make_trials<R: Real>(job: &Job<R>, members: &mut [Member], rows: &mut [Chunk<R>]) {
+    for (member, row) in members
+        .iter_mut()
+        .zip(rows.chunks_mut(job.constants.chunks))
+    {
+        match job.task.variation {
+            _ if !member.tried => {}
+            Some(variation) => variation::genes(variation, job, member, row),
+            None if (member.individual as usize) < job.task.given => {}
+            None => trial::seed(job.constants, member.draws, row),
+        }
+    }
+}
+
+#[inline(always)]
+fn settle<R: Real>(
+    job: &Job<R>,
+    members: &mut [Member],
+    rows: &mut [Chunk<R>],
+    cells: &mut [R],
+    tally: &mut Tally,
+) {
+    let rows = rows.chunks_mut(job.constants.chunks);
+    for (index, (member, row)) in members.iter_mut().zip(rows).enumerate() {
+        let mut survivor = member.score;
+        if let Some(variation) = job.task.variation {
+            let parent = job.score(member.recipe.parent);
+            member.accepted = member.evaluated & !parent.beats(member.score);
+            member.improved = member.evaluated & member.score.beats(parent);
+            for (sum, amount) in tally
+                .sums
+                .iter_mut()
+                .zip(variation::sums(variation, job, member))
+            {
+                *sum += (amount * Tally::UNIT + 0.5) as u32 as u64;
+            }
+            if !member.accepted {
+                survivor = parent;
+                row.copy_from_slice(job.row(member.recipe.parent));
+            }
+        }
+        job.constants.store_score(cells, index, survivor);
+        tally.evaluated += u64::from(member.evaluated);
+    }
+}

@@ -1,0 +1,53 @@
+//! The native engine: the twin of the shaders, with threads and SIMD.
+
+mod engine;
+mod generation;
+mod job;
+mod objective;
+mod random;
+mod store;
+mod trial;
+mod variation;
+
+use super::{Batch, Engine, Space};
+use crate::problem::lanes::LANES;
+use crate::problem::{Objective, Precision, Problem};
+use engine::CpuEngine;
+use objective::Evaluation;
+
+pub(super) fn engine<'a>(
+    problem: &Problem<'a>,
+    batch: &Batch,
+    space: &Space,
+) -> Box<dyn Engine + 'a> {
+    match space.precision {
+        Precision::F32 => {
+            let evaluation = Evaluation::new(problem, |function| function.native_f32());
+            Box::new(CpuEngine::new(evaluation, batch, space))
+        }
+        Precision::F64 => {
+            let evaluation = Evaluation::new(problem, |function| function.native_f64());
+            Box::new(CpuEngine::new(evaluation, batch, space))
+        }
+    }
+}
+
+/// The bytes that an engine for this batch takes.
+pub(super) fn memory(batch: &Batch, space: &Space, problem: &Problem) -> u64 {
+    let stride = space.dim().next_multiple_of(LANES);
+    let exchanges = matches!(
+        problem.objective,
+        Objective::Batch(_) | Objective::AskTell { .. }
+    );
+    let keeps_members = exchanges
+        || batch
+            .variations
+            .iter()
+            .any(|&each| variation::carries(each));
+    let each = usize::from(keeps_members) * size_of::<job::Member>()
+        + usize::from(exchanges) * 8 * (space.dim() + 2);
+    batch.total(|region| {
+        let numbers = region.shape.rows * stride + region.cells(space.constrained);
+        2 * numbers * space.precision.bytes() + region.individuals * each
+    })
+}

@@ -1,0 +1,118 @@
+//! Evaluating a block of trials with whatever form the objective has.
+
+use std::sync::{Arc, Mutex};
+
+use super::job::{Constants, Member};
+use super::random::DRAW_NOISE;
+use super::store::Chunk;
+use crate::error::{Error, Result};
+use crate::problem::function::{Function, NativeFunction};
+use crate::problem::lanes::{LANES, Lanes, Real};
+use crate::problem::{BatchClosure, Objective, PointClosure, Problem, ViolationClosure};
+
+pub(super) enum Form<'a, R> {
+    Function {
+        native: Box<dyn NativeFunction<R>>,
+        noisy: bool,
+    },
+    Point(Arc<PointClosure<'a>>),
+    /// These two see all of a step's trials at once, between its two passes.
+    Batch(Arc<Mutex<BatchClosure<'a>>>),
+    AskTell,
+}
+
+pub(super) struct Evaluation<'a, R> {
+    pub form: Form<'a, R>,
+    pub violation: Option<Arc<ViolationClosure<'a>>>,
+}
+
+/// One thread's working space.
+#[derive(Default)]
+pub(super) struct Scratch<R> {
+    columns: Vec<Lanes<R>>,
+    spare: Vec<Lanes<R>>,
+    point: Vec<f64>,
+}
+
+impl<'a, R: Real> Evaluation<'a, R> {
+    pub fn new(
+        problem: &Problem<'a>,
+        native: impl FnOnce(&dyn Function) -> Box<dyn NativeFunction<R>>,
+    ) -> Self {
+        let form = match &problem.objective {
+            Objective::Function(function) => Form::Function {
+                native: native(function.as_ref()),
+                noisy: function.without_noise().is_some(),
+            },
+            Objective::Point(closure) => Form::Point(closure.clone()),
+            Objective::Batch(closure) => Form::Batch(closure.clone()),
+            // WGSL is refused when the device is chosen.
+            Objective::AskTell { .. } | Objective::Wgsl(_) => Form::AskTell,
+        };
+        let violation = problem.violation.clone();
+        Self { form, violation }
+    }
+
+    /// Scores the evaluated ones among at most [`LANES`] members, whose trials are `rows`.
+    #[inline(always)]
+    pub fn score(
+        &self,
+        constants: &Constants<R>,
+        rows: &[Chunk<R>],
+        members: &mut [Member],
+        scratch: &mut Scratch<R>,
+    ) -> Result<()> {
+        let mut values = Lanes::<R>::default();
+        if let Form::Function { native, noisy } = &self.form {
+            let mut noise = Lanes::<R>::default();
+            for (lane, member) in members.iter().enumerate().filter(|_| *noisy) {
+                noise.0[lane] = member.draws.normal(DRAW_NOISE).abs().into();
+            }
+            transpose(rows, constants.chunks, &mut scratch.columns);
+            values = native.evaluate(&scratch.columns[..constants.dim], noise, &mut scratch.spare);
+        }
+        let calls_closure = self.violation.is_some() || matches!(self.form, Form::Point(_));
+        for (lane, member) in members
+            .iter_mut()
+            .enumerate()
+            .filter(|(_, member)| member.evaluated)
+        {
+            if calls_closure {
+                let genes = &rows[lane * constants.chunks..].as_flattened()[..constants.dim];
+                scratch.point.clear();
+                scratch.point.extend(genes.iter().map(|&gene| gene.into()));
+            }
+            let value = match &self.form {
+                Form::Point(closure) => closure(&scratch.point).map_err(Error::Objective)?,
+                _ => values.0[lane].into(),
+            };
+            let violation = self
+                .violation
+                .as_ref()
+                .map_or(0.0, |closure| closure(&scratch.point));
+            member.score = constants.score(value, violation);
+        }
+        Ok(())
+    }
+}
+
+/// Turns up to [`LANES`] rows into one `Lanes` for each gene. Spare lanes repeat the last row.
+#[inline(always)]
+fn transpose<R: Real>(rows: &[Chunk<R>], chunks: usize, columns: &mut Vec<Lanes<R>>) {
+    columns.resize(chunks * LANES, Lanes::default());
+    let last = rows.len() - chunks;
+    let mut sources = [&rows[..chunks]; LANES];
+    for (lane, source) in sources.iter_mut().enumerate() {
+        *source = &rows[last.min(lane * chunks)..][..chunks];
+    }
+    for (chunk, square) in columns.as_chunks_mut::<LANES>().0[..chunks]
+        .iter_mut()
+        .enumerate()
+    {
+        for (gene, column) in square.iter_mut().enumerate() {
+            for (value, source) in column.0.iter_mut().zip(sources) {
+                *value = source[chunk][gene];
+            }
+        }
+    }
+}

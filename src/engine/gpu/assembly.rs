@@ -1,0 +1,112 @@
+//! Puts one shader together, specialised on the problem and the batch.
+
+use super::layout::{FIXED_BINDINGS, Layout};
+use super::{Program, math};
+use crate::algorithm::Variation;
+use crate::engine::{Region, Space};
+use crate::problem::Precision;
+
+const STAGES: [&str; 7] = [
+    wgsl!("control"),
+    wgsl!("random"),
+    wgsl!("score"),
+    wgsl!("ranking"),
+    wgsl!("tally"),
+    wgsl!("trial"),
+    wgsl!("generation"),
+];
+
+/// The prefix of a variation's functions, and its source.
+fn variation_source(variation: Variation) -> (&'static str, &'static str) {
+    match variation {
+        Variation::Adepbx => ("adepbx", wgsl!("variation/adepbx")),
+    }
+}
+
+pub(super) fn assemble(program: &Program, layout: &Layout, space: &Space) -> String {
+    let batch = &layout.batch;
+    let counts = [
+        ("DIM", space.dim()),
+        ("CHUNKS", layout.stride() / 4),
+        ("TASKS", batch.region_count()),
+        ("WORKGROUP", program.workgroup(batch)),
+        ("TEAM", program.team),
+        (
+            "SHARING_LANES",
+            if program.shares_evaluation {
+                program.team
+            } else {
+                1
+            },
+        ),
+    ];
+    let switches = [
+        ("CONSTRAINED", space.constrained),
+        ("INTEGERS", space.has_integers()),
+        ("REDRAWS", batch.redraws),
+        (
+            "SKETCHES",
+            batch.regions.iter().any(Region::may_be_sketched),
+        ),
+        ("EXTERNAL", program.external),
+    ];
+    let mut source = program.directives.clone() + &math::library(space.precision);
+    source.extend(counts.map(|(name, count)| format!("const {name} = {count}u;\n")));
+    source.extend(switches.map(|(name, on)| format!("const {name} = {on};\n")));
+    source += match space.precision {
+        Precision::F32 => wgsl!("precision/f32"),
+        Precision::F64 => wgsl!("precision/f64"),
+    };
+    source.extend(STAGES);
+    source += match program.team == 1 && !program.external {
+        true => wgsl!("solo"),
+        false => wgsl!("team"),
+    };
+    source + &rows(layout) + &variations(&batch.variations) + &program.source
+}
+
+/// `load_chunk` and `store_chunk` over as many bindings as the rows need.
+fn rows(layout: &Layout) -> String {
+    let mut source = String::new();
+    let (mut loads, mut stores) = (String::new(), String::new());
+    for shard in 0..layout.shards() as u64 {
+        let binding = u64::from(FIXED_BINDINGS) + shard;
+        source += &format!(
+            "@group(0) @binding({binding}) var<storage, read_write> rows_{shard}: array<Vector>;\n"
+        );
+        let (first, end) = (shard * layout.shard_rows, (shard + 1) * layout.shard_rows);
+        let guard = if end < layout.rows {
+            format!("if row < {end}u ")
+        } else {
+            String::new()
+        };
+        let element = format!("rows_{shard}[(row - {first}u) * CHUNKS + chunk]");
+        loads += &format!("    {guard}{{ return {element}; }}\n");
+        stores += &format!("    {guard}{{ {element} = genes; return; }}\n");
+    }
+    source
+        + &format!("fn load_chunk(row: u32, chunk: u32) -> Vector {{\n{loads}}}\n")
+        + &format!("fn store_chunk(row: u32, chunk: u32, genes: Vector) {{\n{stores}}}\n")
+}
+
+/// The batch's variations, and the functions that pass a task to its own.
+fn variations(variations: &[Variation]) -> String {
+    let mut source = String::new();
+    let (mut recipes, mut records) = (String::new(), String::new());
+    for &variation in variations {
+        let (name, text) = variation_source(variation);
+        let guard = format!("    if task.variation == {}u", variation as u32);
+        recipes += &format!("{guard} {{ recipe = {name}_recipe(); }}\n");
+        records += &format!("{guard} {{ {name}_record(recipe, verdict); }}\n");
+        source += text;
+    }
+    let genes = "";
+    source
+        + &format!(
+            "fn variation_recipe() -> Recipe {{\n    var recipe: Recipe;\n{recipes}    return recipe;\n}}\n"
+        )
+        + &format!("fn variation_record(recipe: Recipe, verdict: Verdict) {{\n{records}}}\n")
+        + &format!(
+            "fn variation_genes(recipe: Recipe, chunk: u32) -> Vector {{\n{genes}    return differential_genes(recipe, chunk);\n}}\n"
+        )
+}

@@ -1,0 +1,213 @@
+//! The device's buffers, and the transfers into and between them.
+
+use wgpu::BufferUsages as Usages;
+
+use super::Kernel;
+use super::control::{DeviceTask, Header};
+use super::layout::Layout;
+use crate::engine::{Space, Step};
+
+/// What an app needs to draw from a buffer or to copy it.
+const EXPOSED: Usages = Usages::STORAGE.union(Usages::VERTEX).union(COPIED);
+const COPIED: Usages = Usages::COPY_SRC.union(Usages::COPY_DST);
+
+pub(super) struct Buffers {
+    pub control: wgpu::Buffer,
+    pub constants: wgpu::Buffer,
+    pub cells: wgpu::Buffer,
+    pub report: wgpu::Buffer,
+    pub shards: Vec<wgpu::Buffer>,
+    /// The trials and the values of ask and tell.
+    pub exchange: Option<[wgpu::Buffer; 2]>,
+    /// A buffer cannot be copied to itself, so moved rows pass through this one.
+    transit: Option<wgpu::Buffer>,
+    /// The bytes uploaded since the set-up.
+    pub uploaded: u64,
+}
+
+pub(super) fn create(device: &wgpu::Device, label: &str, size: u64, usage: Usages) -> wgpu::Buffer {
+    device.create_buffer(&wgpu::BufferDescriptor {
+        label: Some(&format!("adepbx {label}")),
+        size,
+        usage,
+        mapped_at_creation: false,
+    })
+}
+
+impl Buffers {
+    pub fn new(kernel: &Kernel, space: &Space, data: &[f64]) -> Self {
+        let (device, layout) = (kernel.gpu.device(), &kernel.layout);
+        let shards = layout.stretches(0..layout.rows * layout.row_bytes());
+        let shards =
+            shards.map(|shard| create(device, "rows", shard.rows * layout.row_bytes(), EXPOSED));
+        Self {
+            control: create(
+                device,
+                "control",
+                layout.control_bytes,
+                Usages::STORAGE | COPIED,
+            ),
+            constants: constants(kernel, space, data),
+            cells: create(device, "cells", layout.cell_bytes, EXPOSED),
+            report: create(
+                device,
+                "report",
+                layout.report_bytes,
+                Usages::STORAGE | COPIED,
+            ),
+            shards: shards.collect(),
+            exchange: layout.exchange_bytes.map(|(rows, cells)| {
+                [("trials", rows), ("values", cells)]
+                    .map(|(label, size)| create(device, label, size, EXPOSED))
+            }),
+            transit: None,
+            uploaded: 0,
+        }
+    }
+
+    /// Group 0.
+    pub fn bind(&self, kernel: &Kernel) -> wgpu::BindGroup {
+        let fixed = [&self.control, &self.constants, &self.cells, &self.report];
+        bind(kernel, 0, fixed.into_iter().chain(&self.shards))
+    }
+
+    pub fn write_control(&mut self, kernel: &Kernel, offset: usize, bytes: &[u8]) {
+        if !bytes.is_empty() {
+            kernel
+                .gpu
+                .queue()
+                .write_buffer(&self.control, offset as u64, bytes);
+            self.uploaded += bytes.len() as u64;
+        }
+    }
+
+    /// Uploads a step's rows, cells, tasks and table.
+    pub fn write_step(&mut self, kernel: &Kernel, step: &Step, tasks: &[DeviceTask]) {
+        let (queue, layout) = (kernel.gpu.queue(), &kernel.layout);
+        for (span, values) in &step.row_writes {
+            let mut rows = values.chunks(layout.dim);
+            for stretch in layout.stretches(layout.row_range(*span)) {
+                let padding = std::iter::repeat_n(0.0, layout.stride() - layout.dim);
+                let rows = rows.by_ref().take(stretch.rows as usize);
+                let padded = rows.flat_map(|row| row.iter().copied().chain(padding.clone()));
+                let bytes = layout.precision.encode(padded);
+                let offset = stretch.first_row * layout.row_bytes();
+                queue.write_buffer(&self.shards[stretch.shard], offset, &bytes);
+                self.uploaded += bytes.len() as u64;
+            }
+        }
+        for (span, values) in &step.cell_writes {
+            let bytes = layout.precision.encode(values.iter().copied());
+            queue.write_buffer(&self.cells, layout.cell_range(*span).start, &bytes);
+            self.uploaded += bytes.len() as u64;
+        }
+        let table = size_of::<Header>() + layout.batch.region_count() * size_of::<DeviceTask>();
+        self.write_control(kernel, size_of::<Header>(), bytemuck::cast_slice(tasks));
+        self.write_control(kernel, table, bytemuck::cast_slice(&step.table));
+    }
+
+    pub fn record_moves(
+        &mut self,
+        kernel: &Kernel,
+        step: &Step,
+        encoder: &mut wgpu::CommandEncoder,
+    ) {
+        if step.moves.is_empty() {
+            return;
+        }
+        let (layout, size) = (&kernel.layout, kernel.layout.row_bytes());
+        let needed = step.moves.len() as u64 * size;
+        let transit = self
+            .transit
+            .take()
+            .filter(|transit| transit.size() >= needed);
+        let transit =
+            transit.unwrap_or_else(|| create(kernel.gpu.device(), "transit", needed, COPIED));
+        for (index, (source, _)) in (0..).zip(&step.moves) {
+            self.copy_rows(
+                layout,
+                layout.row_range(*source),
+                &transit,
+                index * size,
+                encoder,
+            );
+        }
+        for (index, (_, destination)) in (0..).zip(&step.moves) {
+            for stretch in layout.stretches(layout.row_range(*destination)) {
+                let (shard, offset) = (&self.shards[stretch.shard], stretch.first_row * size);
+                encoder.copy_buffer_to_buffer(&transit, index * size, shard, offset, size);
+            }
+        }
+        self.transit = Some(transit);
+    }
+
+    /// Copies a [`Layout::row_range`] to `offset` in `destination`.
+    pub fn copy_rows(
+        &self,
+        layout: &Layout,
+        range: std::ops::Range<u64>,
+        destination: &wgpu::Buffer,
+        mut offset: u64,
+        encoder: &mut wgpu::CommandEncoder,
+    ) {
+        for stretch in layout.stretches(range) {
+            let (start, size) = (
+                stretch.first_row * layout.row_bytes(),
+                stretch.rows * layout.row_bytes(),
+            );
+            encoder.copy_buffer_to_buffer(
+                &self.shards[stretch.shard],
+                start,
+                destination,
+                offset,
+                size,
+            );
+            offset += size;
+        }
+    }
+}
+
+pub(super) fn bind<'a>(
+    kernel: &Kernel,
+    group: u32,
+    buffers: impl IntoIterator<Item = &'a wgpu::Buffer>,
+) -> wgpu::BindGroup {
+    let entries = (0..)
+        .zip(buffers)
+        .map(|(binding, buffer)| wgpu::BindGroupEntry {
+            binding,
+            resource: buffer.as_entire_binding(),
+        });
+    kernel
+        .gpu
+        .device()
+        .create_bind_group(&wgpu::BindGroupDescriptor {
+            label: Some("adepbx"),
+            layout: &kernel.generation.get_bind_group_layout(group),
+            entries: &entries.collect::<Vec<_>>(),
+        })
+}
+
+/// The bounds, followed by a function's constants or a table.
+pub(super) fn constants(kernel: &Kernel, space: &Space, data: &[f64]) -> wgpu::Buffer {
+    let layout = &kernel.layout;
+    let offset = 7 * layout.row_bytes();
+    let bytes = layout.precision.encode(data.iter().copied());
+    // A binding must hold at least one element of the array that ends it.
+    let size = offset + (bytes.len() as u64 + 1).next_multiple_of(32);
+    let buffer = create(
+        kernel.gpu.device(),
+        "constants",
+        size,
+        Usages::STORAGE | COPIED,
+    );
+    write_space(kernel, &buffer, space);
+    kernel.gpu.queue().write_buffer(&buffer, offset, &bytes);
+    buffer
+}
+
+pub(super) fn write_space(kernel: &Kernel, constants: &wgpu::Buffer, space: &Space) {
+    let rows = space.constants(kernel.layout.stride());
+    let bytes = space.precision.encode(rows.into_iter().flatten());
+    kernel.gpu.queue().write_buffer(constants, 0, &bytes);
+}

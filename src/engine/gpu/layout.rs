@@ -1,0 +1,182 @@
+//! Where each region lies in the device's buffers, and whether they fit its limits.
+
+use super::control::{DeviceTask, Header};
+use super::readback::{REPORT_HEADER_WORDS, TALLY_WORDS, sketch_words};
+use super::{Gpu, Program};
+use crate::algorithm::ranking::sketch;
+use crate::engine::memory::mebibytes;
+use crate::engine::{Batch, Place, Region, Space, Span};
+use crate::problem::Precision;
+use crate::problem::score::cells_per_score;
+
+/// The storage buffers besides the rows: control, constants, cells and report.
+pub(super) const FIXED_BINDINGS: u32 = 4;
+
+/// Every access to a row branches on its shard, so their number is kept modest.
+const MAX_SHARDS: u32 = 28;
+
+/// Rows and cells hold the first halves of all regions, then the second halves. Runs that are in
+/// step are therefore read back in one copy. Rows that outgrow a binding continue in more shards.
+#[derive(Clone, Debug)]
+pub(super) struct Layout {
+    pub batch: Batch,
+    pub precision: Precision,
+    pub constrained: bool,
+    pub dim: usize,
+    /// The first row and cell of each region within a run, then the totals of a run.
+    starts: Vec<(usize, usize)>,
+    pub rows: u64,
+    pub shard_rows: u64,
+    pub cell_bytes: u64,
+    pub control_bytes: u64,
+    pub report_bytes: u64,
+    /// The rows and the cells that ask and tell exchange.
+    pub exchange_bytes: Option<(u64, u64)>,
+}
+
+/// Part of a span of rows that lies in one shard.
+pub(super) struct Stretch {
+    pub shard: usize,
+    pub first_row: u64,
+    pub rows: u64,
+}
+
+pub(super) fn binding_limit(gpu: &Gpu) -> u64 {
+    let limits = gpu.device().limits();
+    limits
+        .max_storage_buffer_binding_size
+        .min(limits.max_buffer_size)
+        .min(i32::MAX as u64)
+}
+
+impl Layout {
+    pub fn new(program: &Program, batch: &Batch, space: &Space) -> Result<Self, String> {
+        let (precision, constrained) = (space.precision, space.constrained);
+        let real = precision.bytes();
+        let row_bytes = space.dim().next_multiple_of(4) * real;
+        let limit = binding_limit(&program.gpu);
+        let bound = |what: &str, extra: usize, measure: &dyn Fn(&Region) -> usize| {
+            let bytes = batch.total(measure).saturating_add(extra as u64);
+            if bytes <= limit {
+                return Ok(bytes);
+            }
+            let (bytes, limit) = (mebibytes(bytes), mebibytes(limit));
+            Err(format!(
+                "its {what} need {bytes} and this device binds at most {limit} at once"
+            ))
+        };
+
+        let rows = batch.total(|region| 2 * region.shape.rows);
+        let shard_rows = limit / row_bytes as u64;
+        let buffers = program
+            .gpu
+            .device()
+            .limits()
+            .max_storage_buffers_per_shader_stage;
+        let taken = FIXED_BINDINGS + if program.external { 2 } else { 0 };
+        let shards = buffers.saturating_sub(taken).min(MAX_SHARDS);
+        if rows > (shard_rows * u64::from(shards)).min(u32::MAX.into()) {
+            return Err(format!(
+                "its positions need {} and this device has {shards} free bindings of {}",
+                mebibytes(rows.saturating_mul(row_bytes as u64)),
+                mebibytes(limit)
+            ));
+        }
+
+        let cell_bytes = bound("scores", 0, &|region| 2 * real * region.cells(constrained))?;
+        let control_bytes = bound("rankings", size_of::<Header>() + 4, &|region| {
+            size_of::<DeviceTask>() + 4 * region.table_words()
+        })?;
+        let report_bytes = bound("reports", 4 * REPORT_HEADER_WORDS, &|region| {
+            let sketch = sketch_words(sketch::max_room(region.individuals), true, precision);
+            4 * (TALLY_WORDS + usize::from(region.may_be_sketched()) * sketch)
+        })?;
+        let score_bytes = real * cells_per_score(constrained);
+        let exchange_bytes = match program.external {
+            false => None,
+            true => Some((
+                bound("trials", 0, &|region| region.individuals * row_bytes)?,
+                batch.total(|region| region.individuals * score_bytes),
+            )),
+        };
+
+        let mut starts = vec![(0, 0)];
+        for (index, region) in batch.regions.iter().enumerate() {
+            let (row, cell) = starts[index];
+            starts.push((row + region.shape.rows, cell + region.cells(constrained)));
+        }
+        Ok(Self {
+            batch: batch.clone(),
+            precision,
+            constrained,
+            dim: space.dim(),
+            starts,
+            rows,
+            shard_rows,
+            cell_bytes,
+            control_bytes,
+            report_bytes,
+            exchange_bytes,
+        })
+    }
+
+    /// The numbers in a row, padding included.
+    pub fn stride(&self) -> usize {
+        self.dim.next_multiple_of(4)
+    }
+
+    pub fn row_bytes(&self) -> u64 {
+        (self.stride() * self.precision.bytes()) as u64
+    }
+
+    pub fn shards(&self) -> usize {
+        self.rows.div_ceil(self.shard_rows) as usize
+    }
+
+    pub fn bytes(&self) -> u64 {
+        let exchange = self.exchange_bytes.map_or(0, |(rows, cells)| rows + cells);
+        self.rows * self.row_bytes()
+            + self.cell_bytes
+            + self.control_bytes
+            + self.report_bytes
+            + exchange
+    }
+
+    /// The first row and the first cell of a place.
+    pub fn start(&self, place: Place) -> (u64, u64) {
+        let count = self.batch.regions.len();
+        let runs_before = place.half * self.batch.runs + place.region / count;
+        let (within, run) = (self.starts[place.region % count], self.starts[count]);
+        (
+            (runs_before * run.0 + within.0) as u64,
+            (runs_before * run.1 + within.1) as u64,
+        )
+    }
+
+    /// The bytes of a span of cells.
+    pub fn cell_range(&self, span: Span) -> std::ops::Range<u64> {
+        let real = self.precision.bytes() as u64;
+        let start = self.start(span.place).1 + span.start as u64;
+        start * real..(start + span.len as u64) * real
+    }
+
+    /// The bytes of a span of rows, as if the shards were one buffer.
+    pub fn row_range(&self, span: Span) -> std::ops::Range<u64> {
+        let start = self.start(span.place).0 + span.start as u64;
+        start * self.row_bytes()..(start + span.len as u64) * self.row_bytes()
+    }
+
+    /// Cuts a [`row_range`](Self::row_range) at the ends of the shards.
+    pub fn stretches(&self, bytes: std::ops::Range<u64>) -> impl Iterator<Item = Stretch> + use<> {
+        let (start, end) = (bytes.start / self.row_bytes(), bytes.end / self.row_bytes());
+        let shard_rows = self.shard_rows;
+        (start / shard_rows..end.div_ceil(shard_rows)).map(move |shard| {
+            let first = start.max(shard * shard_rows);
+            Stretch {
+                shard: shard as usize,
+                first_row: first - shard * shard_rows,
+                rows: end.min((shard + 1) * shard_rows) - first,
+            }
+        })
+    }
+}

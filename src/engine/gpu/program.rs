@@ -1,0 +1,167 @@
+//! A problem's part of the shader, and how many threads share an individual.
+
+use super::layout::Layout;
+use super::{Gpu, user_source};
+use crate::engine::{Batch, Space};
+use crate::error::{Error, Result};
+use crate::problem::{Objective, Precision, Problem, Table};
+
+/// A user's objective takes the whole point by value, in one thread's private memory.
+const MAX_WGSL_DIM: usize = 4096;
+
+/// Up to this many vec4s, one thread keeps a whole trial in registers.
+const SOLO_CHUNKS: usize = 32;
+
+/// What wgpu's default limits allow in a workgroup.
+const MAX_WORKGROUP: usize = 256;
+
+/// The objective's side of a shader.
+pub(crate) struct Program {
+    pub(super) gpu: Gpu,
+    /// `enable` and its like, which must open the module.
+    pub(super) directives: String,
+    pub(super) source: String,
+    pub(super) constants: Vec<f64>,
+    pub(super) table: Option<Table>,
+    pub(super) bind_group: Option<(wgpu::BindGroupLayout, wgpu::BindGroup)>,
+    /// The threads for each individual. It decides the order of sums, so it depends on the
+    /// problem alone and never on the batch.
+    pub(super) team: usize,
+    /// Whether the team shares the evaluation as well as the variation.
+    pub(super) shares_evaluation: bool,
+    pub(super) external: bool,
+    has_violation: bool,
+}
+
+impl Program {
+    pub fn new(gpu: Gpu, problem: &Problem, precision: Precision) -> Result<Self> {
+        let dim = problem.bounds.dim();
+        let mut program = Self {
+            team: match dim.div_ceil(4) {
+                ..=SOLO_CHUNKS => 1,
+                chunks => chunks.div_ceil(8).next_power_of_two(),
+            },
+            gpu,
+            directives: String::new(),
+            source: String::new(),
+            constants: Vec::new(),
+            table: problem.table.clone(),
+            bind_group: problem.bind_group.clone(),
+            shares_evaluation: false,
+            external: false,
+            has_violation: false,
+        };
+        match &problem.objective {
+            Objective::Function(function) => {
+                let shader = function.shader(precision);
+                let noisy = function.without_noise().is_some();
+                let adapter = wgsl!("objective/function");
+                program.source = format!("const NOISY = {noisy};\n{adapter}{}", shader.source);
+                program.constants = shader.constants;
+                program.team = program.team.min(shader.parts.next_power_of_two());
+                program.shares_evaluation = true;
+            }
+            Objective::Wgsl(source) => program.adopt(problem, source, precision)?,
+            _ => {
+                program.source = wgsl!("objective/external").into();
+                program.external = true;
+            }
+        }
+        program.team = program.team.min(program.max_workgroup());
+        Ok(program)
+    }
+
+    fn adopt(&mut self, problem: &Problem, source: &str, precision: Precision) -> Result<()> {
+        let dim = problem.bounds.dim();
+        if dim > MAX_WGSL_DIM {
+            let reason =
+                format!("a WGSL objective takes at most {MAX_WGSL_DIM} variables; got {dim}");
+            return Err(Error::setting("dim", reason));
+        }
+        let columns = problem.table.as_ref().map(Table::columns);
+        let user = user_source::prepare(&problem.name, source, precision, dim, columns)?;
+        if user.uses_bind_group && problem.bind_group.is_none() {
+            let reason = format!("{} uses @group(1), but none was given", problem.name);
+            return Err(Error::setting("bind group", reason));
+        }
+        let adapter = match &problem.table {
+            None => wgsl!("objective/user").into(),
+            Some(table) => {
+                check_table(&self.gpu, table, dim, precision)?;
+                self.team = self.team.max((table.rows() / 32).next_power_of_two());
+                self.shares_evaluation = true;
+                format!(
+                    "const COLUMNS = {}u;\n{}",
+                    table.columns(),
+                    wgsl!("objective/term")
+                )
+            }
+        };
+        let violation = if user.has_violation {
+            "user_violation(point)"
+        } else {
+            "0.0"
+        };
+        self.source = format!(
+            "{}{adapter}fn point_violation(point: Point) -> Real {{ return {violation}; }}\n{}",
+            wgsl!("objective/point"),
+            user.body
+        );
+        self.directives = user.directives;
+        self.has_violation = user.has_violation;
+        Ok(())
+    }
+
+    pub fn has_violation(&self) -> bool {
+        self.has_violation
+    }
+
+    /// The bytes that a batch takes on the device, or the limit that it exceeds.
+    pub fn memory(&self, batch: &Batch, space: &Space) -> Result<u64, String> {
+        Layout::new(self, batch, space).map(|layout| layout.bytes())
+    }
+
+    fn max_workgroup(&self) -> usize {
+        let limits = self.gpu.device().limits();
+        let threads = limits.max_compute_invocations_per_workgroup;
+        let threads = threads.min(limits.max_compute_workgroup_size_x).max(1);
+        MAX_WORKGROUP.min(1 << threads.ilog2())
+    }
+
+    /// Large workgroups mean fewer atomics on the tallies, and small ones fewer idle threads.
+    pub(super) fn workgroup(&self, batch: &Batch) -> usize {
+        let largest = batch.regions.iter().map(|region| region.individuals).max();
+        let threads = match largest.unwrap_or(0).saturating_mul(self.team) {
+            ..=32 => 32,
+            33..2048 => 64,
+            _ => MAX_WORKGROUP,
+        };
+        threads.max(self.team).min(self.max_workgroup())
+    }
+}
+
+/// Refuses a table that the precision or one binding cannot hold.
+pub(super) fn check_table(
+    gpu: &Gpu,
+    table: &Table,
+    dim: usize,
+    precision: Precision,
+) -> Result<()> {
+    let numbers = super::layout::binding_limit(gpu) as usize / precision.bytes();
+    let most = numbers.saturating_sub(8 * (dim + 8)) / table.columns();
+    if table.rows() > most {
+        let (columns, rows) = (table.columns(), table.rows());
+        let reason =
+            format!("this device holds at most {most} rows of {columns} columns; got {rows}");
+        return Err(Error::setting("table", reason));
+    }
+    let mut values = table.values().iter().enumerate();
+    match values.find(|(_, value)| value.abs() > precision.largest()) {
+        None => Ok(()),
+        Some((index, value)) => {
+            let row = index / table.columns() + 1;
+            let reason = format!("row {row} holds {value:e}, which is too large for {precision}");
+            Err(Error::setting("table", reason))
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! The buffers that an app may read, draw or fill.
+
+use super::GpuEngine;
+use crate::engine::Span;
+use crate::problem::score::cells_per_score;
+
+/// Points and their values in the optimizer's own buffers.
+///
+/// Seen as an `array<Real>`, variable `j` of point `i` is at
+/// `positions[first_position + i * position_stride + j]`, and its value is at
+/// `values[first_value + i * value_stride]`. In a constrained problem `value_stride` is 2 and the
+/// violation follows the value. Both buffers have the `STORAGE`, `VERTEX`, `COPY_SRC` and
+/// `COPY_DST` usages.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PointBuffers {
+    /// The number of points.
+    pub count: u32,
+    /// The buffer of positions.
+    pub positions: wgpu::Buffer,
+    /// Where the first point starts, in `Real`s. A multiple of 4.
+    pub first_position: u32,
+    /// The dimension rounded up to a multiple of 4. The padding is zero.
+    pub position_stride: u32,
+    /// The buffer of values.
+    pub values: wgpu::Buffer,
+    /// Where the first value is, in `Real`s.
+    pub first_value: u32,
+    /// 1, or 2 in a constrained problem.
+    pub value_stride: u32,
+}
+
+impl GpuEngine {
+    /// The scored rows of a span: one entry for each shard that they lie in.
+    pub fn view(&self, span: Span) -> Vec<PointBuffers> {
+        let layout = &self.kernel.layout;
+        let mut first_value = layout.start(span.place).1 as u32;
+        let stretches = layout.stretches(layout.row_range(span)).map(|stretch| {
+            let mut view = self.points(
+                stretch.rows as usize,
+                &self.buffers.shards[stretch.shard],
+                &self.buffers.cells,
+            );
+            view.first_position = stretch.first_row as u32 * view.position_stride;
+            view.first_value = first_value;
+            first_value += view.count * view.value_stride;
+            view
+        });
+        stretches.collect()
+    }
+
+    /// The first `count` trials of ask and tell.
+    pub fn trials(&self, count: usize) -> Option<PointBuffers> {
+        let [positions, values] = self.buffers.exchange.as_ref()?;
+        Some(self.points(count, positions, values))
+    }
+
+    fn points(
+        &self,
+        count: usize,
+        positions: &wgpu::Buffer,
+        values: &wgpu::Buffer,
+    ) -> PointBuffers {
+        let layout = &self.kernel.layout;
+        PointBuffers {
+            count: count as u32,
+            positions: positions.clone(),
+            first_position: 0,
+            position_stride: layout.stride() as u32,
+            values: values.clone(),
+            first_value: 0,
+            value_stride: cells_per_score(layout.constrained) as u32,
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! The search space as the engines see it.
+
+use crate::algorithm::Repair;
+use crate::error::Result;
+use crate::problem::{Bounds, Goal, Precision, Variable};
+
+/// Finite bounds that the precision holds exactly, and how scores are made.
+#[derive(Clone, Debug)]
+pub(crate) struct Space {
+    /// With [`Repair::None`] the bounds are the widest finite ones.
+    pub variables: Vec<Variable>,
+    /// The range that redraws and velocities use: the bounds, or where they are infinite the
+    /// starting box.
+    ranges: Vec<(f64, f64)>,
+    pub precision: Precision,
+    pub constrained: bool,
+    pub goal: Goal,
+}
+
+impl Space {
+    pub fn new(
+        bounds: &Bounds,
+        repair: Option<Repair>,
+        precision: Precision,
+        constrained: bool,
+        goal: Goal,
+    ) -> Result<Self> {
+        let mut variables = bounds.resolve(precision)?;
+        let mut ranges = Vec::with_capacity(variables.len());
+        for (variable, given) in variables.iter_mut().zip(bounds.ranges()) {
+            ranges.push(match given.start().is_finite() && given.end().is_finite() {
+                true => (variable.lower, variable.upper),
+                false => (variable.start_lower, variable.start_upper),
+            });
+            if repair == Some(Repair::None) && variable.lower < variable.upper {
+                variable.upper = variable.largest(precision);
+                variable.lower = -variable.upper;
+            }
+        }
+        Ok(Self {
+            variables,
+            ranges,
+            precision,
+            constrained,
+            goal,
+        })
+    }
+
+    pub fn dim(&self) -> usize {
+        self.variables.len()
+    }
+
+    pub fn ranges(&self) -> &[(f64, f64)] {
+        &self.ranges
+    }
+
+    pub fn has_integers(&self) -> bool {
+        self.variables.iter().any(|variable| variable.integer)
+    }
+
+    /// The rows of `Constants` in `shaders/control.wgsl`, each padded with zeros to `stride`, so
+    /// that a padding gene is fixed at zero.
+    pub(super) fn constants(&self, stride: usize) -> [Vec<f64>; 7] {
+        let mut rows = std::array::from_fn(|_| vec![0.0; stride]);
+        for (index, (variable, range)) in self.variables.iter().zip(&self.ranges).enumerate() {
+            let column = [
+                variable.lower,
+                variable.upper,
+                variable.start_lower,
+                variable.start_upper,
+                range.0,
+                range.1,
+                f64::from(u8::from(variable.integer)),
+            ];
+            for (row, value) in rows.iter_mut().zip(column) {
+                row[index] = value;
+            }
+        }
+        rows
+    }
+}

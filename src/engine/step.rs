@@ -1,0 +1,177 @@
+//! The work that the host hands an engine, and the memory that it needs.
+
+use crate::algorithm::ranking::sketch::{Cutoff, EXACT_LIMIT};
+use crate::algorithm::strategy::{Plan, Shape};
+use crate::algorithm::stream::Stream;
+use crate::algorithm::{Mend, Variation};
+use crate::problem::score::cells_per_score;
+
+/// The memory of one population, or of one set of points to evaluate. It has two halves: a
+/// generation reads one and writes the other.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Region {
+    pub individuals: usize,
+    pub shape: Shape,
+}
+
+impl Region {
+    pub fn plain(individuals: usize) -> Self {
+        let shape = Shape::plain(individuals);
+        Self { individuals, shape }
+    }
+
+    /// The cell at which the notes follow the scores.
+    pub fn first_note(&self, constrained: bool) -> usize {
+        self.shape.scored * cells_per_score(constrained)
+    }
+
+    pub fn cells(&self, constrained: bool) -> usize {
+        self.first_note(constrained) + self.shape.notes
+    }
+
+    /// The most words that one of its tasks adds to the table.
+    pub fn table_words(&self) -> usize {
+        self.shape.scored + self.shape.table
+    }
+
+    pub fn may_be_sketched(&self) -> bool {
+        self.individuals > EXACT_LIMIT
+    }
+}
+
+/// Everything that an engine must have room and code for.
+#[derive(Clone, Debug)]
+pub(crate) struct Batch {
+    /// The regions of one run. Region `k` of run `r` is number `r * regions.len() + k`.
+    pub regions: Vec<Region>,
+    pub runs: usize,
+    pub variations: Vec<Variation>,
+    pub redraws: bool,
+}
+
+impl Batch {
+    pub fn region(&self, number: usize) -> &Region {
+        &self.regions[number % self.regions.len()]
+    }
+
+    pub fn region_count(&self) -> usize {
+        self.regions.len() * self.runs
+    }
+
+    /// The sum of `measure` over every region of every run.
+    pub fn total(&self, measure: impl Fn(&Region) -> usize) -> u64 {
+        let one_run: u64 = self
+            .regions
+            .iter()
+            .map(|region| measure(region) as u64)
+            .sum();
+        one_run.saturating_mul(self.runs as u64)
+    }
+}
+
+/// One half of a region.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Place {
+    pub region: usize,
+    pub half: usize,
+}
+
+impl Place {
+    pub fn span(self, start: usize, len: usize) -> Span {
+        Span {
+            place: self,
+            start,
+            len,
+        }
+    }
+}
+
+/// Consecutive rows or cells.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Span {
+    pub place: Place,
+    pub start: usize,
+    pub len: usize,
+}
+
+/// One generation of one region.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Task {
+    pub old: Place,
+    /// `None` seeds the region in place: rows below `given` are evaluated as they are, and the
+    /// rest are drawn from the starting box.
+    pub variation: Option<Variation>,
+    pub given: usize,
+    /// The individuals that make a trial. The rest are carried over.
+    pub trials: usize,
+    pub repair: Mend,
+    pub stream: Stream,
+    pub plan: Plan,
+    /// Asks for a sketch.
+    pub cutoff: Option<Cutoff>,
+}
+
+impl Task {
+    pub fn seeding(place: Place, size: usize, given: usize, stream: Stream) -> Self {
+        Self {
+            old: place,
+            variation: None,
+            given,
+            trials: size,
+            repair: Mend::default(),
+            stream,
+            plan: Plan {
+                size: size as u32,
+                ..Plan::default()
+            },
+            cutoff: None,
+        }
+    }
+
+    /// Where the survivors go.
+    pub fn destination(&self) -> Place {
+        Place {
+            half: self.old.half ^ usize::from(self.variation.is_some()),
+            ..self.old
+        }
+    }
+}
+
+/// One round trip to an engine, carried out in the order of the fields.
+#[derive(Debug, Default)]
+pub(crate) struct Step {
+    /// Rows without padding, and cells, already rounded to the precision.
+    pub row_writes: Vec<(Span, Vec<f64>)>,
+    pub cell_writes: Vec<(Span, Vec<f64>)>,
+    /// Single rows, from and to. Every source is read before any is overwritten.
+    pub moves: Vec<(Span, Span)>,
+    /// At most one for each region, in the order of the regions. They share one dispatch.
+    pub tasks: Vec<Task>,
+    /// The words that the tasks' plans point into.
+    pub table: Vec<u32>,
+    pub row_reads: Vec<Span>,
+    pub cell_reads: Vec<Span>,
+}
+
+impl Step {
+    /// Empties it and keeps the allocations.
+    pub fn clear(&mut self) {
+        self.row_writes.clear();
+        self.cell_writes.clear();
+        self.moves.clear();
+        self.tasks.clear();
+        self.table.clear();
+        self.row_reads.clear();
+        self.cell_reads.clear();
+    }
+
+    /// Adds a task and returns its number.
+    pub fn push(&mut self, task: Task) -> usize {
+        self.tasks.push(task);
+        self.tasks.len() - 1
+    }
+
+    pub fn trials(&self) -> usize {
+        self.tasks.iter().map(|task| task.trials).sum()
+    }
+}

@@ -1,0 +1,125 @@
+//! Telling whether a checkpoint belongs to the problem and the settings at hand.
+
+use ciborium::Value;
+use serde::{Deserialize, Serialize};
+
+use crate::problem::lanes::Lanes;
+use crate::problem::{Bounds, Objective, Problem};
+
+/// What can be known of a problem. A closure or a bind group is known only by the problem's name.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Identity {
+    /// Absent for WGSL, whose file may move.
+    name: Option<String>,
+    bounds: Bounds,
+    source_checksum: Option<u32>,
+    table_checksum: Option<u32>,
+    has_violation_closure: bool,
+    /// A built-in function's value at one point. It tells instances apart and, unlike a checksum
+    /// of the constants, outlasts changes to the code.
+    sample_value: Option<f64>,
+}
+
+impl Identity {
+    pub fn of(problem: &Problem) -> Self {
+        let source_checksum = match &problem.objective {
+            Objective::Wgsl(source) => Some(crc32fast::hash(
+                source.replace(['\r', '\u{feff}'], "").trim().as_bytes(),
+            )),
+            _ => None,
+        };
+        let sample_value = match problem.clone().without_noise().objective {
+            Objective::Function(function) => {
+                let point: Vec<_> = (0..problem.bounds.dim())
+                    .map(|index| Lanes::splat(0.3 - 0.1 * (index % 7) as f64))
+                    .collect();
+                Some(
+                    function
+                        .native_f64()
+                        .evaluate(&point, Lanes::default(), &mut Vec::new())
+                        .0[0],
+                )
+            }
+            _ => None,
+        };
+        Self {
+            name: source_checksum.is_none().then(|| problem.name.clone()),
+            bounds: problem.bounds.clone(),
+            source_checksum,
+            table_checksum: problem
+                .table
+                .as_ref()
+                .map(|table| crc32fast::hash(bytemuck::cast_slice(table.values()))),
+            has_violation_closure: problem.violation.is_some(),
+            sample_value,
+        }
+    }
+
+    /// How `now` differs from this saved identity, if it does.
+    pub fn mismatch(&self, now: &Self) -> Option<String> {
+        let name = |identity: &Self| identity.name.clone().unwrap_or("WGSL".into());
+        let samples = self.sample_value.zip(now.sample_value);
+        Some(if self.name != now.name {
+            format!("the problem was {} and is now {}", name(self), name(now))
+        } else if self.bounds.dim() != now.bounds.dim() {
+            format!(
+                "dim was {} and is now {}",
+                self.bounds.dim(),
+                now.bounds.dim()
+            )
+        } else if self.bounds != now.bounds {
+            "the bounds, the starting box or the integer variables have changed".into()
+        } else if self.source_checksum != now.source_checksum {
+            "the WGSL source has changed".into()
+        } else if self.table_checksum != now.table_checksum {
+            "the table has changed".into()
+        } else if self.has_violation_closure != now.has_violation_closure {
+            "the constraints have changed".into()
+        } else if samples.is_some_and(|(then, now)| (then - now).abs() > 1e-7 * then.abs()) {
+            "the function's data or instance has changed".into()
+        } else {
+            return None;
+        })
+    }
+}
+
+/// Names the first field in which two values of a struct differ.
+pub(super) fn difference<T: Serialize>(saved: &T, now: &T) -> Option<String> {
+    let fields = |value: &T| Value::serialized(value).ok()?.into_map().ok();
+    let ((name, saved), (_, now)) = fields(saved)?
+        .into_iter()
+        .zip(fields(now)?)
+        .find(|(saved, now)| saved != now)?;
+    Some(format!(
+        "{} was {} and is now {}",
+        show(&name).replace('_', " "),
+        show(&saved),
+        show(&now)
+    ))
+}
+
+fn show(value: &Value) -> String {
+    match value {
+        Value::Null => "not set".into(),
+        Value::Bool(flag) => flag.to_string(),
+        Value::Integer(number) => i128::from(*number).to_string(),
+        Value::Float(number) => format!("{number:?}"),
+        Value::Text(text) => text.clone(),
+        Value::Array(items) => {
+            let shown: Vec<_> = items.iter().take(4).map(show).collect();
+            format!(
+                "[{}{}]",
+                shown.join(", "),
+                if items.len() > 4 { ", …" } else { "" }
+            )
+        }
+        Value::Map(fields) => {
+            let shown: Vec<_> = fields
+                .iter()
+                .map(|(name, value)| format!("{} {}", show(name), show(value)))
+                .collect();
+            format!("({})", shown.join(", "))
+        }
+        other => format!("{other:?}"),
+    }
+}

@@ -1,0 +1,179 @@
+//! Saving a session and taking it up again. `docs/checkpoints.md` gives the format.
+
+mod format;
+mod identity;
+mod transfer;
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use serde::{Deserialize, Serialize};
+
+use super::cohort::Cohort;
+use super::rules::Rules;
+use super::settings::Settings;
+use super::state::Run;
+use crate::error::{Error, Result};
+use crate::problem::Problem;
+use identity::{Identity, difference};
+
+const DEFAULT_INTERVAL: Duration = Duration::from_secs(10);
+
+/// By default, saving takes at most one part in so many of the time.
+const SAVE_SHARE: u32 = 20;
+
+/// Everything but the populations' rows and cells.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Header<Runs> {
+    problem: Identity,
+    settings: Settings,
+    pub elapsed: Duration,
+    pub dispatches: u64,
+    pub runs: Runs,
+}
+
+/// What the user asked for.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Policy {
+    pub path: Option<PathBuf>,
+    pub interval: Option<Duration>,
+    pub resume: bool,
+}
+
+/// A checkpoint that has passed its checks.
+pub(super) struct Saved {
+    path: PathBuf,
+    pub header: Header<Vec<Run>>,
+    payload: Vec<u8>,
+}
+
+/// What a checkpoint holds besides the cohorts.
+pub(super) struct Contents<'a, 'f> {
+    pub problem: &'a Problem<'f>,
+    pub rules: &'a Rules,
+    pub elapsed: Duration,
+    pub dispatches: u64,
+}
+
+pub(super) struct Saver {
+    policy: Policy,
+    /// The last save's end, and how long it took.
+    last: Option<(Instant, Duration)>,
+    /// Cleared when the file holds the state that a resume should start from.
+    armed: bool,
+}
+
+impl Policy {
+    /// Loads the checkpoint if one is to be resumed. A seed or a precision that `settings` leave
+    /// open is taken from it.
+    pub fn open(
+        self,
+        problem: &Problem,
+        settings: &mut Settings,
+    ) -> Result<(Saver, Option<Saved>)> {
+        let saved = match (&self.path, self.resume) {
+            (None, true) => return Err(Error::setting("resume", "needs the checkpoint's file")),
+            (Some(path), false) if path.exists() => {
+                return Err(Error::file(
+                    path,
+                    "already exists: resume from it, remove it, or choose another file",
+                ));
+            }
+            (Some(path), true) if path.exists() => {
+                Some(Saved::load(path.clone(), problem, settings)?)
+            }
+            _ => None,
+        };
+        Ok((
+            Saver {
+                policy: self,
+                last: None,
+                armed: true,
+            },
+            saved,
+        ))
+    }
+}
+
+impl Saved {
+    fn load(path: PathBuf, problem: &Problem, settings: &mut Settings) -> Result<Self> {
+        let (header, payload): (Header<Vec<Run>>, _) = format::read(&path)?;
+        settings.seed = settings.seed.or(header.settings.seed);
+        settings.precision = settings.precision.or(header.settings.precision);
+        let mismatch = header.problem.mismatch(&Identity::of(problem));
+        if let Some(mismatch) = mismatch.or_else(|| difference(&header.settings, settings)) {
+            return Err(Error::file(
+                &path,
+                format!("was saved for a different run: {mismatch}"),
+            ));
+        }
+        Ok(Self {
+            path,
+            header,
+            payload,
+        })
+    }
+
+    /// Puts the rows and cells back into the cohorts, which already have the runs.
+    pub fn restore(&self, rules: &Rules, cohorts: &mut [Cohort]) -> Result<()> {
+        let runs = || cohorts.iter().flat_map(|cohort| &cohort.runs);
+        let whole = runs().count() == rules.settings.runs
+            && runs().all(|run| run.islands.len() == rules.islands.len())
+            && self.payload.len() == transfer::payload_bytes(rules);
+        match whole {
+            true => transfer::upload(rules, cohorts, &self.payload),
+            false => Err(Error::file(
+                &self.path,
+                "holds populations of another shape than this run's",
+            )),
+        }
+    }
+}
+
+impl Saver {
+    /// Whether to save now. The first generation is always saved, so a bad path fails early.
+    pub fn is_due(&self, ending: bool) -> bool {
+        let interval = |took: Duration| {
+            self.policy
+                .interval
+                .unwrap_or(DEFAULT_INTERVAL.max(took * SAVE_SHARE))
+        };
+        let timely = || {
+            self.last
+                .is_none_or(|(end, took)| end.elapsed() >= interval(took))
+        };
+        self.armed && self.policy.path.is_some() && (ending || timely())
+    }
+
+    pub fn disarm(&mut self) {
+        self.armed = false;
+    }
+
+    pub fn rearm(&mut self) {
+        self.armed = true;
+    }
+
+    pub fn save(&mut self, contents: &Contents, cohorts: &mut [Cohort]) -> Result<()> {
+        let Some(path) = &self.policy.path else {
+            return Ok(());
+        };
+        let started = Instant::now();
+        let header = format::encode(&Header {
+            problem: Identity::of(contents.problem),
+            settings: contents.rules.settings.clone(),
+            elapsed: contents.elapsed,
+            dispatches: contents.dispatches,
+            runs: cohorts
+                .iter()
+                .flat_map(|cohort| &cohort.runs)
+                .collect::<Vec<_>>(),
+        });
+        let length = transfer::payload_bytes(contents.rules);
+        format::write(path, header, length, |sink| {
+            transfer::download(contents.rules, cohorts, sink)
+        })?;
+        self.last = Some((Instant::now(), started.elapsed()));
+        self.armed = !cohorts.iter().all(Cohort::is_finished);
+        Ok(())
+    }
+}

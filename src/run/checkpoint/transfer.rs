@@ -1,0 +1,141 @@
+//! The payload: each population's rows and then its cells, little-endian, in the run's precision.
+
+use std::io;
+
+use crate::engine::{Span, Step};
+use crate::error::Result;
+use crate::problem::Precision;
+use crate::run::cohort::Cohort;
+use crate::run::rules::Rules;
+
+/// The numbers moved in one step, which bounds the memory that a transfer takes.
+const BLOCK_NUMBERS: usize = 1 << 20;
+
+#[derive(Clone, Copy)]
+enum Block {
+    Rows(Span),
+    Cells(Span),
+}
+
+impl Block {
+    fn numbers(self, dim: usize) -> usize {
+        match self {
+            Self::Rows(span) => span.len * dim,
+            Self::Cells(span) => span.len,
+        }
+    }
+}
+
+pub(super) fn payload_bytes(rules: &Rules) -> usize {
+    let regions = rules.batch.regions[..rules.islands.len()].iter();
+    let numbers = regions.map(|region| {
+        region.shape.rows * rules.space.dim() + region.cells(rules.space.constrained)
+    });
+    numbers.sum::<usize>() * rules.settings.runs * rules.space.precision.bytes()
+}
+
+/// A cohort's part of the payload, in order, grouped into steps.
+fn blocks(rules: &Rules, cohort: &Cohort) -> Vec<Vec<Block>> {
+    let dim = rules.space.dim();
+    let (mut groups, mut room) = (Vec::<Vec<Block>>::new(), 0);
+    for island in cohort.runs.iter().flat_map(|run| &run.islands) {
+        let region = rules.batch.region(island.region);
+        let cut = |total: usize, most: usize| {
+            (0..total)
+                .step_by(most)
+                .map(move |start| island.place().span(start, most.min(total - start)))
+        };
+        let rows = cut(region.shape.rows, BLOCK_NUMBERS / dim).map(Block::Rows);
+        for block in
+            rows.chain(cut(region.cells(rules.space.constrained), BLOCK_NUMBERS).map(Block::Cells))
+        {
+            match groups.last_mut().filter(|_| block.numbers(dim) <= room) {
+                Some(group) => group.push(block),
+                None => {
+                    groups.push(vec![block]);
+                    room = BLOCK_NUMBERS;
+                }
+            }
+            room -= block.numbers(dim);
+        }
+    }
+    groups
+}
+
+pub(super) fn download(
+    rules: &Rules,
+    cohorts: &mut [Cohort],
+    sink: &mut dyn FnMut(&[u8]) -> io::Result<()>,
+) -> io::Result<()> {
+    for cohort in cohorts {
+        for group in blocks(rules, cohort) {
+            let mut step = Step::default();
+            for &block in &group {
+                match block {
+                    Block::Rows(span) => step.row_reads.push(span),
+                    Block::Cells(span) => step.cell_reads.push(span),
+                }
+            }
+            let readback = cohort.engine.run(&step).map_err(io::Error::other)?;
+            let mut values = Vec::new();
+            for block in group {
+                match block {
+                    Block::Rows(span) => values = readback.rows(span),
+                    Block::Cells(span) => readback.cells(span, &mut values),
+                }
+                sink(&rules.space.precision.encode(values.iter().copied()))?;
+            }
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn upload(rules: &Rules, cohorts: &mut [Cohort], mut payload: &[u8]) -> Result<()> {
+    let (precision, regions) = (rules.space.precision, rules.batch.regions.len());
+    for cohort in cohorts {
+        for group in blocks(rules, cohort) {
+            let mut step = Step::default();
+            for block in group {
+                let bytes;
+                (bytes, payload) =
+                    payload.split_at(block.numbers(rules.space.dim()) * precision.bytes());
+                let values = decode(bytes, precision);
+                match block {
+                    Block::Rows(span) => step.row_writes.push((span, values)),
+                    Block::Cells(span) => {
+                        let run = &mut cohort.runs[span.place.region / regions];
+                        run.islands[span.place.region % regions]
+                            .cells
+                            .extend(&values);
+                        step.cell_writes.push((span, values));
+                    }
+                }
+            }
+            cohort.engine.run(&step)?;
+        }
+        // The native engine cannot follow a ranking that was made for sketching.
+        for island in cohort.runs.iter_mut().flat_map(|run| &mut run.islands) {
+            island
+                .ranking
+                .take_if(|ranking| ranking.cutoff.is_some() && !rules.sketching);
+        }
+    }
+    Ok(())
+}
+
+fn decode(bytes: &[u8], precision: Precision) -> Vec<f64> {
+    match precision {
+        Precision::F32 => bytes
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&word| f32::from_le_bytes(word).into())
+            .collect(),
+        Precision::F64 => bytes
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&word| f64::from_le_bytes(word))
+            .collect(),
+    }
+}

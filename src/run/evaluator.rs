@@ -1,0 +1,135 @@
+//! Evaluating given points with the code that a run would use.
+
+use crate::algorithm::stream::Stream;
+use crate::engine::gpu::DeviceInfo;
+use crate::engine::{Batch, Device, Engine, Place, Region, Space, Step, Target, Task};
+use crate::error::{Error, Result};
+use crate::problem::score::{Scores, cells_per_score};
+use crate::problem::{Bounds, Goal, Objective, Precision, Problem, Solution};
+
+/// The numbers that one dispatch takes, and the most points.
+const BLOCK_NUMBERS: usize = 1 << 18;
+const BLOCK_POINTS: usize = 4096;
+
+/// Evaluates a problem at points of the caller's choice, inside its bounds or not.
+///
+/// ```
+/// use adepbx::{Device, Evaluator, suite::Classic};
+///
+/// let mut evaluator = Evaluator::new(&Classic::Sphere.problem(2)?, Device::Cpu, None)?;
+/// assert_eq!(evaluator.evaluate(&[3.0, 4.0])?[0].value(), 25.0);
+/// # Ok::<(), adepbx::Error>(())
+/// ```
+pub struct Evaluator<'a> {
+    engine: Box<dyn Engine + 'a>,
+    device: DeviceInfo,
+    space: Space,
+    bias: Option<f64>,
+    block: usize,
+    noise: Stream,
+}
+
+impl<'a> Evaluator<'a> {
+    /// Opens the device and compiles the shader. The defaults are those of a run.
+    pub fn new(
+        problem: &Problem<'a>,
+        device: impl Into<Device>,
+        precision: Option<Precision>,
+    ) -> Result<Self> {
+        if matches!(problem.objective, Objective::AskTell { .. }) {
+            return Err(Error::setting(
+                "problem",
+                "an ask-and-tell problem has no objective to evaluate",
+            ));
+        }
+        let target = Target::new(problem, &device.into(), precision)?;
+        let unused = Bounds::uniform(problem.bounds.dim(), 0.0..=0.0)?;
+        let space = Space::new(
+            &unused,
+            None,
+            target.precision,
+            target.constrained,
+            Goal::Minimize,
+        )?;
+        let block = (BLOCK_NUMBERS / space.dim()).min(BLOCK_POINTS);
+        let batch = Batch {
+            regions: vec![Region::plain(block)],
+            runs: 1,
+            variations: Vec::new(),
+            redraws: false,
+        };
+        Ok(Self {
+            engine: target.engines(&batch, &space, 1)?.remove(0),
+            device: target.info,
+            space,
+            bias: problem.bias,
+            block,
+            noise: Stream::new(rand::random()),
+        })
+    }
+
+    /// Makes a noisy function's values repeatable. By default they differ each time.
+    #[must_use]
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.noise = Stream::new(seed);
+        self
+    }
+
+    /// Evaluates `points`, which lie one after another. Each is first rounded to the precision.
+    pub fn evaluate(&mut self, points: &[f64]) -> Result<Vec<Solution>> {
+        let (dim, precision) = (self.space.dim(), self.space.precision);
+        if !points.len().is_multiple_of(dim) {
+            let reason = format!("each needs {dim} values; got {} in all", points.len());
+            return Err(Error::setting("points", reason));
+        }
+        let points: Vec<_> = points.iter().map(|&value| precision.round(value)).collect();
+        if let Some(index) = points.iter().position(|value| !value.is_finite()) {
+            let reason = format!(
+                "must be finite in {precision}; got {} in point {}",
+                points[index],
+                index / dim + 1
+            );
+            return Err(Error::variable(index % dim, reason));
+        }
+        let mut solutions = Vec::with_capacity(points.len() / dim);
+        for block in points.chunks(self.block * dim) {
+            let cells = self.score(block)?;
+            let scores = Scores {
+                cells: &cells,
+                constrained: self.space.constrained,
+            };
+            solutions.extend(block.chunks(dim).enumerate().map(|(index, point)| {
+                Solution::new(point.to_vec(), scores.get(index), Goal::Minimize, self.bias)
+            }));
+        }
+        Ok(solutions)
+    }
+
+    fn score(&mut self, points: &[f64]) -> Result<Vec<f64>> {
+        let (place, count) = (
+            Place { region: 0, half: 0 },
+            points.len() / self.space.dim(),
+        );
+        let span = place.span(0, count * cells_per_score(self.space.constrained));
+        self.noise = self.noise.child(0);
+        let step = Step {
+            row_writes: vec![(place.span(0, count), points.to_vec())],
+            tasks: vec![Task::seeding(place, count, count, self.noise)],
+            cell_reads: vec![span],
+            ..Step::default()
+        };
+        let mut cells = Vec::new();
+        self.engine.run(&step)?.cells(span, &mut cells);
+        Ok(cells)
+    }
+
+    /// The device in use.
+    pub fn device(&self) -> &DeviceInfo {
+        &self.device
+    }
+
+    /// The precision in use.
+    pub fn precision(&self) -> Precision {
+        self.space.precision
+    }
+}

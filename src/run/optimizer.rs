@@ -1,0 +1,227 @@
+//! The builder that every run starts from.
+
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use super::checkpoint::Policy;
+use super::settings::Settings;
+use super::{Initialization, Outcome, Progress, Session};
+use crate::algorithm::{Algorithm, Repair};
+use crate::engine::Device;
+use crate::error::Result;
+use crate::problem::{Goal, Precision, Problem};
+
+pub(super) type Callback<'a> = Box<dyn FnMut(&Progress) -> ControlFlow<()> + Send + 'a>;
+
+/// Sets up and runs an optimisation. Settings are checked when it starts.
+///
+/// Budgets are for each run, and the first one reached ends it. With none of evaluations,
+/// generations and time set, a run gets 10 000 evaluations for each variable, or 1 000
+/// generations if that is more.
+///
+/// ```
+/// use adepbx::{Bounds, Optimizer, Problem};
+///
+/// let bowl = |x: &[f64]| (x[0] - 1.0).powi(2) + x[1].powi(2);
+/// let problem = Problem::from_fn(bowl, Bounds::uniform(2, -5.0..=5.0)?);
+/// let outcome = Optimizer::new(problem).seed(7).max_generations(100).minimize()?;
+/// assert!(outcome.value() < 1e-12);
+/// # Ok::<(), adepbx::Error>(())
+/// ```
+#[must_use]
+pub struct Optimizer<'a> {
+    pub(super) problem: Problem<'a>,
+    pub(super) settings: Settings,
+    pub(super) device: Device,
+    pub(super) callback: Option<Callback<'a>>,
+    pub(super) checkpoint: Policy,
+}
+
+impl<'a> Optimizer<'a> {
+    /// An optimizer with every setting at its default.
+    pub fn new(problem: Problem<'a>) -> Self {
+        Self {
+            problem,
+            settings: Settings::default(),
+            device: Device::Auto,
+            callback: None,
+            checkpoint: Policy::default(),
+        }
+    }
+
+    /// The algorithm and its settings. The default is ADEpBX.
+    pub fn algorithm(mut self, algorithm: impl Into<Algorithm>) -> Self {
+        self.settings.algorithm = algorithm.into();
+        self
+    }
+
+    /// Where to run: a [`Device`], or an open [`Gpu`](crate::Gpu). The default is `Auto`.
+    pub fn device(mut self, device: impl Into<Device>) -> Self {
+        self.device = device.into();
+        self
+    }
+
+    /// The default is f64 for closures, and for CEC functions where the device has it; otherwise
+    /// f32.
+    pub fn precision(mut self, precision: Precision) -> Self {
+        self.settings.precision = Some(precision);
+        self
+    }
+
+    /// The individuals in a population, at least 4. The default is the algorithm's: 100 for ADEpBX.
+    pub fn population(mut self, individuals: usize) -> Self {
+        self.settings.population = Some(individuals);
+        self
+    }
+
+    /// Independent runs, made together in one batch. The default is 1. A run's result does not
+    /// depend on how many share its batch.
+    pub fn runs(mut self, runs: usize) -> Self {
+        self.settings.runs = runs;
+        self
+    }
+
+    /// Numbers the runs from here, so that a long series with one seed can be made in parts. The
+    /// default is 0.
+    pub fn first_run(mut self, number: u64) -> Self {
+        self.settings.first_run = number;
+        self
+    }
+
+    /// The same seed on the same device gives the same bits. By default one is drawn and reported.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.settings.seed = Some(seed);
+        self
+    }
+
+    /// What happens to a gene that leaves its bounds. The default is [`Repair::Midpoint`], unless
+    /// the algorithm defines its own.
+    pub fn repair(mut self, repair: Repair) -> Self {
+        self.settings.repair = Some(repair);
+        self
+    }
+
+    /// How the first population is drawn. The default is uniformly.
+    pub fn initialization(mut self, initialization: Initialization) -> Self {
+        self.settings.initialization = initialization;
+        self
+    }
+
+    /// Puts this point, which must be inside the bounds, in each run's first population.
+    pub fn start_point(self, point: impl Into<Vec<f64>>) -> Self {
+        self.start_population([point])
+    }
+
+    /// Puts these points in each run's first population. Any places left are drawn as usual.
+    pub fn start_population(
+        mut self,
+        points: impl IntoIterator<Item = impl Into<Vec<f64>>>,
+    ) -> Self {
+        self.settings.start = points.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// Never evaluates more than this, the first population and local searches included.
+    pub fn max_evaluations(mut self, evaluations: u64) -> Self {
+        self.settings.evaluations = Some(evaluations);
+        self
+    }
+
+    /// Stops after so many generations. Zero returns the best of the first population.
+    pub fn max_generations(mut self, generations: u64) -> Self {
+        self.settings.generations = Some(generations);
+        self
+    }
+
+    /// Stops after the generation in which this time runs out. If it is the only budget, the
+    /// algorithm's schedules follow the clock, and a seed does not repeat the run.
+    pub fn max_time(mut self, time: Duration) -> Self {
+        self.settings.time = Some(time);
+        self
+    }
+
+    /// Stops once a feasible point has this value or a better one.
+    pub fn target(mut self, value: f64) -> Self {
+        self.settings.target = Some(value);
+        self
+    }
+
+    /// Stops once a built-in function is within this of its known minimum.
+    pub fn target_error(mut self, error: f64) -> Self {
+        self.settings.target_error = Some(error);
+        self
+    }
+
+    /// Stops once the best point has not improved for so many generations. Off by default.
+    pub fn stop_on_stagnation(mut self, generations: u64) -> Self {
+        self.settings.stagnation = Some(generations);
+        self
+    }
+
+    /// Stops once the population lies within this share of each variable's range from its best
+    /// point. It is checked every tenth generation, on up to 128 individuals. Off by default.
+    pub fn stop_on_collapse(mut self, tolerance: f64) -> Self {
+        self.settings.collapse = Some(tolerance);
+        self
+    }
+
+    /// Ends with a bounded quasi-Newton search from the best point, of up to 1 000 gradients. Up
+    /// to 5% of a budget of evaluations or time is kept for it. Off by default.
+    pub fn polish(mut self, polish: bool) -> Self {
+        self.settings.polish = polish;
+        self
+    }
+
+    /// Keeps a [`Snapshot`](crate::Snapshot) of every generation. Off by default.
+    pub fn history(mut self, keep: bool) -> Self {
+        self.settings.history = keep;
+        self
+    }
+
+    /// Calls `callback` after each generation, and after each batch of a local search. `Break`
+    /// ends every run with its best point so far.
+    pub fn on_generation(
+        mut self,
+        callback: impl FnMut(&Progress) -> ControlFlow<()> + Send + 'a,
+    ) -> Self {
+        self.callback = Some(Box::new(callback));
+        self
+    }
+
+    /// Saves the session to this file periodically, when it is interrupted, and at its end. An
+    /// existing file is refused unless [`resume`](Self::resume) is set.
+    pub fn checkpoint(mut self, path: impl Into<PathBuf>) -> Self {
+        self.checkpoint.path = Some(path.into());
+        self
+    }
+
+    /// The time between saves. The default is 10 seconds, or 20 times as long as a save takes.
+    pub fn checkpoint_interval(mut self, interval: Duration) -> Self {
+        self.checkpoint.interval = Some(interval);
+        self
+    }
+
+    /// Continues from the checkpoint, or starts afresh if there is none yet. The problem and the
+    /// settings must be those that it was saved with; the device may differ.
+    pub fn resume(mut self, resume: bool) -> Self {
+        self.checkpoint.resume = resume;
+        self
+    }
+
+    /// Looks for the least value, and blocks until every run has ended.
+    pub fn minimize(self) -> Result<Outcome> {
+        self.session(Goal::Minimize)?.run()
+    }
+
+    /// Looks for the greatest value, and blocks until every run has ended.
+    pub fn maximize(self) -> Result<Outcome> {
+        self.session(Goal::Maximize)?.run()
+    }
+
+    /// Opens the device and compiles the shader, and leaves the generations to the caller.
+    pub fn session(mut self, goal: Goal) -> Result<Session<'a>> {
+        self.settings.goal = goal;
+        Session::new(self)
+    }
+}

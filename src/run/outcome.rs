@@ -1,0 +1,163 @@
+//! What a finished session found.
+
+use std::time::Duration;
+
+use super::{Progress, Snapshot, StopReason};
+use crate::engine::gpu::DeviceInfo;
+use crate::error::{Error, Result};
+use crate::problem::{Precision, Solution};
+
+/// The results of every run, and how they were made. The shortcuts describe the best run.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    runs: Vec<RunOutcome>,
+    best: usize,
+    seed: u64,
+    precision: Precision,
+    device: DeviceInfo,
+    cost: Cost,
+}
+
+/// The result of one run.
+#[derive(Clone, Debug, PartialEq)]
+pub struct RunOutcome {
+    solution: Solution,
+    evaluations: u64,
+    generations: u64,
+    stop_reason: StopReason,
+    history: Vec<Snapshot>,
+}
+
+/// What a session took, leaving out the device's set-up and the shader's compilation.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Cost {
+    /// The wall-clock time, including that before a checkpoint was resumed.
+    pub elapsed: Duration,
+    /// The compute dispatches, or the native engine's passes, including those before a resume.
+    pub dispatches: u64,
+    /// The time that the host spent ranking, adapting, encoding and submitting.
+    pub host_time: Duration,
+    /// The time that it spent waiting for the device, or in the native engine's kernel.
+    pub device_time: Duration,
+    /// The bytes sent to the device and read back.
+    pub bytes_moved: u64,
+    /// The bytes of the engine's buffers.
+    pub memory: u64,
+}
+
+impl Outcome {
+    pub(super) fn new(progress: &Progress, device: DeviceInfo, cost: Cost) -> Result<Self> {
+        let rules = progress.rules;
+        let evaluations = progress.evaluations();
+        let numbered = progress
+            .all()
+            .enumerate()
+            .filter(|(_, run)| run.best().is_number());
+        let best = numbered.min_by_key(|(_, run)| run.best().key());
+        let (best, _) = best.ok_or(Error::NoFiniteValue { evaluations })?;
+        let runs = progress.all().map(|run| {
+            let found = run.champion.clone()?;
+            Some(RunOutcome {
+                solution: rules.solution(found.position, found.score),
+                evaluations: run.spent.evaluations,
+                generations: run.spent.generations,
+                stop_reason: run.stop?,
+                history: run.history.clone(),
+            })
+        });
+        Ok(Self {
+            runs: runs
+                .collect::<Option<_>>()
+                .ok_or(Error::NoFiniteValue { evaluations })?,
+            best,
+            seed: rules.seed,
+            precision: rules.space.precision,
+            device,
+            cost,
+        })
+    }
+
+    /// Each run, in order.
+    pub fn runs(&self) -> &[RunOutcome] {
+        &self.runs
+    }
+
+    /// The run that found the best point.
+    pub fn best_run(&self) -> &RunOutcome {
+        &self.runs[self.best]
+    }
+
+    /// The best point. If the constraints were never met it is the least violating one.
+    pub fn solution(&self) -> &Solution {
+        self.best_run().solution()
+    }
+
+    /// The best value.
+    pub fn value(&self) -> f64 {
+        self.solution().value()
+    }
+
+    /// Where it was found.
+    pub fn position(&self) -> &[f64] {
+        self.solution().position()
+    }
+
+    /// Why the best run ended.
+    pub fn stop_reason(&self) -> StopReason {
+        self.best_run().stop_reason
+    }
+
+    /// The evaluations of all runs together.
+    pub fn evaluations(&self) -> u64 {
+        self.runs.iter().map(RunOutcome::evaluations).sum()
+    }
+
+    /// The seed, whether given or drawn. On the same device it repeats these results.
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// The precision that was used.
+    pub fn precision(&self) -> Precision {
+        self.precision
+    }
+
+    /// The device that was used.
+    pub fn device(&self) -> &DeviceInfo {
+        &self.device
+    }
+
+    /// The time, dispatches, traffic and memory.
+    pub fn cost(&self) -> &Cost {
+        &self.cost
+    }
+}
+
+impl RunOutcome {
+    /// The best point of the run.
+    pub fn solution(&self) -> &Solution {
+        &self.solution
+    }
+
+    /// The evaluations made, the first population and any local search included.
+    pub fn evaluations(&self) -> u64 {
+        self.evaluations
+    }
+
+    /// The generations made after the first population.
+    pub fn generations(&self) -> u64 {
+        self.generations
+    }
+
+    /// Why it ended.
+    pub fn stop_reason(&self) -> StopReason {
+        self.stop_reason
+    }
+
+    /// One entry for each generation, and one more if a local search came last. Empty unless
+    /// [`Optimizer::history`](crate::Optimizer::history) was set.
+    pub fn history(&self) -> &[Snapshot] {
+        &self.history
+    }
+}

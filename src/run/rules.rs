@@ -1,0 +1,199 @@
+//! The settings with every default filled in: what all the runs of a session follow.
+
+use super::settings::Settings;
+use super::start;
+use super::stop::Limits;
+use crate::algorithm::stream::Stream;
+use crate::algorithm::{Algorithm, MIN_POPULATION, Mend};
+use crate::engine::{Batch, Region, Space, Target};
+use crate::error::{Error, Result};
+use crate::problem::score::Score;
+use crate::problem::{Bounds, Solution};
+
+/// Individuals are numbered in 32 bits, and some algorithms keep three rows for each.
+const MAX_POPULATION: usize = 1 << 30;
+
+/// From this many individuals on, a GPU batch of several runs is worked as two halves, so that the
+/// host ranks one while the device varies the other. Below it the second dispatch costs more.
+const OVERLAP_INDIVIDUALS: usize = 1 << 16;
+
+/// One population of a run.
+#[derive(Clone, Debug)]
+pub(super) struct Colony {
+    pub algorithm: Algorithm,
+    pub size: usize,
+}
+
+#[derive(Clone)]
+pub(super) struct Rules {
+    pub settings: Settings,
+    pub bounds: Bounds,
+    pub space: Space,
+    pub bias: Option<f64>,
+    pub seed: u64,
+    pub islands: Vec<Colony>,
+    pub limits: Limits,
+    /// The starting points, rounded to the precision.
+    pub start: Vec<f64>,
+    /// Whether the engine can sketch a ranking.
+    pub sketching: bool,
+    /// How many engines share the runs.
+    pub cohorts: usize,
+    /// The work of one of them.
+    pub batch: Batch,
+}
+
+impl Rules {
+    /// `overlap` allows more than one cohort.
+    pub fn new(
+        mut settings: Settings,
+        bounds: &Bounds,
+        bias: Option<f64>,
+        target: &Target,
+        overlap: bool,
+    ) -> Result<Self> {
+        // Below 2^53, so that the seed survives any JSON reader.
+        let seed = *settings
+            .seed
+            .get_or_insert_with(|| rand::random::<u64>() >> 11);
+        settings.precision = Some(target.precision);
+        let space = Space::new(
+            bounds,
+            settings.repair,
+            target.precision,
+            target.constrained,
+            settings.goal,
+        )?;
+        let islands = colonies(&settings, bounds.dim())?;
+        let individuals = islands
+            .iter()
+            .fold(0, |sum, island| island.size.saturating_add(sum));
+        let large = individuals.saturating_mul(settings.runs) >= OVERLAP_INDIVIDUALS;
+        let cohorts = if overlap && target.is_gpu() && large {
+            settings.runs.min(2)
+        } else {
+            1
+        };
+        let batch = fit(&settings, &islands, &space, target, cohorts)?;
+        Ok(Self {
+            limits: Limits::new(&settings, &islands, bounds.dim()),
+            start: start::check(&settings.start, islands[0].size, bounds, &space)?,
+            bounds: bounds.clone(),
+            sketching: target.is_gpu(),
+            settings,
+            space,
+            bias,
+            seed,
+            islands,
+            cohorts,
+            batch,
+        })
+    }
+
+    /// The stream of run `index` of this session.
+    pub fn stream(&self, index: usize) -> Stream {
+        Stream::new(self.seed).child(self.settings.first_run + index as u64)
+    }
+
+    pub fn repair(&self, island: usize) -> Mend {
+        repair(&self.settings, &self.islands[island].algorithm)
+    }
+
+    /// A score as the user sees it.
+    pub fn solution(&self, position: Vec<f64>, score: Score) -> Solution {
+        Solution::new(position, score, self.space.goal, self.bias)
+    }
+}
+
+fn repair(settings: &Settings, algorithm: &Algorithm) -> Mend {
+    settings
+        .repair
+        .map_or(algorithm.traits().repair, Mend::from)
+}
+
+fn colonies(settings: &Settings, dim: usize) -> Result<Vec<Colony>> {
+    let algorithm = settings.algorithm.clone();
+    let size = settings
+        .population
+        .unwrap_or(algorithm.default_population(dim));
+    let colonies = vec![Colony { algorithm, size }];
+    for Colony { algorithm, size } in &colonies {
+        if *size < MIN_POPULATION {
+            let reason =
+                format!("{algorithm} needs at least {MIN_POPULATION} individuals; got {size}");
+            return Err(Error::setting("population", reason));
+        }
+        algorithm.check(*size)?;
+    }
+    Ok(colonies)
+}
+
+/// The batch of one cohort, with no population larger than `cap`.
+fn batch(settings: &Settings, islands: &[Colony], dim: usize, runs: usize, cap: usize) -> Batch {
+    let region = |island: &Colony| Region {
+        individuals: island.size.min(cap),
+        shape: island.algorithm.shape(island.size.min(cap)),
+    };
+    let mut regions: Vec<_> = islands.iter().map(region).collect();
+    let traits = || islands.iter().map(|island| island.algorithm.traits());
+    if settings.polish || traits().any(|traits| traits.refines) {
+        // Room for a central difference, unless that would be a lot of memory.
+        regions.push(Region::plain((2 * dim).min((1 << 18) / dim).max(8)));
+    }
+    let mut variations: Vec<_> = traits().map(|traits| traits.variation).collect();
+    variations.sort_unstable();
+    variations.dedup();
+    Batch {
+        regions,
+        runs,
+        variations,
+        redraws: islands
+            .iter()
+            .any(|island| repair(settings, &island.algorithm) == Mend::Redraw),
+    }
+}
+
+/// The batch if it fits, and otherwise an error with the most that would.
+fn fit(
+    settings: &Settings,
+    islands: &[Colony],
+    space: &Space,
+    target: &Target,
+    cohorts: usize,
+) -> Result<Batch> {
+    let shaped =
+        |runs: usize, cap| batch(settings, islands, space.dim(), runs.div_ceil(cohorts), cap);
+    let obstacle = |runs, cap| match cap > MAX_POPULATION {
+        true => Some(format!("the limit on any device is {MAX_POPULATION}")),
+        false => target.obstacle(&shaped(runs, cap), space, cohorts),
+    };
+    let requested = islands.iter().map(|island| island.size).max().unwrap_or(0);
+    let Some(reason) = obstacle(settings.runs, requested) else {
+        return Ok(shaped(settings.runs, requested));
+    };
+    if obstacle(settings.runs, MIN_POPULATION).is_some() {
+        let most = last_that(0, settings.runs, |runs| obstacle(runs, requested).is_none());
+        let reason = format!(
+            "{} runs do not fit: {reason}; the most that would fit is {most}",
+            settings.runs
+        );
+        return Err(Error::setting("runs", reason));
+    }
+    let largest = last_that(MIN_POPULATION, requested, |cap| {
+        obstacle(settings.runs, cap).is_none()
+    });
+    Err(Error::TooLarge {
+        requested,
+        largest,
+        reason,
+    })
+}
+
+/// The last count that `fits`, given that `low` does and `high` does not.
+fn last_that(mut low: usize, mut high: usize, fits: impl Fn(usize) -> bool) -> usize {
+    while high - low > 1 {
+        let middle = low.midpoint(high);
+        *(if fits(middle) { &mut low } else { &mut high }) = middle;
+    }
+    low
+}

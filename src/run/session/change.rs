@@ -1,0 +1,98 @@
+//! Changing the problem under a session, without compiling again. Nothing here blocks.
+
+use super::Session;
+use crate::engine::Space;
+use crate::engine::gpu::GpuEngine;
+use crate::error::{Error, Result};
+use crate::problem::{Bounds, Table};
+use crate::run::start;
+
+impl Session<'_> {
+    /// Starts again from a new first population, inside `bounds`, with the whole budget.
+    ///
+    /// The results are those of a new optimizer with the same seed. Starting points that the new
+    /// bounds exclude are dropped. The dimension stays, as does whether any variable is an integer.
+    pub fn restart(&mut self, bounds: Bounds) -> Result<()> {
+        self.rules.bounds.check_same_dim(&bounds)?;
+        let (old, settings) = (&self.rules.space, &mut self.rules.settings);
+        let space = Space::new(
+            &bounds,
+            settings.repair,
+            old.precision,
+            old.constrained,
+            old.goal,
+        )?;
+        if space.has_integers() != old.has_integers() {
+            let reason = "a restart cannot add the first integer variable or remove the last";
+            return Err(Error::setting("bounds", reason));
+        }
+        let admit = |points: &[Vec<f64>]| start::check(points, usize::MAX, &bounds, &space);
+        settings
+            .start
+            .retain(|point| admit(std::slice::from_ref(point)).is_ok());
+        self.rules.start = admit(&settings.start)?;
+        for cohort in &mut self.cohorts {
+            cohort.engine.set_space(&space);
+        }
+        self.problem.bounds = bounds.clone();
+        (self.rules.bounds, self.rules.space) = (bounds, space);
+        self.deal_fresh_runs();
+        Ok(())
+    }
+
+    /// Keeps the positions and evaluates them afresh, for when the objective has changed.
+    ///
+    /// The best point is forgotten, and budgets, schedules and adaptation start again, even if the
+    /// session had finished. A population that has collapsed stays so: [`restart`](Self::restart)
+    /// spreads it out.
+    pub fn reevaluate(&mut self) {
+        let renewed = self
+            .progress()
+            .all()
+            .map(|run| run.renewed(&self.rules))
+            .collect();
+        self.deal(renewed);
+    }
+
+    /// Replaces the table by one with the same columns, and [`reevaluate`](Self::reevaluate)s.
+    pub fn set_table(&mut self, table: Table) -> Result<()> {
+        let reason = match self.problem.table.as_ref().map(Table::columns) {
+            None => "the problem was made without one".into(),
+            Some(columns) if columns != table.columns() => {
+                format!(
+                    "the shader was compiled for {columns} columns; got {}",
+                    table.columns()
+                )
+            }
+            Some(_) => {
+                self.each_gpu(|engine, space| engine.set_table(&table, space))?;
+                self.problem.table = Some(table);
+                return Ok(());
+            }
+        };
+        Err(Error::setting("table", reason))
+    }
+
+    /// Replaces `@group(1)` by a group of the same layout, and [`reevaluate`](Self::reevaluate)s.
+    pub fn set_bind_group(&mut self, group: wgpu::BindGroup) -> Result<()> {
+        if self.problem.bind_group.is_none() {
+            return Err(Error::setting(
+                "bind group",
+                "the problem was made without one",
+            ));
+        }
+        self.each_gpu(|engine, _| engine.set_bind_group(group.clone()))
+    }
+
+    fn each_gpu(&mut self, change: impl Fn(&mut GpuEngine, &Space) -> Result<()>) -> Result<()> {
+        for engine in self
+            .cohorts
+            .iter_mut()
+            .filter_map(|cohort| cohort.engine.as_gpu_mut())
+        {
+            change(engine, &self.rules.space)?;
+        }
+        self.reevaluate();
+        Ok(())
+    }
+}

@@ -1,0 +1,102 @@
+//! Driving a session from an app's frame loop.
+
+use super::{Session, Status};
+use crate::engine::Wait;
+use crate::engine::gpu::PointBuffers;
+use crate::error::{Error, Result};
+use crate::run::cohort::Phase;
+
+impl Session<'_> {
+    /// Collects the generation in flight if it has arrived, and submits the next. It never waits
+    /// for the GPU, except to save a checkpoint. The native engine makes a generation in the call.
+    pub fn poll(&mut self) -> Result<Status> {
+        if self.poll_generation(Wait::Peek)?.is_pending() {
+            return Ok(Status::Waiting);
+        }
+        if self.cohorts[0].engine.as_gpu().is_some() {
+            (0..self.cohorts.len()).try_for_each(|index| self.launch(index))?;
+        }
+        self.status(true)
+    }
+
+    /// Like [`poll`](Self::poll), but records the next generation into `encoder`, for the caller to
+    /// submit. If the encoder is dropped instead, a later call records that generation again.
+    ///
+    /// A recorded generation is never split, whatever the submission limit.
+    pub fn record(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<Status> {
+        if self.is_ask_tell() {
+            let reason = "this problem has no objective of its own: use record_ask and record_tell";
+            return Err(Error::setting("session", reason));
+        }
+        self.record_next(encoder)
+    }
+
+    /// Records a step for each cohort once all have landed: for ask and tell, its first half.
+    pub(super) fn record_next(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<Status> {
+        if self.cohorts[0].engine.as_gpu().is_none() {
+            return Err(Error::unsupported(
+                "the native engine records no commands: run on the encoder's Gpu",
+            ));
+        }
+        if self.land_all(Wait::Peek)?.is_pending() {
+            return Ok(Status::Waiting);
+        }
+        let advanced = self.report()?;
+        for index in 0..self.cohorts.len() {
+            if !self.plan(index)? {
+                continue;
+            }
+            let asks = self.is_ask_tell() && !self.cohorts[index].step.tasks.is_empty();
+            self.work(index, |cohort, _, _| {
+                if let Some(engine) = cohort.engine.as_gpu_mut() {
+                    engine.record(&cohort.step, encoder)?;
+                    cohort.phase = if asks { Phase::Asked } else { Phase::InFlight };
+                }
+                Ok(())
+            })?;
+        }
+        self.status(advanced)
+    }
+
+    fn status(&mut self, advanced: bool) -> Result<Status> {
+        if self.is_finished() {
+            self.report()?;
+            return Ok(Status::Finished);
+        }
+        Ok(if advanced {
+            Status::Advanced
+        } else {
+            Status::Waiting
+        })
+    }
+
+    /// Blocks until the work in flight has arrived, and starts nothing new. An encoder that was
+    /// recorded into must have been submitted.
+    pub fn wait(&mut self) -> Result<()> {
+        while self.land_all(Wait::Block)?.is_pending() {}
+        self.report().map(drop)
+    }
+
+    /// The latest generation of a run, where it lies on the GPU: one entry for each population,
+    /// or several if it is larger than a binding. Empty on the native engine, or for no such run.
+    ///
+    /// The generation in flight only reads these places, so draw from them in the same frame, and
+    /// ask again after each `poll` or `record`. Values have no bias and are negated when maximising.
+    pub fn population_buffers(&self, run: usize) -> Vec<PointBuffers> {
+        let views = self
+            .cohorts
+            .get(run / self.rules.batch.runs)
+            .and_then(|cohort| {
+                let (engine, run) = (
+                    cohort.engine.as_gpu()?,
+                    cohort.runs.get(run % self.rules.batch.runs)?,
+                );
+                let spans = run
+                    .islands
+                    .iter()
+                    .map(|island| island.place().span(0, island.size));
+                Some(spans.flat_map(|span| engine.view(span)).collect())
+            });
+        views.unwrap_or_default()
+    }
+}

@@ -1,0 +1,359 @@
+//! The generation loop.
+
+mod ask_tell;
+mod change;
+mod embed;
+
+use std::future::poll_fn;
+use std::task::{Poll, ready};
+use std::time::{Duration, Instant};
+
+use super::checkpoint::{self, Saver};
+use super::clock::Clock;
+use super::cohort::{Cohort, Phase};
+use super::optimizer::Callback;
+use super::rules::Rules;
+use super::state::Run;
+use super::{Cost, Optimizer, Outcome, Progress};
+use crate::engine::gpu::DeviceInfo;
+use crate::engine::{Target, Wait};
+use crate::error::{Error, Result};
+use crate::problem::{Objective, Precision, Problem};
+
+/// What a call that never blocks found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// No generation has arrived since the last call.
+    Waiting,
+    /// A generation has arrived.
+    Advanced,
+    /// Every run has ended, so [`Session::run`] returns at once.
+    Finished,
+}
+
+/// An optimisation in progress, made by [`Optimizer::session`].
+///
+/// | to | call |
+/// | --- | --- |
+/// | run to the end | [`run`](Self::run), [`run_async`](Self::run_async) |
+/// | make one generation | [`step`](Self::step) |
+/// | work from a frame loop | [`poll`](Self::poll), [`record`](Self::record) |
+/// | evaluate the points yourself | [`ask`](Self::ask), [`record_ask`](Self::record_ask) |
+///
+/// After an error the session is as it was before the failed generation.
+pub struct Session<'a> {
+    problem: Problem<'a>,
+    device: DeviceInfo,
+    rules: Rules,
+    cohorts: Vec<Cohort<'a>>,
+    /// The first cohort that has not landed in this round.
+    cursor: usize,
+    /// Whether a run has moved on since the callback was last called.
+    advanced: bool,
+    callback: Option<Callback<'a>>,
+    saver: Saver,
+    clock: Clock,
+    /// The time spent inside the session's own work, waiting included.
+    busy: Duration,
+    resumed: Option<u64>,
+}
+
+impl<'a> Session<'a> {
+    pub(super) fn new(optimizer: Optimizer<'a>) -> Result<Self> {
+        let Optimizer {
+            problem,
+            mut settings,
+            device,
+            callback,
+            checkpoint,
+        } = optimizer;
+        settings.check(problem.bias)?;
+        let (saver, saved) = checkpoint.open(&problem, &mut settings)?;
+        let target = Target::new(&problem, &device, settings.precision)?;
+        let overlap = !matches!(problem.objective, Objective::AskTell { .. });
+        let rules = Rules::new(settings, &problem.bounds, problem.bias, &target, overlap)?;
+        let engines = target.engines(&rules.batch, &rules.space, rules.cohorts)?;
+        let mut session = Self {
+            problem,
+            device: target.info,
+            cohorts: engines.into_iter().map(Cohort::new).collect(),
+            rules,
+            cursor: 0,
+            advanced: false,
+            callback,
+            saver,
+            clock: Clock::default(),
+            busy: Duration::ZERO,
+            resumed: None,
+        };
+        match saved {
+            None => session.deal_fresh_runs(),
+            Some(mut saved) => {
+                session.deal(std::mem::take(&mut saved.header.runs));
+                session.clock = Clock::at(saved.header.elapsed);
+                session.resumed = Some(saved.header.dispatches);
+                saved.restore(&session.rules, &mut session.cohorts)?;
+            }
+        }
+        Ok(session)
+    }
+
+    fn deal_fresh_runs(&mut self) {
+        self.deal(
+            (0..self.rules.settings.runs)
+                .map(|index| Run::new(&self.rules, index))
+                .collect(),
+        );
+    }
+
+    /// Shares new runs among the cohorts, and sets the clock to zero.
+    fn deal(&mut self, runs: Vec<Run>) {
+        let mut runs = runs.into_iter();
+        for cohort in &mut self.cohorts {
+            cohort.set_runs(
+                &self.rules,
+                runs.by_ref().take(self.rules.batch.runs).collect(),
+            );
+        }
+        (self.cursor, self.advanced, self.clock) = (0, false, Clock::default());
+        self.saver.rearm();
+    }
+
+    /// Blocks until every run has ended.
+    pub fn run(&mut self) -> Result<Outcome> {
+        pollster::block_on(self.drive(true))
+    }
+
+    /// Like [`run`](Self::run), but awaits the GPU, on any executor. The native engine computes
+    /// inside the future and yields after each generation. Dropping the future loses nothing.
+    pub async fn run_async(&mut self) -> Result<Outcome> {
+        self.drive(false).await
+    }
+
+    async fn drive(&mut self, blocking: bool) -> Result<Outcome> {
+        poll_fn(|context| {
+            while !self.is_finished() {
+                let wait = if blocking {
+                    Wait::Block
+                } else {
+                    Wait::Wake(context.waker())
+                };
+                ready!(self.poll_generation(wait))?;
+                if !blocking {
+                    context.waker().wake_by_ref();
+                    return Poll::Pending;
+                }
+            }
+            Poll::Ready(Outcome::new(
+                &self.progress(),
+                self.device.clone(),
+                self.cost(),
+            ))
+        })
+        .await
+    }
+
+    /// Blocks for one generation, and returns whether there was one to make.
+    pub fn step(&mut self) -> Result<bool> {
+        while self.poll_generation(Wait::Block)?.is_pending() {}
+        Ok(!self.is_finished())
+    }
+
+    /// Starts and lands steps until a run has moved on or all have ended.
+    fn poll_generation(&mut self, wait: Wait) -> Poll<Result<()>> {
+        loop {
+            if self.cursor == 0 {
+                (0..self.cohorts.len()).try_for_each(|index| self.launch(index))?;
+            }
+            while self.cursor < self.cohorts.len() {
+                ready!(self.land(self.cursor, wait))?;
+                self.cursor += 1;
+                // With two cohorts, the device works on this one while the host ranks the other.
+                if self.cohorts.len() > 1 {
+                    self.launch(self.cursor - 1)?;
+                }
+            }
+            self.cursor = 0;
+            if self.report()? || self.is_finished() {
+                return Poll::Ready(Ok(()));
+            }
+        }
+    }
+
+    /// Runs `work` on a cohort, timing it and adding the best known point to a lost device's error.
+    fn work<T>(
+        &mut self,
+        index: usize,
+        work: impl FnOnce(&mut Cohort<'a>, &Rules, &Clock) -> Result<T>,
+    ) -> Result<T> {
+        let started = Instant::now();
+        let mut result = work(&mut self.cohorts[index], &self.rules, &self.clock);
+        self.busy += started.elapsed();
+        if let Err(Error::DeviceLost { best, .. }) = &mut result {
+            *best = self.progress().best();
+        }
+        result
+    }
+
+    /// Returns whether the cohort has a step ready to start.
+    fn plan(&mut self, index: usize) -> Result<bool> {
+        if !self.cohorts[index].is_finished() {
+            self.clock.start();
+        }
+        self.work(index, |cohort, rules, _| Ok(cohort.plan(rules)))
+    }
+
+    fn is_ask_tell(&self) -> bool {
+        matches!(self.problem.objective, Objective::AskTell { .. })
+    }
+
+    fn launch(&mut self, index: usize) -> Result<()> {
+        let ready = self.plan(index)?;
+        let cohort = &self.cohorts[index];
+        if cohort.phase == Phase::Asked
+            || (ready && self.is_ask_tell() && !cohort.step.tasks.is_empty())
+        {
+            let reason = "this problem has no objective of its own: ask for its points and tell their values";
+            return Err(Error::setting("session", reason));
+        }
+        match ready {
+            true => self.work(index, |cohort, _, _| cohort.start()),
+            false => Ok(()),
+        }
+    }
+
+    fn land(&mut self, index: usize, wait: Wait) -> Poll<Result<()>> {
+        let landed = self.work(index, |cohort, rules, clock| {
+            Ok(cohort.land(rules, wait, clock)?)
+        })?;
+        self.advanced |= ready!(landed);
+        Poll::Ready(Ok(()))
+    }
+
+    fn land_all(&mut self, wait: Wait) -> Poll<Result<()>> {
+        for index in 0..self.cohorts.len() {
+            ready!(self.land(index, wait))?;
+        }
+        Poll::Ready(Ok(()))
+    }
+
+    /// Calls the callback and saves a checkpoint, as due. Returns whether a run had moved on.
+    fn report(&mut self) -> Result<bool> {
+        let advanced = std::mem::take(&mut self.advanced);
+        if let Some(callback) = self.callback.as_mut().filter(|_| advanced)
+            && callback(&Progress::new(
+                &self.rules,
+                &self.cohorts,
+                self.clock.elapsed(),
+            ))
+            .is_break()
+        {
+            self.stop()?;
+        }
+        let finished = self.is_finished();
+        if finished {
+            self.clock.stop();
+        }
+        if (advanced || finished) && self.saver.is_due(finished) {
+            self.save()?;
+        }
+        Ok(advanced)
+    }
+
+    fn save(&mut self) -> Result<()> {
+        while self.land_all(Wait::Block)?.is_pending() {}
+        // A step that is planned but has not run has already changed the runs' state.
+        if self
+            .cohorts
+            .iter()
+            .any(|cohort| cohort.phase != Phase::Idle)
+        {
+            return Ok(());
+        }
+        let Cost {
+            elapsed,
+            dispatches,
+            ..
+        } = self.cost();
+        let contents = checkpoint::Contents {
+            problem: &self.problem,
+            rules: &self.rules,
+            elapsed,
+            dispatches,
+        };
+        self.saver.save(&contents, &mut self.cohorts)
+    }
+
+    /// Ends every run with its best point so far. [`run`](Self::run) then returns the outcome.
+    ///
+    /// A checkpoint is saved first, so that resuming continues the runs; that is all that can fail.
+    pub fn stop(&mut self) -> Result<()> {
+        let saved = if self.saver.is_due(true) {
+            self.save()
+        } else {
+            Ok(())
+        };
+        self.saver.disarm();
+        for cohort in &mut self.cohorts {
+            cohort.runs.iter_mut().for_each(Run::interrupt);
+            if cohort.phase == Phase::Asked
+                || (cohort.phase == Phase::Planned && !cohort.step.tasks.is_empty())
+            {
+                cohort.phase = Phase::Idle;
+            }
+        }
+        saved
+    }
+
+    /// Whether every run has ended.
+    pub fn is_finished(&self) -> bool {
+        self.cohorts.iter().all(Cohort::is_finished)
+    }
+
+    /// Whether the session was loaded from a checkpoint.
+    pub fn is_resumed(&self) -> bool {
+        self.resumed.is_some()
+    }
+
+    /// The runs as they stand.
+    pub fn progress(&self) -> Progress<'_> {
+        Progress::new(&self.rules, &self.cohorts, self.clock.elapsed())
+    }
+
+    /// The device in use.
+    pub fn device(&self) -> &DeviceInfo {
+        &self.device
+    }
+
+    /// The precision in use.
+    pub fn precision(&self) -> Precision {
+        self.rules.space.precision
+    }
+
+    fn cost(&self) -> Cost {
+        let mut cost = Cost {
+            elapsed: self.clock.elapsed(),
+            dispatches: self.resumed.unwrap_or(0),
+            ..Cost::default()
+        };
+        for usage in self.cohorts.iter().map(|cohort| cohort.engine.usage()) {
+            cost.dispatches += usage.dispatches;
+            cost.device_time += usage.device_time;
+            cost.bytes_moved += usage.bytes_moved;
+            cost.memory += usage.memory;
+        }
+        cost.host_time = self.busy.saturating_sub(cost.device_time);
+        cost
+    }
+}
+
+impl std::fmt::Debug for Session<'_> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let mut fields = formatter.debug_struct("Session");
+        fields
+            .field("problem", &self.problem)
+            .field("device", &self.device);
+        fields.finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,93 @@
+//! The choices that decide a run's results. A checkpoint stores them and resumes only under them.
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::Initialization;
+use crate::algorithm::strategy::check_range;
+use crate::algorithm::{Algorithm, Repair};
+use crate::error::{Error, Result};
+use crate::problem::{Goal, Precision};
+
+const MAX_RUNS: usize = 1 << 24;
+
+/// A field added later needs a default that keeps the behaviour of older checkpoints.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(super) struct Settings {
+    pub goal: Goal,
+    pub algorithm: Algorithm,
+    pub population: Option<usize>,
+    pub runs: usize,
+    pub first_run: u64,
+    pub seed: Option<u64>,
+    pub precision: Option<Precision>,
+    pub repair: Option<Repair>,
+    pub initialization: Initialization,
+    pub start: Vec<Vec<f64>>,
+    pub evaluations: Option<u64>,
+    pub generations: Option<u64>,
+    pub time: Option<Duration>,
+    pub target: Option<f64>,
+    pub target_error: Option<f64>,
+    pub stagnation: Option<u64>,
+    pub collapse: Option<f64>,
+    pub polish: bool,
+    pub history: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            goal: Goal::Minimize,
+            algorithm: Algorithm::default(),
+            population: None,
+            runs: 1,
+            first_run: 0,
+            seed: None,
+            precision: None,
+            repair: None,
+            initialization: Initialization::Uniform,
+            start: Vec::new(),
+            evaluations: None,
+            generations: None,
+            time: None,
+            target: None,
+            target_error: None,
+            stagnation: None,
+            collapse: None,
+            polish: false,
+            history: false,
+        }
+    }
+}
+
+impl Settings {
+    /// The checks that need no device.
+    pub fn check(&self, bias: Option<f64>) -> Result<()> {
+        check_range("runs", self.runs, 1..=MAX_RUNS)?;
+        check_range("first run", self.first_run, 0..=1 << 62)?;
+        for (name, count) in [
+            ("evaluations", self.evaluations),
+            ("stagnation", self.stagnation),
+        ] {
+            if count == Some(0) {
+                return Err(Error::setting(name, "must be at least 1; got 0"));
+            }
+        }
+        for (name, target) in [("target", self.target), ("target error", self.target_error)] {
+            if let Some(target) = target.filter(|target| !target.is_finite()) {
+                return Err(Error::setting(
+                    name,
+                    format!("must be a finite number; got {target}"),
+                ));
+            }
+        }
+        if self.target_error.is_some() && (bias.is_none() || self.goal == Goal::Maximize) {
+            let reason = "needs a built-in function that is being minimised; use a target instead";
+            return Err(Error::setting("target error", reason));
+        }
+        check_range("collapse", self.collapse.unwrap_or(0.0), 0.0..=1.0)
+    }
+}

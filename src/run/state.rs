@@ -1,0 +1,382 @@
+//! One run: what it asks of the engine next, and what it makes of the answer.
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::population::Population;
+use super::refiner::{Bench, Found, Individual, Refiner, Turn};
+use super::rules::Rules;
+use super::stop::{Signs, Spent};
+use super::{Snapshot, StopReason};
+use crate::algorithm::stream::{Purpose, Stream};
+use crate::engine::{Place, Readback, Span, Step};
+use crate::problem::score::Score;
+
+/// Up to so many runs fetch each new best position at once. More fetch it now and then, since
+/// each fetch is a copy command.
+const EAGER_RUNS: usize = 8;
+const FETCH_INTERVAL: u64 = 32;
+
+/// The generations between checks for collapse.
+const COLLAPSE_INTERVAL: u64 = 10;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Run {
+    stream: Stream,
+    pub islands: Vec<Population>,
+    pub spent: Spent,
+    /// The best individual alive.
+    leader: Option<Individual>,
+    /// The best point whose position has reached the host.
+    pub champion: Option<Found>,
+    /// The last generations that improved the best point, and that evaluated anything.
+    improved_at: u64,
+    evaluated_at: u64,
+    refiner: Refiner,
+    /// Whether a generation has been made and its ranking is still awaited.
+    unreviewed: bool,
+    pub stop: Option<StopReason>,
+    polished: bool,
+    pub finished: bool,
+    pub history: Vec<Snapshot>,
+    #[serde(skip)]
+    awaited: Awaited,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Awaited {
+    leader: Option<(Span, Score)>,
+    generation: bool,
+}
+
+impl Run {
+    /// Run `index` of the session.
+    pub fn new(rules: &Rules, index: usize) -> Self {
+        let stream = rules.stream(index);
+        let islands = rules.islands.iter().enumerate();
+        let islands =
+            islands.map(|(island, colony)| Population::new(rules, stream, island, 0, colony.size));
+        Self::with_islands(stream, islands.collect())
+    }
+
+    fn with_islands(stream: Stream, islands: Vec<Population>) -> Self {
+        Self {
+            stream,
+            islands,
+            spent: Spent::default(),
+            leader: None,
+            champion: None,
+            improved_at: 0,
+            evaluated_at: 0,
+            refiner: Refiner::default(),
+            unreviewed: false,
+            stop: None,
+            polished: false,
+            finished: false,
+            history: Vec::new(),
+            awaited: Awaited::default(),
+        }
+    }
+
+    /// A new run that starts from this one's positions.
+    pub fn renewed(&self, rules: &Rules) -> Self {
+        let renew = |island: &Population| match island.unseeded {
+            Some(_) => island.clone(),
+            None => island.reborn(
+                rules,
+                self.stream,
+                rules.islands[island.island].size,
+                island.size,
+            ),
+        };
+        Self::with_islands(self.stream, self.islands.iter().map(renew).collect())
+    }
+
+    /// Gives it the regions of run `slot` of an engine's batch.
+    pub fn assign(&mut self, rules: &Rules, slot: usize) {
+        for island in &mut self.islands {
+            island.region = slot * rules.batch.regions.len() + island.island;
+        }
+    }
+
+    /// The best score so far, whether or not its position has been fetched.
+    pub fn best(&self) -> Score {
+        let known = [
+            self.leader.map(|leader| leader.score),
+            self.champion.as_ref().map(|found| found.score),
+            self.refiner.best(),
+        ];
+        known
+            .into_iter()
+            .flatten()
+            .min_by_key(|score| score.key())
+            .unwrap_or(Score::WORST)
+    }
+
+    pub fn interrupt(&mut self) {
+        if !self.finished {
+            self.stop = Some(StopReason::Interrupted);
+        }
+    }
+
+    /// Adds the run's next piece of work to the step.
+    pub fn plan(&mut self, rules: &Rules, step: &mut Step) {
+        self.awaited = Awaited::default();
+        self.islands.iter_mut().for_each(Population::await_nothing);
+        while !self.finished && !self.plan_once(rules, step) {}
+    }
+
+    /// Returns whether it now awaits the engine.
+    fn plan_once(&mut self, rules: &Rules, step: &mut Step) -> bool {
+        let mut allowance =
+            usize::try_from(rules.limits.remaining(self.spent)).unwrap_or(usize::MAX);
+        if self.islands.iter().any(|island| island.unseeded.is_some()) {
+            for island in self
+                .islands
+                .iter_mut()
+                .filter(|island| island.unseeded.is_some())
+            {
+                allowance -= island.seed(rules, allowance, step);
+            }
+            return true;
+        }
+        if !self.refiner.is_idle() {
+            return self.plan_refinement(rules, step);
+        }
+        if self.islands.iter().any(|island| island.ranking.is_none()) {
+            let unranked = self
+                .islands
+                .iter_mut()
+                .filter(|island| island.ranking.is_none());
+            unranked.for_each(|island| island.read_scores(rules, step));
+            return true;
+        }
+        if self.stop.is_some() {
+            return self.fetch_leader(step) || self.wind_up(rules);
+        }
+        let samples = rules.settings.collapse.is_some()
+            && self.spent.generations % COLLAPSE_INTERVAL == COLLAPSE_INTERVAL - 1;
+        for island in &mut self.islands {
+            let progress = rules.limits.progress(island.origin, self.spent);
+            allowance -= island.evolve(rules, progress, allowance, step);
+            if samples {
+                island.sample(step);
+            }
+        }
+        if rules.settings.runs <= EAGER_RUNS
+            || self.spent.generations.is_multiple_of(FETCH_INTERVAL)
+        {
+            self.fetch_leader(step);
+        }
+        self.awaited.generation = true;
+        true
+    }
+
+    /// Asks for the leader's position unless the champion is as good. Returns whether it did.
+    fn fetch_leader(&mut self, step: &mut Step) -> bool {
+        let is_news = |leader: &Individual| {
+            self.champion
+                .as_ref()
+                .is_none_or(|found| leader.score.beats(found.score))
+        };
+        self.awaited.leader = self.leader.filter(is_news).map(|leader| {
+            (
+                self.islands[leader.island].place().span(leader.index, 1),
+                leader.score,
+            )
+        });
+        step.row_reads
+            .extend(self.awaited.leader.map(|(span, _)| span));
+        self.awaited.leader.is_some()
+    }
+
+    fn offer(&mut self, found: Found) {
+        if self
+            .champion
+            .as_ref()
+            .is_none_or(|champion| found.score.beats(champion.score))
+        {
+            self.champion = Some(found);
+        }
+    }
+
+    fn plan_refinement(&mut self, rules: &Rules, step: &mut Step) -> bool {
+        let late = rules
+            .limits
+            .time
+            .is_some_and(|limit| self.spent.time >= limit);
+        let cut_short = late
+            || rules.reached(self.best()).is_some()
+            || self.stop == Some(StopReason::Interrupted);
+        let allowance = match (cut_short, self.polished) {
+            (true, _) => 0,
+            (false, true) => u64::MAX,
+            (false, false) => rules.limits.remaining(self.spent),
+        };
+        let bench = Bench {
+            place: Place {
+                region: self.islands[0].region + self.islands.len(),
+                half: 0,
+            },
+            stream: self
+                .stream
+                .branch(Purpose::Refining)
+                .child(self.spent.evaluations),
+            allowance: usize::try_from(allowance).unwrap_or(usize::MAX),
+        };
+        let locate = |individual: Individual| {
+            self.islands[individual.island]
+                .place()
+                .span(individual.index, 1)
+        };
+        match self.refiner.plan(rules, &bench, locate, step) {
+            Turn::Busy => return true,
+            Turn::Idle => {}
+            Turn::Ended(found, origin) => {
+                if let Some(origin) = origin.filter(|origin| found.score.beats(origin.score)) {
+                    let island = &mut self.islands[origin.island];
+                    step.row_writes
+                        .push((island.place().span(origin.index, 1), found.position.clone()));
+                    island.rescore(rules, origin.index, found.score, step);
+                    self.improved_if(found.score);
+                }
+                self.offer(found);
+            }
+        }
+        self.review(rules);
+        false
+    }
+
+    /// Starts the last local search if one is due, and otherwise finishes. Awaits nothing.
+    fn wind_up(&mut self, rules: &Rules) -> bool {
+        let due = !self.polished && self.stop.is_some_and(StopReason::allows_polish);
+        let budget = if due {
+            rules.limits.final_budget(self.spent)
+        } else {
+            0
+        };
+        if let Some(champion) = self.champion.clone().filter(|_| budget > 0) {
+            self.refiner.polish(champion, budget);
+            self.polished = true;
+            return false;
+        }
+        self.stop = rules.reached(self.best()).or(self.stop);
+        if self
+            .history
+            .last()
+            .is_some_and(|last| last.evaluations < self.spent.evaluations)
+        {
+            self.history.push(self.snapshot(rules));
+        }
+        self.finished = true;
+        false
+    }
+
+    /// Takes in the results of a step. Returns whether a generation ended or a search moved on.
+    pub fn absorb(&mut self, rules: &Rules, readback: &dyn Readback, elapsed: Duration) -> bool {
+        if self.finished {
+            return false;
+        }
+        let Awaited { leader, generation } = std::mem::take(&mut self.awaited);
+        if let Some((span, score)) = leader {
+            self.offer(Found {
+                position: readback.rows(span),
+                score,
+            });
+        }
+        let evolved: u64 = self
+            .islands
+            .iter()
+            .map(|island| island.evaluated(readback))
+            .sum();
+        let refined = self.refiner.absorb(rules, readback);
+        self.unreviewed |= generation || self.leader.is_none();
+        self.spent.evaluations += evolved + refined;
+        self.spent.generations += u64::from(generation);
+        self.spent.time = elapsed;
+        if evolved > 0 {
+            self.evaluated_at = self.spent.generations;
+        }
+        for island in &mut self.islands {
+            island.absorb(rules, readback, self.spent);
+        }
+        self.review(rules) || refined > 0
+    }
+
+    fn improved_if(&mut self, score: Score) {
+        if score.beats(self.best()) {
+            self.improved_at = self.spent.generations;
+        }
+    }
+
+    /// Once every island is ranked, applies the stop rules. Returns whether a generation ended.
+    fn review(&mut self, rules: &Rules) -> bool {
+        if !self.refiner.is_idle() || self.islands.iter().any(|island| island.ranking.is_none()) {
+            return false;
+        }
+        let bests = self.islands.iter().filter_map(|population| {
+            let (index, score) = population.best()?;
+            Some(Individual {
+                island: population.island,
+                index,
+                score,
+            })
+        });
+        let leader = bests.min_by_key(|individual| individual.score.key());
+        self.improved_if(leader.map_or(Score::WORST, |leader| leader.score));
+        self.leader = leader;
+        self.stop = self.stop.or(rules.due(&Signs {
+            best: self.best(),
+            spent: self.spent,
+            unimproved: self.spent.generations - self.improved_at,
+            idle: self.spent.generations - self.evaluated_at,
+            collapsed: self.islands.iter().all(|island| island.collapsed),
+        }));
+        let ended = std::mem::take(&mut self.unreviewed);
+        if ended && rules.settings.history {
+            self.history.push(self.snapshot(rules));
+        }
+        if ended && self.stop.is_none() {
+            self.queue_refinements(rules);
+        }
+        ended
+    }
+
+    fn queue_refinements(&mut self, rules: &Rules) {
+        for population in &self.islands {
+            let progress = rules.limits.progress(population.origin, self.spent);
+            for (index, score, budget) in population.refinements(rules, progress) {
+                self.refiner.enqueue(
+                    Individual {
+                        island: population.island,
+                        index,
+                        score,
+                    },
+                    budget,
+                );
+            }
+        }
+    }
+
+    pub fn snapshot(&self, rules: &Rules) -> Snapshot {
+        let solution = rules.solution(Vec::new(), self.best());
+        let leading = &self.islands[self.leader.map_or(0, |leader| leader.island)];
+        let (scale_factor, crossover_rate) = leading.state.strategy().means().unzip();
+        Snapshot {
+            generation: self.spent.generations,
+            evaluations: self.spent.evaluations,
+            value: solution.value,
+            error: solution.error,
+            violation: solution.violation,
+            population: self.islands.iter().map(|island| island.size).sum(),
+            scale_factor,
+            crossover_rate,
+            elite: leading
+                .ranking
+                .as_ref()
+                .map(|ranking| ranking.need.elite)
+                .filter(|&elite| elite > 0),
+        }
+    }
+}
