@@ -1,1 +1,6 @@
 //! The built-in benchmark functions.
+
+mod classic;
+mod function;
+
+pub use classic::Classic;

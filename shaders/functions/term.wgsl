@@ -1,0 +1,135 @@
+// A block applied to shifted, rotated variables. Twin: src/suite/function/term.rs.
+
+// Written by `Source::term` in src/suite/function/shader.rs. The tables are indices of constants.
+struct suite_Term {
+    block: u32,
+    warp: u32,
+    size: u32,
+    scale: Real,
+    gathered: bool,
+    shifted: bool,
+    rotated: bool,
+    order: u32,
+    shift: u32,
+    matrix: u32,
+    factors: u32,
+}
+
+// What the matrix multiplies, padded with zeros.
+var<private> suite_input: array<Vector, SUITE_ROWS>;
+
+fn suite_chunks(term: suite_Term) -> u32 {
+    return (term.size + 3u) / 4u;
+}
+
+fn suite_point(chunk: u32) -> Vector {
+    let x = trial_chunk(chunk);
+    if SUITE_STEPPED {
+        return suite_step(x, x - constant(SUITE_STEP_CENTRE + chunk));
+    }
+    return x;
+}
+
+fn suite_shifted(term: suite_Term, chunk: u32) -> Vector {
+    var x: Vector;
+    if term.gathered {
+        let at = vec4<u32>(constant(term.order + chunk));
+        x = Vector(trial_gene(at.x), trial_gene(at.y), trial_gene(at.z), trial_gene(at.w));
+        x = select(Vector(), x, 4u * chunk + vec4(0u, 1u, 2u, 3u) < vec4(term.size));
+    } else {
+        x = suite_point(chunk);
+    }
+    if term.shifted {
+        x -= constant(term.shift + chunk);
+    }
+    return x * term.scale;
+}
+
+fn suite_load(term: suite_Term) {
+    let chunks = suite_chunks(term);
+    for (var chunk = 0u; chunk < chunks; chunk++) {
+        let shifted = suite_shifted(term, chunk);
+        if SUITE_HARMONIC {
+            let waves = suite_harmonics(shifted);
+            suite_input[chunk] = waves[0];
+            suite_input[chunks + chunk] = waves[1];
+        } else {
+            suite_input[chunk] = shifted;
+        }
+    }
+}
+
+fn suite_tile(panel: u32, row: u32) -> Vector {
+    let x = suite_input[row];
+    let at = panel + 4u * row;
+    return (x.x * constant(at) + x.y * constant(at + 1u))
+        + (x.z * constant(at + 2u) + x.w * constant(at + 3u));
+}
+
+// Four columns of the product. Large matrices take four tiles a step, to stay under the loop cap.
+fn suite_multiply(matrix: u32, chunk: u32) -> Vector {
+    let panel = matrix + 4u * SUITE_ROWS * chunk;
+    var z = Vector();
+    for (var row = 0u; row < SUITE_ROWS; row += SUITE_STRIDE) {
+        z += suite_tile(panel, row);
+        if SUITE_STRIDE == 4u {
+            z += suite_tile(panel, row + 1u) + suite_tile(panel, row + 2u) + suite_tile(panel, row + 3u);
+        }
+    }
+    return z;
+}
+
+fn suite_argument(term: suite_Term, chunk: u32) -> Vector {
+    var z: Vector;
+    if term.rotated {
+        z = suite_multiply(term.matrix, chunk);
+    } else {
+        z = suite_shifted(term, chunk);
+    }
+    if term.warp == SUITE_WARP_LESS_ONE {
+        return z - 1.0;
+    } else if term.warp == SUITE_WARP_STEP {
+        return suite_step(z, z);
+    }
+    return z;
+}
+
+// The block's two sums over the chunks from `begin` to before `end`.
+fn suite_sums(term: suite_Term, begin: u32, end: u32) -> vec2<Real> {
+    let block = term.block;
+    let ring = block == SUITE_GRIEWANK_ROSENBROCK || block == SUITE_SCAFFER;
+    let open = block == SUITE_ROSENBROCK;
+    if term.rotated {
+        suite_load(term);
+    }
+    var sums = suite_Sums();
+    var carry = Real(0.0);
+    // Step n takes chunk n - 1. A block of pairs starts a step early, to find the first predecessor.
+    for (var next = begin + u32(!(ring || open)); next <= end; next++) {
+        let chunk = select(next, suite_chunks(term), next == 0u) - 1u;
+        var z = suite_argument(term, chunk);
+        if block == SUITE_PREFIX {
+            z += Vector(0.0, z.xyz);
+            z += Vector(0.0, 0.0, z.xy) + carry;
+        }
+        let left = Vector(carry, z.xyz);
+        carry = select(z.w, z[(term.size - 1u) % 4u], next == 0u);
+        var factors = Vector();
+        if block == SUITE_ELLIPTIC || block == SUITE_GRIEWANK {
+            factors = constant(term.factors + chunk);
+        }
+        let summands = suite_summands(block, z, left, factors);
+        // Leaves out the padding, the early step, and the pair that would close an open chain.
+        let index = 4u * chunk + vec4(0u, 1u, 2u, 3u);
+        let counted = (index < vec4(select(0u, term.size, next > begin))) & (index >= vec4(u32(open)));
+        sums.first += select(Vector(), summands.first, counted);
+        sums.second = suite_join(block, sums.second, select(Vector(), summands.second, counted));
+    }
+    let pairs = suite_join(block, sums.second, sums.second.zwxy);
+    let first = (sums.first.x + sums.first.z) + (sums.first.y + sums.first.w);
+    return vec2(first, suite_join(block, pairs, pairs.yxwz).x);
+}
+
+fn suite_value(term: suite_Term) -> Real {
+    return suite_finish(term.block, suite_sums(term, 0u, suite_chunks(term)), term.size);
+}

@@ -1,0 +1,70 @@
+// Sines of angles in half turns, whose range reduction is exact. Twin: src/suite/function/waves.rs.
+
+// sin(pi t) for t in [-1/2, 1/2].
+fn suite_sine(t: Vector) -> Vector {
+    let u = t * t;
+    let square = u * u;
+    let low = (SUITE_SINE[0] + u * SUITE_SINE[1]) + square * (SUITE_SINE[2] + u * SUITE_SINE[3]);
+    var high = Vector(SUITE_SINE[4]);
+    if SUITE_DOUBLE {
+        high = (SUITE_SINE[4] + u * SUITE_SINE[5]) + square * (SUITE_SINE[6] + u * SUITE_SINE[7]);
+    }
+    return t * (low + square * square * high);
+}
+
+fn suite_fraction(t: Vector) -> Vector {
+    return t - round(t);
+}
+
+// The fraction, but never smaller than the rounding error of t.
+fn suite_resolved(t: Vector) -> Vector {
+    let blur = min(abs(t) * SUITE_EPSILON, Vector(0.25));
+    let fraction = suite_fraction(t);
+    return select(fraction, blur, abs(fraction) < blur);
+}
+
+// sin^2(pi t) for t in [-1/2, 1/2].
+fn suite_sine_squared(t: Vector) -> Vector {
+    let sine = suite_sine(t);
+    return sine * sine;
+}
+
+// sin^2(pi t) and sin(pi t) cos(pi t).
+fn suite_harmonics(t: Vector) -> array<Vector, 2> {
+    let fraction = suite_resolved(t);
+    let sine = suite_sine(fraction);
+    return array(sine * sine, sine * suite_sine(0.5 - abs(fraction)));
+}
+
+// u = 4 sin^2(a) becomes 4 sin^2(3 a).
+fn suite_triple(u: Vector) -> Vector {
+    let factor = 3.0 - u;
+    return u * (factor * factor);
+}
+
+// W(t) - W(0): 21 terms in three runs of seven.
+fn suite_weierstrass(t: Vector) -> Vector {
+    var phase = suite_resolved(t);
+    var weight = Real(0.5);
+    var sum = Vector();
+    for (var run = 0u; run < 3u; run++) {
+        let u0 = 4.0 * suite_sine_squared(phase);
+        let u1 = suite_triple(u0);
+        let u2 = suite_triple(u1);
+        let u3 = suite_triple(u2);
+        let u4 = suite_triple(u3);
+        let u5 = suite_triple(u4);
+        let u6 = suite_triple(u5);
+        let late = u3 + 0.5 * (u4 + 0.5 * (u5 + 0.5 * u6));
+        sum += weight * (u0 + 0.5 * (u1 + 0.5 * (u2 + 0.5 * late)));
+        weight *= 0.0078125;
+        phase = suite_fraction(phase * 2187.0);
+    }
+    return sum;
+}
+
+// The nearest multiple of 1/2, with ties away from zero, wherever `offset` is at least 1/2.
+fn suite_step(t: Vector, offset: Vector) -> Vector {
+    let size = 0.5 * floor(2.0 * abs(t) + 0.5);
+    return select(select(size, -size, t < Vector()), t, abs(offset) < Vector(0.5));
+}

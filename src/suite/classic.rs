@@ -1,0 +1,80 @@
+//! The classic test functions, unshifted.
+
+use super::function::{Block, Sum, Term};
+use crate::error::{Error, Result};
+use crate::named::named;
+use crate::problem::{Bounds, Problem};
+
+/// A classic test function. Its minimum is 0, and it needs no data.
+///
+/// ```
+/// # fn main() -> adepbx::Result<()> {
+/// let problem = adepbx::suite::Classic::Rastrigin.problem(30)?;
+/// # Ok(()) }
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Classic {
+    /// The sum of squares, on ±100.
+    Sphere,
+    /// Rosenbrock's valley, on ±30, least at all ones. It needs two variables.
+    Rosenbrock,
+    /// Rastrigin's function, on ±5.12.
+    Rastrigin,
+    /// Ackley's function, on ±32.
+    Ackley,
+    /// Griewank's function, on ±600.
+    Griewank,
+    /// Schwefel's problem 2.26, on ±500, least at 420.9687…. It goes below 0 outside that range.
+    Schwefel,
+}
+
+named!(Classic, "function", {
+    Sphere => "sphere",
+    Rosenbrock => "rosenbrock",
+    Rastrigin => "rastrigin",
+    Ackley => "ackley",
+    Griewank => "griewank",
+    Schwefel => "schwefel",
+});
+
+impl Classic {
+    /// Every classic function.
+    pub const ALL: &[Self] = &[
+        Self::Sphere,
+        Self::Rosenbrock,
+        Self::Rastrigin,
+        Self::Ackley,
+        Self::Griewank,
+        Self::Schwefel,
+    ];
+
+    /// The function of `dim` variables on its usual range.
+    pub fn problem(self, dim: usize) -> Result<Problem<'static>> {
+        let (block, limit) = match self {
+            Self::Sphere => (Block::Sphere, 100.0),
+            Self::Rosenbrock => (Block::Rosenbrock, 30.0),
+            Self::Rastrigin => (Block::Rastrigin, 5.12),
+            Self::Ackley => (Block::Ackley, 32.0),
+            Self::Griewank => (Block::Griewank, 600.0),
+            Self::Schwefel => (Block::Schwefel, 500.0),
+        };
+        let bounds = Bounds::uniform(dim, -limit..=limit)?;
+        let shift = match self {
+            Self::Rosenbrock if dim < 2 => {
+                let reason = format!("{self} needs at least 2 variables; got {dim}");
+                return Err(Error::setting("dim", reason));
+            }
+            Self::Rosenbrock => vec![1.0; dim],
+            _ => Vec::new(),
+        };
+        let function = Sum::of(Term::new(block, dim, shift));
+        Ok(Problem::built_in(
+            self.to_string(),
+            function,
+            bounds,
+            0.0,
+            false,
+        ))
+    }
+}

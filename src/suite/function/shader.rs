@@ -1,0 +1,143 @@
+//! Writes the constants that specialise shaders/functions/ for one function.
+
+use super::waves::sine_series;
+use super::{Block, Matrix, Term, Warp};
+use crate::problem::Precision;
+use crate::problem::function::FunctionShader;
+
+const LIBRARY: &str = concat!(
+    include_str!("../../../shaders/functions/waves.wgsl"),
+    include_str!("../../../shaders/functions/block.wgsl"),
+    include_str!("../../../shaders/functions/term.wgsl"),
+);
+
+/// The most chunks that a matrix product takes one at a time.
+const SHORT_PRODUCT: usize = 32;
+
+/// WGSL `const` declarations, and the tables that they point into.
+pub(super) struct Source {
+    text: String,
+    constants: Vec<f64>,
+    /// The chunks that a matrix multiplies, with padding.
+    rows: usize,
+}
+
+impl Source {
+    /// Declares what the library needs for these terms, whose matrices all have one shape.
+    pub fn new(precision: Precision, terms: &[&Term<f64>]) -> Self {
+        let rotated = terms.iter().find(|term| term.matrix.is_some());
+        let chunks = rotated.map_or(1, |term| {
+            term.size.div_ceil(4) << usize::from(term.harmonic)
+        });
+        let stride = if chunks > SHORT_PRODUCT { 4 } else { 1 };
+        let mut source = Self {
+            text: String::new(),
+            constants: Vec::new(),
+            rows: chunks.next_multiple_of(stride),
+        };
+        source.count("ROWS", source.rows);
+        source.count("STRIDE", stride);
+        source.flag("HARMONIC", rotated.is_some_and(|term| term.harmonic));
+        source.flag("HAS_SCHWEFEL", terms[0].block == Block::Schwefel);
+        source.flag("DOUBLE", precision == Precision::F64);
+        source.real("EPSILON", precision.epsilon());
+        let series = sine_series(precision).map(|coefficient| format!("{coefficient:?}"));
+        source.declare("SINE", format!("array<Real, 8>({})", series.join(", ")));
+        for (block, name) in Block::NAMES {
+            source.count(name, block as usize);
+        }
+        source.count("WARP_LESS_ONE", Warp::LessOne as usize);
+        source.count("WARP_STEP", Warp::Step as usize);
+        source
+    }
+
+    fn declare(&mut self, name: &str, value: String) {
+        self.text += &format!("const SUITE_{name} = {value};\n");
+    }
+
+    pub fn flag(&mut self, name: &str, value: bool) {
+        self.declare(name, value.to_string());
+    }
+
+    pub fn count(&mut self, name: &str, value: usize) {
+        self.declare(name, format!("{value}u"));
+    }
+
+    pub fn real(&mut self, name: &str, value: f64) {
+        self.declare(name, format!("Real({value:?})"));
+    }
+
+    /// Rounds the variables to halves, except near `centre`, or not at all.
+    pub fn step_centre(&mut self, centre: Option<&[f64]>) {
+        let index = centre.map_or(0, |centre| self.table(centre, centre.len()));
+        self.flag("STEPPED", centre.is_some());
+        self.count("STEP_CENTRE", index);
+    }
+
+    /// Declares a `suite_Term`, which has no variables if the term is absent.
+    pub fn term(&mut self, name: &str, term: Option<&Term<f64>>) {
+        let fields = match term {
+            None => "0u, 0u, 0u, 1.0, false, false, false, 0u, 0u, 0u, 0u".to_owned(),
+            Some(term) => {
+                let [order, shift, matrix, factors] = self.tables(term);
+                let (block, warp) = (term.block as u8, term.warp as u8);
+                let (size, scale, rotated) = (term.size, term.scale, term.matrix.is_some());
+                let (gathered, shifted) = (!term.order.is_empty(), !term.shift.is_empty());
+                format!(
+                    "{block}u, {warp}u, {size}u, {scale:?}, {gathered}, {shifted}, {rotated}, \
+                     {order}u, {shift}u, {matrix}u, {factors}u"
+                )
+            }
+        };
+        self.declare(name, format!("suite_Term({fields})"));
+    }
+
+    /// Stores a term's order, shift, matrix and factors, and returns where each starts.
+    pub fn tables(&mut self, term: &Term<f64>) -> [usize; 4] {
+        let order: Vec<_> = term.order.iter().map(|&index| index as f64).collect();
+        let matrix = term.matrix.as_ref();
+        [
+            self.table(&order, term.size),
+            self.table(&term.shift, term.size),
+            matrix.map_or(0, |matrix| self.matrix(matrix, term)),
+            self.table(&term.factors, term.size),
+        ]
+    }
+
+    /// Stores groups of `size` values, each padded to whole chunks, and returns the first chunk.
+    pub fn table(&mut self, values: &[f64], size: usize) -> usize {
+        let start = self.constants.len() / 4;
+        for group in values.chunks(size) {
+            self.constants.extend(group);
+            let padded = self.constants.len().next_multiple_of(4);
+            self.constants.resize(padded, 0.0);
+        }
+        start
+    }
+
+    /// Stores panels of four columns, with rows of zeros wherever `suite_input` has padding.
+    fn matrix(&mut self, matrix: &Matrix<f64>, term: &Term<f64>) -> usize {
+        let start = self.constants.len() / 4;
+        let (size, padded) = (term.size, term.size.next_multiple_of(4));
+        for panel in (0..size).step_by(4) {
+            for place in 0..4 * self.rows {
+                let (half, row) = (place / padded, place % padded);
+                let is_row = row < size && half <= usize::from(term.harmonic);
+                let entry = |column| match is_row && column < size {
+                    true => matrix.entry(half * size + row, column),
+                    false => 0.0,
+                };
+                self.constants.extend((panel..panel + 4).map(entry));
+            }
+        }
+        start
+    }
+
+    pub fn finish(self, body: &str, parts: usize) -> FunctionShader {
+        FunctionShader {
+            source: format!("{}{LIBRARY}{body}", self.text),
+            constants: self.constants,
+            parts,
+        }
+    }
+}

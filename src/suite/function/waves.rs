@@ -1,0 +1,179 @@
+//! Vectorised sines and exponentials. Twin: shaders/functions/waves.wgsl.
+//!
+//! Angles are in half turns, so that their range reduction is exact.
+
+use std::f64::consts::LOG2_E;
+
+use crate::problem::Precision;
+use crate::problem::lanes::{Lanes, Real};
+
+/// Chebyshev fits of `sin(πt) / t` in `t²`, for `|t| <= 1/2`.
+pub(super) const fn sine_series(precision: Precision) -> [f64; 8] {
+    match precision {
+        Precision::F32 => [
+            std::f64::consts::PI - 1.351259e-8,
+            -5.167710076668315,
+            2.550077386528912,
+            -0.5982904112834275,
+            0.07765591227601387,
+            0.0,
+            0.0,
+            0.0,
+        ],
+        Precision::F64 => [
+            std::f64::consts::PI.next_down(),
+            -5.1677127800497855,
+            2.5501640398618677,
+            -0.599264528825224,
+            0.08214587881631043,
+            -0.0073703643265304155,
+            0.0004659870158043378,
+            -2.113362735205297e-5,
+        ],
+    }
+}
+
+#[inline(always)]
+pub(super) fn splat<R: Real>(value: f64) -> Lanes<R> {
+    Lanes::splat(R::of(value))
+}
+
+/// `then` where `left < right`, and `otherwise` elsewhere, which includes any NaN.
+#[inline(always)]
+pub(super) fn if_less<R: Real>(
+    left: Lanes<R>,
+    right: Lanes<R>,
+    then: Lanes<R>,
+    mut otherwise: Lanes<R>,
+) -> Lanes<R> {
+    for (lane, slot) in otherwise.0.iter_mut().enumerate() {
+        let (then, kept) = (then.0[lane], *slot);
+        *slot = if left.0[lane] < right.0[lane] {
+            then
+        } else {
+            kept
+        };
+    }
+    otherwise
+}
+
+/// The lesser of the two, or NaN if `value` is.
+#[inline(always)]
+pub(super) fn at_most<R: Real>(value: Lanes<R>, limit: Lanes<R>) -> Lanes<R> {
+    if_less(limit, value, limit, value)
+}
+
+/// `sin(πt)` for `|t| <= 1/2`. The series is summed in pairs to keep the chain of results short.
+#[inline(always)]
+fn sine<R: Real>(t: Lanes<R>) -> Lanes<R> {
+    let series = const { sine_series(R::PRECISION) };
+    let u = t * t;
+    let square = u * u;
+    let low = (u * series[1] + series[0]) + square * (u * series[3] + series[2]);
+    let high = match R::PRECISION {
+        Precision::F32 => splat(series[4]),
+        Precision::F64 => (u * series[5] + series[4]) + square * (u * series[7] + series[6]),
+    };
+    t * (low + square * square * high)
+}
+
+#[inline(always)]
+pub(super) fn fraction<R: Real>(t: Lanes<R>) -> Lanes<R> {
+    t - t.map(R::round_ties_even)
+}
+
+/// The fraction, but never smaller than the rounding error of `t`.
+///
+/// Every huge float is a whole number, which a periodic function would take for a minimum.
+#[inline(always)]
+pub(super) fn resolved<R: Real>(t: Lanes<R>) -> Lanes<R> {
+    let blur = at_most(t.map(R::abs) * R::PRECISION.epsilon(), splat(0.25));
+    let fraction = fraction(t);
+    if_less(fraction.map(R::abs), blur, blur, fraction)
+}
+
+/// `sin²(πt)` for `|t| <= 1/2`.
+#[inline(always)]
+pub(super) fn sine_squared<R: Real>(t: Lanes<R>) -> Lanes<R> {
+    let sine = sine(t);
+    sine * sine
+}
+
+/// `sin²(πt)` and `sin(πt) cos(πt)`.
+#[inline(always)]
+pub(super) fn harmonics<R: Real>(t: Lanes<R>) -> [Lanes<R>; 2] {
+    let fraction = resolved(t);
+    let (sine, cosine) = (sine(fraction), sine(splat(0.5) - fraction.map(R::abs)));
+    [sine * sine, sine * cosine]
+}
+
+/// Turns `4 sin²(a)` into `4 sin²(3a)`.
+#[inline(always)]
+fn triple<R: Real>(u: Lanes<R>) -> Lanes<R> {
+    let factor = splat(3.0) - u;
+    u * (factor * factor)
+}
+
+/// `W(t) - W(0)`, the sum of `2^-k 2 sin²(π 3^k t)` for `k` in `0..21`.
+///
+/// Tripling can multiply an error by nine, so every seventh term starts from a fresh sine.
+#[inline(always)]
+pub(super) fn weierstrass<R: Real>(t: Lanes<R>) -> Lanes<R> {
+    let early = resolved(t);
+    let middle = fraction(early * 2187.0);
+    let late = fraction(middle * 2187.0);
+    let mut early = sine_squared(early) * 4.0;
+    let mut middle = sine_squared(middle) * 4.0;
+    let mut late = sine_squared(late) * 4.0;
+    let mut sum = early + (middle + late / 128.0) / 128.0;
+    for _ in 1..7 {
+        (early, middle, late) = (triple(early), triple(middle), triple(late));
+        sum = (sum + sum) + (early + (middle + late / 128.0) / 128.0);
+    }
+    sum / 128.0
+}
+
+/// The nearest multiple of 1/2, with ties away from zero, wherever `|offset| >= 1/2`.
+#[inline(always)]
+pub(super) fn step<R: Real>(t: Lanes<R>, offset: Lanes<R>) -> Lanes<R> {
+    let size = (t.map(R::abs) * 2.0 + 0.5).map(R::floor) * 0.5;
+    let rounded = if_less(t, splat(0.0), size * -1.0, size);
+    if_less(offset.map(R::abs), splat(0.5), t, rounded)
+}
+
+/// `exp(-t)` and `1 - exp(-t)` for `t >= 0`. The first is zero once it leaves the normal range.
+#[inline(always)]
+pub(super) fn decay<R: Real>(t: Lanes<R>) -> [Lanes<R>; 2] {
+    // ln 2, split so that the head times a count is exact in f32.
+    const LN_2_HEAD: f64 = 0.693145751953125;
+    const LN_2_TAIL: f64 = 1.4286068203094173e-6;
+    // Adding this leaves the biased exponent of 2^count in the lowest bits.
+    const EXPONENT: f64 = (1u64 << 52) as f64 + 1023.0;
+    let (limit, degree) = match R::PRECISION {
+        Precision::F32 => (splat(87.0), 7),
+        Precision::F64 => (splat(708.0), 13),
+    };
+    let power = at_most(t, limit) * -1.0;
+    let count = (power * LOG2_E).map(R::round_ties_even);
+    let rest = power - count * LN_2_HEAD - count * LN_2_TAIL;
+    let mut excess = splat(0.0);
+    for coefficient in INVERSE_FACTORIALS[1..=degree].iter().rev() {
+        excess = (excess + *coefficient) * rest;
+    }
+    let scale = count.map(|count| R::of(f64::from_bits((count.into() + EXPONENT).to_bits() << 52)));
+    let scale = if_less(limit, t, splat(0.0), scale);
+    [
+        scale + scale * excess,
+        (splat(1.0) - scale) - scale * excess,
+    ]
+}
+
+const INVERSE_FACTORIALS: [f64; 14] = {
+    let mut values = [1.0; 14];
+    let mut index = 1;
+    while index < values.len() {
+        values[index] = values[index - 1] / index as f64;
+        index += 1;
+    }
+    values
+};
