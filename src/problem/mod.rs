@@ -10,7 +10,7 @@ mod solution;
 use std::sync::Arc;
 
 pub use bounds::Bounds;
-pub(crate) use bounds::Variable;
+pub(crate) use bounds::{MAX_DIM, Variable};
 use function::Function;
 pub use precision::Precision;
 pub use solution::Solution;

@@ -15,10 +15,6 @@ use crate::problem::lanes::{Lanes, Real};
 /// Past this `exp(-t)` is zero in f64, and the definition makes all weights equal.
 const FAR: f64 = 745.1332191019412;
 
-/// The noise in a noisy component's normaliser, which the organisers draw once at set-up. The
-/// mean of `|N|` stands in for that draw, so that the function is the same in every run.
-const NORMALISER_DRAW: f64 = 0.7978845608028654;
-
 /// One basin of a [`Composition`], centred on its term's shift.
 #[derive(Clone)]
 pub(crate) struct Component<R> {
@@ -28,11 +24,13 @@ pub(crate) struct Component<R> {
     /// 2000 over the normaliser without its noise.
     height: f64,
     noise: f64,
+    /// The `|N|` in the normaliser's noise.
+    draw: f64,
 }
 
 impl Component<f64> {
     /// Scales the term to be 2000 at an offset of 5 in every variable.
-    pub fn new(mut term: Term<f64>, width: f64, noise: f64) -> Self {
+    pub fn new(mut term: Term<f64>, width: f64, noise: f64, draw: f64) -> Self {
         let centre = std::mem::replace(&mut term.shift, vec![0.0; term.size]);
         let mut scratch = vec![Lanes::default(); term.scratch_len()];
         let normaliser = term.value(0, &vec![splat(5.0); term.size], &mut scratch).0[0];
@@ -42,6 +40,7 @@ impl Component<f64> {
             height: 2000.0 / normaliser,
             term,
             noise,
+            draw,
         }
     }
 
@@ -56,13 +55,14 @@ impl Component<f64> {
             narrowness: self.narrowness,
             height: self.height,
             noise: self.noise,
+            draw: self.draw,
         }
     }
 }
 
 impl<R> Component<R> {
     fn noisy_height(&self) -> f64 {
-        self.height / (1.0 + self.noise * NORMALISER_DRAW)
+        self.height / (1.0 + self.noise * self.draw)
     }
 }
 

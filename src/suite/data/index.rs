@@ -1,0 +1,146 @@
+//! Downloading one file from a Python package index, through its simple interface (PEP 503).
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use ureq::http::Uri;
+use ureq::tls::{RootCerts, TlsConfig};
+use ureq::{Agent, ResponseExt};
+
+const DEFAULT_INDEX: &str = "https://pypi.org/simple";
+const MAX_PAGE_BYTES: u64 = 4 << 20;
+const MAX_FILE_BYTES: u64 = 32 << 20;
+
+/// The file `name` of `project`, from the index in `PIP_INDEX_URL` or else the default one.
+pub(super) fn download(project: &str, name: &str) -> Result<Vec<u8>, String> {
+    let chosen = std::env::var_os("PIP_INDEX_URL").unwrap_or_default();
+    let chosen = chosen.to_string_lossy();
+    let index = match chosen.trim() {
+        "" => DEFAULT_INDEX,
+        chosen => chosen.trim_end_matches('/'),
+    };
+    // The value is not repeated, because it may hold a password.
+    let address = web_address(&format!("{index}/{project}/"))
+        .ok_or("PIP_INDEX_URL must be an http or https address")?;
+    let agent = agent();
+    let (page, address) = get(&agent, &address, MAX_PAGE_BYTES)?;
+    let page = String::from_utf8_lossy(&page);
+    let link = find_link(&page, name).and_then(|link| resolve(&address, &link));
+    let link = link.ok_or_else(|| format!("{} has no link to {name}", shown(&address)))?;
+    Ok(get(&agent, &link, MAX_FILE_BYTES)?.0)
+}
+
+fn agent() -> Agent {
+    let tls = TlsConfig::builder()
+        .root_certs(RootCerts::PlatformVerifier)
+        .unversioned_rustls_crypto_provider(Arc::new(rustls::crypto::ring::default_provider()));
+    Agent::config_builder()
+        .tls_config(tls.build())
+        .user_agent(concat!("adepbx/", env!("CARGO_PKG_VERSION")))
+        .accept("text/html, */*;q=0.1")
+        .timeout_connect(Some(Duration::from_secs(30)))
+        .timeout_per_read(Some(Duration::from_secs(60)))
+        .timeout_global(Some(Duration::from_secs(900)))
+        .build()
+        .new_agent()
+}
+
+/// The body, and the address that it came from after any redirects.
+fn get(agent: &Agent, address: &Uri, limit: u64) -> Result<(Vec<u8>, Uri), String> {
+    let attempt = || {
+        let mut response = agent.get(address).call()?;
+        let body = response
+            .body_mut()
+            .with_config()
+            .limit(limit)
+            .read_to_vec()?;
+        Ok((body, response.get_uri().clone()))
+    };
+    attempt().map_err(|error: ureq::Error| format!("{}: {error}", shown(address)))
+}
+
+fn web_address(text: &str) -> Option<Uri> {
+    let address: Uri = text.parse().ok()?;
+    matches!(address.scheme_str()?, "http" | "https").then_some(address)
+}
+
+/// The address without its password and query.
+fn shown(address: &Uri) -> String {
+    let authority = address.authority().map_or("", |part| part.as_str());
+    let host = authority.rsplit('@').next().unwrap_or_default();
+    let scheme = address.scheme_str().unwrap_or_default();
+    format!("{scheme}://{host}{}", address.path())
+}
+
+/// The first link on the page to a file called `name`, without its fragment.
+fn find_link(page: &str, name: &str) -> Option<String> {
+    page.split("href=").skip(1).find_map(|rest| {
+        let value = rest.trim_start_matches(['"', '\'']);
+        let link = value.split(['"', '\'', '#', '>', ' ']).next()?;
+        let file = link.split('?').next()?.rsplit('/').next()?;
+        (file == name).then(|| link.replace("&amp;", "&"))
+    })
+}
+
+fn resolve(page: &Uri, link: &str) -> Option<Uri> {
+    let (scheme, authority) = (page.scheme_str()?, page.authority()?);
+    let (path, query) = link.split_at(link.find('?').unwrap_or(link.len()));
+    if path.starts_with("//") {
+        return web_address(&format!("{scheme}:{link}"));
+    } else if path.contains("://") {
+        return web_address(link);
+    }
+    let mut segments = Vec::new();
+    if !path.starts_with('/') {
+        segments.extend(page.path().split('/').skip(1));
+        segments.pop();
+    }
+    for segment in path.trim_start_matches('/').split('/') {
+        match segment {
+            "." => {}
+            ".." => _ = segments.pop(),
+            _ => segments.push(segment),
+        }
+    }
+    web_address(&format!(
+        "{scheme}://{authority}/{}{query}",
+        segments.join("/")
+    ))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_link_to_exactly_the_named_file_is_found() {
+        let page = r#"<a href="/a.whl.metadata">a.whl</a> <a href="/data.whl#sha256=0">
+            <a class="x" href='../f/a.whl?b=1&amp;c=2#sha256=1'>a.whl</a>"#;
+        assert_eq!(find_link(page, "a.whl").unwrap(), "../f/a.whl?b=1&c=2");
+        assert_eq!(find_link(page, "b.whl"), None);
+    }
+
+    #[test]
+    fn links_are_resolved_against_their_page() {
+        let page = web_address("https://index.test/simple/p/").unwrap();
+        for (link, expected) in [
+            ("a.whl", "https://index.test/simple/p/a.whl"),
+            (
+                "./../../f/a.whl?to=x://y",
+                "https://index.test/f/a.whl?to=x://y",
+            ),
+            ("/f/a.whl", "https://index.test/f/a.whl"),
+            ("//files.test/a.whl", "https://files.test/a.whl"),
+            ("http://files.test:81/a.whl", "http://files.test:81/a.whl"),
+        ] {
+            assert_eq!(resolve(&page, link).unwrap(), expected);
+        }
+        assert_eq!(resolve(&page, "ftp://files.test/a.whl"), None);
+    }
+
+    #[test]
+    fn messages_leave_out_passwords() {
+        let address = web_address("https://me:secret@index.test:8/p/?token=1").unwrap();
+        assert_eq!(shown(&address), "https://index.test:8/p/");
+    }
+}
