@@ -32,6 +32,15 @@ impl Stream {
         (0..len).map(draw).collect()
     }
 
+    /// The numbers below `len` in a random order.
+    pub fn permutation(&mut self, len: usize) -> Vec<usize> {
+        let mut order: Vec<_> = (0..len).collect();
+        for last in (1..len).rev() {
+            order.swap(last, (self.unit() * (last + 1) as f64) as usize);
+        }
+        order
+    }
+
     /// The rows of `P S Q`, for uniformly random orthogonal `P` and `Q`. The diagonal `S` runs
     /// from 1 to `condition`, log-uniformly in between.
     pub fn matrix(&mut self, size: usize, condition: f64) -> Vec<Vec<f64>> {

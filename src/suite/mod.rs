@@ -10,6 +10,7 @@
 //! ```
 
 mod cec2005;
+mod cec2010;
 mod classic;
 mod data;
 mod function;
@@ -33,15 +34,18 @@ use crate::problem::Problem;
 pub enum Suite {
     /// The 25 real-parameter functions of CEC 2005, by Suganthan and others.
     Cec2005,
+    /// The 20 large-scale functions of CEC 2010, by Tang and others.
+    Cec2010,
 }
 
-named!(Suite, "suite", { Cec2005 => "cec2005" });
+named!(Suite, "suite", { Cec2005 => "cec2005", Cec2010 => "cec2010" });
 
 impl Suite {
     /// The functions are numbered from 1 to this.
     pub fn function_count(self) -> usize {
         match self {
             Self::Cec2005 => 25,
+            Self::Cec2010 => 20,
         }
     }
 
@@ -49,6 +53,7 @@ impl Suite {
     pub fn default_dim(self) -> usize {
         match self {
             Self::Cec2005 => 30,
+            Self::Cec2010 => cec2010::DIM,
         }
     }
 
@@ -65,6 +70,7 @@ impl Suite {
         let name = format!("{self}:{function}");
         match self {
             Self::Cec2005 => cec2005::problem(name, function, dim, data),
+            Self::Cec2010 => cec2010::problem(name, function, dim, data),
         }
     }
 
@@ -73,19 +79,22 @@ impl Suite {
         25
     }
 
-    /// The budget of one run.
+    /// The budget of one run: 10 000 evaluations for each variable in CEC 2005, and 3 000 in
+    /// CEC 2010.
     pub fn evaluations(self, dim: usize) -> u64 {
         match self {
             Self::Cec2005 => (dim as u64).saturating_mul(10_000),
+            Self::Cec2010 => (dim as u64).saturating_mul(3_000),
         }
     }
 
     /// The rising evaluation counts at which the error is recorded. The last is the budget.
     pub fn checkpoints(self, dim: usize) -> Vec<u64> {
+        let budget = self.evaluations(dim);
         let early: &[u64] = match self {
             Self::Cec2005 => &[1_000, 10_000, 100_000],
+            Self::Cec2010 => &[budget / 25, budget / 5],
         };
-        let budget = self.evaluations(dim);
         let early = early.iter().copied().filter(|&count| count < budget);
         early.chain([budget]).collect()
     }

@@ -9,7 +9,7 @@ use zip::ZipArchive;
 use super::{cache_folder, index};
 use crate::atomic_file;
 use crate::error::{Error, Result};
-use crate::suite::cec2005;
+use crate::suite::{cec2005, cec2010};
 
 const PROJECT: &str = "opfunu";
 const WHEEL: &str = "opfunu-1.0.4-py3-none-any.whl";
@@ -38,12 +38,13 @@ pub fn fetch() -> Result<PathBuf> {
 impl Pin<'_> {
     fn wheel() -> Self {
         let mut files: Vec<_> = cec2005::cached_files().collect();
+        files.extend(cec2010::cached_files());
         files.sort();
         files.dedup();
         Self {
             archive_sha256: "ca2af1816552cb28ac4eb71519627bc32e8000514b6b7b34a654f70afbbd2240",
             files,
-            files_sha256: "e5a44b123131ccf375c4ac8ddde2bd242f36388d31b899a6efdd64056333aafa",
+            files_sha256: "a58934c12121d533785fd67236d9b384d12eaca1a75c8976cf0546f6e7573307",
         }
     }
 

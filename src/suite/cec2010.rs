@@ -1,0 +1,221 @@
+//! The CEC 2010 suite: Tang, Li, Suganthan, Yang and Weise, "Benchmark Functions for the CEC'2010
+//! Special Session and Competition on Large-Scale Global Optimization".
+
+use super::data::{Folder, Origin};
+use super::function::{Block, Matrix, Sum, Term, Warp};
+use super::instance::Stream;
+use super::{Data, check_instance_dim, uncovered_dim};
+use crate::error::{Error, Result};
+use crate::problem::{Bounds, MAX_DIM, Problem};
+
+/// The dimension of the organisers' data.
+pub(super) const DIM: usize = 1000;
+
+/// The variables in a group.
+const GROUP: usize = 50;
+
+/// With this many variables, one thread can still do every group under the drivers' loop cap.
+const MAX_GROUPED_DIM: usize = 10_000;
+
+/// What sets one function apart.
+#[derive(Clone, Copy)]
+struct Shape {
+    number: usize,
+    /// The groups' block, or the only one.
+    block: Block,
+    grouped: bool,
+    rotated: bool,
+}
+
+/// The shift, and the permutation counted from 0 and the matrix where there are any.
+struct Inputs {
+    shift: Vec<f64>,
+    order: Vec<usize>,
+    matrix: Option<Matrix<f64>>,
+}
+
+pub(super) fn problem(
+    name: String,
+    number: usize,
+    dim: usize,
+    data: &Data,
+) -> Result<Problem<'static>> {
+    let shape = Shape::new(number);
+    shape.check_dim(&name, dim, data)?;
+    let inputs = match data.locate(2010, &[shape.file("shift"), shape.cached_shift()])? {
+        Origin::Files(folder) => shape.read(&folder)?,
+        Origin::Instance(seed) => shape.generate(seed, dim),
+    };
+    let bounds = Bounds::uniform(dim, -shape.limit()..=shape.limit())?;
+    Ok(Problem::built_in(
+        name,
+        shape.function(inputs),
+        bounds,
+        0.0,
+        true,
+    ))
+}
+
+/// The suite's files in the cache.
+#[cfg(feature = "fetch")]
+pub(super) fn cached_files() -> impl Iterator<Item = String> {
+    let names = (1..=20).map(Shape::new).flat_map(|shape| {
+        let matrix = shape.rotated.then(|| shape.file("m"));
+        matrix.into_iter().chain([shape.cached_shift()])
+    });
+    names.map(|name| format!("data_2010/{name}"))
+}
+
+impl Shape {
+    fn new(number: usize) -> Self {
+        let block = match number {
+            1 | 4 | 9 | 14 => Block::Elliptic,
+            2 | 5 | 10 | 15 => Block::Rastrigin,
+            3 | 6 | 11 | 16 => Block::Ackley,
+            7 | 12 | 17 | 19 => Block::Prefix,
+            _ => Block::Rosenbrock,
+        };
+        let grouped = (4..=18).contains(&number);
+        Self {
+            number,
+            block,
+            grouped,
+            rotated: grouped && !matches!(block, Block::Prefix | Block::Rosenbrock),
+        }
+    }
+
+    fn limit(self) -> f64 {
+        match self.block {
+            Block::Rastrigin => 5.0,
+            Block::Ackley => 32.0,
+            _ => 100.0,
+        }
+    }
+
+    fn check_dim(self, name: &str, dim: usize, data: &Data) -> Result<()> {
+        let pair = 2 * GROUP;
+        let fits_groups = dim.is_multiple_of(pair) && (1..=MAX_GROUPED_DIM).contains(&dim);
+        match data {
+            Data::Instance(_) if !self.grouped => check_instance_dim(name, dim, MAX_DIM),
+            Data::Instance(_) if fits_groups => Ok(()),
+            Data::Instance(_) => Err(Error::setting(
+                "dim",
+                format!(
+                    "an instance of {name} has a multiple of {pair} variables, up to \
+                     {MAX_GROUPED_DIM}; got {dim}"
+                ),
+            )),
+            _ if dim == DIM => Ok(()),
+            _ => Err(uncovered_dim(name, dim, &DIM.to_string())),
+        }
+    }
+
+    fn file(self, part: &str) -> String {
+        format!("f{:02}_{part}.txt", self.number)
+    }
+
+    /// The cache keeps any permutation on a second line of the shift's file.
+    fn cached_shift(self) -> String {
+        self.file(if self.grouped { "op" } else { "o" })
+    }
+
+    fn read(self, folder: &Folder) -> Result<Inputs> {
+        let separate = folder.has(&self.file("shift"));
+        let [shift_file, order_file, matrix_file] = match separate {
+            true => ["shift", "perm", "rot"].map(|part| self.file(part)),
+            false => [self.cached_shift(), self.cached_shift(), self.file("m")],
+        };
+        let count = 1 + usize::from(self.grouped && !separate);
+        let mut lines = folder.read(&[shift_file], count, DIM)?;
+        if self.grouped && separate {
+            lines.extend(folder.read(std::slice::from_ref(&order_file), 1, DIM)?);
+        }
+        let order = lines
+            .get(1)
+            .map_or(Ok(Vec::new()), |line| permutation(line));
+        let matrix = self
+            .rotated
+            .then(|| folder.read(&[matrix_file], GROUP, GROUP));
+        Ok(Inputs {
+            shift: lines.swap_remove(0),
+            order: order.map_err(|reason| folder.damaged(&order_file, &reason))?,
+            matrix: matrix.transpose()?.as_deref().map(Matrix::square),
+        })
+    }
+
+    fn generate(self, seed: u64, dim: usize) -> Inputs {
+        let mut stream = Stream::new(seed, &format!("large scale {}", self.number));
+        // Rosenbrock's optimum is one above the shift, and must be in the range too.
+        let highest = self.limit() - f64::from(self.block == Block::Rosenbrock);
+        Inputs {
+            shift: stream.uniform(dim, (-self.limit(), highest)),
+            order: stream.permutation(if self.grouped { dim } else { 0 }),
+            matrix: self
+                .rotated
+                .then(|| Matrix::square(&stream.matrix(GROUP, 1.0))),
+        }
+    }
+
+    fn function(self, inputs: Inputs) -> Sum<f64> {
+        let Inputs {
+            shift,
+            order,
+            matrix,
+        } = inputs;
+        let dim = shift.len();
+        let term = |block, size, shift| Term {
+            warp: if block == Block::Rosenbrock {
+                Warp::LessOne
+            } else {
+                Warp::None
+            },
+            ..Term::new(block, size, shift)
+        };
+        let (in_groups, weight) = match self.number {
+            4..=8 => (GROUP, 1e6),
+            9..=13 => (dim / 2, 1.0),
+            14..=18 => (dim, 1.0),
+            _ => return Sum::of(term(self.block, dim, shift)),
+        };
+        let gathered = |block, size, order: &[usize]| Term {
+            order: order.to_vec(),
+            ..term(
+                block,
+                size,
+                order.iter().map(|&index| shift[index]).collect(),
+            )
+        };
+        let (groups, rest) = order.split_at(in_groups);
+        let rest_block = if self.rotated {
+            self.block
+        } else {
+            Block::Sphere
+        };
+        Sum {
+            groups: Some(Term {
+                matrix,
+                ..gathered(self.block, GROUP, groups)
+            }),
+            weight,
+            rest: (!rest.is_empty()).then(|| gathered(rest_block, rest.len(), rest)),
+            noise: 0.0,
+        }
+    }
+}
+
+/// Checks that `line` holds each whole number from 1 to its length, and counts them from 0.
+fn permutation(line: &[f64]) -> Result<Vec<usize>, String> {
+    let mut unseen = vec![true; line.len()];
+    let index = |(place, &value): (usize, &f64)| {
+        let index = (value as usize).wrapping_sub(1);
+        match value.fract() == 0.0 && unseen.get_mut(index).is_some_and(std::mem::take) {
+            true => Ok(index),
+            false => Err(format!(
+                "the last line must hold each of 1 to {} once; got {value:?} in column {}",
+                line.len(),
+                place + 1
+            )),
+        }
+    };
+    line.iter().enumerate().map(index).collect()
+}
