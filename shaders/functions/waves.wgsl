@@ -44,11 +44,12 @@ fn suite_triple(u: Vector) -> Vector {
 
 // W(t) - W(0): 21 terms in three runs of seven.
 fn suite_weierstrass(t: Vector) -> Vector {
-    var phase = suite_resolved(t);
+    let phase = suite_resolved(t);
+    var frequency = Real(1.0);
     var weight = Real(0.5);
     var sum = Vector();
     for (var run = 0u; run < 3u; run++) {
-        let u0 = 4.0 * suite_sine_squared(phase);
+        let u0 = 4.0 * suite_sine_squared(suite_fraction(phase * frequency));
         let u1 = suite_triple(u0);
         let u2 = suite_triple(u1);
         let u3 = suite_triple(u2);
@@ -58,7 +59,7 @@ fn suite_weierstrass(t: Vector) -> Vector {
         let late = u3 + 0.5 * (u4 + 0.5 * (u5 + 0.5 * u6));
         sum += weight * (u0 + 0.5 * (u1 + 0.5 * (u2 + 0.5 * late)));
         weight *= 0.0078125;
-        phase = suite_fraction(phase * 2187.0);
+        frequency *= 2187.0;
     }
     return sum;
 }

@@ -7,7 +7,7 @@ use std::f64::consts::{E, FRAC_1_PI};
 use multiversion::multiversion;
 
 use super::waves::{
-    at_most, decay, fraction, harmonics, if_less, resolved, sine_squared, splat, weierstrass,
+    at_most, decay, fraction, harmonics, if_less, packed, resolved, sine_squared, splat, weierstrass,
 };
 use crate::problem::lanes::{Lanes, Real};
 
@@ -128,11 +128,7 @@ pub(super) fn value<R: Real>(block: Block, z: &[Lanes<R>], factors: &[R]) -> Lan
                 first += schwefel(z);
             }
         }
-        Block::Weierstrass => {
-            for &z in z {
-                first += weierstrass(z);
-            }
-        }
+        Block::Weierstrass => first = weierstrass(z),
         Block::GriewankRosenbrock => {
             for &z in z {
                 first += griewank_rosenbrock(std::mem::replace(&mut left, z), z);
@@ -144,7 +140,7 @@ pub(super) fn value<R: Real>(block: Block, z: &[Lanes<R>], factors: &[R]) -> Lan
             }
         }
     }
-    finish(block, first, second, z.len())
+    finish(block, packed(first), packed(second), z.len())
 }
 
 #[inline(always)]

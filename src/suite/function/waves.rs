@@ -38,6 +38,14 @@ pub(super) fn splat<R: Real>(value: f64) -> Lanes<R> {
     Lanes::splat(R::of(value))
 }
 
+/// Changes nothing, but makes the compiler keep the lanes together in vectors at this point.
+///
+/// Left alone, it gives up on deep expressions, or vectorises a loop across variables instead.
+#[inline(always)]
+pub(super) fn packed<R: Real>(value: Lanes<R>) -> Lanes<R> {
+    std::hint::black_box(value)
+}
+
 /// `then` where `left < right`, and `otherwise` elsewhere, which includes any NaN.
 #[inline(always)]
 pub(super) fn if_less<R: Real>(
@@ -89,7 +97,7 @@ pub(super) fn fraction<R: Real>(t: Lanes<R>) -> Lanes<R> {
 pub(super) fn resolved<R: Real>(t: Lanes<R>) -> Lanes<R> {
     let blur = at_most(t.map(R::abs) * R::PRECISION.epsilon(), splat(0.25));
     let fraction = fraction(t);
-    if_less(fraction.map(R::abs), blur, blur, fraction)
+    packed(if_less(fraction.map(R::abs), blur, blur, fraction))
 }
 
 /// `sin²(πt)` for `|t| <= 1/2`.
@@ -104,7 +112,7 @@ pub(super) fn sine_squared<R: Real>(t: Lanes<R>) -> Lanes<R> {
 pub(super) fn harmonics<R: Real>(t: Lanes<R>) -> [Lanes<R>; 2] {
     let fraction = resolved(t);
     let (sine, cosine) = (sine(fraction), sine(splat(0.5) - fraction.map(R::abs)));
-    [sine * sine, sine * cosine]
+    [packed(sine * sine), packed(sine * cosine)]
 }
 
 /// Turns `4 sin²(a)` into `4 sin²(3a)`.
@@ -114,23 +122,31 @@ fn triple<R: Real>(u: Lanes<R>) -> Lanes<R> {
     u * (factor * factor)
 }
 
-/// `W(t) - W(0)`, the sum of `2^-k 2 sin²(π 3^k t)` for `k` in `0..21`.
+/// The sum over `z` of `W(t) - W(0)`, which is that of `2^-k 2 sin²(π 3^k t)` for `k` in `0..21`.
 ///
-/// Tripling can multiply an error by nine, so every seventh term starts from a fresh sine.
+/// Tripling can multiply an error by nine, so the terms go in three runs of seven, each from a
+/// fresh sine. Sines and triplings have a loop each, short enough for the processor to overlap.
 #[inline(always)]
-pub(super) fn weierstrass<R: Real>(t: Lanes<R>) -> Lanes<R> {
-    let early = resolved(t);
-    let middle = fraction(early * 2187.0);
-    let late = fraction(middle * 2187.0);
-    let mut early = sine_squared(early) * 4.0;
-    let mut middle = sine_squared(middle) * 4.0;
-    let mut late = sine_squared(late) * 4.0;
-    let mut sum = early + (middle + late / 128.0) / 128.0;
-    for _ in 1..7 {
-        (early, middle, late) = (triple(early), triple(middle), triple(late));
-        sum = (sum + sum) + (early + (middle + late / 128.0) / 128.0);
+pub(super) fn weierstrass<R: Real>(z: &[Lanes<R>]) -> Lanes<R> {
+    let mut starts = [[splat(0.0); 3]; 10];
+    let mut total = splat(0.0);
+    for batch in z.chunks(starts.len()) {
+        for (start, &t) in starts.iter_mut().zip(batch) {
+            let phase = resolved(t);
+            start[0] = sine_squared(phase) * 4.0;
+            start[1] = sine_squared(fraction(phase * 2187.0)) * 4.0;
+            start[2] = sine_squared(fraction(phase * (2187.0 * 2187.0))) * 4.0;
+        }
+        for &[mut early, mut middle, mut late] in &starts[..batch.len()] {
+            let mut sum = early + (middle + late / 128.0) / 128.0;
+            for _ in 1..7 {
+                (early, middle, late) = (triple(early), triple(middle), triple(late));
+                sum = (sum + sum) + (early + (middle + late / 128.0) / 128.0);
+            }
+            total += packed(sum);
+        }
     }
-    sum / 128.0
+    total / 128.0
 }
 
 /// The nearest multiple of 1/2, with ties away from zero, wherever `|offset| >= 1/2`.
@@ -138,7 +154,7 @@ pub(super) fn weierstrass<R: Real>(t: Lanes<R>) -> Lanes<R> {
 pub(super) fn step<R: Real>(t: Lanes<R>, offset: Lanes<R>) -> Lanes<R> {
     let size = (t.map(R::abs) * 2.0 + 0.5).map(R::floor) * 0.5;
     let rounded = if_less(t, splat(0.0), size * -1.0, size);
-    if_less(offset.map(R::abs), splat(0.5), t, rounded)
+    packed(if_less(offset.map(R::abs), splat(0.5), t, rounded))
 }
 
 /// `exp(-t)` and `1 - exp(-t)` for `t >= 0`. The first is zero once it leaves the normal range.
@@ -155,11 +171,12 @@ pub(super) fn decay<R: Real>(t: Lanes<R>) -> [Lanes<R>; 2] {
     };
     let power = at_most(t, limit) * -1.0;
     let count = (power * LOG2_E).map(R::round_ties_even);
-    let rest = power - count * LN_2_HEAD - count * LN_2_TAIL;
+    let rest = packed(power - count * LN_2_HEAD - count * LN_2_TAIL);
     let mut excess = splat(0.0);
     for coefficient in INVERSE_FACTORIALS[1..=degree].iter().rev() {
         excess = (excess + *coefficient) * rest;
     }
+    let excess = packed(excess);
     let scale = count.map(|count| R::of(f64::from_bits((count.into() + EXPONENT).to_bits() << 52)));
     let scale = if_less(limit, t, splat(0.0), scale);
     [
