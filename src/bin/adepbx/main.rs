@@ -1,3 +1,102 @@
 //! The command line.
 
-fn main() {}
+mod bar;
+mod data;
+mod devices;
+mod eval;
+mod options;
+mod problem;
+mod run;
+mod summary;
+
+use std::io::{self, ErrorKind, Write};
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// Global optimisation on any GPU.
+///
+/// Exit status: 0 done, 1 the run failed, 2 bad input, 130 stopped by Ctrl-C.
+#[derive(Parser)]
+#[command(version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// List the devices that --device can choose
+    Devices(devices::Arguments),
+    /// Optimise a function
+    Run(Box<run::Arguments>),
+    /// Print a function's value at each point of a file
+    Eval(Box<eval::Arguments>),
+    /// Manage the CEC organisers' data
+    #[command(subcommand)]
+    Data(data::Command),
+}
+
+/// Why a command did not complete.
+#[derive(Debug, thiserror::Error)]
+enum Failure {
+    #[error(transparent)]
+    Library(#[from] adepbx::Error),
+    #[error("{0}")]
+    Usage(String),
+    #[error("cannot write the result: {0}")]
+    Output(#[from] io::Error),
+    #[error("stopped by Ctrl-C")]
+    Interrupted,
+}
+
+impl Failure {
+    fn status(&self) -> u8 {
+        match self {
+            Self::Library(error) if error.is_bad_input() => 2,
+            Self::Usage(_) => 2,
+            Self::Interrupted => 130,
+            _ => 1,
+        }
+    }
+}
+
+/// Writes a line to stderr, if anyone is there to read it.
+fn note(text: impl std::fmt::Display) {
+    let _ = writeln!(io::stderr(), "{text}");
+}
+
+fn main() -> ExitCode {
+    let command = Arguments::parse().command;
+    let mut out = io::BufWriter::new(io::stdout());
+    let result = match command {
+        Command::Devices(arguments) => devices::main(&arguments, &mut out),
+        Command::Run(arguments) => run::main(&arguments, &mut out),
+        Command::Eval(arguments) => eval::main(&arguments, &mut out),
+        Command::Data(command) => data::main(&command, &mut out),
+    };
+    let flushed = out.flush().map_err(Failure::from);
+    match result.and(flushed) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(Failure::Output(error)) if error.kind() == ErrorKind::BrokenPipe => ExitCode::SUCCESS,
+        Err(failure) => {
+            let label = if matches!(failure, Failure::Interrupted) {
+                ""
+            } else {
+                "error: "
+            };
+            note(format_args!("{label}{failure}"));
+            if let Failure::Library(adepbx::Error::DeviceLost {
+                best: Some(best), ..
+            }) = &failure
+            {
+                note(format_args!(
+                    "last best known: {:?} at {:?}",
+                    best.value(),
+                    best.position()
+                ));
+            }
+            ExitCode::from(failure.status())
+        }
+    }
+}

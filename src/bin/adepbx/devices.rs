@@ -1,0 +1,53 @@
+//! `adepbx devices`
+
+use std::io::Write;
+
+use adepbx::{DeviceInfo, Gpu};
+use serde_json::json;
+
+use crate::Failure;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Print the list as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn main(arguments: &Arguments, out: &mut impl Write) -> Result<(), Failure> {
+    let adapters = Gpu::list()
+        .into_iter()
+        .enumerate()
+        .map(|(index, info)| (index.to_string(), info));
+    let devices: Vec<_> = adapters
+        .chain([("cpu".into(), DeviceInfo::native())])
+        .collect();
+    if arguments.json {
+        let entries = devices.iter().map(|(device, info)| {
+            json!({"device": device, "name": info.name, "kind": info.kind, "backend": info.backend, "f64": info.f64})
+        });
+        return Ok(writeln!(out, "{}", entries.collect::<serde_json::Value>())?);
+    }
+    writeln!(out, "device  kind      backend  precision  name")?;
+    for (
+        device,
+        DeviceInfo {
+            name,
+            kind,
+            backend,
+            f64,
+            ..
+        },
+    ) in &devices
+    {
+        let precision = if *f64 { "f32, f64" } else { "f32" };
+        writeln!(
+            out,
+            "{device:<8}{kind:<10}{backend:<9}{precision:<11}{name}"
+        )?;
+    }
+    if devices.len() == 1 {
+        crate::note(adepbx::Error::NoAdapter);
+    }
+    Ok(())
+}

@@ -1,0 +1,41 @@
+//! `adepbx eval`
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use adepbx::{Evaluator, Table};
+
+use crate::Failure;
+use crate::options::{EngineOptions, count};
+use crate::problem::ProblemOptions;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    problem: ProblemOptions,
+    /// One point a line, comma-separated; without --dim, its width is the dimension
+    #[arg(long, value_name = "FILE")]
+    points: PathBuf,
+    /// Makes the noise repeatable
+    #[arg(long, value_name = "N", value_parser = count::<u64>)]
+    seed: Option<u64>,
+    #[command(flatten)]
+    engine: EngineOptions,
+}
+
+pub fn main(arguments: &Arguments, out: &mut impl Write) -> Result<(), Failure> {
+    let points = match arguments.problem.stated_dim() {
+        Some(dim) => Table::read_columns(&arguments.points, dim)?,
+        None => Table::read(&arguments.points)?,
+    };
+    let problem = arguments.problem.load(Some(points.columns()), false)?;
+    let EngineOptions { device, precision } = arguments.engine.clone();
+    let mut evaluator = Evaluator::new(&problem, device, precision)?;
+    if let Some(seed) = arguments.seed {
+        evaluator = evaluator.seed(seed);
+    }
+    for solution in evaluator.evaluate(points.values())? {
+        writeln!(out, "{:?}", solution.value())?;
+    }
+    Ok(())
+}

@@ -1,0 +1,82 @@
+//! Options that several commands share, and the parsers of their values.
+
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use adepbx::suite::Data;
+use adepbx::{Device, Precision};
+
+#[derive(Clone, clap::Args)]
+#[command(next_help_heading = "Device")]
+pub struct EngineOptions {
+    /// auto, cpu, gpu (software adapters included), or an index from `adepbx devices`
+    #[arg(long, default_value = "auto")]
+    pub device: Device,
+    /// f32 or f64 [default: f64 for CEC functions where the device has it, else f32]
+    #[arg(long)]
+    pub precision: Option<Precision>,
+}
+
+#[derive(clap::Args)]
+pub struct DataOptions {
+    /// A folder with the CEC organisers' files [default: the cache of `adepbx data fetch`]
+    #[arg(long, value_name = "DIR", conflicts_with = "instance")]
+    data_dir: Option<PathBuf>,
+    /// Generate the CEC data from this seed instead, in any dimension
+    #[arg(long, value_name = "SEED", value_parser = count::<u64>)]
+    instance: Option<u64>,
+}
+
+impl DataOptions {
+    pub fn data(&self) -> Data {
+        let folder = self.data_dir.clone().map(Data::Directory);
+        folder
+            .or(self.instance.map(Data::Instance))
+            .unwrap_or(Data::Cache)
+    }
+
+    pub fn is_given(&self) -> bool {
+        self.data_dir.is_some() || self.instance.is_some()
+    }
+}
+
+/// A whole number, which may be written as `3e5`.
+pub fn count<T: TryFrom<u64>>(text: &str) -> Result<T, String> {
+    let digits = text.replace('_', "");
+    let scientific = || {
+        let number = digits.parse::<f64>().ok()?;
+        (number.fract() == 0.0 && (0.0..u64::MAX as f64).contains(&number)).then_some(number as u64)
+    };
+    let number = digits.parse().ok().or_else(scientific);
+    number
+        .and_then(|number| T::try_from(number).ok())
+        .ok_or_else(|| {
+            format!(
+                "must be a whole number from 0 to {}, such as 300000 or 3e5",
+                u64::MAX
+            )
+        })
+}
+
+pub fn seconds(text: &str) -> Result<Duration, String> {
+    let duration = text
+        .parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.ok_or_else(|| "must be a number of seconds from 0 to 1e19".into())
+}
+
+pub fn range(text: &str) -> Result<RangeInclusive<f64>, String> {
+    let ends = text
+        .split_once(':')
+        .and_then(|(lower, upper)| Some(lower.trim().parse().ok()?..=upper.trim().parse().ok()?));
+    ends.ok_or_else(|| "must be two numbers as LO:HI, such as -5:5 or 0:inf".into())
+}
+
+pub fn assignment(text: &str) -> Result<(String, String), String> {
+    let (name, value) = text
+        .split_once('=')
+        .ok_or("must be NAME=VALUE, such as q=10")?;
+    Ok((name.trim().replace('-', "_"), value.trim().into()))
+}

@@ -1,0 +1,236 @@
+//! `adepbx run`
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use adepbx::{Algorithm, Goal, Initialization, Optimizer, Problem, Repair, Table};
+
+use crate::bar::{self, Bar};
+use crate::options::{EngineOptions, assignment, count, seconds};
+use crate::problem::ProblemOptions;
+use crate::{Failure, summary};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Print the result alone, as JSON
+    #[arg(long)]
+    json: bool,
+    /// Add every generation of every run to the JSON
+    #[arg(long, requires = "json")]
+    history: bool,
+    #[command(flatten)]
+    problem: ProblemOptions,
+    #[command(flatten)]
+    search: SearchOptions,
+    #[command(flatten)]
+    stop: StopOptions,
+    #[command(flatten)]
+    engine: EngineOptions,
+    #[command(flatten)]
+    checkpoint: CheckpointOptions,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Search")]
+struct SearchOptions {
+    #[arg(long, default_value = "adepbx", help = algorithm_names())]
+    algorithm: Algorithm,
+    /// A setting of the algorithm, such as q=10
+    #[arg(long, value_name = "NAME=VALUE", value_delimiter = ',', value_parser = assignment)]
+    set: Vec<(String, String)>,
+    /// The individuals in a population [default: the algorithm's, 100 for adepbx]
+    #[arg(long, value_name = "N", value_parser = count::<usize>)]
+    population: Option<usize>,
+    /// Independent runs, made in one batch
+    #[arg(long, value_name = "N", default_value = "1", value_parser = count::<usize>)]
+    runs: usize,
+    /// [default: drawn, and reported]
+    #[arg(long, value_name = "N", value_parser = count::<u64>)]
+    seed: Option<u64>,
+    /// midpoint, redraw, clip or none [default: midpoint, unless the algorithm has its own]
+    #[arg(long)]
+    repair: Option<Repair>,
+    /// Look for the greatest value
+    #[arg(long)]
+    maximize: bool,
+    /// uniform or latin-hypercube
+    #[arg(long, default_value = "uniform")]
+    init: Initialization,
+    /// A point to put in the first population
+    #[arg(
+        long,
+        value_name = "X",
+        value_delimiter = ',',
+        allow_hyphen_values = true
+    )]
+    start: Vec<f64>,
+    /// A file of such points, one a line
+    #[arg(long, value_name = "FILE", conflicts_with = "start")]
+    start_population: Option<PathBuf>,
+    /// End with a bounded quasi-Newton search from the best point
+    #[arg(long)]
+    polish: bool,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Stop rules, for each run (the first one reached wins)")]
+struct StopOptions {
+    /// [default with no other budget: 10000 x dim, or 1000 generations if that is more]
+    #[arg(long, value_name = "N", value_parser = count::<u64>)]
+    evaluations: Option<u64>,
+    /// Generations after the first population
+    #[arg(long, value_name = "N", value_parser = count::<u64>)]
+    generations: Option<u64>,
+    /// Wall-clock time
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    time: Option<Duration>,
+    /// A value that is good enough, bias included
+    #[arg(long, value_name = "V", allow_hyphen_values = true)]
+    target: Option<f64>,
+    /// A distance from a built-in function's minimum that is close enough
+    #[arg(long, value_name = "E")]
+    target_error: Option<f64>,
+    /// Generations without improvement
+    #[arg(long, value_name = "N", value_parser = count::<u64>)]
+    stagnation: Option<u64>,
+    /// The population's spread, as a share of each variable's range
+    #[arg(long, value_name = "SHARE")]
+    collapse: Option<f64>,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Checkpoints")]
+struct CheckpointOptions {
+    /// Save here periodically, on Ctrl-C and at the end
+    #[arg(long, value_name = "FILE")]
+    checkpoint: Option<PathBuf>,
+    /// [default: 10, or 20 times as long as a save takes]
+    #[arg(long, value_name = "SECONDS", requires = "checkpoint", value_parser = seconds)]
+    checkpoint_interval: Option<Duration>,
+    /// Continue from the checkpoint, or start afresh if there is none yet
+    #[arg(long, requires = "checkpoint")]
+    resume: bool,
+}
+
+fn algorithm_names() -> String {
+    Algorithm::all()
+        .iter()
+        .map(Algorithm::name)
+        .collect::<Vec<_>>()
+        .join(", ")
+}
+
+/// Calls a builder method if its option was given.
+trait Given<'a> {
+    fn given<T>(self, option: Option<T>, set: fn(Optimizer<'a>, T) -> Optimizer<'a>) -> Self;
+}
+
+impl<'a> Given<'a> for Optimizer<'a> {
+    fn given<T>(self, option: Option<T>, set: fn(Self, T) -> Self) -> Self {
+        option.into_iter().fold(self, set)
+    }
+}
+
+fn optimizer(
+    arguments: &Arguments,
+    problem: Problem<'static>,
+) -> Result<Optimizer<'static>, Failure> {
+    let Arguments {
+        search,
+        stop,
+        engine,
+        checkpoint,
+        ..
+    } = arguments;
+    let mut settings = search.set.iter();
+    let algorithm = settings.try_fold(search.algorithm.clone(), |algorithm, (name, value)| {
+        algorithm.with_setting(name, value)
+    })?;
+    let dim = problem.bounds().dim();
+    let start = match &search.start_population {
+        Some(path) => Table::read_columns(path, dim)?
+            .values()
+            .chunks(dim)
+            .map(<[f64]>::to_vec)
+            .collect(),
+        None => Vec::from_iter((!search.start.is_empty()).then(|| search.start.clone())),
+    };
+    Ok(Optimizer::new(problem)
+        .algorithm(algorithm)
+        .device(engine.device.clone())
+        .given(engine.precision, Optimizer::precision)
+        .given(search.population, Optimizer::population)
+        .runs(search.runs)
+        .given(search.seed, Optimizer::seed)
+        .given(search.repair, Optimizer::repair)
+        .initialization(search.init)
+        .start_population(start)
+        .polish(search.polish)
+        .given(stop.evaluations, Optimizer::max_evaluations)
+        .given(stop.generations, Optimizer::max_generations)
+        .given(stop.time, Optimizer::max_time)
+        .given(stop.target, Optimizer::target)
+        .given(stop.target_error, Optimizer::target_error)
+        .given(stop.stagnation, Optimizer::stop_on_stagnation)
+        .given(stop.collapse, Optimizer::stop_on_collapse)
+        .history(arguments.history)
+        .given(checkpoint.checkpoint.clone(), Optimizer::checkpoint)
+        .given(
+            checkpoint.checkpoint_interval,
+            Optimizer::checkpoint_interval,
+        )
+        .resume(checkpoint.resume))
+}
+
+pub fn main(arguments: &Arguments, out: &mut impl Write) -> Result<(), Failure> {
+    let start = &arguments.search.start;
+    let problem = arguments
+        .problem
+        .load((!start.is_empty()).then_some(start.len()), true)?;
+    let goal = if arguments.search.maximize {
+        Goal::Maximize
+    } else {
+        Goal::Minimize
+    };
+    let mut bar = Bar::new();
+    let optimizer = optimizer(arguments, problem.clone())?.on_generation(move |progress| {
+        bar.update(|| {
+            let (generation, value) = (progress.generation(), summary::short(progress.value()));
+            (
+                progress.fraction(),
+                format!("generation {generation}, best {value}"),
+            )
+        })
+    });
+    let mut session = optimizer.session(goal)?;
+    match (&arguments.checkpoint.checkpoint, session.is_resumed()) {
+        (Some(_), true) => crate::note(format_args!(
+            "resuming at generation {}",
+            session.progress().generation()
+        )),
+        (Some(path), false) if arguments.checkpoint.resume => {
+            crate::note(format_args!(
+                "{} does not exist yet: starting afresh",
+                path.display()
+            ));
+        }
+        _ => {}
+    }
+    let outcome = session.run()?;
+    drop(session);
+    summary::warn(&outcome);
+    match arguments.json {
+        true => writeln!(
+            out,
+            "{}",
+            summary::json(&problem, &arguments.search.algorithm, &outcome)
+        )?,
+        false => summary::write(out, &problem, &arguments.search.algorithm, &outcome)?,
+    }
+    if bar::was_interrupted() {
+        Err(Failure::Interrupted)
+    } else {
+        Ok(())
+    }
+}

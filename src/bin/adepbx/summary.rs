@@ -1,0 +1,174 @@
+//! A run's result, for people and for programs.
+
+use std::io::{self, Write};
+
+use adepbx::{Algorithm, Outcome, Precision, Problem, RunOutcome, StopReason};
+use serde_json::{Value, json};
+
+/// The readable summary shows at most so many variables.
+const SHOWN_VARIABLES: usize = 50;
+
+pub fn json(problem: &Problem, algorithm: &Algorithm, outcome: &Outcome) -> Value {
+    let run = |run: &RunOutcome| {
+        let solution = run.solution();
+        let mut fields = json!({
+            "x": solution.position(),
+            "value": solution.value(),
+            "error": solution.error(),
+            "violation": solution.violation(),
+            "feasible": solution.is_feasible(),
+            "evaluations": run.evaluations(),
+            "generations": run.generations(),
+            "stop": run.stop_reason(),
+        });
+        if !run.history().is_empty() {
+            fields["history"] = json!(run.history());
+        }
+        fields
+    };
+    let cost = outcome.cost();
+    json!({
+        "problem": problem.name(),
+        "device": outcome.device(),
+        "precision": outcome.precision(),
+        "algorithm": algorithm.name(),
+        "seed": outcome.seed(),
+        "seconds": cost.elapsed.as_secs_f64(),
+        "dispatches": cost.dispatches,
+        "host_seconds": cost.host_time.as_secs_f64(),
+        "device_seconds": cost.device_time.as_secs_f64(),
+        "bytes_moved": cost.bytes_moved,
+        "memory_bytes": cost.memory,
+        "runs": outcome.runs().iter().map(run).collect::<Value>(),
+    })
+}
+
+/// Says on stderr what makes a result less than it seems.
+pub fn warn(outcome: &Outcome) {
+    if outcome.stop_reason() == StopReason::Unbounded {
+        crate::note(format_args!(
+            "warning: the objective is unbounded: it is {} at the returned x",
+            outcome.value()
+        ));
+    }
+    if !outcome.solution().is_feasible() {
+        crate::note("warning: no feasible point was found; this is the least violating one");
+    }
+    let empty = outcome
+        .runs()
+        .iter()
+        .filter(|run| run.stop_reason() == StopReason::NoFiniteValue);
+    if let count @ 1.. = empty.count() {
+        crate::note(format_args!(
+            "warning: {count} of the runs found no finite value"
+        ));
+    }
+}
+
+pub fn write(
+    out: &mut impl Write,
+    problem: &Problem,
+    algorithm: &Algorithm,
+    outcome: &Outcome,
+) -> io::Result<()> {
+    let (device, cost, best) = (outcome.device(), outcome.cost(), outcome.best_run());
+    let seconds = cost.elapsed.as_secs_f64();
+    writeln!(
+        out,
+        "problem    {}, dim {}",
+        problem.name(),
+        problem.bounds().dim()
+    )?;
+    writeln!(out, "algorithm  {algorithm}, seed {}", outcome.seed())?;
+    writeln!(
+        out,
+        "device     {} ({}), {}",
+        device.name,
+        device.kind,
+        outcome.precision()
+    )?;
+    let (evaluations, rate) = (
+        outcome.evaluations(),
+        outcome.evaluations() as f64 / seconds / 1e6,
+    );
+    writeln!(
+        out,
+        "work       {evaluations} evaluations in {seconds:.3} s ({rate:.3} million a second)"
+    )?;
+    if outcome.runs().len() > 1 {
+        write_spread(out, outcome.runs())?;
+    }
+    writeln!(
+        out,
+        "stop       {}, after {} generations",
+        best.stop_reason(),
+        best.generations()
+    )?;
+    let solution = best.solution();
+    writeln!(out, "value      {:?}", solution.value())?;
+    if let Some(error) = solution.error() {
+        writeln!(out, "error      {}", short(error))?;
+    }
+    if !solution.is_feasible() {
+        writeln!(
+            out,
+            "violation  {} (INFEASIBLE)",
+            short(solution.violation())
+        )?;
+    }
+    let shown =
+        solution
+            .position()
+            .iter()
+            .take(SHOWN_VARIABLES)
+            .map(|&x| match outcome.precision() {
+                Precision::F32 => format!("{:?}", x as f32),
+                _ => format!("{x:?}"),
+            });
+    let rest = if solution.position().len() > SHOWN_VARIABLES {
+        ", ... (--json has them all)"
+    } else {
+        ""
+    };
+    writeln!(
+        out,
+        "x          {}{rest}",
+        shown.collect::<Vec<_>>().join(", ")
+    )
+}
+
+fn write_spread(out: &mut impl Write, runs: &[RunOutcome]) -> io::Result<()> {
+    let kind = if runs[0].solution().error().is_some() {
+        "error"
+    } else {
+        "value"
+    };
+    let figure = |run: &RunOutcome| run.solution().error().unwrap_or(run.solution().value());
+    let mut figures: Vec<_> = runs.iter().map(figure).collect();
+    figures.sort_by(f64::total_cmp);
+    let count = figures.len();
+    let mean = figures.iter().sum::<f64>() / count as f64;
+    let variance = figures
+        .iter()
+        .map(|figure| (figure - mean).powi(2))
+        .sum::<f64>()
+        / (count - 1) as f64;
+    let median = figures[(count - 1) / 2].midpoint(figures[count / 2]);
+    let [mean, deviation, median, least, most] = [
+        mean,
+        variance.sqrt(),
+        median,
+        figures[0],
+        figures[count - 1],
+    ]
+    .map(short);
+    writeln!(
+        out,
+        "runs       {count}; {kind} mean {mean}, std {deviation}, median {median}, from {least} to {most}"
+    )
+}
+
+/// Six significant digits.
+pub fn short(number: f64) -> String {
+    format!("{:?}", format!("{number:.5e}").parse().unwrap_or(number))
+}
