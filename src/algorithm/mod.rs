@@ -22,10 +22,15 @@ macro_rules! setters {
 }
 
 mod adepbx;
+mod de;
+mod dms_l_pso;
 mod group_best;
+mod jade;
+mod jde;
 pub(crate) mod quasi_newton;
 pub(crate) mod ranking;
 mod repair;
+mod sade;
 mod setting;
 pub(crate) mod strategy;
 pub(crate) mod stream;
@@ -34,8 +39,13 @@ use serde::{Deserialize, Serialize};
 
 pub use self::adepbx::Adepbx;
 use crate::error::{Error, Result};
+pub use de::{De, DeTargetToBest};
+pub use dms_l_pso::DmsLPso;
+pub use jade::Jade;
+pub use jde::Jde;
 pub(crate) use repair::Mend;
 pub use repair::Repair;
+pub use sade::Sade;
 use strategy::{Method, Shape, Strategy};
 
 /// The fewest individuals that leave three distinct partners for each target.
@@ -45,6 +55,12 @@ pub(crate) const MIN_POPULATION: usize = 4;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Variation {
     Adepbx = 1,
+    Rand,
+    TargetToBest,
+    Jade,
+    Jde,
+    Sade,
+    Swarm,
 }
 
 macro_rules! algorithms {
@@ -116,6 +132,18 @@ macro_rules! algorithms {
 algorithms! {
     /// Adaptive differential evolution with p-best crossover.
     "adepbx" => Adepbx,
+    /// DE/rand/1/bin.
+    "de" => De,
+    /// DE/target-to-best/1/bin.
+    "de-target-to-best" => DeTargetToBest,
+    /// JADE.
+    "jade" => Jade,
+    /// jDE.
+    "jde" => Jde,
+    /// SaDE.
+    "sade" => Sade,
+    /// DMS-L-PSO.
+    "dms-l-pso" => DmsLPso,
 }
 
 /// What a run must know of an algorithm whatever the size of its population.

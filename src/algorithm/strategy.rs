@@ -2,11 +2,16 @@
 
 use std::f32::consts::TAU;
 
+use rand::RngExt;
+
 use super::ranking::{Need, Ranking};
 use super::stream::{Purpose, Stream};
 use super::{Mend, Variation};
 use crate::error::{Error, Result};
 use crate::problem::score::Scores;
+
+/// The most local searches after one generation. They run one after another.
+pub(super) const MAX_SEARCHES: usize = 64;
 
 /// An algorithm's settings.
 pub(crate) trait Method {
@@ -126,6 +131,11 @@ impl Context {
         self.life.child(self.generation).branch(purpose).generator()
     }
 
+    /// Whether a whole number of periods has just passed. A period of 0 never does.
+    pub fn follows(&self, period: u64) -> bool {
+        self.generation > 0 && self.generation.is_multiple_of(period)
+    }
+
     /// A stream that changes every `length` generations.
     pub fn epoch(&self, length: u64) -> Stream {
         self.life
@@ -217,6 +227,22 @@ impl Plan {
         Self {
             size: context.size as u32,
             ..Self::default()
+        }
+    }
+
+    /// Adds an archive that had `old` slots in the last generation and has `new` in this one.
+    pub fn with_archive(self, context: &Context, old: usize, new: usize) -> Self {
+        Self {
+            archive_old: if context.generation == 0 {
+                0
+            } else {
+                old as u32
+            },
+            archive_new: new as u32,
+            archive_shift: context
+                .generator(Purpose::Planning)
+                .random_range(0..new.max(1) as u32),
+            ..self
         }
     }
 }

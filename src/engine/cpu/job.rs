@@ -171,6 +171,23 @@ pub(super) struct Recipe {
     pub rate: f32,
 }
 
+impl Recipe {
+    /// A step from `parent` toward `guide`, crossed with `parent`.
+    #[inline(always)]
+    pub fn toward(parent: u32, [guide, plus, minus]: [u32; 3], scale: f32, rate: f32) -> Self {
+        Self {
+            parent,
+            base: parent,
+            guide,
+            plus,
+            minus,
+            mate: parent,
+            scale,
+            rate,
+        }
+    }
+}
+
 /// One individual's passage through a generation.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Member {

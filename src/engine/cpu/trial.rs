@@ -59,7 +59,7 @@ fn midpoint<R: Real>(gene: R, parent: R, lower: R, upper: R) -> R {
 
 /// Whether any gene is out of bounds.
 #[inline(always)]
-pub(super) fn strays<R: Real>(constants: &Constants<R>, row: &[Chunk<R>]) -> bool {
+fn strays<R: Real>(constants: &Constants<R>, row: &[Chunk<R>]) -> bool {
     let genes = row
         .as_flattened()
         .iter()
@@ -71,7 +71,7 @@ pub(super) fn strays<R: Real>(constants: &Constants<R>, row: &[Chunk<R>]) -> boo
 }
 
 #[inline(always)]
-pub(super) fn repair<R: Real>(job: &Job<R>, member: &Member, row: &mut [Chunk<R>]) {
+fn repair<R: Real>(job: &Job<R>, member: &Member, row: &mut [Chunk<R>]) {
     let constants = job.constants;
     let bounds = constants.lower.iter().zip(&constants.upper);
     let genes = row.as_flattened_mut().iter_mut().zip(bounds);
@@ -98,7 +98,7 @@ pub(super) fn repair<R: Real>(job: &Job<R>, member: &Member, row: &mut [Chunk<R>
 }
 
 #[inline(always)]
-pub(super) fn round<R: Real>(constants: &Constants<R>, draws: Draws, row: &mut [Chunk<R>]) {
+fn round<R: Real>(constants: &Constants<R>, draws: Draws, row: &mut [Chunk<R>]) {
     if !constants.has_integers {
         return;
     }
@@ -160,8 +160,16 @@ pub(super) fn differential<R: Real>(job: &Job<R>, member: &Member, row: &mut [Ch
         }
         *genes = trial;
     }
-    if strays(job.constants, row) {
+    mend(job, member, row);
+}
+
+/// Twin: `repair_genes`. Returns whether any gene was out of bounds.
+#[inline(always)]
+pub(super) fn mend<R: Real>(job: &Job<R>, member: &Member, row: &mut [Chunk<R>]) -> bool {
+    let strayed = strays(job.constants, row);
+    if strayed {
         repair(job, member, row);
     }
     round(job.constants, member.draws, row);
+    strayed
 }

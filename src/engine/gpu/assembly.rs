@@ -1,5 +1,7 @@
 //! Puts one shader together, specialised on the problem and the batch.
 
+use std::collections::BTreeSet;
+
 use super::layout::{FIXED_BINDINGS, Layout};
 use super::{Program, math};
 use crate::algorithm::Variation;
@@ -16,10 +18,18 @@ const STAGES: [&str; 7] = [
     wgsl!("generation"),
 ];
 
-/// The prefix of a variation's functions, and its source.
-fn variation_source(variation: Variation) -> (&'static str, &'static str) {
+/// The prefix of a variation's functions, and the files that it needs.
+fn variation_source(variation: Variation) -> (&'static str, &'static [&'static str]) {
+    const DE: &str = wgsl!("variation/de");
+    const ARCHIVE: &str = wgsl!("variation/archive");
     match variation {
-        Variation::Adepbx => ("adepbx", wgsl!("variation/adepbx")),
+        Variation::Adepbx => ("adepbx", &[wgsl!("variation/adepbx")]),
+        Variation::Rand => ("rand", &[DE]),
+        Variation::TargetToBest => ("target_to_best", &[DE]),
+        Variation::Jade => ("jade", &[ARCHIVE, wgsl!("variation/jade")]),
+        Variation::Jde => ("jde", &[DE, wgsl!("variation/jde")]),
+        Variation::Sade => ("sade", &[DE, wgsl!("variation/sade")]),
+        Variation::Swarm => ("swarm", &[wgsl!("variation/swarm")]),
     }
 }
 
@@ -91,22 +101,23 @@ fn rows(layout: &Layout) -> String {
 
 /// The batch's variations, and the functions that pass a task to its own.
 fn variations(variations: &[Variation]) -> String {
-    let mut source = String::new();
-    let (mut recipes, mut records) = (String::new(), String::new());
+    let mut files = BTreeSet::new();
+    let [mut recipes, mut records, mut genes] = [const { String::new() }; 3];
     for &variation in variations {
-        let (name, text) = variation_source(variation);
+        let (name, needed) = variation_source(variation);
         let guard = format!("    if task.variation == {}u", variation as u32);
         recipes += &format!("{guard} {{ recipe = {name}_recipe(); }}\n");
         records += &format!("{guard} {{ {name}_record(recipe, verdict); }}\n");
-        source += text;
+        if variation == Variation::Swarm {
+            genes += &format!("{guard} {{ return {name}_genes(recipe, chunk); }}\n");
+        }
+        files.extend(needed.iter().copied());
     }
-    let genes = "";
-    source
+    String::from_iter(files)
         + &format!(
-            "fn variation_recipe() -> Recipe {{\n    var recipe: Recipe;\n{recipes}    return recipe;\n}}\n"
-        )
-        + &format!("fn variation_record(recipe: Recipe, verdict: Verdict) {{\n{records}}}\n")
-        + &format!(
-            "fn variation_genes(recipe: Recipe, chunk: u32) -> Vector {{\n{genes}    return differential_genes(recipe, chunk);\n}}\n"
+            "fn variation_recipe() -> Recipe {{\n    var recipe: Recipe;\n{recipes}    return recipe;\n}}\n\
+             fn variation_record(recipe: Recipe, verdict: Verdict) {{\n{records}}}\n\
+             fn variation_genes(recipe: Recipe, chunk: u32) -> Vector {{\n\
+             {genes}    return differential_genes(recipe, chunk);\n}}\n"
         )
 }

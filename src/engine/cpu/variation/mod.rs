@@ -4,6 +4,14 @@
 //! which writes notes and extra rows afterwards.
 
 mod adepbx;
+mod archive;
+mod de;
+mod jade;
+mod jde;
+mod sade;
+mod swarm;
+
+use multiversion::multiversion;
 
 use super::job::{Job, Member, Recipe, Successor};
 use super::random::Draws;
@@ -19,8 +27,15 @@ pub(super) fn recipe<R: Real>(
     individual: u32,
     draws: Draws,
 ) -> Recipe {
+    let (scale, rate) = (job.plan.scale_factor, job.plan.crossover_rate);
     match variation {
         Variation::Adepbx => adepbx::recipe(job, individual, draws),
+        Variation::Rand => de::rand(job, individual, draws, scale, rate),
+        Variation::TargetToBest => de::target_to_best(job, individual, draws, scale, rate),
+        Variation::Jade => jade::recipe(job, individual, draws),
+        Variation::Jde => jde::recipe(job, individual, draws),
+        Variation::Sade => sade::recipe(job, individual, draws),
+        Variation::Swarm => swarm::recipe(job, individual),
     }
 }
 
@@ -32,27 +47,38 @@ pub(super) fn genes<R: Real>(
     row: &mut [Chunk<R>],
 ) {
     match variation {
-        Variation::Adepbx => trial::differential(job, member, row),
+        Variation::Swarm => swarm::genes(job, member, row),
+        _ => trial::differential(job, member, row),
     }
 }
 
 /// The member's part of the four sums of the tally.
 #[inline(always)]
-pub(super) fn sums<R: Real>(variation: Variation, _job: &Job<R>, member: &Member) -> [f32; 4] {
+pub(super) fn sums<R: Real>(variation: Variation, job: &Job<R>, member: &Member) -> [f32; 4] {
     match variation {
         Variation::Adepbx => adepbx::sums(member),
+        Variation::Jade => jade::sums(member),
+        Variation::Sade => sade::sums(job, member),
+        _ => [0.0; 4],
     }
 }
 
+/// Whether the variation has anything to [`carry`].
 pub(super) fn carries(variation: Variation) -> bool {
-    !matches!(variation, Variation::Adepbx)
+    use Variation::{Adepbx, Rand, Sade, TargetToBest};
+    !matches!(variation, Adepbx | Rand | TargetToBest | Sade)
 }
 
-pub(super) fn carry<R: Real>(
-    _variation: Variation,
-    _successor: &mut Successor<R>,
-    _members: &[Member],
-) {
+#[multiversion(targets("x86_64+avx2"))]
+pub(super) fn carry<R: Real>(variation: Variation, new: &mut Successor<'_, R>, members: &[Member]) {
+    for member in members {
+        match variation {
+            Variation::Jade => archive::carry(new, 0, member),
+            Variation::Jde => jde::carry(new, member),
+            Variation::Swarm => swarm::carry(new, member),
+            _ => {}
+        }
+    }
 }
 
 /// 1 or 0, to weigh a sum without a branch that chance would decide.

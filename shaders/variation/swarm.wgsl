@@ -1,0 +1,46 @@
+// DMS-L-PSO. Host: src/algorithm/dms_l_pso.rs. Twin: src/engine/cpu/variation/swarm.rs.
+//
+// In the recipe, `base` is the particle's own best, `guide` its swarm's, and `plus` and `minus`
+// the rows of its position and velocity. Those two are kept shrunk, as they can leave the bounds.
+
+fn swarm_recipe() -> Recipe {
+    let position = task.plan.extra_rows + individual;
+    let velocity = position + task.plan.extra_rows;
+    return Recipe(individual, individual, table_word(individual), position, velocity, individual, 0.0, 0.0);
+}
+
+fn swarm_genes(recipe: Recipe, chunk: u32) -> Vector {
+    let parent = old_chunk(recipe.base, chunk);
+    let own = shrink(parent);
+    let limit = Real(task.plan.third) * (shrink(constants.range_upper[chunk]) - shrink(constants.range_lower[chunk]));
+    var position = old_chunk(recipe.plus, chunk);
+    var velocity = old_chunk(recipe.minus, chunk);
+    if task.plan.fresh != 0u {
+        position = own;
+        velocity = limit * (2.0 * unit_genes(draw_genes(DRAW_ARCHIVE, chunk)) - 1.0);
+    }
+    let to_own = unit_genes(draw_genes(DRAW_PULL, chunk)) * (own - position);
+    let to_guide = unit_genes(draw_genes(DRAW_ELITE, chunk)) * (shrink(old_chunk(recipe.guide, chunk)) - position);
+    let pulled = Real(task.plan.first) * velocity + Real(task.plan.second) * (to_own + to_guide);
+    let moves = unit_genes(draw_genes(DRAW_CROSS, chunk)) < Vector(Real(task.plan.crossover_rate));
+    velocity = select(velocity, clamp(pulled, -limit, limit), moves);
+    position = select(own, position + velocity, moves);
+
+    let free = 16.0 * position;
+    let genes = repair_genes(free, parent, chunk);
+    if task.repair == REPAIR_SKIP {
+        strayed = strayed || any(free < constants.lower[chunk]) || any(free > constants.upper[chunk]);
+    } else {
+        position = shrink(genes);
+    }
+    set_chunk(recipe.plus, chunk, position);
+    set_chunk(recipe.minus, chunk, velocity);
+    return genes;
+}
+
+fn swarm_record(recipe: Recipe, verdict: Verdict) {
+    if !verdict.tried {
+        copy_row(recipe.plus, recipe.plus);
+        copy_row(recipe.minus, recipe.minus);
+    }
+}

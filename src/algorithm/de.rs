@@ -1,0 +1,97 @@
+//! Storn and Price, "Differential Evolution: A Simple and Efficient Heuristic for Global
+//! Optimization over Continuous Spaces" (1997).
+
+use serde::{Deserialize, Serialize};
+
+use super::Variation;
+use super::ranking::Need;
+use super::strategy::{Context, Method, Plan, Shape, Standing, Strategy, check_range};
+use crate::error::Result;
+
+macro_rules! classic {
+    ($(#[$doc:meta])+ $name:ident, $variation:ident) => {
+        $(#[$doc])+
+        #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+        #[serde(default)]
+        pub struct $name {
+            scale_factor: f64,
+            crossover_rate: f64,
+        }
+
+        impl Default for $name {
+            fn default() -> Self {
+                Self {
+                    scale_factor: 0.5,
+                    crossover_rate: 0.9,
+                }
+            }
+        }
+
+        impl $name {
+            setters! {
+                /// F, from 0 to 2. The default is 0.5.
+                scale_factor: f64,
+                /// Cr, from 0 to 1. The default is 0.9.
+                crossover_rate: f64,
+            }
+        }
+
+        impl Method for $name {
+            type State = State;
+
+            fn check(&self, _: usize) -> Result<()> {
+                check_range("scale_factor", self.scale_factor, 0.0..=2.0)?;
+                check_range("crossover_rate", self.crossover_rate, 0.0..=1.0)
+            }
+
+            fn start(&self, _: usize) -> State {
+                State {
+                    scale_factor: self.scale_factor,
+                    crossover_rate: self.crossover_rate,
+                }
+            }
+
+            fn variation(&self) -> Variation {
+                Variation::$variation
+            }
+
+            fn shape(&self, size: usize) -> Shape {
+                Shape::plain(size)
+            }
+        }
+    };
+}
+
+classic! {
+    /// DE/rand/1/bin with fixed parameters.
+    De, Rand
+}
+
+classic! {
+    /// DE/target-to-best/1/bin with fixed parameters.
+    DeTargetToBest, TargetToBest
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct State {
+    scale_factor: f64,
+    crossover_rate: f64,
+}
+
+impl Strategy for State {
+    fn need(&self, _: &Context) -> Need {
+        Need::new(1, 0)
+    }
+
+    fn plan(&mut self, context: &Context, _: &Standing, _: &mut Vec<u32>) -> Plan {
+        Plan {
+            scale_factor: self.scale_factor as f32,
+            crossover_rate: self.crossover_rate as f32,
+            ..Plan::steady(context)
+        }
+    }
+
+    fn means(&self) -> Option<(f64, f64)> {
+        Some((self.scale_factor, self.crossover_rate))
+    }
+}

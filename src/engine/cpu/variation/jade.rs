@@ -1,0 +1,26 @@
+//! Twin: `shaders/variation/jade.wgsl`.
+
+use super::{archive, flag};
+use crate::engine::cpu::job::{Job, Member, Recipe};
+use crate::engine::cpu::random::{DRAW_PLUS, Draws};
+use crate::problem::lanes::Real;
+
+#[inline(always)]
+pub(super) fn recipe<R: Real>(job: &Job<R>, individual: u32, draws: Draws) -> Recipe {
+    let plus = draws.other_than(DRAW_PLUS, job.plan.size, individual);
+    let minus = archive::individual_or_archived(job, draws, 0, individual, plus);
+    let scale = draws.cauchy_scale(job.plan.scale_factor, job.plan.first);
+    let rate = draws.normal_rate(job.plan.crossover_rate, 0.1);
+    Recipe::toward(
+        individual,
+        [job.random_elite(draws), plus, minus],
+        scale,
+        rate,
+    )
+}
+
+#[inline(always)]
+pub(super) fn sums(member: &Member) -> [f32; 4] {
+    let Recipe { scale, rate, .. } = member.recipe;
+    [1.0, scale, scale * scale, rate].map(|amount| flag(member.improved) * amount)
+}

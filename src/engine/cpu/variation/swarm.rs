@@ -1,0 +1,93 @@
+//! Twin: `shaders/variation/swarm.wgsl`.
+
+use crate::algorithm::Mend;
+use crate::engine::cpu::job::{Job, Member, Recipe, Successor};
+use crate::engine::cpu::random::{DRAW_ARCHIVE, DRAW_CROSS, DRAW_ELITE, DRAW_PULL};
+use crate::engine::cpu::store::Chunk;
+use crate::engine::cpu::trial::{self, clamp, shrink, unit_gene};
+use crate::problem::lanes::{LANES, Real};
+
+#[inline(always)]
+pub(super) fn recipe<R: Real>(job: &Job<R>, individual: u32) -> Recipe {
+    let position = job.plan.extra_rows + individual;
+    let velocity = position + job.plan.extra_rows;
+    Recipe::toward(
+        individual,
+        [job.table_word(individual), position, velocity],
+        0.0,
+        0.0,
+    )
+}
+
+/// The new position and velocity of one chunk, both shrunk.
+#[inline(always)]
+fn motion<R: Real>(job: &Job<R>, member: &Member, chunk: usize) -> (Chunk<R>, Chunk<R>) {
+    let (plan, recipe) = (job.plan, &member.recipe);
+    let (parent, guide) = (job.row(recipe.base)[chunk], job.row(recipe.guide)[chunk]);
+    let (mut positions, mut velocities) =
+        (job.row(recipe.plus)[chunk], job.row(recipe.minus)[chunk]);
+    let lower = job.constants.range_lower.as_chunks::<LANES>().0[chunk];
+    let upper = job.constants.range_upper.as_chunks::<LANES>().0[chunk];
+    for lane in 0..LANES {
+        let unit = |first| unit_gene::<R>(member.draws, first, chunk * LANES + lane);
+        let own = shrink(parent[lane]);
+        let limit = R::from(plan.third) * (shrink(upper[lane]) - shrink(lower[lane]));
+        let (position, velocity) = match plan.fresh {
+            0 => (positions[lane], velocities[lane]),
+            _ => (own, limit * (R::of(2.0) * unit(DRAW_ARCHIVE) - R::of(1.0))),
+        };
+        let to_own = unit(DRAW_PULL) * (own - position);
+        let to_guide = unit(DRAW_ELITE) * (shrink(guide[lane]) - position);
+        let pulled = R::from(plan.first) * velocity + R::from(plan.second) * (to_own + to_guide);
+        let moves = unit(DRAW_CROSS) < R::from(plan.crossover_rate);
+        velocities[lane] = if moves {
+            clamp(pulled, -limit, limit)
+        } else {
+            velocity
+        };
+        positions[lane] = if moves {
+            position + velocities[lane]
+        } else {
+            own
+        };
+    }
+    (positions, velocities)
+}
+
+/// Turns a shrunk position into a trial. Returns whether it lay outside the bounds.
+#[inline(always)]
+fn land<R: Real>(job: &Job<R>, member: &Member, row: &mut [Chunk<R>]) -> bool {
+    row.as_flattened_mut()
+        .iter_mut()
+        .for_each(|gene| *gene = R::of(16.0) * *gene);
+    trial::mend(job, member, row)
+}
+
+#[inline(always)]
+pub(super) fn genes<R: Real>(job: &Job<R>, member: &mut Member, row: &mut [Chunk<R>]) {
+    for (chunk, genes) in row.iter_mut().enumerate() {
+        *genes = motion(job, member, chunk).0;
+    }
+    let strayed = land(job, member, row);
+    member.evaluated = !(strayed && job.task.repair == Mend::Skip);
+}
+
+#[inline(always)]
+pub(super) fn carry<R: Real>(new: &mut Successor<R>, member: &Member) {
+    let (job, Recipe { plus, minus, .. }) = (new.job, member.recipe);
+    if !member.tried {
+        new.copy_row(plus, plus);
+        new.copy_row(minus, minus);
+        return;
+    }
+    for chunk in 0..job.constants.chunks {
+        (new.row(plus)[chunk], new.row(minus)[chunk]) = motion(job, member, chunk);
+    }
+    if job.task.repair != Mend::Skip {
+        land(job, member, new.row(plus));
+        new.row(plus)
+            .as_flattened_mut()
+            .iter_mut()
+            .for_each(|gene| *gene = shrink(*gene));
+    }
+}
