@@ -31,6 +31,14 @@ const REPAIR_SKIP = 3u;
 // Set by a variation whose trial is not to be evaluated.
 var<private> strayed: bool;
 
+// How much better a successful trial is than its parent, in whatever decided between them.
+fn improvement(verdict: Verdict) -> Real {
+    let by_value = verdict.parent.violation == verdict.trial.violation;
+    let before = select(verdict.parent.violation, verdict.parent.value, by_value);
+    let after = select(verdict.trial.violation, verdict.trial.value, by_value);
+    return select(Real(), bitcast<Real>(before) - bitcast<Real>(after), verdict.improved);
+}
+
 fn old_chunk(index: u32, chunk: u32) -> Vector {
     return load_chunk(task.old_rows + index, chunk);
 }

@@ -42,7 +42,7 @@ pub use engine::gpu::{DeviceInfo, DeviceKind, Gpu, PointBuffers};
 pub use error::{Error, Result};
 pub use problem::{Bounds, Goal, Precision, Problem, Solution, Table};
 pub use run::{
-    Cost, Evaluator, Initialization, Optimizer, Outcome, Progress, RunOutcome, Session, Snapshot,
-    Status, StopReason,
+    Cost, Evaluator, Initialization, Island, Migration, Optimizer, Outcome, Progress, RunOutcome,
+    Session, Snapshot, Status, StopReason,
 };
 pub use wgpu;

@@ -10,7 +10,7 @@ use super::strategy::{
     Context, Feedback, Fraction, Method, Plan, Shape, Standing, Strategy, cauchy_floor, check_range,
 };
 use super::stream::Purpose;
-use super::{Variation, group_best};
+use super::{Traits, Variation, group_best};
 use crate::error::Result;
 
 /// Adaptive differential evolution with p-best crossover, the default algorithm.
@@ -49,25 +49,23 @@ impl Adepbx {
 }
 
 impl Method for Adepbx {
-    type State = State;
-
     fn check(&self, size: usize) -> Result<()> {
         check_range("q", self.group(size), 1..=size)?;
         check_range("scale_factor", self.scale_factor, 0.0..=1.0)?;
         check_range("crossover_rate", self.crossover_rate, 0.0..=1.0)
     }
 
-    fn start(&self, size: usize) -> State {
-        State {
+    fn start(&self, size: usize) -> super::State {
+        super::State::Adepbx(State {
             group: self.group(size),
             scale_factor: self.scale_factor,
             crossover_rate: self.crossover_rate,
             ranks: Default::default(),
-        }
+        })
     }
 
-    fn variation(&self) -> Variation {
-        Variation::Adepbx
+    fn traits(&self, _: usize) -> Traits {
+        Traits::of(Variation::Adepbx)
     }
 
     fn shape(&self, size: usize) -> Shape {
@@ -165,7 +163,9 @@ mod tests {
             evaluated: 10,
             sums,
         };
-        let mut state = Adepbx::default().start(10);
+        let crate::algorithm::State::Adepbx(mut state) = Adepbx::default().start(10) else {
+            unreachable!()
+        };
         state.update(&Feedback { tally, notes: &[] }, [1.0, 2.0, 0.5, 3.0]);
         state.means().unwrap()
     }

@@ -3,9 +3,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Variation;
 use super::ranking::Need;
 use super::strategy::{Context, Method, Plan, Shape, Standing, Strategy, check_range};
+use super::{Traits, Variation};
 use crate::error::Result;
 
 macro_rules! classic {
@@ -37,22 +37,20 @@ macro_rules! classic {
         }
 
         impl Method for $name {
-            type State = State;
-
             fn check(&self, _: usize) -> Result<()> {
                 check_range("scale_factor", self.scale_factor, 0.0..=2.0)?;
                 check_range("crossover_rate", self.crossover_rate, 0.0..=1.0)
             }
 
-            fn start(&self, _: usize) -> State {
-                State {
+            fn start(&self, _: usize) -> super::State {
+                super::State::$name(State {
                     scale_factor: self.scale_factor,
                     crossover_rate: self.crossover_rate,
-                }
+                })
             }
 
-            fn variation(&self) -> Variation {
-                Variation::$variation
+            fn traits(&self, _: usize) -> Traits {
+                Traits::of(Variation::$variation)
             }
 
             fn shape(&self, size: usize) -> Shape {

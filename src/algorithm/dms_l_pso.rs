@@ -9,7 +9,7 @@ use super::ranking::Need;
 use super::strategy::{
     Context, MAX_SEARCHES, Method, Plan, Shape, Standing, Strategy, check_range,
 };
-use super::{Mend, Variation};
+use super::{Mend, Traits, Variation};
 use crate::error::Result;
 
 /// DMS-L-PSO: small particle swarms, regrouped at random, with local searches.
@@ -92,9 +92,6 @@ impl DmsLPso {
 }
 
 impl Method for DmsLPso {
-    /// The swarms follow from the generation's number, so nothing adapts.
-    type State = Self;
-
     fn check(&self, size: usize) -> Result<()> {
         check_range("swarm_size", self.swarm_size, 1..=size)?;
         check_range("regroup_period", self.regroup_period, 1..=u64::MAX)?;
@@ -106,12 +103,18 @@ impl Method for DmsLPso {
         check_range("final_search_share", self.final_search_share, 0.0..=0.9)
     }
 
-    fn start(&self, _: usize) -> Self {
-        self.clone()
+    fn start(&self, _: usize) -> super::State {
+        super::State::DmsLPso(self.clone())
     }
 
-    fn variation(&self) -> Variation {
-        Variation::Swarm
+    fn traits(&self, _: usize) -> Traits {
+        Traits {
+            population: 60,
+            repair: Mend::Skip,
+            refines: self.search_period > 0,
+            final_share: self.final_search_share,
+            ..Traits::of(Variation::Swarm)
+        }
     }
 
     fn shape(&self, size: usize) -> Shape {
@@ -121,24 +124,9 @@ impl Method for DmsLPso {
             ..Shape::plain(size)
         }
     }
-
-    fn default_population(&self, _: usize) -> usize {
-        60
-    }
-
-    fn default_repair(&self) -> Mend {
-        Mend::Skip
-    }
-
-    fn refines(&self) -> bool {
-        self.search_period > 0 || self.final_search_share > 0.0
-    }
-
-    fn final_share(&self) -> f64 {
-        self.final_search_share
-    }
 }
 
+/// The swarms follow from the generation's number, so nothing adapts.
 impl Strategy for DmsLPso {
     fn need(&self, _: &Context) -> Need {
         Need::new(1, 0).with_scores()

@@ -3,11 +3,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Variation;
 use super::ranking::Need;
 use super::strategy::{
     Context, Feedback, Method, Plan, Shape, Standing, Strategy, cauchy_floor, check_range,
 };
+use super::{Traits, Variation};
 use crate::error::Result;
 
 /// JADE: mutation toward one of the best, with adaptive F and Cr and an archive of beaten targets.
@@ -54,9 +54,6 @@ impl Jade {
 }
 
 impl Method for Jade {
-    /// The settings with their two centres moving.
-    type State = Self;
-
     fn check(&self, _: usize) -> Result<()> {
         check_range("elite_share", self.elite_share, 0.0..=1.0)?;
         check_range("learning_rate", self.learning_rate, 0.0..=1.0)?;
@@ -64,12 +61,12 @@ impl Method for Jade {
         check_range("crossover_rate", self.crossover_rate, 0.0..=1.0)
     }
 
-    fn start(&self, _: usize) -> Self {
-        self.clone()
+    fn start(&self, _: usize) -> super::State {
+        super::State::Jade(self.clone())
     }
 
-    fn variation(&self) -> Variation {
-        Variation::Jade
+    fn traits(&self, _: usize) -> Traits {
+        Traits::of(Variation::Jade)
     }
 
     fn shape(&self, size: usize) -> Shape {
@@ -81,6 +78,7 @@ impl Method for Jade {
     }
 }
 
+/// The state is the settings, with their two centres moving.
 impl Strategy for Jade {
     fn need(&self, context: &Context) -> Need {
         Need::new(

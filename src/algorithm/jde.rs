@@ -3,9 +3,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Variation;
 use super::ranking::Need;
 use super::strategy::{Context, Method, Plan, Shape, Standing, Strategy, check_range};
+use super::{Traits, Variation};
 use crate::error::Result;
 
 /// jDE: DE/rand/1/bin in which each individual carries its own F and Cr.
@@ -51,9 +51,6 @@ impl Jde {
 }
 
 impl Method for Jde {
-    /// The individuals do all of the adapting.
-    type State = Self;
-
     fn check(&self, _: usize) -> Result<()> {
         check_range("scale_factor", self.scale_factor, 0.0..=2.0)?;
         check_range("crossover_rate", self.crossover_rate, 0.0..=1.0)?;
@@ -67,12 +64,12 @@ impl Method for Jde {
         )
     }
 
-    fn start(&self, _: usize) -> Self {
-        self.clone()
+    fn start(&self, _: usize) -> super::State {
+        super::State::Jde(self.clone())
     }
 
-    fn variation(&self) -> Variation {
-        Variation::Jde
+    fn traits(&self, _: usize) -> Traits {
+        Traits::of(Variation::Jde)
     }
 
     fn shape(&self, size: usize) -> Shape {
@@ -83,6 +80,7 @@ impl Method for Jde {
     }
 }
 
+/// The individuals do all of the adapting.
 impl Strategy for Jde {
     fn need(&self, _: &Context) -> Need {
         Need::new(1, 0)

@@ -22,11 +22,14 @@ macro_rules! setters {
 }
 
 mod adepbx;
+pub(crate) mod auto;
 mod de;
 mod dms_l_pso;
 mod group_best;
 mod jade;
 mod jde;
+mod l_shade;
+mod l_srtde;
 pub(crate) mod quasi_newton;
 pub(crate) mod ranking;
 mod repair;
@@ -34,6 +37,9 @@ mod sade;
 mod setting;
 pub(crate) mod strategy;
 pub(crate) mod stream;
+mod success;
+
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -43,10 +49,12 @@ pub use de::{De, DeTargetToBest};
 pub use dms_l_pso::DmsLPso;
 pub use jade::Jade;
 pub use jde::Jde;
+pub use l_shade::LShade;
+pub use l_srtde::LSrtde;
 pub(crate) use repair::Mend;
 pub use repair::Repair;
 pub use sade::Sade;
-use strategy::{Method, Shape, Strategy};
+use strategy::{Method, Strategy};
 
 /// The fewest individuals that leave three distinct partners for each target.
 pub(crate) const MIN_POPULATION: usize = 4;
@@ -61,21 +69,27 @@ pub(crate) enum Variation {
     Jde,
     Sade,
     Swarm,
+    Shade,
+    Srtde,
 }
 
 macro_rules! algorithms {
-    ($($(#[$doc:meta])+ $name:literal => $variant:ident,)+) => {
+    ($($(#[$doc:meta])+ $name:literal => $variant:ident($state:ty),)+) => {
         /// An algorithm with its settings. It parses from, and displays as, its name.
         #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
         #[non_exhaustive]
         pub enum Algorithm {
             $($(#[$doc])+ #[serde(rename = $name)] $variant($variant),)+
+            /// A portfolio of the others, chosen from the dimension and the budget. It sets its
+            /// own islands and populations, and polishes what they find.
+            #[serde(rename = "auto")]
+            Auto,
         }
 
         /// A population's adaptive state.
         #[derive(Clone, Debug, Serialize, Deserialize)]
         pub(crate) enum State {
-            $(#[serde(rename = $name)] $variant(<$variant as Method>::State),)+
+            $(#[serde(rename = $name)] $variant($state),)+
         }
 
         $(impl From<$variant> for Algorithm {
@@ -87,33 +101,20 @@ macro_rules! algorithms {
         impl Algorithm {
             /// Every algorithm, with its default settings.
             pub fn all() -> Vec<Self> {
-                vec![$($variant::default().into()),+]
+                vec![$($variant::default().into(),)+ Self::Auto]
             }
 
             /// The name that the command line uses.
             pub fn name(&self) -> &'static str {
-                match self { $(Self::$variant(_) => $name),+ }
+                match self { $(Self::$variant(_) => $name,)+ Self::Auto => "auto" }
             }
 
-            /// The population that it uses in `dim` dimensions unless told otherwise.
-            pub fn default_population(&self, dim: usize) -> usize {
-                match self { $(Self::$variant(method) => method.default_population(dim)),+ }
-            }
-
-            pub(crate) fn check(&self, size: usize) -> Result<()> {
-                match self { $(Self::$variant(method) => method.check(size)),+ }
-            }
-
-            pub(crate) fn start(&self, size: usize) -> State {
-                match self { $(Self::$variant(method) => State::$variant(method.start(size))),+ }
-            }
-
-            pub(crate) fn shape(&self, size: usize) -> Shape {
-                match self { $(Self::$variant(method) => method.shape(size)),+ }
-            }
-
-            pub(crate) fn traits(&self) -> Traits {
-                match self { $(Self::$variant(method) => Traits::of(method)),+ }
+            /// What one population follows. A portfolio is no such thing.
+            pub(crate) fn method(&self) -> Option<Arc<dyn Method>> {
+                match self {
+                    $(Self::$variant(settings) => Some(Arc::new(settings.clone())),)+
+                    Self::Auto => None,
+                }
             }
         }
 
@@ -131,37 +132,49 @@ macro_rules! algorithms {
 
 algorithms! {
     /// Adaptive differential evolution with p-best crossover.
-    "adepbx" => Adepbx,
+    "adepbx" => Adepbx(adepbx::State),
     /// DE/rand/1/bin.
-    "de" => De,
+    "de" => De(de::State),
     /// DE/target-to-best/1/bin.
-    "de-target-to-best" => DeTargetToBest,
+    "de-target-to-best" => DeTargetToBest(de::State),
     /// JADE.
-    "jade" => Jade,
+    "jade" => Jade(Jade),
     /// jDE.
-    "jde" => Jde,
+    "jde" => Jde(Jde),
     /// SaDE.
-    "sade" => Sade,
+    "sade" => Sade(sade::State),
     /// DMS-L-PSO.
-    "dms-l-pso" => DmsLPso,
+    "dms-l-pso" => DmsLPso(DmsLPso),
+    /// L-SHADE.
+    "l-shade" => LShade(l_shade::State),
+    /// L-SRTDE.
+    "l-srtde" => LSrtde(l_srtde::State),
 }
 
 /// What a run must know of an algorithm whatever the size of its population.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Traits {
     pub variation: Variation,
+    /// The defaults.
+    pub population: usize,
     pub repair: Mend,
+    /// Whether the population falls as the budget is spent.
+    pub shrinks: bool,
+    /// Whether [`Strategy::refinements`] ever asks for a local search.
     pub refines: bool,
+    /// The share of the budget kept for a last local search from the best point.
     pub final_share: f64,
 }
 
 impl Traits {
-    fn of(method: &impl Method) -> Self {
+    fn of(variation: Variation) -> Self {
         Self {
-            variation: method.variation(),
-            repair: method.default_repair(),
-            refines: method.refines(),
-            final_share: method.final_share(),
+            variation,
+            population: 100,
+            repair: Mend::Midpoint,
+            shrinks: false,
+            refines: false,
+            final_share: 0.0,
         }
     }
 }

@@ -8,7 +8,7 @@ use super::strategy::{
     Context, Feedback, MAX_SEARCHES, Method, Plan, Shape, Standing, Strategy, check_range,
 };
 use super::stream::Purpose;
-use super::{Mend, Variation};
+use super::{Mend, Traits, Variation};
 use crate::error::Result;
 
 /// SaDE: learns which of two mutations succeeds, and refines a few individuals now and then.
@@ -56,8 +56,6 @@ impl Sade {
 }
 
 impl Method for Sade {
-    type State = State;
-
     fn check(&self, _: usize) -> Result<()> {
         check_range("learning_period", self.learning_period, 1..=u64::MAX)?;
         check_range("rate_lifetime", self.rate_lifetime, 1..=u64::MAX)?;
@@ -65,8 +63,8 @@ impl Method for Sade {
         check_range("search_share", self.search_share, 0.0..=0.5)
     }
 
-    fn start(&self, _: usize) -> State {
-        State {
+    fn start(&self, _: usize) -> super::State {
+        super::State::Sade(State {
             settings: self.clone(),
             rand_chance: 0.5,
             crossover_rate: 0.5,
@@ -74,27 +72,20 @@ impl Method for Sade {
             successes: [0.0; 2],
             rate_sum: 0.0,
             rate_count: 0.0,
-        }
+        })
     }
 
-    fn variation(&self) -> Variation {
-        Variation::Sade
+    fn traits(&self, _: usize) -> Traits {
+        Traits {
+            population: 50,
+            repair: Mend::Redraw,
+            refines: self.search_period > 0,
+            ..Traits::of(Variation::Sade)
+        }
     }
 
     fn shape(&self, size: usize) -> Shape {
         Shape::plain(size)
-    }
-
-    fn default_population(&self, _: usize) -> usize {
-        50
-    }
-
-    fn default_repair(&self) -> Mend {
-        Mend::Redraw
-    }
-
-    fn refines(&self) -> bool {
-        self.search_period > 0
     }
 }
 

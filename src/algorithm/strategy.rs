@@ -6,7 +6,7 @@ use rand::RngExt;
 
 use super::ranking::{Need, Ranking};
 use super::stream::{Purpose, Stream};
-use super::{Mend, Variation};
+use super::{State, Traits};
 use crate::error::{Error, Result};
 use crate::problem::score::Scores;
 
@@ -14,34 +14,14 @@ use crate::problem::score::Scores;
 pub(super) const MAX_SEARCHES: usize = 64;
 
 /// An algorithm's settings.
-pub(crate) trait Method {
-    type State: Strategy;
-
+pub(crate) trait Method: Send + Sync {
     /// Checks the settings for a population of `size`.
     fn check(&self, size: usize) -> Result<()>;
-    fn start(&self, size: usize) -> Self::State;
-    fn variation(&self) -> Variation;
+    fn start(&self, size: usize) -> State;
+    fn traits(&self, dim: usize) -> Traits;
 
     /// The memory of a population of `size`. It must not allocate: `size` may be absurd.
     fn shape(&self, size: usize) -> Shape;
-
-    fn default_population(&self, _dim: usize) -> usize {
-        100
-    }
-
-    fn default_repair(&self) -> Mend {
-        Mend::Midpoint
-    }
-
-    /// Whether [`Strategy::refinements`] ever asks for a local search.
-    fn refines(&self) -> bool {
-        false
-    }
-
-    /// The share of the budget kept for a last local search from the best point.
-    fn final_share(&self) -> f64 {
-        0.0
-    }
 }
 
 /// One population's adaptive state. Each generation calls `need`, `plan` and `adapt` in turn.
@@ -104,6 +84,14 @@ impl Fraction {
         match done < total {
             true => Self { done, total },
             false => Self { done: 1, total: 1 },
+        }
+    }
+
+    pub fn max(self, other: Self) -> Self {
+        if other.as_f64() > self.as_f64() {
+            other
+        } else {
+            self
         }
     }
 

@@ -7,6 +7,7 @@ mod checkpoint;
 mod clock;
 mod cohort;
 mod evaluator;
+mod island;
 mod optimizer;
 mod outcome;
 mod population;
@@ -20,6 +21,7 @@ mod state;
 mod stop;
 
 pub use evaluator::Evaluator;
+pub use island::{Island, Migration};
 pub use optimizer::Optimizer;
 pub use outcome::{Cost, Outcome, RunOutcome};
 pub use progress::{Progress, Snapshot};

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::checkpoint::Policy;
+use super::island::MAX_ISLANDS;
 use super::settings::Settings;
-use super::{Initialization, Outcome, Progress, Session};
+use super::{Initialization, Island, Migration, Outcome, Progress, Session};
 use crate::algorithm::{Algorithm, Repair};
 use crate::engine::Device;
 use crate::error::Result;
@@ -72,6 +73,27 @@ impl<'a> Optimizer<'a> {
     /// The individuals in a population, at least 4. The default is the algorithm's: 100 for ADEpBX.
     pub fn population(mut self, individuals: usize) -> Self {
         self.settings.population = Some(individuals);
+        self
+    }
+
+    /// Gives each run so many populations, up to 65 536, which share its budget and its dispatch.
+    /// With more than one, an island that collapses or stalls restarts. The default is 1.
+    pub fn islands(mut self, count: usize) -> Self {
+        (self.settings.island_count, self.settings.islands) = (count, Vec::new());
+        self
+    }
+
+    /// Like [`islands`](Self::islands), for islands that differ in size or algorithm.
+    pub fn islands_of(mut self, islands: impl IntoIterator<Item = Island>) -> Self {
+        self.settings.islands = islands.into_iter().take(MAX_ISLANDS + 1).collect();
+        self.settings.island_count = self.settings.islands.len();
+        self
+    }
+
+    /// Every `interval` generations, each island takes a copy of another's best individual in
+    /// place of a random one that is not its own best. Off by default.
+    pub fn migration(mut self, migration: Migration, interval: u64) -> Self {
+        self.settings.migration = Some((migration, interval));
         self
     }
 

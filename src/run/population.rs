@@ -6,11 +6,11 @@ use super::Initialization;
 use super::rules::Rules;
 use super::start::latin_hypercube;
 use super::stop::Spent;
-use crate::algorithm::State;
 use crate::algorithm::ranking::Ranking;
 use crate::algorithm::ranking::sketch::Sketch;
 use crate::algorithm::strategy::{Context, Feedback, Fraction, Standing};
 use crate::algorithm::stream::{Purpose, Stream};
+use crate::algorithm::{MIN_POPULATION, State};
 use crate::engine::{Place, Readback, Span, Step, Task};
 use crate::problem::score::{Score, Scores, cells_per_score};
 
@@ -42,12 +42,31 @@ pub(super) struct Population {
     pub ranking: Option<Ranking>,
     /// The count of the last sketch.
     crowd: usize,
-    pub collapsed: bool,
+    /// The greatest distance from the best individual, as a share of a variable's range, when it
+    /// was last sampled.
+    pub spread: f64,
+    /// The best score of this life, and the generation that reached it.
+    pub record: Score,
+    record_at: u64,
+    /// The evaluations of this life, local searches included, and its own budget if it has one.
+    pub evaluations: u64,
+    pub budget: Option<u64>,
+    pub stage: Stage,
     /// The scores, then any notes, as last read. A checkpoint has them with the positions.
     #[serde(skip)]
     pub cells: Vec<f64>,
     #[serde(skip)]
     awaited: Awaited,
+}
+
+/// Only the islands of a portfolio ever stop evolving.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Stage {
+    Evolving,
+    /// Its best point is being refined, and it is yet to be booked.
+    Ended,
+    Resting,
 }
 
 /// What the step in flight will bring.
@@ -73,10 +92,15 @@ impl Population {
             scored: size,
             generation: 0,
             origin: Spent::default(),
-            state: rules.islands[island].algorithm.start(size),
+            state: rules.islands[island].method.start(size),
             ranking: None,
             crowd: 0,
-            collapsed: false,
+            spread: f64::INFINITY,
+            record: Score::WORST,
+            record_at: 0,
+            evaluations: 0,
+            budget: None,
+            stage: Stage::Evolving,
             cells: Vec::new(),
             awaited: Awaited::default(),
         }
@@ -90,6 +114,23 @@ impl Population {
             unseeded: Some(kept.min(size)),
             ..Self::new(rules, run, self.island, self.life + 1, size)
         }
+    }
+
+    /// Whether a loaded population lies within the memory of island `number`.
+    pub fn is_consistent(&self, rules: &Rules, number: usize) -> bool {
+        let region = rules.batch.region(number);
+        let order = self
+            .ranking
+            .as_ref()
+            .map_or(&[0][..], |ranking| &ranking.order);
+        (self.island, self.half / 2) == (number, 0)
+            && (MIN_POPULATION..=self.first_size).contains(&self.size)
+            && self.first_size <= region.individuals
+            && self.scored <= region.shape.scored
+            && order
+                .iter()
+                .max()
+                .is_some_and(|&index| (index as usize) < self.scored)
     }
 
     pub fn place(&self) -> Place {
@@ -106,7 +147,22 @@ impl Population {
             .map(|ranking| (ranking.order[0] as usize, ranking.best))
     }
 
-    fn context(&self, progress: Fraction) -> Context {
+    /// Whether it has collapsed, or gone so long without a better point that it is unlikely to
+    /// find one. Neither depends on the objective's offset or scale.
+    pub fn has_stalled(&self, rules: &Rules) -> bool {
+        let epsilon = rules.space.precision.epsilon();
+        let unimproved = self.generation - self.record_at;
+        // Around a minimum, values stop differing while positions still do by about √ε.
+        let flat = self.spread <= 10.0 * epsilon.sqrt() && unimproved >= 20;
+        let patient = self.budget.is_some() || unimproved < 100 + 10 * rules.space.dim() as u64;
+        self.spread <= 16.0 * epsilon || flat || !patient
+    }
+
+    fn context(&self, rules: &Rules, spent: Spent) -> Context {
+        let of_run = rules.limits.progress(self.origin, spent);
+        let progress = self.budget.map_or(of_run, |budget| {
+            of_run.max(Fraction::new(self.evaluations, budget))
+        });
         Context {
             size: self.size,
             first_size: self.first_size,
@@ -161,11 +217,11 @@ impl Population {
     pub fn evolve(
         &mut self,
         rules: &Rules,
-        progress: Fraction,
+        spent: Spent,
         allowance: usize,
         step: &mut Step,
     ) -> usize {
-        let context = self.context(progress);
+        let context = self.context(rules, spent);
         let Some(ranking) = &self.ranking else {
             return 0;
         };
@@ -199,10 +255,10 @@ impl Population {
         }
         let task = Task {
             old: self.place(),
-            variation: Some(rules.islands[self.island].algorithm.traits().variation),
+            variation: Some(rules.islands[self.island].traits.variation),
             given: 0,
             trials: (plan.size as usize).min(allowance),
-            repair: rules.repair(self.island),
+            repair: rules.islands[self.island].repair,
             stream: self.stream.child(self.generation),
             plan,
             cutoff: ranking.cutoff,
@@ -270,7 +326,7 @@ impl Population {
             sample,
         } = std::mem::take(&mut self.awaited);
         if let Some(spans) = sample {
-            self.collapsed = is_collapsed(rules, spans.map(|span| readback.rows(span)));
+            self.spread = spread(rules, spans.map(|span| readback.rows(span)));
         }
         if let Some(span) = cells {
             readback.cells(span, &mut self.cells);
@@ -294,6 +350,7 @@ impl Population {
         number: usize,
         spent: Spent,
     ) {
+        self.evaluations += readback.tally(number).evaluated;
         self.half = task.destination().half;
         self.size = task.plan.size as usize;
         self.scored = task.plan.first_slot as usize + self.size;
@@ -301,7 +358,7 @@ impl Population {
             self.origin = spent;
             return;
         }
-        let context = self.context(rules.limits.progress(self.origin, spent));
+        let context = self.context(rules, spent);
         let first_note = rules
             .batch
             .region(self.region)
@@ -315,7 +372,7 @@ impl Population {
     }
 
     fn rank(&mut self, rules: &Rules, sketch: Option<Sketch>, spent: Spent) {
-        let context = self.context(rules.limits.progress(self.origin, spent));
+        let context = self.context(rules, spent);
         let (need, precision) = (self.state.strategy().need(&context), rules.space.precision);
         self.ranking = match (self.ranking.take(), sketch) {
             (Some(last), Some(mut sketch)) => {
@@ -330,10 +387,13 @@ impl Population {
             )),
             _ => Some(Ranking::exact(self.scores(rules), need)),
         };
+        if let Some((_, best)) = self.best().filter(|(_, best)| best.beats(self.record)) {
+            (self.record, self.record_at) = (best, self.generation);
+        }
     }
 
     /// The individuals that the algorithm wants refined now, with their scores and budgets.
-    pub fn refinements(&self, rules: &Rules, progress: Fraction) -> Vec<(usize, Score, u64)> {
+    pub fn refinements(&self, rules: &Rules, spent: Spent) -> Vec<(usize, Score, u64)> {
         let Some(ranking) = &self.ranking else {
             return Vec::new();
         };
@@ -344,7 +404,7 @@ impl Population {
         let chosen = self
             .state
             .strategy()
-            .refinements(&self.context(progress), &standing);
+            .refinements(&self.context(rules, spent), &standing);
         let scored = |(index, budget): (u32, u64)| {
             (index as usize, standing.scores.get(index as usize), budget)
         };
@@ -352,15 +412,14 @@ impl Population {
     }
 }
 
-/// Whether every sampled individual is within the tolerance of the best, in every variable.
-fn is_collapsed(rules: &Rules, [best, others]: [Vec<f64>; 2]) -> bool {
-    let tolerance = rules.settings.collapse.unwrap_or(0.0);
+fn spread(rules: &Rules, [best, others]: [Vec<f64>; 2]) -> f64 {
     let variables = best.iter().zip(rules.space.ranges()).cycle();
-    // Halved so that no difference overflows.
-    others
+    // Halved so that no difference overflows. A fixed variable gives NaN, which `max` passes over.
+    let shares = others
         .iter()
         .zip(variables)
-        .all(|(other, (best, (lower, upper)))| {
-            (other / 2.0 - best / 2.0).abs() <= tolerance * (upper / 2.0 - lower / 2.0)
-        })
+        .map(|(other, (best, (lower, upper)))| {
+            (other / 2.0 - best / 2.0).abs() / (upper / 2.0 - lower / 2.0)
+        });
+    shares.fold(0.0, f64::max)
 }

@@ -84,7 +84,7 @@ impl<'a> Progress<'a> {
 
     /// The best point whose position has reached the host, with its own value.
     ///
-    /// It is a generation behind [`value`](Self::value), or up to 32 with more than 8 runs.
+    /// It is a generation behind [`value`](Self::value), or up to 32 with islands or more than 8 runs.
     pub fn best(&self) -> Option<Solution> {
         let champions = self.all().filter_map(|run| run.champion.as_ref());
         let found = champions.min_by_key(|found| found.score.key())?;

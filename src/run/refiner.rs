@@ -61,6 +61,12 @@ impl Refiner {
         self.queue.is_empty() && self.active.is_none()
     }
 
+    pub fn is_consistent(&self, dim: usize) -> bool {
+        self.active
+            .as_ref()
+            .is_none_or(|(search, _)| search.is_consistent(dim))
+    }
+
     pub fn enqueue(&mut self, individual: Individual, budget: u64) {
         self.queue.push_back((individual, budget));
     }
@@ -68,6 +74,11 @@ impl Refiner {
     /// Refines a point that replaces no individual.
     pub fn polish(&mut self, start: Found, budget: u64) {
         self.active = Some((Search::new(start.position, start.score, budget), None));
+    }
+
+    /// The island whose individual is being refined.
+    pub fn island(&self) -> Option<usize> {
+        Some(self.active.as_ref()?.1?.island)
     }
 
     pub fn best(&self) -> Option<Score> {

@@ -1,5 +1,6 @@
 //! The settings with every default filled in: what all the runs of a session follow.
 
+use super::island::{Colony, colonies};
 use super::settings::Settings;
 use super::start;
 use super::stop::Limits;
@@ -16,13 +17,6 @@ const MAX_POPULATION: usize = 1 << 30;
 /// From this many individuals on, a GPU batch of several runs is worked as two halves, so that the
 /// host ranks one while the device varies the other. Below it the second dispatch costs more.
 const OVERLAP_INDIVIDUALS: usize = 1 << 16;
-
-/// One population of a run.
-#[derive(Clone, Debug)]
-pub(super) struct Colony {
-    pub algorithm: Algorithm,
-    pub size: usize,
-}
 
 #[derive(Clone)]
 pub(super) struct Rules {
@@ -95,8 +89,8 @@ impl Rules {
         Stream::new(self.seed).child(self.settings.first_run + index as u64)
     }
 
-    pub fn repair(&self, island: usize) -> Mend {
-        repair(&self.settings, &self.islands[island].algorithm)
+    pub fn has_portfolio(&self) -> bool {
+        self.settings.algorithm == Algorithm::Auto && self.settings.islands.is_empty()
     }
 
     /// A score as the user sees it.
@@ -105,38 +99,15 @@ impl Rules {
     }
 }
 
-fn repair(settings: &Settings, algorithm: &Algorithm) -> Mend {
-    settings
-        .repair
-        .map_or(algorithm.traits().repair, Mend::from)
-}
-
-fn colonies(settings: &Settings, dim: usize) -> Result<Vec<Colony>> {
-    let algorithm = settings.algorithm.clone();
-    let size = settings
-        .population
-        .unwrap_or(algorithm.default_population(dim));
-    let colonies = vec![Colony { algorithm, size }];
-    for Colony { algorithm, size } in &colonies {
-        if *size < MIN_POPULATION {
-            let reason =
-                format!("{algorithm} needs at least {MIN_POPULATION} individuals; got {size}");
-            return Err(Error::setting("population", reason));
-        }
-        algorithm.check(*size)?;
-    }
-    Ok(colonies)
-}
-
 /// The batch of one cohort, with no population larger than `cap`.
 fn batch(settings: &Settings, islands: &[Colony], dim: usize, runs: usize, cap: usize) -> Batch {
     let region = |island: &Colony| Region {
         individuals: island.size.min(cap),
-        shape: island.algorithm.shape(island.size.min(cap)),
+        shape: island.method.shape(island.size.min(cap)),
     };
     let mut regions: Vec<_> = islands.iter().map(region).collect();
-    let traits = || islands.iter().map(|island| island.algorithm.traits());
-    if settings.polish || traits().any(|traits| traits.refines) {
+    let traits = || islands.iter().map(|island| island.traits);
+    if settings.polishes() || traits().any(|traits| traits.refines || traits.final_share > 0.0) {
         // Room for a central difference, unless that would be a lot of memory.
         regions.push(Region::plain((2 * dim).min((1 << 18) / dim).max(8)));
     }
@@ -147,9 +118,7 @@ fn batch(settings: &Settings, islands: &[Colony], dim: usize, runs: usize, cap: 
         regions,
         runs,
         variations,
-        redraws: islands
-            .iter()
-            .any(|island| repair(settings, &island.algorithm) == Mend::Redraw),
+        redraws: islands.iter().any(|island| island.repair == Mend::Redraw),
     }
 }
 

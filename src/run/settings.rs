@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::Initialization;
+use super::{Initialization, Island, Migration};
 use crate::algorithm::strategy::check_range;
 use crate::algorithm::{Algorithm, Repair};
 use crate::error::{Error, Result};
@@ -19,6 +19,11 @@ pub(super) struct Settings {
     pub goal: Goal,
     pub algorithm: Algorithm,
     pub population: Option<usize>,
+    pub island_count: usize,
+    /// Empty, or one for each island.
+    pub islands: Vec<Island>,
+    /// With the generations between migrations.
+    pub migration: Option<(Migration, u64)>,
     pub runs: usize,
     pub first_run: u64,
     pub seed: Option<u64>,
@@ -43,6 +48,9 @@ impl Default for Settings {
             goal: Goal::Minimize,
             algorithm: Algorithm::default(),
             population: None,
+            island_count: 1,
+            islands: Vec::new(),
+            migration: None,
             runs: 1,
             first_run: 0,
             seed: None,
@@ -64,6 +72,10 @@ impl Default for Settings {
 }
 
 impl Settings {
+    pub fn polishes(&self) -> bool {
+        self.polish || self.algorithm == Algorithm::Auto
+    }
+
     /// The checks that need no device.
     pub fn check(&self, bias: Option<f64>) -> Result<()> {
         check_range("runs", self.runs, 1..=MAX_RUNS)?;

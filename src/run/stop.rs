@@ -4,8 +4,10 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::rules::{Colony, Rules};
+use super::island::Colony;
+use super::rules::Rules;
 use super::settings::Settings;
+use crate::algorithm::Algorithm;
 use crate::algorithm::strategy::Fraction;
 use crate::named::named;
 use crate::problem::Goal;
@@ -93,22 +95,32 @@ impl Limits {
     pub fn new(settings: &Settings, islands: &[Colony], dim: usize) -> Self {
         let (mut evaluations, mut generations) = (settings.evaluations, settings.generations);
         if (evaluations, generations, settings.time) == (None, None, None) {
-            let individuals: usize = islands.iter().map(|island| island.size).sum();
-            match 10_000 * dim as u64 {
-                usual if usual >= 1001 * individuals as u64 => evaluations = Some(usual),
-                _ => generations = Some(1000),
+            let usual = 10_000 * dim as u64;
+            let individuals: u64 = islands.iter().map(|island| island.size as u64).sum();
+            // Populations that shrink follow the evaluations, and average half their first size.
+            if settings.algorithm == Algorithm::Auto {
+                evaluations = Some(usual.max(100_000));
+            } else if islands.iter().any(|island| island.traits.shrinks) {
+                evaluations = Some(usual.max(500 * individuals));
+            } else if usual >= 1001 * individuals {
+                evaluations = Some(usual);
+            } else {
+                generations = Some(1000);
             }
         }
-        let shares = islands
-            .iter()
-            .map(|island| island.algorithm.traits().final_share);
+        let shares = islands.iter().map(|island| island.traits.final_share);
         let final_share = shares.fold(0.0, f64::max);
-        let polish_evaluations = u64::from(settings.polish) * POLISH_GRADIENTS * (dim as u64 + 1);
+        let polish_evaluations =
+            u64::from(settings.polishes()) * POLISH_GRADIENTS * (dim as u64 + 1);
         let reserve = |total: u64| {
             let part = |share: f64| (total as f64 * share) as u64;
             part(final_share).max(part(POLISH_SHARE).min(polish_evaluations))
         };
-        let time_share = final_share.max(if settings.polish { POLISH_SHARE } else { 0.0 });
+        let time_share = final_share.max(if settings.polishes() {
+            POLISH_SHARE
+        } else {
+            0.0
+        });
         Self {
             evaluations,
             generations,
@@ -148,10 +160,7 @@ impl Limits {
             self.generations
                 .map(|end| between(origin.generations, spent.generations, end)),
         ];
-        let furthest = counted
-            .into_iter()
-            .flatten()
-            .max_by(|a, b| a.as_f64().total_cmp(&b.as_f64()));
+        let furthest = counted.into_iter().flatten().reduce(Fraction::max);
         furthest.unwrap_or_else(|| {
             let micros = |time: Duration| time.as_micros().try_into().unwrap_or(u64::MAX);
             between(

@@ -4,7 +4,9 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use adepbx::{Algorithm, Goal, Initialization, Optimizer, Problem, Repair, Table};
+use adepbx::{
+    Algorithm, Goal, Initialization, Island, Migration, Optimizer, Problem, Repair, Table,
+};
 
 use crate::bar::{self, Bar};
 use crate::options::{EngineOptions, assignment, count, seconds};
@@ -34,14 +36,23 @@ pub struct Arguments {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Search")]
 struct SearchOptions {
-    #[arg(long, default_value = "adepbx", help = algorithm_names())]
-    algorithm: Algorithm,
+    #[arg(long, default_value = "adepbx", value_delimiter = ',', help = algorithm_names())]
+    algorithm: Vec<Algorithm>,
     /// A setting of the algorithm, such as q=10
     #[arg(long, value_name = "NAME=VALUE", value_delimiter = ',', value_parser = assignment)]
     set: Vec<(String, String)>,
     /// The individuals in a population [default: the algorithm's, 100 for adepbx]
+    #[arg(long, value_name = "N", value_delimiter = ',', value_parser = count::<usize>)]
+    population: Vec<usize>,
+    /// Populations in each run; lists in --algorithm and --population are dealt to them in turn
     #[arg(long, value_name = "N", value_parser = count::<usize>)]
-    population: Option<usize>,
+    islands: Option<usize>,
+    /// ring or random: where each island gets a best individual from [default: nowhere]
+    #[arg(long)]
+    migration: Option<Migration>,
+    /// The generations between migrations
+    #[arg(long, value_name = "N", default_value = "50", requires = "migration", value_parser = count::<u64>)]
+    migration_interval: u64,
     /// Independent runs, made in one batch
     #[arg(long, value_name = "N", default_value = "1", value_parser = count::<usize>)]
     runs: usize,
@@ -132,6 +143,51 @@ impl<'a> Given<'a> for Optimizer<'a> {
     }
 }
 
+/// Sets the algorithms, the populations and the islands.
+fn populate<'a>(
+    optimizer: Optimizer<'a>,
+    search: &SearchOptions,
+) -> Result<Optimizer<'a>, Failure> {
+    let configure = |algorithm: &Algorithm| {
+        search
+            .set
+            .iter()
+            .try_fold(algorithm.clone(), |algorithm, (name, value)| {
+                algorithm.with_setting(name, value)
+            })
+    };
+    let algorithms = search
+        .algorithm
+        .iter()
+        .map(configure)
+        .collect::<Result<Vec<_>, _>>()?;
+    let listed = algorithms.len().max(search.population.len());
+    let count = search.islands.unwrap_or(listed);
+    let optimizer = search
+        .migration
+        .into_iter()
+        .fold(optimizer, |optimizer, migration| {
+            optimizer.migration(migration, search.migration_interval)
+        });
+    if listed == 1 {
+        let optimizer = optimizer.algorithm(algorithms[0].clone()).islands(count);
+        return Ok(optimizer.given(search.population.first().copied(), Optimizer::population));
+    }
+    if count < listed {
+        return Err(Failure::Usage(format!(
+            "lists of {listed} need as many islands; got --islands {count}"
+        )));
+    }
+    let mut sizes = search.population.iter().copied().cycle();
+    let islands = algorithms.into_iter().cycle().take(count);
+    Ok(optimizer.islands_of(islands.map(|algorithm| {
+        sizes
+            .next()
+            .into_iter()
+            .fold(Island::new().algorithm(algorithm), Island::population)
+    })))
+}
+
 fn optimizer(
     arguments: &Arguments,
     problem: Problem<'static>,
@@ -143,10 +199,6 @@ fn optimizer(
         checkpoint,
         ..
     } = arguments;
-    let mut settings = search.set.iter();
-    let algorithm = settings.try_fold(search.algorithm.clone(), |algorithm, (name, value)| {
-        algorithm.with_setting(name, value)
-    })?;
     let dim = problem.bounds().dim();
     let start = match &search.start_population {
         Some(path) => Table::read_columns(path, dim)?
@@ -156,11 +208,9 @@ fn optimizer(
             .collect(),
         None => Vec::from_iter((!search.start.is_empty()).then(|| search.start.clone())),
     };
-    Ok(Optimizer::new(problem)
-        .algorithm(algorithm)
+    Ok(populate(Optimizer::new(problem), search)?
         .device(engine.device.clone())
         .given(engine.precision, Optimizer::precision)
-        .given(search.population, Optimizer::population)
         .runs(search.runs)
         .given(search.seed, Optimizer::seed)
         .given(search.repair, Optimizer::repair)
@@ -219,14 +269,17 @@ pub fn main(arguments: &Arguments, out: &mut impl Write) -> Result<(), Failure> 
     }
     let outcome = session.run()?;
     drop(session);
+    let algorithm = arguments
+        .search
+        .algorithm
+        .iter()
+        .map(Algorithm::name)
+        .collect::<Vec<_>>()
+        .join(",");
     summary::warn(&outcome);
     match arguments.json {
-        true => writeln!(
-            out,
-            "{}",
-            summary::json(&problem, &arguments.search.algorithm, &outcome)
-        )?,
-        false => summary::write(out, &problem, &arguments.search.algorithm, &outcome)?,
+        true => writeln!(out, "{}", summary::json(&problem, &algorithm, &outcome))?,
+        false => summary::write(out, &problem, &algorithm, &outcome)?,
     }
     if bar::was_interrupted() {
         Err(Failure::Interrupted)

@@ -2,13 +2,13 @@
 
 use std::io::{self, Write};
 
-use adepbx::{Algorithm, Outcome, Precision, Problem, RunOutcome, StopReason};
+use adepbx::{Outcome, Precision, Problem, RunOutcome, StopReason};
 use serde_json::{Value, json};
 
 /// The readable summary shows at most so many variables.
 const SHOWN_VARIABLES: usize = 50;
 
-pub fn json(problem: &Problem, algorithm: &Algorithm, outcome: &Outcome) -> Value {
+pub fn json(problem: &Problem, algorithm: &str, outcome: &Outcome) -> Value {
     let run = |run: &RunOutcome| {
         let solution = run.solution();
         let mut fields = json!({
@@ -31,7 +31,7 @@ pub fn json(problem: &Problem, algorithm: &Algorithm, outcome: &Outcome) -> Valu
         "problem": problem.name(),
         "device": outcome.device(),
         "precision": outcome.precision(),
-        "algorithm": algorithm.name(),
+        "algorithm": algorithm,
         "seed": outcome.seed(),
         "seconds": cost.elapsed.as_secs_f64(),
         "dispatches": cost.dispatches,
@@ -68,7 +68,7 @@ pub fn warn(outcome: &Outcome) {
 pub fn write(
     out: &mut impl Write,
     problem: &Problem,
-    algorithm: &Algorithm,
+    algorithm: &str,
     outcome: &Outcome,
 ) -> io::Result<()> {
     let (device, cost, best) = (outcome.device(), outcome.cost(), outcome.best_run());

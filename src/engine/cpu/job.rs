@@ -124,6 +124,22 @@ impl<R: Real> Job<'_, R> {
     }
 
     #[inline(always)]
+    pub fn table_real(&self, index: u32) -> f32 {
+        f32::from_bits(self.table_word(index))
+    }
+
+    /// Twin: `improvement` in `shaders/trial.wgsl`.
+    #[inline(always)]
+    pub fn improvement(&self, member: &Member) -> f64 {
+        let (parent, trial) = (self.score(member.recipe.parent), member.score);
+        match (member.improved, parent.violation == trial.violation) {
+            (false, _) => 0.0,
+            (true, true) => parent.value - trial.value,
+            (true, false) => parent.violation - trial.violation,
+        }
+    }
+
+    #[inline(always)]
     pub fn ranked(&self, rank: u32) -> u32 {
         self.table[(self.plan.order + rank) as usize]
     }

@@ -104,7 +104,7 @@ fn quarter_sine(t: f32) -> f32 {
 
 /// The natural logarithm of a positive normal number, with no call and no branch.
 #[inline(always)]
-fn logarithm(x: f32) -> f32 {
+pub(super) fn logarithm(x: f32) -> f32 {
     let exponent = (x.to_bits() as i32 - std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
     let mantissa = f32::from_bits((x.to_bits() as i32 - (exponent << 23)) as u32);
     // ln m = 2 atanh r, and |r| < 0.172.

@@ -30,6 +30,8 @@ fn variation_source(variation: Variation) -> (&'static str, &'static [&'static s
         Variation::Jde => ("jde", &[DE, wgsl!("variation/jde")]),
         Variation::Sade => ("sade", &[DE, wgsl!("variation/sade")]),
         Variation::Swarm => ("swarm", &[wgsl!("variation/swarm")]),
+        Variation::Shade => ("shade", &[ARCHIVE, wgsl!("variation/shade")]),
+        Variation::Srtde => ("srtde", &[wgsl!("variation/srtde")]),
     }
 }
 

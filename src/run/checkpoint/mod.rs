@@ -118,7 +118,7 @@ impl Saved {
     pub fn restore(&self, rules: &Rules, cohorts: &mut [Cohort]) -> Result<()> {
         let runs = || cohorts.iter().flat_map(|cohort| &cohort.runs);
         let whole = runs().count() == rules.settings.runs
-            && runs().all(|run| run.islands.len() == rules.islands.len())
+            && runs().all(|run| run.is_consistent(rules))
             && self.payload.len() == transfer::payload_bytes(rules);
         match whole {
             true => transfer::upload(rules, cohorts, &self.payload),

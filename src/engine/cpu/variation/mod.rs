@@ -9,6 +9,8 @@ mod de;
 mod jade;
 mod jde;
 mod sade;
+mod shade;
+mod srtde;
 mod swarm;
 
 use multiversion::multiversion;
@@ -36,6 +38,8 @@ pub(super) fn recipe<R: Real>(
         Variation::Jde => jde::recipe(job, individual, draws),
         Variation::Sade => sade::recipe(job, individual, draws),
         Variation::Swarm => swarm::recipe(job, individual),
+        Variation::Shade => shade::recipe(job, individual, draws),
+        Variation::Srtde => srtde::recipe(job, draws),
     }
 }
 
@@ -76,6 +80,8 @@ pub(super) fn carry<R: Real>(variation: Variation, new: &mut Successor<'_, R>, m
             Variation::Jade => archive::carry(new, 0, member),
             Variation::Jde => jde::carry(new, member),
             Variation::Swarm => swarm::carry(new, member),
+            Variation::Shade => shade::carry(new, member),
+            Variation::Srtde => srtde::carry(new, member),
             _ => {}
         }
     }

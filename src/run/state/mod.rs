@@ -1,14 +1,17 @@
 //! One run: what it asks of the engine next, and what it makes of the answer.
 
+mod islands;
+
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::population::Population;
+use super::population::{Population, Stage};
 use super::refiner::{Bench, Found, Individual, Refiner, Turn};
 use super::rules::Rules;
 use super::stop::{Signs, Spent};
 use super::{Snapshot, StopReason};
+use crate::algorithm::auto::Portfolio;
 use crate::algorithm::stream::{Purpose, Stream};
 use crate::engine::{Place, Readback, Span, Step};
 use crate::problem::score::Score;
@@ -33,6 +36,8 @@ pub(super) struct Run {
     /// The last generations that improved the best point, and that evaluated anything.
     improved_at: u64,
     evaluated_at: u64,
+    migrated_at: u64,
+    portfolio: Option<Portfolio>,
     refiner: Refiner,
     /// Whether a generation has been made and its ranking is still awaited.
     unreviewed: bool,
@@ -54,16 +59,38 @@ impl Run {
     /// Run `index` of the session.
     pub fn new(rules: &Rules, index: usize) -> Self {
         let stream = rules.stream(index);
-        let islands = rules.islands.iter().enumerate();
-        let islands =
-            islands.map(|(island, colony)| Population::new(rules, stream, island, 0, colony.size));
-        Self::with_islands(stream, islands.collect())
+        Self::with_islands(rules, stream, |island, size| {
+            Population::new(rules, stream, island, 0, size)
+        })
     }
 
-    fn with_islands(stream: Stream, islands: Vec<Population>) -> Self {
+    /// `populate` makes each island, given its number and its size.
+    fn with_islands(
+        rules: &Rules,
+        stream: Stream,
+        populate: impl Fn(usize, usize) -> Population,
+    ) -> Self {
+        let (dim, budget) = (rules.space.dim(), rules.limits.remaining(Spent::default()));
+        let portfolio = rules.has_portfolio().then(|| Portfolio::new(dim, budget));
+        let islands = rules.islands.iter().enumerate().map(|(number, colony)| {
+            let life = portfolio.as_ref().map(|portfolio| portfolio.life(number));
+            let given = if number == 0 {
+                rules.start.len() / dim
+            } else {
+                0
+            };
+            let mut island = populate(
+                number,
+                life.map_or(colony.size, |life| life.size.max(given).min(colony.size)),
+            );
+            island.budget = life.map(|life| life.evaluations);
+            island
+        });
         Self {
             stream,
-            islands,
+            islands: islands.collect(),
+            portfolio,
+            migrated_at: 0,
             spent: Spent::default(),
             leader: None,
             champion: None,
@@ -81,16 +108,37 @@ impl Run {
 
     /// A new run that starts from this one's positions.
     pub fn renewed(&self, rules: &Rules) -> Self {
-        let renew = |island: &Population| match island.unseeded {
-            Some(_) => island.clone(),
-            None => island.reborn(
-                rules,
-                self.stream,
-                rules.islands[island.island].size,
-                island.size,
-            ),
-        };
-        Self::with_islands(self.stream, self.islands.iter().map(renew).collect())
+        Self::with_islands(rules, self.stream, |number, size| {
+            match &self.islands[number] {
+                island @ Population {
+                    life: 0,
+                    unseeded: Some(_),
+                    ..
+                } => island.clone(),
+                island => island.reborn(
+                    rules,
+                    self.stream,
+                    size,
+                    island.unseeded.unwrap_or(island.size),
+                ),
+            }
+        })
+    }
+
+    /// Whether a loaded run has the shape that these rules give.
+    pub fn is_consistent(&self, rules: &Rules) -> bool {
+        let dim = rules.space.dim();
+        self.islands.len() == rules.islands.len()
+            && self
+                .islands
+                .iter()
+                .enumerate()
+                .all(|(number, island)| island.is_consistent(rules, number))
+            && self
+                .champion
+                .as_ref()
+                .is_none_or(|found| found.position.len() == dim)
+            && self.refiner.is_consistent(dim)
     }
 
     /// Gives it the regions of run `slot` of an engine's batch.
@@ -129,48 +177,61 @@ impl Run {
 
     /// Returns whether it now awaits the engine.
     fn plan_once(&mut self, rules: &Rules, step: &mut Step) -> bool {
-        let mut allowance =
-            usize::try_from(rules.limits.remaining(self.spent)).unwrap_or(usize::MAX);
-        if self.islands.iter().any(|island| island.unseeded.is_some()) {
-            for island in self
-                .islands
-                .iter_mut()
-                .filter(|island| island.unseeded.is_some())
-            {
-                allowance -= island.seed(rules, allowance, step);
-            }
-            return true;
-        }
+        let is_unranked =
+            |island: &Population| island.ranking.is_none() && island.unseeded.is_none();
         if !self.refiner.is_idle() {
             return self.plan_refinement(rules, step);
         }
-        if self.islands.iter().any(|island| island.ranking.is_none()) {
-            let unranked = self
-                .islands
-                .iter_mut()
-                .filter(|island| island.ranking.is_none());
+        if self.islands.iter().any(is_unranked) {
+            let unranked = self.islands.iter_mut().filter(|island| is_unranked(island));
             unranked.for_each(|island| island.read_scores(rules, step));
             return true;
         }
-        if self.stop.is_some() {
-            return self.fetch_leader(step) || self.wind_up(rules);
+        if self.leader.is_some() {
+            if self.stop.is_some() {
+                return self.fetch_leader(step) || self.wind_up(rules);
+            }
+            if self.end_lives(rules) || self.migrate(rules, step) {
+                return false;
+            }
+            match self.portfolio {
+                Some(_) => self.start_lives(rules),
+                None if self.islands.len() > 1 => self.restart_stalled(rules),
+                None => {}
+            }
         }
-        let samples = rules.settings.collapse.is_some()
-            && self.spent.generations % COLLAPSE_INTERVAL == COLLAPSE_INTERVAL - 1;
-        for island in &mut self.islands {
-            let progress = rules.limits.progress(island.origin, self.spent);
-            allowance -= island.evolve(rules, progress, allowance, step);
+        self.plan_generation(rules, step);
+        true
+    }
+
+    /// Seeds the islands that are new, and evolves the others.
+    fn plan_generation(&mut self, rules: &Rules, step: &mut Step) {
+        let generation = self.spent.generations;
+        let watches = rules.settings.collapse.is_some() || self.islands.len() > 1;
+        let samples = watches && (generation + 1).is_multiple_of(COLLAPSE_INTERVAL);
+        let mut allowance =
+            usize::try_from(rules.limits.remaining(self.spent)).unwrap_or(usize::MAX);
+        for island in self
+            .islands
+            .iter_mut()
+            .filter(|island| island.stage == Stage::Evolving)
+        {
+            if island.unseeded.is_some() {
+                allowance -= island.seed(rules, allowance, step);
+                continue;
+            }
+            allowance -= island.evolve(rules, self.spent, allowance, step);
             if samples {
                 island.sample(step);
             }
         }
-        if rules.settings.runs <= EAGER_RUNS
-            || self.spent.generations.is_multiple_of(FETCH_INTERVAL)
-        {
+        // Islands restart only once their best is on the host, so when that is must not depend on
+        // the batch.
+        let eager = rules.settings.runs <= EAGER_RUNS && self.islands.len() == 1;
+        if eager || samples || generation.is_multiple_of(FETCH_INTERVAL) {
             self.fetch_leader(step);
         }
-        self.awaited.generation = true;
-        true
+        self.awaited.generation = self.leader.is_some();
     }
 
     /// Asks for the leader's position unless the champion is as good. Returns whether it did.
@@ -295,6 +356,9 @@ impl Run {
         self.spent.evaluations += evolved + refined;
         self.spent.generations += u64::from(generation);
         self.spent.time = elapsed;
+        if let Some(island) = self.refiner.island() {
+            self.islands[island].evaluations += refined;
+        }
         if evolved > 0 {
             self.evaluated_at = self.spent.generations;
         }
@@ -331,7 +395,9 @@ impl Run {
             spent: self.spent,
             unimproved: self.spent.generations - self.improved_at,
             idle: self.spent.generations - self.evaluated_at,
-            collapsed: self.islands.iter().all(|island| island.collapsed),
+            collapsed: rules.settings.collapse.is_some_and(|tolerance| {
+                self.islands.iter().all(|island| island.spread <= tolerance)
+            }),
         }));
         let ended = std::mem::take(&mut self.unreviewed);
         if ended && rules.settings.history {
@@ -345,8 +411,7 @@ impl Run {
 
     fn queue_refinements(&mut self, rules: &Rules) {
         for population in &self.islands {
-            let progress = rules.limits.progress(population.origin, self.spent);
-            for (index, score, budget) in population.refinements(rules, progress) {
+            for (index, score, budget) in population.refinements(rules, self.spent) {
                 self.refiner.enqueue(
                     Individual {
                         island: population.island,
@@ -369,7 +434,12 @@ impl Run {
             value: solution.value,
             error: solution.error,
             violation: solution.violation,
-            population: self.islands.iter().map(|island| island.size).sum(),
+            population: self
+                .islands
+                .iter()
+                .filter(|island| island.stage == Stage::Evolving)
+                .map(|island| island.size)
+                .sum(),
             scale_factor,
             crossover_rate,
             elite: leading

@@ -1,0 +1,192 @@
+//! `auto`: which algorithms run, and how the budget moves between them.
+//!
+//! The budget is spent in rounds of growing size. In a round each *arm* has an allowance, which it
+//! spends on one or more *lives*: a fresh population with a schedule that fits the life. The first
+//! round's shares are fixed, and later ones favour the arms that have found the best points.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::strategy::Method;
+use super::{Adepbx, Jade, LShade, LSrtde, MIN_POPULATION};
+use crate::problem::score::Score;
+
+/// Budgets below are in evaluations for each variable, of which this is the customary one.
+const USUAL_BUDGET: f64 = 10_000.0;
+
+/// The first round takes this share of the budget, up to the usual budget.
+const FIRST_ROUND_SHARE: f64 = 0.4;
+
+/// Each round is so many times the last, unless that would leave less than another such round.
+const GROWTH: f64 = 2.0;
+
+/// The shares of a later round, from the best arm down: if it is the last round, and if not.
+const LAST_SHARES: [f64; ARMS] = [1.0, 0.0, 0.0, 0.0];
+const MIDDLE_SHARES: [f64; ARMS] = [0.4, 0.2, 0.2, 0.2];
+
+/// The local search at the end of a life takes at most so many gradients, and a fifth of the life.
+const SEARCH_GRADIENTS: u64 = 100;
+
+/// A life of fewer evaluations for each variable is not worth starting.
+const SHORTEST_LIFE: u64 = 50;
+
+/// Where no budget of evaluations is given, populations are sized as if for this one.
+const OPEN_BUDGET: f64 = 1e6;
+
+const ARMS: usize = 4;
+
+struct Arm {
+    method: fn() -> Arc<dyn Method>,
+    first_share: f64,
+    /// A population for a life of the usual budget, in `dim` dimensions.
+    population: fn(f64) -> f64,
+    /// The longest life. An arm without one makes its population grow with its life instead.
+    longest_life: Option<f64>,
+}
+
+const ROSTER: [Arm; ARMS] = [
+    Arm {
+        method: || Arc::new(LSrtde::default()),
+        first_share: 0.35,
+        population: |dim| 20.0 * dim,
+        longest_life: None,
+    },
+    Arm {
+        method: || Arc::new(LShade::default()),
+        first_share: 0.35,
+        population: |dim| 18.0 * dim,
+        longest_life: None,
+    },
+    Arm {
+        method: || Arc::new(Adepbx::default()),
+        first_share: 0.15,
+        population: |_| 100.0,
+        longest_life: Some(USUAL_BUDGET),
+    },
+    Arm {
+        method: || Arc::new(Jade::default().archive(false).crossover_rate(0.1)),
+        first_share: 0.15,
+        population: |_| 30.0,
+        longest_life: Some(1500.0),
+    },
+];
+
+impl Arm {
+    fn size(&self, dim: usize, budget: f64) -> usize {
+        let usual = (self.population)(dim as f64);
+        let size = match self.longest_life {
+            Some(_) => usual,
+            None => usual * libm::pow(budget / dim as f64 / USUAL_BUDGET, 2.0 / 3.0),
+        };
+        // Enough individuals to mutate, and enough generations to converge.
+        (size
+            .max(20.0)
+            .min(budget / 20.0)
+            .min(MAX_NUMBERS / dim as f64) as usize)
+            .max(MIN_POPULATION)
+    }
+}
+
+/// No population holds more numbers than this, so the portfolio fits any device.
+const MAX_NUMBERS: f64 = 2e6;
+
+/// Each arm's algorithm, and the largest population that it will have.
+pub(crate) fn roster(
+    dim: usize,
+    evaluations: Option<u64>,
+) -> impl Iterator<Item = (Arc<dyn Method>, usize)> {
+    let budget = evaluations.map_or(OPEN_BUDGET * dim as f64, |total| total as f64);
+    ROSTER
+        .iter()
+        .map(move |arm| ((arm.method)(), arm.size(dim, budget)))
+}
+
+/// A population's size, and the evaluations that it is to make.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Life {
+    pub size: usize,
+    pub evaluations: u64,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Portfolio {
+    dim: usize,
+    round_size: f64,
+    accounts: Vec<Account>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Account {
+    allowance: u64,
+    best: Score,
+}
+
+impl Portfolio {
+    /// `remaining` is `u64::MAX` where no budget of evaluations is given.
+    pub fn new(dim: usize, remaining: u64) -> Self {
+        let round_size = (FIRST_ROUND_SHARE * remaining as f64).min(USUAL_BUDGET * dim as f64);
+        let account = |arm: &Arm| Account {
+            allowance: (arm.first_share * round_size) as u64,
+            best: Score::WORST,
+        };
+        Self {
+            dim,
+            round_size,
+            accounts: ROSTER.iter().map(account).collect(),
+        }
+    }
+
+    /// The life that an arm's allowance would pay for.
+    pub fn life(&self, arm: usize) -> Life {
+        let allowance = self.accounts[arm].allowance as f64;
+        let lives = ROSTER[arm].longest_life.map_or(1.0, |longest| {
+            (allowance / longest / self.dim as f64).round()
+        });
+        let whole = (allowance / lives.max(1.0)) as u64;
+        let evaluations = whole - self.search_budget(whole) / 2;
+        Life {
+            size: ROSTER[arm].size(self.dim, evaluations as f64),
+            evaluations,
+        }
+    }
+
+    pub fn can_afford_a_life(&self, arm: usize) -> bool {
+        let allowance = self.accounts[arm].allowance;
+        allowance >= SHORTEST_LIFE * self.dim as u64
+            && allowance as f64 >= 0.05 * self.round_size.min(USUAL_BUDGET * self.dim as f64)
+    }
+
+    /// The evaluations for refining the best point of a life that made `evaluations`.
+    pub fn search_budget(&self, evaluations: u64) -> u64 {
+        (SEARCH_GRADIENTS * (self.dim as u64 + 1)).min(evaluations / 5)
+    }
+
+    /// Books a life that has ended.
+    pub fn settle(&mut self, arm: usize, evaluations: u64, best: Score) {
+        let account = &mut self.accounts[arm];
+        account.allowance = account.allowance.saturating_sub(evaluations);
+        if best.beats(account.best) {
+            account.best = best;
+        }
+    }
+
+    /// Shares out the next round, and returns the arm that leads.
+    pub fn next_round(&mut self, remaining: u64) -> usize {
+        let last = remaining as f64 <= 2.0 * GROWTH * self.round_size;
+        self.round_size = if last {
+            remaining as f64
+        } else {
+            GROWTH * self.round_size
+        };
+        let mut order: Vec<_> = (0..self.accounts.len()).collect();
+        order.sort_by_key(|&arm| self.accounts[arm].best.key());
+        for (&arm, share) in order
+            .iter()
+            .zip(if last { LAST_SHARES } else { MIDDLE_SHARES })
+        {
+            self.accounts[arm].allowance = (share * self.round_size) as u64;
+        }
+        order[0]
+    }
+}
