@@ -6,6 +6,8 @@ mod memory;
 mod space;
 mod step;
 mod target;
+#[cfg(test)]
+pub(crate) mod tests;
 
 use std::task::{Poll, Waker};
 use std::time::Duration;

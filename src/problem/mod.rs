@@ -9,7 +9,7 @@ mod solution;
 mod table;
 
 use std::path::Path;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, PoisonError};
 
 pub use bounds::Bounds;
 pub(crate) use bounds::{MAX_DIM, Variable};
@@ -23,7 +23,7 @@ const MAX_WGSL_FILE_BYTES: u64 = 16 << 20;
 type UserError = Box<dyn std::error::Error + Send + Sync>;
 pub(crate) type PointClosure<'a> = dyn Fn(&[f64]) -> Result<f64, UserError> + Send + Sync + 'a;
 pub(crate) type BatchClosure<'a> =
-    dyn FnMut(&[f64], &mut [f64]) -> Result<(), UserError> + Send + 'a;
+    dyn Fn(&[f64], &mut [f64]) -> Result<(), UserError> + Send + Sync + 'a;
 pub(crate) type ViolationClosure<'a> = dyn Fn(&[f64]) -> f64 + Send + Sync + 'a;
 
 /// Whether a run looks for the least value or the greatest.
@@ -58,7 +58,7 @@ pub(crate) enum Objective<'a> {
     Wgsl(Arc<str>),
     Function(Arc<dyn Function + 'a>),
     Point(Arc<PointClosure<'a>>),
-    Batch(Arc<Mutex<BatchClosure<'a>>>),
+    Batch(Arc<BatchClosure<'a>>),
     AskTell { constrained: bool },
 }
 
@@ -146,12 +146,16 @@ impl<'a> Problem<'a> {
     /// Like [`from_batch_fn`](Self::from_batch_fn), but an error ends the run as
     /// [`Error::Objective`](crate::Error::Objective).
     pub fn try_from_batch_fn<E: Into<Box<dyn std::error::Error + Send + Sync>>>(
-        mut objective: impl FnMut(&[f64], &mut [f64]) -> Result<(), E> + Send + 'a,
+        objective: impl FnMut(&[f64], &mut [f64]) -> Result<(), E> + Send + 'a,
         bounds: Bounds,
     ) -> Self {
-        let closure =
-            move |points: &[f64], values: &mut [f64]| objective(points, values).map_err(Into::into);
-        Self::new(Objective::Batch(Arc::new(Mutex::new(closure))), bounds)
+        // With the lock inside the closure, a problem stays covariant in its lifetime.
+        let objective = Mutex::new(objective);
+        let closure = move |points: &[f64], values: &mut [f64]| {
+            let mut objective = objective.lock().unwrap_or_else(PoisonError::into_inner);
+            objective(points, values).map_err(Into::into)
+        };
+        Self::new(Objective::Batch(Arc::new(closure)), bounds)
     }
 
     /// A problem that the caller evaluates: on the host through

@@ -1,6 +1,5 @@
 //! Carries out steps, sharing the individuals among threads.
 
-use std::sync::PoisonError;
 use std::task::Poll;
 use std::time::{Duration, Instant};
 
@@ -255,7 +254,6 @@ impl<R: Real> Engine for CpuEngine<'_, R> {
         let points = self.points.chunks(self.results.constants.dim);
         let mut values = vec![f64::NAN; points.len()];
         if !values.is_empty() {
-            let mut closure = closure.lock().unwrap_or_else(PoisonError::into_inner);
             closure(&self.points, &mut values).map_err(Error::Objective)?;
         }
         let violations = self

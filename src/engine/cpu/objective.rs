@@ -1,6 +1,6 @@
 //! Evaluating a block of trials with whatever form the objective has.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use super::job::{Constants, Member};
 use super::random::DRAW_NOISE;
@@ -17,7 +17,7 @@ pub(super) enum Form<'a, R> {
     },
     Point(Arc<PointClosure<'a>>),
     /// These two see all of a step's trials at once, between its two passes.
-    Batch(Arc<Mutex<BatchClosure<'a>>>),
+    Batch(Arc<BatchClosure<'a>>),
     AskTell,
 }
 

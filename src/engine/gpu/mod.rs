@@ -24,6 +24,8 @@ mod pace;
 mod program;
 mod readback;
 mod signal;
+#[cfg(test)]
+mod translation_tests;
 mod user_source;
 mod view;
 

@@ -3,6 +3,8 @@
 mod ask_tell;
 mod change;
 mod embed;
+#[cfg(test)]
+mod tests;
 
 use std::future::poll_fn;
 use std::task::{Poll, ready};

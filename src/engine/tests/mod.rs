@@ -1,0 +1,136 @@
+//! The operators, seen in the trials that each engine makes from a population built to show them.
+
+mod operators;
+
+use std::sync::OnceLock;
+
+use super::*;
+use crate::algorithm::ranking::Ranking;
+use crate::algorithm::strategy::{Context, Fraction, Plan, Standing};
+use crate::algorithm::stream::Stream;
+use crate::algorithm::{Algorithm, Mend};
+use crate::problem::score::Scores;
+use crate::problem::{Bounds, Goal, Precision, Problem};
+
+pub(crate) fn gpu() -> Device {
+    static GPU: OnceLock<gpu::Gpu> = OnceLock::new();
+    GPU.get_or_init(|| gpu::Gpu::best().expect("these tests need an adapter"))
+        .clone()
+        .into()
+}
+
+fn engines() -> [Device; 2] {
+    [gpu(), Device::Cpu]
+}
+
+/// The trials of `repeats` independent generations from `rows`, each with its individual's index.
+///
+/// Individual i has rank i, and a score so bad that every trial replaces it.
+fn trials(
+    device: &Device,
+    algorithm: impl Into<Algorithm>,
+    rows: &[Vec<f64>],
+    repeats: usize,
+    adjust: impl Fn(&mut Plan),
+) -> Vec<(usize, Vec<f64>)> {
+    let (size, dim) = (rows.len(), rows[0].len());
+    let method = algorithm.into().method().unwrap();
+    let bounds = Bounds::uniform(dim, -1e3..=1e3).unwrap();
+    let problem = match device {
+        Device::Cpu => Problem::from_fn(|_| 0.0, bounds.clone()),
+        _ => Problem::wgsl(
+            "fn objective(x: Point) -> Real { return 0.0; }",
+            bounds.clone(),
+        ),
+    };
+    let variation = method.traits(dim).variation;
+    let batch = Batch {
+        regions: vec![Region {
+            individuals: size,
+            shape: method.shape(size),
+        }],
+        runs: repeats,
+        variations: vec![variation],
+        redraws: false,
+    };
+    let space = Space::new(&bounds, None, Precision::F32, false, Goal::Minimize).unwrap();
+    let target = Target::new(&problem, device, Some(Precision::F32)).unwrap();
+    let mut engine = target.engines(&batch, &space, 1).unwrap().remove(0);
+
+    let cells: Vec<_> = (1..=size).map(|rank| rank as f64).collect();
+    let scores = Scores {
+        cells: &cells,
+        constrained: false,
+    };
+    let life = Stream::new(1);
+    let context = Context {
+        size,
+        first_size: size,
+        generation: 0,
+        progress: Fraction::new(0, 1),
+        life,
+    };
+    let mut state = method.start(size);
+    let ranking = Ranking::exact(scores, state.strategy().need(&context));
+    let mut step = Step {
+        table: ranking.order.clone(),
+        ..Step::default()
+    };
+    let mut plan = state.strategy_mut().plan(
+        &context,
+        &Standing {
+            ranking: &ranking,
+            scores,
+        },
+        &mut step.table,
+    );
+    (plan.table, plan.elite) = (ranking.order.len() as u32, ranking.need.elite as u32);
+    (plan.fresh, plan.extra_rows) = (1, size as u32);
+    adjust(&mut plan);
+    for region in 0..repeats {
+        let old = Place { region, half: 0 };
+        let stream = life.child(region as u64);
+        let task = Task {
+            old,
+            variation: Some(variation),
+            given: 0,
+            trials: size,
+            repair: Mend::Midpoint,
+            stream,
+            plan,
+            cutoff: None,
+        };
+        step.row_writes.push((old.span(0, size), rows.concat()));
+        step.cell_writes.push((old.span(0, size), cells.clone()));
+        step.row_reads.push(task.destination().span(0, size));
+        step.push(task);
+    }
+    let readback = engine.run(&step).unwrap();
+    let made: Vec<_> = step
+        .row_reads
+        .iter()
+        .flat_map(|&span| readback.rows(span))
+        .collect();
+    (0..size)
+        .cycle()
+        .zip(made.chunks(dim).map(<[f64]>::to_vec))
+        .collect()
+}
+
+/// Asserts that counts fit a law, by a chi-squared test that chance fails once in a million.
+fn assert_fits(counts: &[usize], law: &[f64]) {
+    let total = counts.iter().sum::<usize>() as f64;
+    let (mut statistic, mut cells) = (0.0, 0.0f64);
+    for (&count, &chance) in counts.iter().zip(law) {
+        if chance == 0.0 {
+            assert_eq!(count, 0, "{counts:?}");
+        } else {
+            statistic += (count as f64 - total * chance).powi(2) / (total * chance);
+            cells += 1.0;
+        }
+    }
+    // Wilson and Hilferty's approximation of the quantile.
+    let spread = 2.0 / (9.0 * (cells - 1.0));
+    let limit = (cells - 1.0) * (1.0 - spread + 4.753 * spread.sqrt()).powi(3);
+    assert!(statistic < limit, "{statistic} against {limit}: {counts:?}");
+}

@@ -1,0 +1,120 @@
+use super::contents;
+use crate::engine::tests::gpu;
+use crate::suite::Classic;
+use crate::{
+    Algorithm, Bounds, Device, Goal, Island, Migration, Optimizer, Precision, Problem, Repair,
+};
+
+/// Steps both engines from one seed. A single differing choice would move a gene by about its
+/// whole range, and F and Cr are f32 at any precision, which sets the tolerance.
+fn assert_twins<'a>(label: &str, precision: Precision, build: impl Fn(bool) -> Optimizer<'a>) {
+    let mut sessions = [(gpu(), true), (Device::Cpu, false)].map(|(device, on_gpu)| {
+        let optimizer = build(on_gpu).device(device).precision(precision).seed(11);
+        optimizer
+            .max_generations(20)
+            .session(Goal::Minimize)
+            .unwrap()
+    });
+    for generation in 0..=3 {
+        let [shader, native] = sessions.each_mut().map(|session| {
+            session.step().unwrap();
+            (contents(session), session.progress().runs().next().unwrap())
+        });
+        for ((rows, cells), (native_rows, native_cells)) in shader.0.iter().zip(&native.0) {
+            let scale = native_cells
+                .iter()
+                .filter(|cell| cell.is_finite())
+                .fold(1.0, |most, cell| cell.abs().max(most));
+            for (name, ours, theirs, scale) in [
+                ("row", rows, native_rows, 5.0),
+                ("cell", cells, native_cells, scale),
+            ] {
+                let far = ours
+                    .iter()
+                    .zip(theirs)
+                    .position(|(a, b)| (a - b).abs() > 1e-4 * scale || a.is_nan() != b.is_nan());
+                assert_eq!(
+                    far.map(|at| (at, ours[at], theirs[at])),
+                    None,
+                    "{label}, generation {generation}, {name}"
+                );
+            }
+        }
+        assert_eq!(
+            (shader.1.evaluations, shader.1.elite),
+            (native.1.evaluations, native.1.elite),
+            "{label}"
+        );
+        let means = [shader.1, native.1].map(|snapshot| {
+            snapshot
+                .scale_factor
+                .zip(snapshot.crossover_rate)
+                .unwrap_or_default()
+        });
+        assert!(
+            (means[0].0 - means[1].0).abs() + (means[0].1 - means[1].1).abs() < 1e-4,
+            "{label}: {means:?}"
+        );
+    }
+}
+
+fn assert_every_algorithm(precision: Precision, dim: usize) {
+    for algorithm in Algorithm::all()
+        .into_iter()
+        .filter(|algorithm| *algorithm != Algorithm::Auto)
+    {
+        let problem = Classic::Sphere
+            .problem(dim)
+            .unwrap()
+            .with_bounds(Bounds::uniform(dim, -5.0..=5.0).unwrap())
+            .unwrap();
+        assert_twins(algorithm.name(), precision, |_| {
+            Optimizer::new(problem.clone())
+                .algorithm(algorithm.clone())
+                .population(67)
+        });
+    }
+}
+
+#[test]
+fn the_engines_make_the_same_choices_and_trials() {
+    assert_every_algorithm(Precision::F32, 13);
+}
+
+#[test]
+fn the_engines_agree_when_a_team_of_threads_shares_an_individual() {
+    assert_every_algorithm(Precision::F32, 345);
+}
+
+#[test]
+fn f64_engines_make_the_same_choices_and_trials() {
+    assert_every_algorithm(Precision::F64, 13);
+}
+
+#[test]
+fn the_engines_agree_on_repairs_integers_constraints_and_migration() {
+    let source = "fn objective(x: Point) -> Real { return x[0] * x[0] + x[1] + abs(x[2]) + x[4]; }
+                  fn violation(x: Point) -> Real { return 1.0 - x[0] - x[2]; }";
+    let bounds = Bounds::uniform(5, -5.0..=5.0)
+        .unwrap()
+        .with_integers([1, 3])
+        .unwrap();
+    for repair in [Repair::Midpoint, Repair::Redraw, Repair::Clip, Repair::None] {
+        assert_twins(&repair.to_string(), Precision::F32, |on_gpu| {
+            let problem = match on_gpu {
+                true => Problem::wgsl(source, bounds.clone()),
+                false => {
+                    Problem::from_fn(|x| x[0] * x[0] + x[1] + x[2].abs() + x[4], bounds.clone())
+                        .with_violation(|x| 1.0 - x[0] - x[2])
+                }
+            };
+            let islands = ["adepbx", "dms-l-pso", "l-shade"]
+                .map(|name| Island::new().algorithm(name.parse::<Algorithm>().unwrap()));
+            Optimizer::new(problem)
+                .islands_of(islands)
+                .population(21)
+                .migration(Migration::Random, 2)
+                .repair(repair)
+        });
+    }
+}

@@ -1,0 +1,242 @@
+//! The binary, as a script would use it.
+#![cfg(feature = "cli")]
+
+use std::path::Path;
+use std::process::{Command, Output, Stdio};
+use std::time::Duration;
+
+use rand::{RngExt, SeedableRng};
+use serde_json::Value;
+
+fn adepbx(folder: &Path, arguments: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_adepbx"));
+    command
+        .current_dir(folder)
+        .args(arguments.split_whitespace())
+        .env("ADEPBX_CACHE_DIR", folder.join("cache"));
+    command
+}
+
+#[track_caller]
+fn stdout(output: Output) -> String {
+    assert!(
+        output.status.success(),
+        "{}",
+        String::from_utf8_lossy(&output.stderr)
+    );
+    String::from_utf8(output.stdout).unwrap()
+}
+
+#[track_caller]
+fn json(folder: &Path, arguments: &str) -> Value {
+    serde_json::from_str(&stdout(
+        adepbx(folder, arguments).arg("--json").output().unwrap(),
+    ))
+    .unwrap()
+}
+
+#[track_caller]
+fn assert_fails(command: &mut Command, status: i32, words: &str) {
+    let output = command.output().unwrap();
+    let message = String::from_utf8_lossy(&output.stderr);
+    assert!(
+        output.status.code() == Some(status) && message.contains(words),
+        "{:?}: {message}",
+        output.status
+    );
+    assert!(output.stdout.is_empty());
+}
+
+#[test]
+fn the_json_has_the_documented_fields() {
+    let folder = tempfile::tempdir().unwrap();
+    let result = json(
+        folder.path(),
+        "run cec2005:9 --instance 3 --dim 5 --device gpu --precision f32 --runs 2 --seed 7 --evaluations 2e3",
+    );
+    assert!(["gpu", "software"].contains(&result["device"]["kind"].as_str().unwrap()));
+    assert_eq!(
+        [&result["precision"], &result["algorithm"]],
+        ["f32", "adepbx"]
+    );
+    assert_eq!([&result["seed"], &result["dispatches"]], [7, 20]);
+    assert!(result["seconds"].as_f64().unwrap() > 0.0);
+    let run = &result["runs"][1];
+    assert_eq!([&run["evaluations"], &run["generations"]], [2000, 19]);
+    assert_eq!(
+        (&run["stop"], &run["violation"]),
+        (&"evaluations".into(), &0.0.into())
+    );
+    assert_eq!(
+        run["value"].as_f64().unwrap(),
+        run["error"].as_f64().unwrap() - 330.0
+    );
+    assert_eq!(run["x"].as_array().unwrap().len(), 5);
+}
+
+#[test]
+fn eval_prints_the_value_that_a_run_reported_for_its_point() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    std::fs::write(folder.join("fit.wgsl"), "\u{feff}fn term(x: Point, row: Row) -> Real {\r\n  return pow(x[0] * row[0] + x[1] - row[1], 2.0);\r\n}\r\n").unwrap();
+    std::fs::write(folder.join("data.csv"), "t;y\n0;1,0\n1;3,5\n2;6,5\n").unwrap();
+    let run = &json(
+        folder,
+        "run fit.wgsl --table data.csv --bounds=-9:9,-5:5 --integer 1 --generations 80",
+    )["runs"][0];
+    assert!(
+        run["error"].is_null()
+            && run["x"][1] == 1.0
+            && (run["x"][0].as_f64().unwrap() - 2.7).abs() < 1e-3
+    );
+    std::fs::write(
+        folder.join("points.csv"),
+        format!("{},{}\n0,0\n", run["x"][0], run["x"][1]),
+    )
+    .unwrap();
+    let values = stdout(
+        adepbx(folder, "eval fit.wgsl --table data.csv --points points.csv")
+            .output()
+            .unwrap(),
+    );
+    assert_eq!(
+        values
+            .lines()
+            .map(|line| line.parse().unwrap())
+            .collect::<Vec<f64>>(),
+        [run["value"].as_f64().unwrap(), 55.5]
+    );
+}
+
+#[test]
+fn bad_input_exits_with_2_and_a_failed_run_with_1() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    std::fs::write(
+        folder.join("typo.wgsl"),
+        "fn objective(x: Point) -> Real {\n    return y[0];\n}",
+    )
+    .unwrap();
+    std::fs::write(
+        folder.join("nan.wgsl"),
+        "fn objective(x: Point) -> Real { return sqrt(x[0]); }",
+    )
+    .unwrap();
+    for (arguments, status, words) in [
+        ("run typo.wgsl --dim 2 --bounds=0:1", 2, "typo.wgsl:2:12"),
+        ("run absent.wgsl --dim 2 --bounds=0:1", 2, "absent.wgsl"),
+        ("run nan.wgsl --dim 2", 2, "--bounds"),
+        ("run nan.wgsl --dim 2 --bounds=-2:-1", 1, "no finite value"),
+        ("run rastrign", 2, "rastrigin"),
+        ("run cec2005:26", 2, "26"),
+        ("run cec2005:1", 2, "adepbx data fetch"),
+        ("run sphere --instance 1", 2, "cec2005:N"),
+        ("run sphere --dim 3 --bounds=0:1,0:1", 2, "got 2"),
+        ("run sphere --bounds=0:1,5:2", 2, "variable 1"),
+        ("run sphere --evaluations 2.5", 2, "whole number"),
+        ("run sphere --device 99", 2, "got 99"),
+        ("run sphere --set z=1", 2, "\"z\""),
+        (
+            "run sphere --dim 1000 --population 1e12",
+            2,
+            "largest that would fit",
+        ),
+    ] {
+        assert_fails(&mut adepbx(folder, arguments), status, words);
+    }
+}
+
+#[test]
+fn without_an_adapter_built_in_functions_run_natively_and_wgsl_says_what_to_install() {
+    let folder = tempfile::tempdir().unwrap();
+    let absent = if cfg!(target_os = "macos") {
+        "dx12"
+    } else {
+        "metal"
+    };
+    let without = |arguments| {
+        let mut command = adepbx(folder.path(), arguments);
+        command.env("WGPU_BACKEND", absent);
+        command
+    };
+    assert!(
+        stdout(
+            without("run sphere --dim 2 --generations 3")
+                .output()
+                .unwrap()
+        )
+        .contains("native engine")
+    );
+    assert_eq!(
+        stdout(without("devices").output().unwrap()).lines().count(),
+        2
+    );
+    assert_fails(
+        &mut without("run sphere --device gpu"),
+        1,
+        "mesa-vulkan-drivers",
+    );
+}
+
+const LONG_RUN: &str = "run cec2005:17 --instance 1 --dim 10 --device cpu --seed 5 --algorithm jade,sade --migration ring --generations 1000 --polish";
+
+#[test]
+fn a_run_killed_at_random_moments_resumes_to_the_same_result() {
+    let folder = tempfile::tempdir().unwrap();
+    let whole = json(folder.path(), LONG_RUN);
+    let resumed = format!("{LONG_RUN} --checkpoint run.ck --checkpoint-interval 0.002 --resume");
+    let mut generator = rand_pcg::Pcg32::seed_from_u64(1);
+    for _ in 0..25 {
+        let mut child = adepbx(folder.path(), &resumed)
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap();
+        let share = generator.random_range(0.0..0.06);
+        std::thread::sleep(Duration::from_secs_f64(
+            0.01 + share * whole["seconds"].as_f64().unwrap(),
+        ));
+        child.kill().unwrap();
+        assert!(matches!(child.wait().unwrap().code(), None | Some(0)));
+    }
+    assert!(folder.path().join("run.ck").exists());
+    assert_eq!(json(folder.path(), &resumed)["runs"], whole["runs"]);
+}
+
+#[test]
+#[cfg(unix)]
+fn ctrl_c_prints_the_best_so_far_and_saves_a_checkpoint() {
+    let folder = tempfile::tempdir().unwrap();
+    let endless = "run sphere --device cpu --generations 1e15 --checkpoint run.ck --checkpoint-interval 1e6 --resume --json";
+    let mut generations = 0;
+    for _ in 0..2 {
+        let mut child = adepbx(folder.path(), endless)
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
+        // The handler is in place by the time that this line is written.
+        let lines = std::io::BufRead::lines(std::io::BufReader::new(child.stderr.take().unwrap()));
+        let first = lines.map(Result::unwrap).next().unwrap();
+        assert!(if generations == 0 {
+            first.contains("afresh")
+        } else {
+            first == format!("resuming at generation {generations}")
+        });
+        std::thread::sleep(Duration::from_millis(200));
+        assert!(
+            Command::new("sh")
+                .args(["-c", &format!("kill -INT {}", child.id())])
+                .status()
+                .unwrap()
+                .success()
+        );
+        let output = child.wait_with_output().unwrap();
+        let run = &serde_json::from_slice::<Value>(&output.stdout).unwrap()["runs"][0];
+        assert_eq!(
+            (output.status.code(), &run["stop"]),
+            (Some(130), &"interrupted".into())
+        );
+        generations = run["generations"].as_u64().unwrap();
+    }
+}

@@ -1,0 +1,98 @@
+//! Batches past a device's limits give the results that they would give within them.
+
+use std::time::Duration;
+
+use adepbx::suite::Classic;
+use adepbx::wgpu::Limits;
+use adepbx::{Algorithm, Gpu, Optimizer, Outcome};
+
+use crate::{devices, gpu, gpu_with};
+
+fn rastrigin(gpu: Gpu, dim: usize, size: usize) -> Optimizer<'static> {
+    let optimizer = Optimizer::new(Classic::Rastrigin.problem(dim).unwrap()).device(gpu);
+    optimizer
+        .population(size)
+        .seed(9)
+        .max_generations(8)
+        .history(true)
+}
+
+#[track_caller]
+fn assert_same(left: &Outcome, right: &Outcome) {
+    assert!(
+        left.runs() == right.runs(),
+        "{:?} against {:?}",
+        left.solution(),
+        right.solution()
+    );
+}
+
+#[test]
+fn a_population_spread_over_several_bindings_and_a_grid_of_workgroups_is_unchanged() {
+    let limits = Limits {
+        max_storage_buffer_binding_size: 1 << 19,
+        max_compute_workgroups_per_dimension: 7,
+        ..Limits::default()
+    };
+    for (name, dim, size) in [
+        ("adepbx", 30, 5003),
+        ("jade", 30, 3001),
+        ("adepbx", 200, 301),
+    ] {
+        let [roomy, cramped] = [gpu(), gpu_with(limits.clone())].map(|gpu| {
+            rastrigin(gpu, dim, size)
+                .algorithm(name.parse::<Algorithm>().unwrap())
+                .minimize()
+                .unwrap()
+        });
+        assert_same(&roomy, &cramped);
+        assert_eq!(cramped.cost().dispatches, 9);
+    }
+}
+
+#[test]
+fn more_than_65_535_workgroups_take_one_dispatch() {
+    let optimizer = |runs| {
+        rastrigin(gpu_with(Limits::default()), 2, 4)
+            .max_generations(1)
+            .runs(runs)
+    };
+    // A batch this large is worked as two halves, each of which is past the limit.
+    let outcome = optimizer(140_000).minimize().unwrap();
+    assert_eq!(outcome.cost().dispatches, 2 * 2);
+    assert_eq!(
+        outcome.runs()[139_999],
+        optimizer(1).first_run(139_999).minimize().unwrap().runs()[0]
+    );
+}
+
+#[test]
+fn a_generation_split_into_short_submissions_is_unchanged() {
+    let whole = rastrigin(gpu(), 8, 20_000).minimize().unwrap();
+    let split = rastrigin(gpu().with_submission_limit(Some(Duration::ZERO)), 8, 20_000)
+        .minimize()
+        .unwrap();
+    assert_same(&whole, &split);
+    assert!(split.cost().dispatches > 10 * whole.cost().dispatches);
+}
+
+#[test]
+fn overlapping_two_halves_of_a_batch_changes_no_run() {
+    let together = rastrigin(gpu(), 4, 17_000).runs(5).minimize().unwrap();
+    let alone = rastrigin(gpu(), 4, 17_000).first_run(3).minimize().unwrap();
+    assert_eq!(together.cost().dispatches, 2 * 9);
+    assert_eq!(together.runs()[3], alone.runs()[0]);
+}
+
+#[test]
+fn the_largest_dimension_runs_on_both_engines() {
+    let [shader, native] = devices().map(|device| {
+        rastrigin(gpu(), 65_536, 8)
+            .device(device)
+            .max_generations(2)
+            .minimize()
+            .unwrap()
+    });
+    assert!((shader.value() / native.value() - 1.0).abs() < 1e-3);
+    assert!(shader.value() < shader.best_run().history()[0].value);
+}
