@@ -76,11 +76,11 @@ struct Constants {
     range_lower: array<Vector, CHUNKS>,
     range_upper: array<Vector, CHUNKS>,
     whole: array<Vector, CHUNKS>,
-    data: array<Datum>,
+    data: Data,
 }
 
 @group(0) @binding(0) var<storage, read> control: Control;
-@group(0) @binding(1) var<storage, read> constants: Constants;
+// Binding 1, `constants`, is declared by the host, as a uniform buffer where that fits.
 // Scores and notes, as bits so that no driver touches a NaN.
 @group(0) @binding(2) var<storage, read_write> cells: array<Bits>;
 @group(0) @binding(3) var<storage, read_write> report: array<atomic<u32>>;

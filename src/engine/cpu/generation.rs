@@ -5,11 +5,14 @@ use multiversion::multiversion;
 use super::job::{Job, Member};
 use super::objective::{Evaluation, Scratch};
 use super::random::Draws;
-use super::store::Chunk;
+use super::store::{Chunk, prefetch};
 use super::{trial, variation};
 use crate::algorithm::strategy::Tally;
 use crate::error::Result;
 use crate::problem::lanes::{LANES, Real};
+
+/// A generation larger than this is not in the nearer caches, so partners are fetched ahead.
+const CACHED_BYTES: usize = 1 << 18;
 
 /// The parts of a generation that one pass carries out.
 #[derive(Clone, Copy, PartialEq)]
@@ -64,16 +67,31 @@ pub(super) fn advance<R: Real>(
 
 #[inline(always)]
 fn begin<R: Real>(job: &Job<R>, first: usize, members: &mut [Member]) {
-    for (individual, member) in (first..).zip(members) {
+    let (key, unevaluated) = (job.task.stream.words(), job.constants.score(f64::NAN, 0.0));
+    for (individual, member) in (first..).zip(members.iter_mut()) {
         member.individual = individual as u32;
-        member.draws = Draws::open(job.task.stream.words(), member.individual);
+        member.draws = Draws::open(key, member.individual);
         member.tried = individual < job.task.trials;
         member.evaluated = member.tried;
-        member.score = job.constants.score(f64::NAN, 0.0);
-        if let Some(variation) = job.task.variation {
-            member.recipe = variation::recipe(variation, job, member.individual, member.draws);
+        member.score = unevaluated;
+    }
+    let Some(variation) = job.task.variation else {
+        return;
+    };
+    for member in members.iter_mut() {
+        member.recipe = variation::recipe(variation, job, member.individual, member.draws);
+        if size_of_val(job.rows) > CACHED_BYTES {
+            for index in [
+                member.recipe.plus,
+                member.recipe.minus,
+                member.recipe.mate,
+                member.recipe.guide,
+            ] {
+                prefetch(job.row(index));
+            }
         }
     }
+    variation::draw_parameters(variation, job, members);
 }
 
 #[inline(always)]

@@ -1,5 +1,7 @@
 //! A region's memory.
 
+use memmap2::MmapMut;
+
 use super::job::Member;
 use crate::engine::Region;
 use crate::problem::lanes::{LANES, Real};
@@ -9,36 +11,80 @@ const CACHE_LINE: usize = 64;
 /// Eight consecutive genes of one individual.
 pub(super) type Chunk<R> = [R; LANES];
 
+/// From this size on, rows are mapped so that the system can give them huge pages. Partners are
+/// read at random, and with small pages nearly every read would miss the address cache.
+const HUGE_PAGE: usize = 2 << 20;
+
+enum Rows<R> {
+    /// The numbers start at the given one, on a cache line.
+    Allocated(Vec<R>, usize),
+    Mapped(MmapMut),
+}
+
 /// One generation of a region.
 pub(super) struct Half<R> {
-    /// The rows start at `skip`, on a cache line.
-    numbers: Vec<R>,
-    skip: usize,
+    rows: Rows<R>,
     cells: Vec<R>,
 }
 
-impl<R: Real> Half<R> {
-    fn new(numbers: usize, cells: usize) -> Self {
+impl<R: Real> Rows<R> {
+    fn new(numbers: usize) -> Self {
+        let bytes = numbers * size_of::<R>();
+        if bytes >= HUGE_PAGE
+            && let Ok(map) = MmapMut::map_anon(bytes)
+        {
+            #[cfg(target_os = "linux")]
+            let _ = map.advise(memmap2::Advice::HugePage);
+            return Self::Mapped(map);
+        }
         let slack = CACHE_LINE / size_of::<R>();
         let numbers = vec![R::default(); numbers + slack];
-        Self {
-            skip: numbers.as_ptr().align_offset(CACHE_LINE).min(slack),
-            numbers,
-            cells: vec![R::default(); cells],
-        }
+        let skip = numbers.as_ptr().align_offset(CACHE_LINE).min(slack);
+        Self::Allocated(numbers, skip)
     }
+}
 
+impl<R: Real> Half<R> {
     /// The rows and the cells.
     pub fn parts(&self) -> (&[Chunk<R>], &[R]) {
-        (self.numbers[self.skip..].as_chunks().0, &self.cells)
+        let numbers = match &self.rows {
+            Rows::Allocated(numbers, skip) => &numbers[*skip..],
+            Rows::Mapped(map) => bytemuck::cast_slice(map),
+        };
+        (numbers.as_chunks().0, &self.cells)
     }
 
     pub fn parts_mut(&mut self) -> (&mut [Chunk<R>], &mut [R]) {
-        (self.numbers[self.skip..].as_chunks_mut().0, &mut self.cells)
+        let numbers = match &mut self.rows {
+            Rows::Allocated(numbers, skip) => &mut numbers[*skip..],
+            Rows::Mapped(map) => bytemuck::cast_slice_mut(map),
+        };
+        (numbers.as_chunks_mut().0, &mut self.cells)
     }
 
     pub fn bytes(&self) -> usize {
-        size_of::<R>() * (self.numbers.len() + self.cells.len())
+        size_of_val(self.parts().0) + size_of_val(self.parts().1)
+    }
+}
+
+/// Asks for the start of a row to be brought into the cache; the processor streams the rest.
+#[inline(always)]
+#[cfg_attr(
+    target_arch = "x86_64",
+    expect(unsafe_code, reason = "Rust has no stable prefetch")
+)]
+pub(super) fn prefetch<R>(row: &[Chunk<R>]) {
+    for _line in row
+        .as_flattened()
+        .chunks(CACHE_LINE / size_of::<R>())
+        .take(8)
+    {
+        // SAFETY: every x86-64 processor has SSE, and a prefetch neither reads nor writes.
+        #[cfg(target_arch = "x86_64")]
+        unsafe {
+            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+            _mm_prefetch::<_MM_HINT_T0>(_line.as_ptr().cast());
+        }
     }
 }
 
@@ -50,11 +96,9 @@ pub(super) struct Store<R> {
 
 impl<R: Real> Store<R> {
     pub fn new(region: &Region, chunks: usize, constrained: bool) -> Self {
-        let half = |_| {
-            Half::new(
-                region.shape.rows * chunks * LANES,
-                region.cells(constrained),
-            )
+        let half = |_| Half {
+            rows: Rows::new(region.shape.rows * chunks * LANES),
+            cells: vec![R::default(); region.cells(constrained)],
         };
         Self {
             halves: std::array::from_fn(half),

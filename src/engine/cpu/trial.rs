@@ -1,11 +1,13 @@
 //! Making a trial. Twin: `shaders/trial.wgsl`.
 
+use std::hint::select_unpredictable;
+
 use super::job::{Constants, Job, Member};
 use super::random::{DRAW_CROSS, DRAW_FORCED, DRAW_PLACE, DRAW_ROUND, Draws};
 use super::store::Chunk;
 use crate::algorithm::Mend;
 use crate::problem::Precision;
-use crate::problem::lanes::{LANES, Real};
+use crate::problem::lanes::Real;
 
 /// Sums and differences are taken at a 16th of the size, which is exact and cannot overflow.
 #[inline(always)]
@@ -54,20 +56,17 @@ fn midpoint<R: Real>(gene: R, parent: R, lower: R, upper: R) -> R {
         lower,
         upper,
     );
-    if clipped != gene { halfway } else { gene }
+    select_unpredictable(clipped != gene, halfway, gene)
 }
 
 /// Whether any gene is out of bounds.
 #[inline(always)]
 fn strays<R: Real>(constants: &Constants<R>, row: &[Chunk<R>]) -> bool {
-    let genes = row
-        .as_flattened()
-        .iter()
-        .zip(&constants.lower)
-        .zip(&constants.upper);
-    genes.fold(false, |any, ((gene, lower), upper)| {
-        any | (gene < lower) | (gene > upper)
-    })
+    let bounds = constants.lower.iter().zip(&constants.upper);
+    let genes = row.as_flattened().iter().zip(bounds);
+    // Counting vectorises better than a boolean does.
+    let outside = genes.map(|(gene, (lower, upper))| u32::from((gene < lower) | (gene > upper)));
+    outside.sum::<u32>() > 0
 }
 
 #[inline(always)]
@@ -136,29 +135,21 @@ impl Crossover {
     }
 }
 
+/// One flat loop over slices of one length, which is the form that the compiler vectorises well.
 #[inline(always)]
 pub(super) fn differential<R: Real>(job: &Job<R>, member: &Member, row: &mut [Chunk<R>]) {
-    let recipe = &member.recipe;
-    let (base, guide, mate) = (
-        job.row(recipe.base),
-        job.row(recipe.guide),
-        job.row(recipe.mate),
-    );
-    let (plus, minus) = (job.row(recipe.plus), job.row(recipe.minus));
+    let (recipe, genes) = (&member.recipe, row.as_flattened_mut());
+    let length = genes.len();
+    let old = |index| &job.row(index).as_flattened()[..length];
+    let (base, guide, mate) = (old(recipe.base), old(recipe.guide), old(recipe.mate));
+    let (plus, minus) = (old(recipe.plus), old(recipe.minus));
     let crossover = Crossover::new(member, job.constants.dim);
     let scale = R::from(recipe.scale);
-    for (chunk, genes) in row[..job.constants.chunks].iter_mut().enumerate() {
-        let (base, guide, mate) = (base[chunk], guide[chunk], mate[chunk]);
-        let (plus, minus) = (plus[chunk], minus[chunk]);
-        let mut trial = mate;
-        for lane in 0..LANES {
-            let pull = shrink(guide[lane]) - shrink(base[lane]);
-            let spread = shrink(plus[lane]) - shrink(minus[lane]);
-            let donor = R::of(16.0) * (shrink(base[lane]) + scale * (pull + spread));
-            let taken = crossover.takes((chunk * LANES + lane) as u32);
-            trial[lane] = if taken { donor } else { mate[lane] };
-        }
-        *genes = trial;
+    for index in 0..length {
+        let pull = shrink(guide[index]) - shrink(base[index]);
+        let spread = shrink(plus[index]) - shrink(minus[index]);
+        let donor = R::of(16.0) * (shrink(base[index]) + scale * (pull + spread));
+        genes[index] = select_unpredictable(crossover.takes(index as u32), donor, mate[index]);
     }
     mend(job, member, row);
 }

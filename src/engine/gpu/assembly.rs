@@ -69,6 +69,13 @@ pub(super) fn assemble(program: &Program, layout: &Layout, space: &Space) -> Str
         Precision::F32 => wgsl!("precision/f32"),
         Precision::F64 => wgsl!("precision/f64"),
     };
+    let (space, data) = match layout.uniform_data {
+        Some(length) => ("uniform", format!("array<Datum, {length}>")),
+        None => ("storage, read", "array<Datum>".into()),
+    };
+    source += &format!(
+        "alias Data = {data};\n@group(0) @binding(1) var<{space}> constants: Constants;\n"
+    );
     source.extend(STAGES);
     source += match program.team == 1 && !program.external {
         true => wgsl!("solo"),

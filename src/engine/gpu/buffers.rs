@@ -195,12 +195,10 @@ pub(super) fn constants(kernel: &Kernel, space: &Space, data: &[f64]) -> wgpu::B
     let bytes = layout.precision.encode(data.iter().copied());
     // A binding must hold at least one element of the array that ends it.
     let size = offset + (bytes.len() as u64 + 1).next_multiple_of(32);
-    let buffer = create(
-        kernel.gpu.device(),
-        "constants",
-        size,
-        Usages::STORAGE | COPIED,
-    );
+    let usage = layout
+        .uniform_data
+        .map_or(Usages::STORAGE, |_| Usages::UNIFORM);
+    let buffer = create(kernel.gpu.device(), "constants", size, usage | COPIED);
     write_space(kernel, &buffer, space);
     kernel.gpu.queue().write_buffer(&buffer, offset, &bytes);
     buffer

@@ -1,10 +1,15 @@
 //! The compiled shader.
 
+use wgpu::BufferBindingType::{self, Storage, Uniform};
+
 use super::assembly::assemble;
 use super::layout::{FIXED_BINDINGS, Layout};
 use super::{Gpu, Program};
 use crate::engine::{Batch, Space};
 use crate::error::{Error, Result};
+
+const READ: BufferBindingType = Storage { read_only: true };
+const WRITTEN: BufferBindingType = Storage { read_only: false };
 
 /// The pipelines for one problem and one shape of batch. Clones share them.
 #[derive(Clone)]
@@ -24,10 +29,19 @@ impl Kernel {
         let source = assemble(program, &layout, space);
         let device = program.gpu.device();
         let compiled = program.gpu.guarded(|| {
-            let own = storage_layout(device, FIXED_BINDINGS + layout.shards() as u32, 2);
+            let constants = if layout.uniform_data.is_some() {
+                Uniform
+            } else {
+                READ
+            };
+            let written =
+                std::iter::repeat_n(WRITTEN, FIXED_BINDINGS as usize - 2 + layout.shards());
+            let own = buffer_layout(device, [READ, constants].into_iter().chain(written));
             let second = match &program.bind_group {
                 Some((layout, _)) => Some(layout.clone()),
-                None => program.external.then(|| storage_layout(device, 2, 0)),
+                None => program
+                    .external
+                    .then(|| buffer_layout(device, [WRITTEN; 2])),
             };
             let groups: Vec<_> = [&own].into_iter().chain(&second).map(Some).collect();
             let pipeline_layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
@@ -78,15 +92,15 @@ pub(super) fn refused(gpu: &Gpu, what: &str, error: &wgpu::Error) -> Error {
     ))
 }
 
-/// A layout of `count` storage buffers, of which the first `read_only` are not written.
-fn storage_layout(device: &wgpu::Device, count: u32, read_only: u32) -> wgpu::BindGroupLayout {
-    let entry = |binding| wgpu::BindGroupLayoutEntry {
+fn buffer_layout(
+    device: &wgpu::Device,
+    types: impl IntoIterator<Item = BufferBindingType>,
+) -> wgpu::BindGroupLayout {
+    let entry = |(binding, ty)| wgpu::BindGroupLayoutEntry {
         binding,
         visibility: wgpu::ShaderStages::COMPUTE,
         ty: wgpu::BindingType::Buffer {
-            ty: wgpu::BufferBindingType::Storage {
-                read_only: binding < read_only,
-            },
+            ty,
             has_dynamic_offset: false,
             min_binding_size: None,
         },
@@ -94,6 +108,6 @@ fn storage_layout(device: &wgpu::Device, count: u32, read_only: u32) -> wgpu::Bi
     };
     device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
         label: Some("adepbx"),
-        entries: &(0..count).map(entry).collect::<Vec<_>>(),
+        entries: &(0..).zip(types).map(entry).collect::<Vec<_>>(),
     })
 }

@@ -9,7 +9,7 @@ use crate::engine::{Batch, Place, Region, Space, Span};
 use crate::problem::Precision;
 use crate::problem::score::cells_per_score;
 
-/// The storage buffers besides the rows: control, constants, cells and report.
+/// The bindings before the rows: control, constants, cells and report.
 pub(super) const FIXED_BINDINGS: u32 = 4;
 
 /// Every access to a row branches on its shard, so their number is kept modest.
@@ -27,6 +27,8 @@ pub(super) struct Layout {
     starts: Vec<(usize, usize)>,
     pub rows: u64,
     pub shard_rows: u64,
+    /// The vec4s of data, if the constants are a uniform buffer.
+    pub uniform_data: Option<usize>,
     pub cell_bytes: u64,
     pub control_bytes: u64,
     pub report_bytes: u64,
@@ -73,7 +75,7 @@ impl Layout {
             .device()
             .limits()
             .max_storage_buffers_per_shader_stage;
-        let taken = FIXED_BINDINGS + if program.external { 2 } else { 0 };
+        let taken = program.storage_bindings(space.dim(), precision);
         let shards = buffers.saturating_sub(taken).min(MAX_SHARDS);
         if rows > (shard_rows * u64::from(shards)).min(u32::MAX.into()) {
             return Err(format!(
@@ -113,6 +115,7 @@ impl Layout {
             starts,
             rows,
             shard_rows,
+            uniform_data: program.uniform_data(space.dim(), precision),
             cell_bytes,
             control_bytes,
             report_bytes,

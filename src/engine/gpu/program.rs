@@ -1,6 +1,6 @@
 //! A problem's part of the shader, and how many threads share an individual.
 
-use super::layout::Layout;
+use super::layout::{FIXED_BINDINGS, Layout};
 use super::{Gpu, user_source};
 use crate::engine::{Batch, Space};
 use crate::error::{Error, Result};
@@ -110,6 +110,26 @@ impl Program {
         self.directives = user.directives;
         self.has_violation = user.has_violation;
         Ok(())
+    }
+
+    /// The vec4s of data, if they and the bounds are better kept in a uniform buffer: it fits,
+    /// and neighbouring threads read the same place. On lavapipe that is a third of a generation.
+    pub(super) fn uniform_data(&self, dim: usize, precision: Precision) -> Option<usize> {
+        let data = self.constants.len() / 4 + 1;
+        let bytes = (7 * dim.div_ceil(4) + data + 1) * 4 * precision.bytes();
+        let limit = self
+            .gpu
+            .device()
+            .limits()
+            .max_uniform_buffer_binding_size
+            .min(1 << 16);
+        (self.team == 1 && self.table.is_none() && bytes as u64 <= limit).then_some(data)
+    }
+
+    /// The storage buffers that the library binds besides the rows.
+    pub(super) fn storage_bindings(&self, dim: usize, precision: Precision) -> u32 {
+        FIXED_BINDINGS + 2 * u32::from(self.external)
+            - u32::from(self.uniform_data(dim, precision).is_some())
     }
 
     pub fn has_violation(&self) -> bool {

@@ -27,8 +27,7 @@ pub(super) fn recipe<R: Real>(job: &Job<R>, individual: u32, draws: Draws) -> Re
         plus,
         minus: draws.other_than_two(DRAW_MINUS, plan.size, individual, plus),
         mate: job.random_elite(draws),
-        scale: draws.cauchy_scale(plan.scale_factor, plan.first),
-        rate: draws.normal_rate(plan.crossover_rate, 0.1),
+        ..Recipe::default()
     }
 }
 

@@ -9,14 +9,7 @@ use crate::problem::lanes::Real;
 pub(super) fn recipe<R: Real>(job: &Job<R>, individual: u32, draws: Draws) -> Recipe {
     let plus = draws.other_than(DRAW_PLUS, job.plan.size, individual);
     let minus = archive::individual_or_archived(job, draws, 0, individual, plus);
-    let scale = draws.cauchy_scale(job.plan.scale_factor, job.plan.first);
-    let rate = draws.normal_rate(job.plan.crossover_rate, 0.1);
-    Recipe::toward(
-        individual,
-        [job.random_elite(draws), plus, minus],
-        scale,
-        rate,
-    )
+    Recipe::toward(individual, [job.random_elite(draws), plus, minus], 0.0, 0.0)
 }
 
 #[inline(always)]

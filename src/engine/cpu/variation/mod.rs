@@ -20,7 +20,7 @@ use super::random::Draws;
 use super::store::Chunk;
 use super::trial;
 use crate::algorithm::Variation;
-use crate::problem::lanes::Real;
+use crate::problem::lanes::{LANES, Real};
 
 #[inline(always)]
 pub(super) fn recipe<R: Real>(
@@ -40,6 +40,26 @@ pub(super) fn recipe<R: Real>(
         Variation::Swarm => swarm::recipe(job, individual),
         Variation::Shade => shade::recipe(job, individual, draws),
         Variation::Srtde => srtde::recipe(job, draws),
+    }
+}
+
+/// Fills in F and Cr for the variations that draw them around the plan's two centres. Doing a
+/// block at once, apart from [`recipe`], lets the arithmetic be vectorised.
+#[inline(always)]
+pub(super) fn draw_parameters<R: Real>(variation: Variation, job: &Job<R>, members: &mut [Member]) {
+    if !matches!(variation, Variation::Adepbx | Variation::Jade) {
+        return;
+    }
+    let (plan, key, first) = (*job.plan, job.task.stream.words(), members[0].individual);
+    let (mut scales, mut rates) = ([0.0; LANES], [0.0; LANES]);
+    // An opaque length keeps this a loop, which is then vectorised instead of unrolled.
+    for lane in 0..std::hint::black_box(LANES).min(LANES) {
+        let draws = Draws::open(key, first + lane as u32);
+        scales[lane] = draws.cauchy_scale(plan.scale_factor, plan.first);
+        rates[lane] = draws.normal_rate(plan.crossover_rate, 0.1);
+    }
+    for (member, parameters) in members.iter_mut().zip(scales.into_iter().zip(rates)) {
+        (member.recipe.scale, member.recipe.rate) = parameters;
     }
 }
 
