@@ -1,6 +1,6 @@
 //! A problem's part of the shader, and how many threads share an individual.
 
-use super::layout::Layout;
+use super::layout::{FIXED_BINDINGS, Layout};
 use super::{Gpu, user_source};
 use crate::engine::{Batch, Space};
 use crate::error::{Error, Result};
@@ -68,7 +68,21 @@ impl Program {
             }
         }
         program.team = program.team.min(program.max_workgroup());
+        program.check_bindings()?;
         Ok(program)
+    }
+
+    /// Refuses a device with no binding left for the rows.
+    fn check_bindings(&self) -> Result<()> {
+        let needed = FIXED_BINDINGS + if self.external { 3 } else { 1 };
+        let limits = self.gpu.device().limits();
+        match limits.max_storage_buffers_per_shader_stage {
+            offered if offered < needed => Err(Error::unsupported(format!(
+                "the device must be requested with a max_storage_buffers_per_shader_stage of at \
+                 least {needed}; got {offered}"
+            ))),
+            _ => Ok(()),
+        }
     }
 
     fn adopt(&mut self, problem: &Problem, source: &str, precision: Precision) -> Result<()> {
