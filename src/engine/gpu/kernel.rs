@@ -1,6 +1,7 @@
 //! The compiled shader.
 
 use super::assembly::assemble;
+use super::buffers::create;
 use super::layout::{FIXED_BINDINGS, Layout};
 use super::{Gpu, Program};
 use crate::engine::{Batch, Space};
@@ -67,6 +68,9 @@ impl Kernel {
 }
 
 pub(super) fn refused(gpu: &Gpu, what: &str, error: &wgpu::Error) -> Error {
+    if is_lost(gpu) {
+        return Error::device_lost(format!("it could not take {what}"));
+    }
     let advice = match error {
         wgpu::Error::OutOfMemory { .. } => "; use a smaller population or fewer runs",
         _ => "",
@@ -76,6 +80,15 @@ pub(super) fn refused(gpu: &Gpu, what: &str, error: &wgpu::Error) -> Error {
         gpu.info().name,
         error.to_string().trim()
     ))
+}
+
+/// wgpu tells only the device's owner of a loss, but whatever is created after it is invalid.
+fn is_lost(gpu: &Gpu) -> bool {
+    let probed = gpu.guarded(|| {
+        let probe = create(gpu.device(), "probe", 4, wgpu::BufferUsages::COPY_DST);
+        gpu.queue().write_buffer(&probe, 0, &[0; 4]);
+    });
+    matches!(probed, Err(wgpu::Error::Validation { .. }))
 }
 
 /// A layout of `count` storage buffers, of which the first `read_only` are not written.
