@@ -295,12 +295,19 @@ impl<'a> Session<'a> {
             Ok(())
         };
         self.saver.disarm();
+        let told = self.is_ask_tell();
         for cohort in &mut self.cohorts {
             cohort.runs.iter_mut().for_each(Run::interrupt);
             if cohort.phase == Phase::Asked
                 || (cohort.phase == Phase::Planned && !cohort.step.tasks.is_empty())
             {
                 cohort.phase = Phase::Idle;
+            }
+            // Other runs still evaluate their first population, but these would have to ask for it.
+            if told && cohort.phase != Phase::InFlight {
+                for run in &mut cohort.runs {
+                    run.finished |= run.spent.evaluations == 0;
+                }
             }
         }
         saved
