@@ -31,4 +31,5 @@ pub use device::{DeviceInfo, DeviceKind, Gpu};
 pub(crate) use engine::GpuEngine;
 pub(crate) use kernel::Kernel;
 pub(crate) use program::Program;
+pub(crate) use signal::Receipt;
 pub use view::PointBuffers;

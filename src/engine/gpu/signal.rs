@@ -22,7 +22,12 @@ pub(super) struct Signal {
     received: Pin<Box<dyn Future<Output = Option<Outcome>> + Send>>,
     /// Unknown when the caller submits.
     pub submission: Option<wgpu::SubmissionIndex>,
+    /// Since when a waiting caller has found the queue empty.
+    drained_at: Option<Instant>,
 }
+
+/// Tells whether the caller has dropped an encoder instead of submitting it.
+pub(crate) struct Receipt(mpsc::Receiver<()>);
 
 /// A thread that polls the device for an async caller, since wgpu makes no progress by itself.
 pub(super) struct Watcher(mpsc::Sender<(Option<wgpu::SubmissionIndex>, Waker)>);
@@ -31,14 +36,12 @@ impl Signal {
     pub fn new() -> (OneshotSender<Outcome>, Self) {
         let (sender, receiver) = oneshot_channel();
         let received = Box::pin(async move { receiver.receive().await });
-        let submission = None;
-        (
-            sender,
-            Self {
-                received,
-                submission,
-            },
-        )
+        let signal = Self {
+            received,
+            submission: None,
+            drained_at: None,
+        };
+        (sender, signal)
     }
 
     /// Ready with whether the callback was called, as opposed to dropped.
@@ -48,7 +51,6 @@ impl Signal {
         wait: Wait,
         watcher: &mut Option<Watcher>,
     ) -> Poll<Result<bool>> {
-        let mut drained = None;
         loop {
             let blocking = matches!(wait, Wait::Block);
             let kind = if blocking {
@@ -56,38 +58,54 @@ impl Signal {
             } else {
                 wgpu::PollType::Poll
             };
-            poll_device(gpu.device(), kind)?;
+            let drained = poll_device(gpu.device(), kind)?.is_queue_empty() || blocking;
             let mut context = Context::from_waker(Waker::noop());
             if let Poll::Ready(outcome) = self.received.as_mut().poll(&mut context) {
                 let outcome = outcome.transpose().map_err(Error::device_lost)?;
                 return Poll::Ready(Ok(outcome.is_some()));
             }
-            match wait {
-                Wait::Peek => return Poll::Pending,
-                Wait::Wake(waker) => {
-                    let watcher = watcher.get_or_insert_with(|| Watcher::new(gpu.device().clone()));
-                    if watcher
-                        .0
-                        .send((self.submission.clone(), waker.clone()))
-                        .is_err()
-                    {
-                        waker.wake_by_ref();
-                    }
-                    return Poll::Pending;
-                }
-                Wait::Block if drained.get_or_insert_with(Instant::now).elapsed() < GRACE => {
-                    std::thread::yield_now();
-                }
-                Wait::Block if self.submission.is_some() => {
-                    return Poll::Ready(Err(Error::device_lost("it never returned a result")));
-                }
-                Wait::Block => {
-                    let reason =
-                        "submit the encoder that holds the generation before waiting for it";
-                    return Poll::Ready(Err(Error::setting("session", reason)));
-                }
+            if matches!(wait, Wait::Peek) {
+                return Poll::Pending;
             }
+            self.check_patience(drained)?;
+            if let Wait::Wake(waker) = wait {
+                let watcher = watcher.get_or_insert_with(|| Watcher::new(gpu.device().clone()));
+                let request = (self.submission.clone(), waker.clone());
+                if watcher.0.send(request).is_err() {
+                    waker.wake_by_ref();
+                }
+                return Poll::Pending;
+            }
+            std::thread::yield_now();
         }
+    }
+
+    /// Gives up once the queue has been drained for the whole grace with no callback.
+    fn check_patience(&mut self, drained: bool) -> Result<()> {
+        let since = self.drained_at.take().unwrap_or_else(Instant::now);
+        if !drained || since.elapsed() < GRACE {
+            self.drained_at = drained.then_some(since);
+            return Ok(());
+        }
+        Err(match self.submission {
+            Some(_) => Error::device_lost("it never returned a result"),
+            None => Error::setting(
+                "session",
+                "submit the encoder that holds the generation before waiting for it",
+            ),
+        })
+    }
+}
+
+impl Receipt {
+    pub fn new(encoder: &wgpu::CommandEncoder) -> Self {
+        let (sender, receiver) = mpsc::channel();
+        encoder.on_submitted_work_done(move || _ = sender.send(()));
+        Self(receiver)
+    }
+
+    pub fn was_dropped(self) -> bool {
+        self.0.try_recv() == Err(mpsc::TryRecvError::Disconnected)
     }
 }
 
@@ -115,10 +133,10 @@ fn until(submission_index: Option<wgpu::SubmissionIndex>) -> wgpu::PollType {
     }
 }
 
-fn poll_device(device: &wgpu::Device, kind: wgpu::PollType) -> Result<()> {
+fn poll_device(device: &wgpu::Device, kind: wgpu::PollType) -> Result<wgpu::PollStatus> {
     // wgpu panics when a driver reports the loss of its device here.
     match catch_unwind(AssertUnwindSafe(|| device.poll(kind))) {
-        Ok(status) => status.map(drop).map_err(Error::device_lost),
+        Ok(status) => status.map_err(Error::device_lost),
         Err(_) => Err(Error::device_lost(
             "the driver failed while waiting for a generation",
         )),

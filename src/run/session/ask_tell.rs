@@ -2,7 +2,7 @@
 
 use super::Session;
 use crate::engine::HostExchange;
-use crate::engine::gpu::PointBuffers;
+use crate::engine::gpu::{PointBuffers, Receipt};
 use crate::error::{Error, Result};
 use crate::run::cohort::{Cohort, Phase};
 
@@ -81,7 +81,7 @@ impl Session<'_> {
     ///
     /// The caller's passes then write a value for each, and [`record_tell`](Self::record_tell)
     /// follows, in this encoder or a later one. A value left unwritten is NaN. The two buffers are
-    /// the same for the whole session; only the count changes.
+    /// the same for the whole session and are filled from their start; only the count changes.
     ///
     /// It never blocks. `None` means that there is nothing to evaluate now, because the last
     /// generation has not arrived or the session has finished. Submit the encoder in any case.
@@ -100,12 +100,19 @@ impl Session<'_> {
             .engine
             .as_gpu()
             .filter(|_| cohort.phase == Phase::Asked);
-        Ok(engine.and_then(|engine| engine.trials(cohort.step.trials())))
+        let trials = engine.and_then(|engine| engine.trials(cohort.step.trials()));
+        self.asked_in = trials.is_some().then(|| Receipt::new(encoder));
+        Ok(trials)
     }
 
     /// Records the selection by the values that the caller's passes have written.
     pub fn record_tell(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<()> {
         self.check_asked()?;
+        if self.asked_in.take().is_some_and(Receipt::was_dropped) {
+            self.cohorts[0].phase = Phase::Planned;
+            let reason = "the encoder given to record_ask was dropped: ask again";
+            return Err(Error::setting("tell", reason));
+        }
         self.work(0, |cohort, _, _| {
             let reason = "the native engine records no commands: use tell";
             let engine = cohort

@@ -15,7 +15,7 @@ use super::optimizer::Callback;
 use super::rules::Rules;
 use super::state::Run;
 use super::{Cost, Optimizer, Outcome, Progress};
-use crate::engine::gpu::DeviceInfo;
+use crate::engine::gpu::{DeviceInfo, Receipt};
 use crate::engine::{Target, Wait};
 use crate::error::{Error, Result};
 use crate::problem::{Objective, Precision, Problem};
@@ -57,6 +57,8 @@ pub struct Session<'a> {
     /// The time spent inside the session's own work, waiting included.
     busy: Duration,
     resumed: Option<u64>,
+    /// For the encoder that `record_ask` last made trials in.
+    asked_in: Option<Receipt>,
 }
 
 impl<'a> Session<'a> {
@@ -86,6 +88,7 @@ impl<'a> Session<'a> {
             clock: Clock::default(),
             busy: Duration::ZERO,
             resumed: None,
+            asked_in: None,
         };
         match saved {
             None => session.deal_fresh_runs(),
