@@ -11,10 +11,10 @@ impl Session<'_> {
     /// Starts again from a new first population, inside `bounds`, with the whole budget.
     ///
     /// The results are those of a new optimizer with the same seed. Starting points that the new
-    /// bounds exclude are dropped. The dimension stays, as does whether any variable is an integer.
+    /// bounds exclude are left out. The dimension stays, as does whether any variable is an integer.
     pub fn restart(&mut self, bounds: Bounds) -> Result<()> {
         self.rules.bounds.check_same_dim(&bounds)?;
-        let (old, settings) = (&self.rules.space, &mut self.rules.settings);
+        let (old, settings) = (&self.rules.space, &self.rules.settings);
         let space = Space::new(
             &bounds,
             settings.repair,
@@ -26,11 +26,9 @@ impl Session<'_> {
             let reason = "a restart cannot add the first integer variable or remove the last";
             return Err(Error::setting("bounds", reason));
         }
-        let admit = |points: &[Vec<f64>]| start::check(points, usize::MAX, &bounds, &space);
-        settings
-            .start
-            .retain(|point| admit(std::slice::from_ref(point)).is_ok());
-        self.rules.start = admit(&settings.start)?;
+        let admit = |point| start::check(point, 1, &bounds, &space).ok();
+        let admitted = settings.start.chunks(1).filter_map(admit);
+        self.rules.start = admitted.flatten().collect();
         for cohort in &mut self.cohorts {
             cohort.engine.set_space(&space);
         }

@@ -78,7 +78,8 @@ impl Session<'_> {
     }
 
     /// The latest generation of a run, where it lies on the GPU: one entry for each population,
-    /// or several if it is larger than a binding. Empty on the native engine, or for no such run.
+    /// or several if it is larger than a binding. Empty until the first population has arrived, on
+    /// the native engine, or for no such run.
     ///
     /// The generation in flight only reads these places, so draw from them in the same frame, and
     /// ask again after each `poll` or `record`. Values have no bias and are negated when maximising.
@@ -91,10 +92,10 @@ impl Session<'_> {
                     cohort.engine.as_gpu()?,
                     cohort.runs.get(run % self.rules.batch.runs)?,
                 );
-                let spans = run
-                    .islands
-                    .iter()
-                    .map(|island| island.place().span(0, island.size));
+                let spans = run.islands.iter().filter_map(|island| {
+                    let placed = island.unseeded.unwrap_or(island.size);
+                    (placed > 0).then(|| island.place().span(0, placed))
+                });
                 Some(spans.flat_map(|span| engine.view(span)).collect())
             });
         views.unwrap_or_default()
