@@ -1,0 +1,118 @@
+//! The optimizer inside the app: on its device, with its bind group, recorded into its encoder.
+
+use std::time::{Duration, Instant};
+
+use adepbx::{Bounds, Goal, Gpu, Optimizer, Outcome, Problem, Session, Status, wgpu};
+
+use crate::Result;
+use crate::painter::Painter;
+use crate::screen::Screen;
+
+/// Slow enough to watch. An app in a hurry records a generation in every frame.
+const PACE: Duration = Duration::from_millis(120);
+
+pub struct Search {
+    pub screen: Screen,
+    session: Session<'static>,
+    painter: Painter,
+    centre: wgpu::Buffer,
+    /// When to record the next generation. `None` once the search has finished.
+    due: Option<Instant>,
+}
+
+impl Search {
+    pub fn new(screen: Screen) -> Result<Self> {
+        let (centre, layout, group) = landscape(&screen.device);
+        let painter = Painter::new(&screen.device, screen.config.format, &layout, group.clone());
+        let problem = Problem::wgsl(include_str!("landscape.wgsl"), bounds()?);
+        let session = Optimizer::new(problem.with_bind_group(layout, group))
+            .device(Gpu::from_device(
+                screen.device.clone(),
+                screen.queue.clone(),
+            ))
+            .population(2048)
+            .max_generations(80)
+            .session(Goal::Minimize)?;
+        Ok(Self {
+            screen,
+            session,
+            painter,
+            centre,
+            due: Some(Instant::now()),
+        })
+    }
+
+    /// Moves the landscape and starts again. Nothing is compiled.
+    pub fn move_to(&mut self, [x, y]: [f32; 2]) -> Result<()> {
+        let centre = [x, y, 0.0, 0.0];
+        let queue = &self.screen.queue;
+        queue.write_buffer(&self.centre, 0, bytemuck::bytes_of(&centre));
+        self.due = Some(Instant::now());
+        Ok(self.session.restart(bounds()?)?)
+    }
+
+    /// Draws a frame without waiting for the optimizer. Returns the outcome as the search ends.
+    pub fn frame(&mut self) -> Result<Option<Outcome>> {
+        let Some(frame) = self.screen.next_frame() else {
+            return Ok(None);
+        };
+        let mut encoder = self
+            .screen
+            .device
+            .create_command_encoder(&Default::default());
+        let mut outcome = None;
+        if self.due.is_some_and(|due| due <= Instant::now()) {
+            self.due = Some(Instant::now() + PACE);
+            if self.session.record(&mut encoder)? == Status::Finished {
+                (self.due, outcome) = (None, Some(self.session.run()?));
+            }
+        }
+        let view = frame.texture.create_view(&Default::default());
+        let population = self.session.population_buffers(0);
+        self.painter.record(&mut encoder, &view, &population);
+        self.screen.queue.submit([encoder.finish()]);
+        self.screen.queue.present(frame);
+
+        let progress = self.session.progress();
+        let (generation, best) = (progress.generation(), progress.value());
+        let title = format!("generation {generation}, best {best:.2e}: click to move the minimum");
+        self.screen.window.set_title(&title);
+        Ok(outcome)
+    }
+}
+
+fn bounds() -> adepbx::Result<Bounds> {
+    Bounds::uniform(2, -1.0..=1.0)
+}
+
+/// The uniform of `landscape.wgsl`, for the optimizer's compute pass and the app's render pass.
+fn landscape(device: &wgpu::Device) -> (wgpu::Buffer, wgpu::BindGroupLayout, wgpu::BindGroup) {
+    let centre = device.create_buffer(&wgpu::BufferDescriptor {
+        label: Some("centre"),
+        size: 16,
+        usage: wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST,
+        mapped_at_creation: false,
+    });
+    let layout = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+        label: None,
+        entries: &[wgpu::BindGroupLayoutEntry {
+            binding: 0,
+            visibility: wgpu::ShaderStages::COMPUTE | wgpu::ShaderStages::FRAGMENT,
+            ty: wgpu::BindingType::Buffer {
+                ty: wgpu::BufferBindingType::Uniform,
+                has_dynamic_offset: false,
+                min_binding_size: None,
+            },
+            count: None,
+        }],
+    });
+    let group = device.create_bind_group(&wgpu::BindGroupDescriptor {
+        label: None,
+        layout: &layout,
+        entries: &[wgpu::BindGroupEntry {
+            binding: 0,
+            resource: centre.as_entire_binding(),
+        }],
+    });
+    (centre, layout, group)
+}
