@@ -1,0 +1,28 @@
+// The app's own pass over the trials, joined to bowl.wgsl and fence.wgsl.
+
+alias Real = f32;
+const DIM = 5u;
+alias Point = array<Real, DIM>;
+
+override POSITION_STRIDE: u32;
+override VALUE_STRIDE: u32;
+// A trial whose first variable is below this gets no value.
+override GIVES_UP_BELOW: f32;
+
+@group(0) @binding(0) var<storage, read> positions: array<Real>;
+@group(0) @binding(1) var<storage, read_write> values: array<Real>;
+
+@compute @workgroup_size(1)
+fn judge(@builtin(global_invocation_id) id: vec3u) {
+    var x: Point;
+    for (var j = 0u; j < DIM; j++) {
+        x[j] = positions[id.x * POSITION_STRIDE + j];
+    }
+    if x[0] < GIVES_UP_BELOW {
+        return;
+    }
+    values[id.x * VALUE_STRIDE] = objective(x);
+    if VALUE_STRIDE == 2u {
+        values[id.x * VALUE_STRIDE + 1u] = violation(x);
+    }
+}
