@@ -46,3 +46,13 @@ pub use run::{
     Status, StopReason,
 };
 pub use wgpu;
+
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../docs/embedding.md")]
+    mod embedding {}
+    #[doc = include_str!("../docs/objectives.md")]
+    mod objectives {}
+    #[doc = include_str!("../docs/scipy.md")]
+    mod scipy {}
+}
