@@ -1,6 +1,8 @@
-//! Restarting a session.
+//! Restarting and reevaluating a session.
 
-use adepbx::{Bounds, Device, Initialization, Optimizer, Problem};
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use adepbx::{Algorithm, Bounds, Device, Initialization, Optimizer, Problem};
 
 use crate::app::App;
 use crate::{DIM, assert_refused, assert_same, bowl, bowl_problem, cube, start};
@@ -83,4 +85,23 @@ fn a_refused_restart_changes_nothing() {
     assert_refused(session.restart(whole), "integer");
     let expected = app.optimizer(bowl_problem()).minimize().unwrap();
     assert_same(&session.run().unwrap(), &expected);
+}
+
+#[test]
+fn every_algorithm_forgets_the_old_values_when_reevaluated() {
+    for algorithm in Algorithm::all() {
+        let offset = AtomicU32::new(0);
+        let raised = |x: &[f64]| bowl(x) + f64::from(offset.load(Ordering::Relaxed));
+        let optimizer = Optimizer::new(Problem::from_fn(raised, cube())).seed(1);
+        let mut session = start(optimizer.algorithm(algorithm.clone()).max_generations(30));
+        for steps in [10, 1000] {
+            for _ in 0..steps {
+                session.step().unwrap();
+            }
+            offset.fetch_add(100, Ordering::Relaxed);
+            session.reevaluate();
+        }
+        let outcome = session.run().unwrap();
+        assert_eq!(outcome.value(), raised(outcome.position()), "{algorithm}");
+    }
 }

@@ -1,6 +1,6 @@
 //! The ways to drive a session, which all make the same generations.
 
-use adepbx::{Device, Optimizer, Status};
+use adepbx::{Device, Migration, Optimizer, Status};
 
 use crate::app::{App, FRAMES};
 use crate::{assert_refused, assert_same, bowl, bowl_problem, cube, fenced_problem, start};
@@ -57,7 +57,13 @@ fn every_driver_gives_the_same_bits_when_a_large_batch_is_worked_in_halves() {
 #[test]
 fn a_dropped_encoder_loses_nothing() {
     let app = App::new();
-    let optimizer = || app.optimizer(bowl_problem()).polish(true);
+    // Migration and polishing add copies and uploads to a generation.
+    let optimizer = || {
+        app.optimizer(bowl_problem())
+            .islands(3)
+            .migration(Migration::Ring, 4)
+            .polish(true)
+    };
     let mut session = start(optimizer());
     let finished = (0..FRAMES).any(|frame| {
         let mut encoder = app.encoder();

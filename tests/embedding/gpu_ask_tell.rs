@@ -1,6 +1,8 @@
 //! Ask and tell where the app's own passes write the values.
 
-use adepbx::{Algorithm, Error, Goal, Outcome, PointBuffers, Problem, Session, StopReason, wgpu};
+use adepbx::{
+    Algorithm, Error, Goal, Optimizer, Outcome, PointBuffers, Problem, Session, StopReason, wgpu,
+};
 
 use crate::app::{App, FRAMES};
 use crate::buffers::population;
@@ -181,7 +183,8 @@ fn dropped_or_separate_encoders_change_nothing() {
 fn every_algorithm_keeps_the_told_values_with_their_points_inside_the_bounds() {
     let app = App::new();
     for algorithm in Algorithm::all() {
-        let optimizer = app.optimizer(Problem::ask_tell(cube())).population(60);
+        let optimizer = Optimizer::new(Problem::ask_tell(cube())).device(app.gpu());
+        let optimizer = optimizer.seed(1).max_generations(20).history(true);
         let mut session = start(optimizer.algorithm(algorithm.clone()));
         let outcome = Judge::new(&app, &mut session, NEVER_GIVES_UP)
             .finish(&app, &mut session)
