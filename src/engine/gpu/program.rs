@@ -68,7 +68,21 @@ impl Program {
             }
         }
         program.team = program.team.min(program.max_workgroup());
+        program.check_bindings(dim, precision)?;
         Ok(program)
+    }
+
+    /// Refuses a device with no binding left for the rows.
+    fn check_bindings(&self, dim: usize, precision: Precision) -> Result<()> {
+        let needed = self.storage_bindings(dim, precision) + 1;
+        let limits = self.gpu.device().limits();
+        match limits.max_storage_buffers_per_shader_stage {
+            offered if offered < needed => Err(Error::unsupported(format!(
+                "the device must be requested with a max_storage_buffers_per_shader_stage of at \
+                 least {needed}; got {offered}"
+            ))),
+            _ => Ok(()),
+        }
     }
 
     fn adopt(&mut self, problem: &Problem, source: &str, precision: Precision) -> Result<()> {

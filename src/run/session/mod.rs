@@ -17,7 +17,7 @@ use super::optimizer::Callback;
 use super::rules::Rules;
 use super::state::Run;
 use super::{Cost, Optimizer, Outcome, Progress};
-use crate::engine::gpu::DeviceInfo;
+use crate::engine::gpu::{DeviceInfo, Receipt};
 use crate::engine::{Target, Wait};
 use crate::error::{Error, Result};
 use crate::problem::{Objective, Precision, Problem};
@@ -59,6 +59,8 @@ pub struct Session<'a> {
     /// The time spent inside the session's own work, waiting included.
     busy: Duration,
     resumed: Option<u64>,
+    /// For the encoder that `record_ask` last made trials in.
+    asked_in: Option<Receipt>,
 }
 
 impl<'a> Session<'a> {
@@ -88,6 +90,7 @@ impl<'a> Session<'a> {
             clock: Clock::default(),
             busy: Duration::ZERO,
             resumed: None,
+            asked_in: None,
         };
         match saved {
             None => session.deal_fresh_runs(),
@@ -297,12 +300,19 @@ impl<'a> Session<'a> {
             Ok(())
         };
         self.saver.disarm();
+        let told = self.is_ask_tell();
         for cohort in &mut self.cohorts {
             cohort.runs.iter_mut().for_each(Run::interrupt);
             if cohort.phase == Phase::Asked
                 || (cohort.phase == Phase::Planned && !cohort.step.tasks.is_empty())
             {
                 cohort.phase = Phase::Idle;
+            }
+            // Other runs still evaluate their first population, but these would have to ask for it.
+            if told && cohort.phase != Phase::InFlight {
+                for run in &mut cohort.runs {
+                    run.finished |= run.spent.evaluations == 0;
+                }
             }
         }
         saved
