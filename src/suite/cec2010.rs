@@ -2,7 +2,7 @@
 //! Special Session and Competition on Large-Scale Global Optimization".
 
 use super::data::{Folder, Origin};
-use super::function::{Block, Matrix, Sum, Term, Warp};
+use super::function::{Block, Matrix, Sum, Term};
 use super::instance::Stream;
 use super::{Data, check_instance_dim, uncovered_dim};
 use crate::error::{Error, Result};
@@ -42,10 +42,7 @@ pub(super) fn problem(
 ) -> Result<Problem<'static>> {
     let shape = Shape::new(number);
     shape.check_dim(&name, dim, data)?;
-    let inputs = match data.locate(2010, &[shape.file("shift"), shape.cached_shift()])? {
-        Origin::Files(folder) => shape.read(&folder)?,
-        Origin::Instance(seed) => shape.generate(seed, dim),
-    };
+    let inputs = shape.inputs(dim, data)?;
     let bounds = Bounds::uniform(dim, -shape.limit()..=shape.limit())?;
     Ok(Problem::built_in(
         name,
@@ -119,6 +116,13 @@ impl Shape {
         self.file(if self.grouped { "op" } else { "o" })
     }
 
+    fn inputs(self, dim: usize, data: &Data) -> Result<Inputs> {
+        match data.locate(2010, &[self.file("shift"), self.cached_shift()])? {
+            Origin::Files(folder) => self.read(&folder),
+            Origin::Instance(seed) => Ok(self.generate(seed, dim)),
+        }
+    }
+
     fn read(self, folder: &Folder) -> Result<Inputs> {
         let separate = folder.has(&self.file("shift"));
         let [shift_file, order_file, matrix_file] = match separate {
@@ -163,13 +167,12 @@ impl Shape {
             matrix,
         } = inputs;
         let dim = shift.len();
-        let term = |block, size, shift| Term {
-            warp: if block == Block::Rosenbrock {
-                Warp::LessOne
-            } else {
-                Warp::None
-            },
-            ..Term::new(block, size, shift)
+        let term = |block, size, mut shift: Vec<f64>| {
+            // This suite's Rosenbrock is least at one above the shift.
+            if block == Block::Rosenbrock {
+                shift.iter_mut().for_each(|entry| *entry += 1.0);
+            }
+            Term::new(block, size, shift)
         };
         let (in_groups, weight) = match self.number {
             4..=8 => (GROUP, 1e6),
@@ -218,4 +221,17 @@ fn permutation(line: &[f64]) -> Result<Vec<usize>, String> {
         }
     };
     line.iter().enumerate().map(index).collect()
+}
+
+#[cfg(test)]
+pub(super) fn optimum(number: usize, dim: usize, data: &Data) -> Result<Vec<f64>> {
+    let mut inputs = Shape::new(number).inputs(dim, data)?;
+    let raised = match number {
+        8 => inputs.order[..GROUP].to_vec(),
+        13 => inputs.order[..dim / 2].to_vec(),
+        18 | 20 => (0..dim).collect(),
+        _ => Vec::new(),
+    };
+    raised.iter().for_each(|&index| inputs.shift[index] += 1.0);
+    Ok(inputs.shift)
 }

@@ -15,6 +15,8 @@ mod classic;
 mod data;
 mod function;
 mod instance;
+#[cfg(test)]
+mod tests;
 
 use serde::{Deserialize, Serialize};
 

@@ -69,3 +69,18 @@ fn bounds(number: usize, dim: usize) -> Result<Bounds> {
         _ => Bounds::uniform(dim, range),
     }
 }
+
+#[cfg(test)]
+pub(super) fn optimum(number: usize, dim: usize, data: &Data) -> Result<Vec<f64>> {
+    let inputs = Inputs::new(number, dim, data)?;
+    Ok(match number {
+        ..=14 => basic::function(number, &inputs)?.rest.unwrap().shift,
+        _ => {
+            hybrid::function(number, &inputs)?
+                .components
+                .remove(0)
+                .term
+                .shift
+        }
+    })
+}

@@ -7,7 +7,8 @@ use std::f64::consts::{E, FRAC_1_PI};
 use multiversion::multiversion;
 
 use super::waves::{
-    at_most, decay, fraction, harmonics, if_less, packed, resolved, sine_squared, splat, weierstrass,
+    at_most, decay, fraction, harmonics, if_less, packed, resolved, sine_squared, splat,
+    weierstrass,
 };
 use crate::problem::lanes::{Lanes, Real};
 

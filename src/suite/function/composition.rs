@@ -18,7 +18,7 @@ const FAR: f64 = 745.1332191019412;
 /// One basin of a [`Composition`], centred on its term's shift.
 #[derive(Clone)]
 pub(crate) struct Component<R> {
-    term: Term<R>,
+    pub term: Term<R>,
     /// `1 / (2 D σ²)`.
     narrowness: f64,
     /// 2000 over the normaliser without its noise.

@@ -1,0 +1,45 @@
+// Stands in for the engine, with any TEAM. Each cell's y holds a constant or a gene, and cell n's
+// x gets the value of point n.
+
+@group(0) @binding(0) var<storage, read_write> cells: array<vec2<Real>>;
+
+var<workgroup> shares: array<Vector, 64>;
+var<private> first_gene: u32;
+
+fn four(at: u32) -> Vector {
+    return Vector(cells[at].y, cells[at + 1u].y, cells[at + 2u].y, cells[at + 3u].y);
+}
+
+fn constant(index: u32) -> Vector {
+    return four(4u * (POINTS * CHUNKS + index));
+}
+
+fn trial_chunk(chunk: u32) -> Vector {
+    return four(first_gene + 4u * chunk);
+}
+
+fn trial_gene(index: u32) -> Real {
+    return cells[first_gene + index].y;
+}
+
+fn noise() -> Real {
+    return NOISE;
+}
+
+@compute @workgroup_size(64)
+fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index) place: u32) {
+    if group.x * 64u >= POINTS * TEAM {
+        return;
+    }
+    let point = min((group.x * 64u + place) / TEAM, POINTS - 1u);
+    first_gene = 4u * CHUNKS * point;
+    shares[place] = function_share(place % TEAM);
+    workgroupBarrier();
+    if place % TEAM == 0u {
+        var total = shares[place];
+        for (var lane = 1u; lane < TEAM; lane++) {
+            total = Vector(total.xyz + shares[place + lane].xyz, total.w * shares[place + lane].w);
+        }
+        cells[point].x = function_value(total);
+    }
+}
