@@ -15,8 +15,9 @@ struct suite_Term {
     factors: u32,
 }
 
-// What the matrix multiplies, padded with zeros.
-var<private> suite_input: array<Vector, SUITE_ROWS>;
+// What a small matrix multiplies. For a large one it is worked out again at each use, because a
+// long private array takes drivers many seconds to compile.
+var<private> suite_input: array<Vector, select(1u, SUITE_ROWS, SUITE_SMALL)>;
 
 fn suite_chunks(term: suite_Term) -> u32 {
     return (term.size + 3u) / 4u;
@@ -45,35 +46,37 @@ fn suite_shifted(term: suite_Term, chunk: u32) -> Vector {
     return x * term.scale;
 }
 
+// Four entries of what the matrix multiplies. Padding rows repeat earlier ones, and meet zeros.
+fn suite_row(term: suite_Term, row: u32) -> Vector {
+    let shifted = suite_shifted(term, row % suite_chunks(term));
+    if SUITE_HARMONIC {
+        let waves = suite_harmonics(shifted);
+        return select(waves[1], waves[0], row < suite_chunks(term));
+    }
+    return shifted;
+}
+
 fn suite_load(term: suite_Term) {
-    let chunks = suite_chunks(term);
-    for (var chunk = 0u; chunk < chunks; chunk++) {
-        let shifted = suite_shifted(term, chunk);
-        if SUITE_HARMONIC {
-            let waves = suite_harmonics(shifted);
-            suite_input[chunk] = waves[0];
-            suite_input[chunks + chunk] = waves[1];
-        } else {
-            suite_input[chunk] = shifted;
-        }
+    for (var row = 0u; row < SUITE_ROWS; row++) {
+        suite_input[row] = suite_row(term, row);
     }
 }
 
-fn suite_tile(panel: u32, row: u32) -> Vector {
-    let x = suite_input[row];
-    let at = panel + 4u * row;
+fn suite_tile(x: Vector, at: u32) -> Vector {
     return (x.x * constant(at) + x.y * constant(at + 1u))
         + (x.z * constant(at + 2u) + x.w * constant(at + 3u));
 }
 
-// Four columns of the product. Large matrices take four tiles a step, to stay under the loop cap.
-fn suite_multiply(matrix: u32, chunk: u32) -> Vector {
-    let panel = matrix + 4u * SUITE_ROWS * chunk;
+// Four columns of the product. A large matrix takes four tiles a step, to stay under the loop cap.
+fn suite_multiply(term: suite_Term, chunk: u32) -> Vector {
     var z = Vector();
-    for (var row = 0u; row < SUITE_ROWS; row += SUITE_STRIDE) {
-        z += suite_tile(panel, row);
-        if SUITE_STRIDE == 4u {
-            z += suite_tile(panel, row + 1u) + suite_tile(panel, row + 2u) + suite_tile(panel, row + 3u);
+    for (var row = 0u; row < SUITE_ROWS; row += select(4u, 1u, SUITE_SMALL)) {
+        let at = term.matrix + 4u * (SUITE_ROWS * chunk + row);
+        if SUITE_SMALL {
+            z += suite_tile(suite_input[row], at);
+        } else {
+            z += suite_tile(suite_row(term, row), at) + suite_tile(suite_row(term, row + 1u), at + 4u);
+            z += suite_tile(suite_row(term, row + 2u), at + 8u) + suite_tile(suite_row(term, row + 3u), at + 12u);
         }
     }
     return z;
@@ -82,7 +85,7 @@ fn suite_multiply(matrix: u32, chunk: u32) -> Vector {
 fn suite_argument(term: suite_Term, chunk: u32) -> Vector {
     var z: Vector;
     if term.rotated {
-        z = suite_multiply(term.matrix, chunk);
+        z = suite_multiply(term, chunk);
     } else {
         z = suite_shifted(term, chunk);
     }
@@ -99,7 +102,7 @@ fn suite_sums(term: suite_Term, begin: u32, end: u32) -> vec2<Real> {
     let block = term.block;
     let ring = block == SUITE_GRIEWANK_ROSENBROCK || block == SUITE_SCAFFER;
     let open = block == SUITE_ROSENBROCK;
-    if term.rotated {
+    if term.rotated && SUITE_SMALL {
         suite_load(term);
     }
     var sums = suite_Sums();

@@ -11,8 +11,8 @@ const LIBRARY: &str = concat!(
     include_str!("../../../shaders/functions/term.wgsl"),
 );
 
-/// The most chunks that a matrix product takes one at a time.
-const SHORT_PRODUCT: usize = 32;
+/// The most chunks of rows in a small matrix: see `suite_multiply`.
+const SMALL_CHUNKS: usize = 16;
 
 /// WGSL `const` declarations, and the tables that they point into.
 pub(super) struct Source {
@@ -29,14 +29,14 @@ impl Source {
         let chunks = rotated.map_or(1, |term| {
             term.size.div_ceil(4) << usize::from(term.harmonic)
         });
-        let stride = if chunks > SHORT_PRODUCT { 4 } else { 1 };
+        let small = chunks <= SMALL_CHUNKS;
         let mut source = Self {
             text: String::new(),
             constants: Vec::new(),
-            rows: chunks.next_multiple_of(stride),
+            rows: chunks.next_multiple_of(if small { 1 } else { 4 }),
         };
         source.count("ROWS", source.rows);
-        source.count("STRIDE", stride);
+        source.flag("SMALL", small);
         source.flag("HARMONIC", rotated.is_some_and(|term| term.harmonic));
         source.flag("HAS_SCHWEFEL", terms[0].block == Block::Schwefel);
         source.flag("DOUBLE", precision == Precision::F64);
@@ -115,7 +115,7 @@ impl Source {
         start
     }
 
-    /// Stores panels of four columns, with rows of zeros wherever `suite_input` has padding.
+    /// Stores panels of four columns, with rows of zeros wherever the input has padding.
     fn matrix(&mut self, matrix: &Matrix<f64>, term: &Term<f64>) -> usize {
         let start = self.constants.len() / 4;
         let (size, padded) = (term.size, term.size.next_multiple_of(4));
