@@ -2,41 +2,26 @@
 
 use std::f32::consts::TAU;
 
+use rand::RngExt;
+
 use super::ranking::{Need, Ranking};
 use super::stream::{Purpose, Stream};
-use super::{Mend, Variation};
+use super::{State, Traits};
 use crate::error::{Error, Result};
 use crate::problem::score::Scores;
 
-/// An algorithm's settings.
-pub(crate) trait Method {
-    type State: Strategy;
+/// The most local searches after one generation. They run one after another.
+pub(super) const MAX_SEARCHES: usize = 64;
 
+/// An algorithm's settings.
+pub(crate) trait Method: Send + Sync {
     /// Checks the settings for a population of `size`.
     fn check(&self, size: usize) -> Result<()>;
-    fn start(&self, size: usize) -> Self::State;
-    fn variation(&self) -> Variation;
+    fn start(&self, size: usize) -> State;
+    fn traits(&self, dim: usize) -> Traits;
 
     /// The memory of a population of `size`. It must not allocate: `size` may be absurd.
     fn shape(&self, size: usize) -> Shape;
-
-    fn default_population(&self, _dim: usize) -> usize {
-        100
-    }
-
-    fn default_repair(&self) -> Mend {
-        Mend::Midpoint
-    }
-
-    /// Whether [`Strategy::refinements`] ever asks for a local search.
-    fn refines(&self) -> bool {
-        false
-    }
-
-    /// The share of the budget kept for a last local search from the best point.
-    fn final_share(&self) -> f64 {
-        0.0
-    }
 }
 
 /// One population's adaptive state. Each generation calls `need`, `plan` and `adapt` in turn.
@@ -102,6 +87,14 @@ impl Fraction {
         }
     }
 
+    pub fn max(self, other: Self) -> Self {
+        if other.as_f64() > self.as_f64() {
+            other
+        } else {
+            self
+        }
+    }
+
     pub fn as_f64(self) -> f64 {
         self.done as f64 / self.total as f64
     }
@@ -124,6 +117,11 @@ impl Context {
     /// A generator for this generation and purpose.
     pub fn generator(&self, purpose: Purpose) -> rand_pcg::Pcg64Mcg {
         self.life.child(self.generation).branch(purpose).generator()
+    }
+
+    /// Whether a whole number of periods has just passed. A period of 0 never does.
+    pub fn follows(&self, period: u64) -> bool {
+        self.generation > 0 && self.generation.is_multiple_of(period)
     }
 
     /// A stream that changes every `length` generations.
@@ -217,6 +215,22 @@ impl Plan {
         Self {
             size: context.size as u32,
             ..Self::default()
+        }
+    }
+
+    /// Adds an archive that had `old` slots in the last generation and has `new` in this one.
+    pub fn with_archive(self, context: &Context, old: usize, new: usize) -> Self {
+        Self {
+            archive_old: if context.generation == 0 {
+                0
+            } else {
+                old as u32
+            },
+            archive_new: new as u32,
+            archive_shift: context
+                .generator(Purpose::Planning)
+                .random_range(0..new.max(1) as u32),
+            ..self
         }
     }
 }
