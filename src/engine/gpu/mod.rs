@@ -19,7 +19,7 @@ mod device;
 mod engine;
 mod kernel;
 mod layout;
-mod math;
+pub(crate) mod math;
 mod pace;
 mod program;
 mod readback;

@@ -8,7 +8,7 @@ const POINTS: usize = 64;
 
 #[test]
 #[ignore = "needs `adepbx data fetch`"]
-fn f32_errors_are_within_two_percent_of_f64() {
+fn f32_errors_are_within_half_a_percent_of_f64() {
     println!("\n| function | anywhere | near the optimum |\n| --- | --- | --- |");
     let mut worst = Vec::new();
     for case in Case::all(30, 1000, &Data::Cache) {
@@ -27,5 +27,5 @@ fn f32_errors_are_within_two_percent_of_f64() {
         println!("| {} | {anywhere:.0e} | {near:.0e} |", case.problem.name);
         worst.extend([anywhere, near]);
     }
-    assert!(worst.iter().all(|&difference| difference < 0.02));
+    assert!(worst.iter().all(|&difference| difference < 0.005));
 }
