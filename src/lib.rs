@@ -33,6 +33,8 @@ mod error;
 mod named;
 mod problem;
 mod run;
+#[cfg(feature = "study")]
+pub mod study;
 pub mod suite;
 mod text_file;
 

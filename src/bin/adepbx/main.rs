@@ -1,6 +1,7 @@
 //! The command line.
 
 mod bar;
+mod compare;
 mod data;
 mod devices;
 mod eval;
@@ -32,6 +33,8 @@ enum Command {
     Run(Box<run::Arguments>),
     /// Print a function's value at each point of a file
     Eval(Box<eval::Arguments>),
+    /// Compare algorithms on a benchmark suite, and write tables and a report
+    Compare(Box<compare::Arguments>),
     /// Manage the CEC organisers' data
     #[command(subcommand)]
     Data(data::Command),
@@ -73,6 +76,7 @@ fn main() -> ExitCode {
         Command::Devices(arguments) => devices::main(&arguments, &mut out),
         Command::Run(arguments) => run::main(&arguments, &mut out),
         Command::Eval(arguments) => eval::main(&arguments, &mut out),
+        Command::Compare(arguments) => compare::main(&arguments, &mut out),
         Command::Data(command) => data::main(&command, &mut out),
     };
     let flushed = out.flush().map_err(Failure::from);

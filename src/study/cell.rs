@@ -1,0 +1,111 @@
+//! The runs of one entry on one function.
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::Summary;
+use super::plan::Job;
+use super::settings::Settings;
+use super::trace::Curves;
+use crate::{Algorithm, StopReason};
+
+/// The runs of one entry on one function.
+#[derive(Clone, Debug)]
+pub struct Cell {
+    pub(super) job: Job,
+    pub(super) label: String,
+    pub(super) record: Record,
+}
+
+/// One run of a cell.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Run {
+    /// How far its best value is above the function's minimum.
+    pub error: f64,
+    /// The evaluations made.
+    pub evaluations: u64,
+    /// The generations made after the first population.
+    pub generations: u64,
+    /// Why it ended.
+    pub stop: StopReason,
+    /// The evaluations at the end of the generation that reached the protocol's accuracy.
+    pub evaluations_to_accuracy: Option<u64>,
+    /// The error after the last generation that ended within each of
+    /// [`Results::checkpoints`](super::Results::checkpoints). There is none at a checkpoint
+    /// smaller than the first population.
+    pub checkpoint_errors: Vec<Option<f64>>,
+}
+
+/// A cell as it is stored, with all that it was made from.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Record {
+    pub settings: Settings,
+    pub function: usize,
+    pub probe: f64,
+    pub key: String,
+    pub algorithm: Algorithm,
+    pub runs: Vec<Run>,
+    pub curves: Curves,
+    pub elapsed: Duration,
+}
+
+impl Cell {
+    /// The function's number.
+    pub fn function(&self) -> usize {
+        self.job.function
+    }
+
+    /// The entry's label.
+    pub fn label(&self) -> &str {
+        &self.label
+    }
+
+    /// The seed with which an [`Optimizer`](crate::Optimizer) repeats these runs.
+    pub fn seed(&self) -> u64 {
+        self.record.settings.seed_of(self.function())
+    }
+
+    /// Each run, in order.
+    pub fn runs(&self) -> &[Run] {
+        &self.record.runs
+    }
+
+    /// The statistics of the runs' final errors.
+    pub fn summary(&self) -> Summary {
+        Summary::of(self.runs().iter().map(|run| run.error))
+    }
+
+    /// The share of the runs that reached the protocol's accuracy, if it names one.
+    pub fn success_rate(&self) -> Option<f64> {
+        let accuracy = self.record.settings.suite.accuracy(self.function());
+        accuracy.map(|_| self.successes().count() as f64 / self.runs().len() as f64)
+    }
+
+    /// The mean evaluations of the successful runs, divided by the success rate, if any succeeded.
+    pub fn success_performance(&self) -> Option<f64> {
+        let rate = self.success_rate().filter(|&rate| rate > 0.0)?;
+        Some(Summary::of(self.successes()).mean / rate)
+    }
+
+    /// The time that the batch took, without the device's set-up.
+    pub fn elapsed(&self) -> Duration {
+        self.record.elapsed
+    }
+
+    /// The evaluations that each successful run needed.
+    pub(super) fn successes(&self) -> impl Iterator<Item = f64> {
+        let counts = self
+            .runs()
+            .iter()
+            .filter_map(|run| run.evaluations_to_accuracy);
+        counts.map(|count| count as f64)
+    }
+
+    /// The final errors as tests and ranks see them.
+    pub(super) fn comparable_errors(&self) -> Vec<f64> {
+        let comparable = |run: &Run| self.record.settings.comparable(run.error);
+        self.runs().iter().map(comparable).collect()
+    }
+}

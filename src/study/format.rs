@@ -1,0 +1,104 @@
+//! The stored forms of a campaign's settings and cells.
+//!
+//! The settings are JSON, for people to read. A cell is [`MAGIC`], the version and the CRC-32 of
+//! the rest (four bytes each, low byte first), and then CBOR, which keeps every float exactly.
+
+use std::io::{self, Write};
+
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::cell::Record;
+use super::settings::Settings;
+
+const VERSION: u32 = 1;
+const FORMAT: &str = "adepbx campaign";
+const MAGIC: &[u8] = b"adepbx cell\n";
+
+pub(super) fn write_settings(settings: &Settings, out: &mut dyn Write) -> io::Result<()> {
+    let document = json!({ "format": FORMAT, "version": VERSION, "settings": settings });
+    writeln!(out, "{document:#}")
+}
+
+pub(super) fn read_settings(bytes: &[u8]) -> Result<Settings, String> {
+    let refuse = |cause: String| {
+        format!("it is damaged, or not an {FORMAT} ({cause}): choose another folder")
+    };
+    let document: Value =
+        serde_json::from_slice(bytes).map_err(|error| refuse(error.to_string()))?;
+    let version = document["version"]
+        .as_u64()
+        .filter(|_| document["format"] == FORMAT);
+    check_version(version.ok_or_else(|| refuse("no format and version".into()))?)?;
+    Settings::deserialize(&document["settings"]).map_err(|error| refuse(error.to_string()))
+}
+
+pub(super) fn write_record(record: &Record, out: &mut dyn Write) -> io::Result<()> {
+    let mut body = Vec::new();
+    ciborium::into_writer(record, &mut body).map_err(io::Error::other)?;
+    out.write_all(MAGIC)?;
+    out.write_all(&VERSION.to_le_bytes())?;
+    out.write_all(&crc32fast::hash(&body).to_le_bytes())?;
+    out.write_all(&body)
+}
+
+pub(super) fn read_record(bytes: &[u8]) -> Result<Record, String> {
+    let damaged = |cause: &str| format!("the cell is damaged ({cause}): delete it to run it again");
+    let header = || {
+        let (version, rest) = bytes.strip_prefix(MAGIC)?.split_first_chunk()?;
+        let (checksum, body) = rest.split_first_chunk()?;
+        Some((
+            u32::from_le_bytes(*version),
+            u32::from_le_bytes(*checksum),
+            body,
+        ))
+    };
+    let (version, checksum, body) = header().ok_or_else(|| damaged("no header"))?;
+    check_version(version.into())?;
+    if crc32fast::hash(body) != checksum {
+        return Err(damaged("wrong checksum"));
+    }
+    let record: Record =
+        ciborium::from_reader(body).map_err(|error| damaged(&error.to_string()))?;
+    let checkpoints = record.settings.checkpoints().len();
+    let whole = record.runs.len() == record.settings.runs
+        && (record.runs.iter()).all(|run| run.checkpoint_errors.len() == checkpoints);
+    whole
+        .then_some(record)
+        .ok_or_else(|| damaged("results are missing"))
+}
+
+fn check_version(version: u64) -> Result<(), String> {
+    match version == u64::from(VERSION) {
+        true => Ok(()),
+        false => Err(format!(
+            "it has format version {version}, and this release reads version {VERSION}: use a \
+             newer adepbx, or another folder"
+        )),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_float_survives_storage_bit_for_bit() {
+        let stored = include_bytes!("../../tests/fixtures/campaign_v1/cells/f01-adepbx.cell");
+        let mut record = read_record(stored).unwrap();
+        for value in [
+            f64::NAN,
+            f64::INFINITY,
+            -f64::INFINITY,
+            -0.0,
+            5e-324,
+            0.1 + 0.2,
+        ] {
+            record.runs[0].error = value;
+            let mut bytes = Vec::new();
+            write_record(&record, &mut bytes).unwrap();
+            let read = read_record(&bytes).unwrap().runs[0].error;
+            assert_eq!(read.to_bits(), value.to_bits());
+        }
+    }
+}

@@ -1,0 +1,235 @@
+//! A campaign that has been checked, and the computing of its cells.
+
+use std::collections::{BTreeMap, HashMap};
+use std::ops::ControlFlow;
+
+use super::cell::Record;
+use super::settings::{Settings, device_name};
+use super::trace::Tracer;
+use super::{Campaign, Cell, Entry, paper};
+use crate::suite::{Data, Suite};
+use crate::{Device, Error, Evaluator, Goal, Optimizer, Precision, Problem, Result};
+
+/// Each run's samples stay in memory until its cell ends.
+const MAX_RUNS: usize = 10_000;
+
+/// Two copies of the data are the same if their probes agree this closely. That lets through
+/// another processor's rounding.
+const PROBE_TOLERANCE: f64 = 1e-7;
+
+/// Names a cell: a function's number and an entry's index.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Job {
+    pub function: usize,
+    pub entry: usize,
+}
+
+struct Function {
+    problem: Problem<'static>,
+    /// Its noiseless error at a fixed point, which tells data apart wherever the files lie.
+    probe: f64,
+}
+
+pub(super) struct Plan {
+    pub settings: Settings,
+    pub entries: Vec<Entry>,
+    functions: BTreeMap<usize, Function>,
+    device: Device,
+}
+
+impl Plan {
+    /// Loads every function, opens the device, and tries every entry on it. Writes nothing.
+    pub fn new(campaign: &Campaign) -> Result<Self> {
+        let Campaign {
+            suite, dim, runs, ..
+        } = *campaign;
+        if !(1..=MAX_RUNS).contains(&runs) {
+            let reason = format!("must be from 1 to {MAX_RUNS}; got {runs}");
+            return Err(Error::setting("runs", reason));
+        }
+        let entries = entries(campaign)?;
+        let functions = (campaign.functions.iter())
+            .map(|&number| Ok((number, Function::load(campaign, number)?)))
+            .collect::<Result<BTreeMap<_, _>>>()?;
+        let Some((&function, first)) = functions.first_key_value() else {
+            return Err(Error::setting("functions", "needs at least one; got none"));
+        };
+        let device = campaign
+            .device
+            .resolve(&first.problem, campaign.precision)?;
+        let trial = Evaluator::new(&first.problem, device.clone(), campaign.precision)?;
+        let settings = Settings {
+            suite,
+            dim,
+            instance: match campaign.data {
+                Data::Instance(seed) => Some(seed),
+                Data::Cache | Data::Directory(_) => None,
+            },
+            noise: campaign.noise,
+            runs,
+            evaluations: campaign.evaluations.unwrap_or(suite.evaluations(dim)),
+            stop_error: suite.stop_error().filter(|_| campaign.early_stop),
+            population: campaign.population,
+            repair: campaign.repair,
+            polish: campaign.polish,
+            device: device_name(trial.device()),
+            precision: trial.precision(),
+            // Below 2^53, so that the seed survives any JSON reader.
+            seed: campaign.seed.unwrap_or_else(|| rand::random::<u64>() >> 11),
+        };
+        let plan = Self {
+            settings,
+            entries,
+            functions,
+            device,
+        };
+        for entry in 0..plan.entries.len() {
+            plan.optimizer(Job { function, entry })
+                .session(Goal::Minimize)?;
+        }
+        Ok(plan)
+    }
+
+    pub fn functions(&self) -> impl Iterator<Item = usize> {
+        self.functions.keys().copied()
+    }
+
+    pub fn jobs(&self) -> impl Iterator<Item = Job> {
+        let row = |function| (0..self.entries.len()).map(move |entry| Job { function, entry });
+        self.functions().flat_map(row)
+    }
+
+    /// The jobs that have no cell among `finished`.
+    pub fn pending(&self, finished: &[Cell]) -> Vec<Job> {
+        let is_pending = |job: &Job| finished.iter().all(|cell| cell.job != *job);
+        self.jobs().filter(is_pending).collect()
+    }
+
+    /// A job's rough cost, for the time remaining. A composition evaluates ten functions.
+    pub fn effort(&self, job: Job) -> f64 {
+        match (self.settings.suite, job.function) {
+            (Suite::Cec2005, 15..) => 10.0,
+            _ => 1.0,
+        }
+    }
+
+    /// Makes all the runs of a cell in one batch. `advanced` gets the share done after each
+    /// generation; if it breaks there is no record.
+    pub fn compute(
+        &self,
+        job: Job,
+        mut advanced: impl FnMut(f64) -> ControlFlow<()>,
+    ) -> Result<Option<Record>> {
+        let mut session = self.optimizer(job).session(Goal::Minimize)?;
+        let mut tracer = Tracer::new(&self.settings, job.function);
+        while session.step()? {
+            let progress = session.progress();
+            tracer.observe(progress.runs());
+            if advanced(progress.fraction()).is_break() {
+                return Ok(None);
+            }
+        }
+        tracer.observe(session.progress().runs());
+        let outcome = session.run()?;
+        let entry = &self.entries[job.entry];
+        Ok(Some(Record {
+            settings: self.settings.clone(),
+            function: job.function,
+            probe: self.functions[&job.function].probe,
+            key: entry.key(),
+            algorithm: entry.algorithm.clone(),
+            runs: tracer.runs(&outcome),
+            curves: tracer.curves(),
+            elapsed: outcome.cost().elapsed,
+        }))
+    }
+
+    /// Why `record` is not what computing `job` would give, if it is not.
+    pub fn objection(&self, job: Job, record: &Record) -> Option<String> {
+        let Job { function, entry } = job;
+        let (entry, probe) = (&self.entries[entry], self.functions[&function].probe);
+        if (record.function, &record.key) != (function, &entry.key()) {
+            let (number, key) = (record.function, &record.key);
+            Some(format!(
+                "it holds F{number} {key:?}, not F{function} {:?}",
+                entry.key()
+            ))
+        } else if record.algorithm != entry.algorithm {
+            let (there, here) = (&record.algorithm, &entry.algorithm);
+            Some(format!(
+                "the algorithm is {there:?} there and {here:?} here"
+            ))
+        } else if (record.probe - probe).abs() > PROBE_TOLERANCE * probe.abs() {
+            Some(format!(
+                "the data differs: at one point, F{function} has error {:?} there and {probe:?} here",
+                record.probe
+            ))
+        } else {
+            self.settings.difference(&record.settings)
+        }
+    }
+
+    pub fn cell(&self, job: Job, record: Record) -> Cell {
+        let label = self.entries[job.entry].label().to_owned();
+        Cell { job, label, record }
+    }
+
+    fn optimizer(&self, job: Job) -> Optimizer<'static> {
+        let (settings, entry) = (&self.settings, &self.entries[job.entry]);
+        let mut optimizer = Optimizer::new(self.functions[&job.function].problem.clone())
+            .algorithm(entry.algorithm.clone())
+            .device(self.device.clone())
+            .precision(settings.precision)
+            .runs(settings.runs)
+            .seed(settings.seed_of(job.function))
+            .max_evaluations(settings.evaluations)
+            .polish(settings.polish);
+        if let Some(individuals) = entry.population.or(settings.population) {
+            optimizer = optimizer.population(individuals);
+        }
+        if let Some(repair) = settings.repair {
+            optimizer = optimizer.repair(repair);
+        }
+        if let Some(error) = settings.stop_error {
+            optimizer = optimizer.target_error(error);
+        }
+        optimizer
+    }
+}
+
+impl Function {
+    fn load(campaign: &Campaign, number: usize) -> Result<Self> {
+        let noisy = campaign
+            .suite
+            .problem(number, campaign.dim, &campaign.data)?;
+        let quiet = noisy.clone().without_noise();
+        let coordinate = |index: usize| (389 * index % 1009) as f64 / 1009.0 - 0.5;
+        let point: Vec<_> = (1..=campaign.dim).map(coordinate).collect();
+        let found = Evaluator::new(&quiet, Device::Cpu, Some(Precision::F64))?.evaluate(&point)?;
+        Ok(Self {
+            problem: if campaign.noise { noisy } else { quiet },
+            probe: found[0].error().unwrap_or(f64::NAN),
+        })
+    }
+}
+
+fn entries(campaign: &Campaign) -> Result<Vec<Entry>> {
+    let entries = match &campaign.entries {
+        Some(entries) => entries.clone(),
+        None => (paper::ALGORITHMS.iter().map(|name| name.parse())).collect::<Result<_>>()?,
+    };
+    if entries.is_empty() {
+        return Err(Error::setting("algorithms", "needs at least one; got none"));
+    }
+    let mut labels = HashMap::new();
+    for entry in &entries {
+        if let Some(earlier) = labels.insert(entry.key(), entry.label()) {
+            let reason = format!(
+                "must all differ; {earlier:?} and {:?} are the same",
+                entry.label()
+            );
+            return Err(Error::setting("algorithms", reason));
+        }
+    }
+    Ok(entries)
+}

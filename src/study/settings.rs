@@ -1,0 +1,101 @@
+//! What decides a cell's results, besides its function and entry.
+
+use serde::{Deserialize, Serialize};
+
+use crate::suite::Suite;
+use crate::{DeviceInfo, DeviceKind, Precision, Repair};
+
+/// These are stored. A field added later needs a default that keeps the meaning of older folders.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Settings {
+    pub suite: Suite,
+    pub dim: usize,
+    /// The seed of generated data. Without one the data is the organisers'.
+    pub instance: Option<u64>,
+    pub noise: bool,
+    pub runs: usize,
+    pub evaluations: u64,
+    pub stop_error: Option<f64>,
+    pub population: Option<usize>,
+    pub repair: Option<Repair>,
+    pub polish: bool,
+    pub device: String,
+    pub precision: Precision,
+    pub seed: u64,
+}
+
+impl Settings {
+    /// Every setting by name, as people read it. Different values give different text.
+    pub fn describe(&self) -> Vec<(&'static str, String)> {
+        let switch = |on: bool| if on { "on" } else { "off" }.to_string();
+        let own = |value: Option<String>| value.unwrap_or("each algorithm's own".into());
+        let instance = self.instance.map(|seed| format!("instance {seed}"));
+        let stop = self.stop_error.map(|error| format!("at error {error:e}"));
+        vec![
+            ("suite", self.suite.to_string()),
+            ("dim", self.dim.to_string()),
+            ("data", instance.unwrap_or("the organisers'".into())),
+            ("noise", switch(self.noise)),
+            ("runs", self.runs.to_string()),
+            ("evaluations", self.evaluations.to_string()),
+            ("early stop", stop.unwrap_or(switch(false))),
+            (
+                "population",
+                own(self.population.map(|size| size.to_string())),
+            ),
+            ("repair", own(self.repair.map(|repair| repair.to_string()))),
+            ("polish", switch(self.polish)),
+            ("device", self.device.clone()),
+            ("precision", self.precision.to_string()),
+            ("seed", self.seed.to_string()),
+        ]
+    }
+
+    /// The first setting in which `stored` differs, with both values.
+    pub fn difference(&self, stored: &Self) -> Option<String> {
+        let mut pairs = self.describe().into_iter().zip(stored.describe());
+        let ((name, ours), (_, theirs)) = pairs.find(|(ours, theirs)| ours != theirs)?;
+        Some(format!("{name} is {theirs} there and {ours} here"))
+    }
+
+    /// The protocol's checkpoints that lie within the budget, and the budget.
+    pub fn checkpoints(&self) -> Vec<u64> {
+        let mut checkpoints = self.suite.checkpoints(self.dim);
+        checkpoints.retain(|&count| count < self.evaluations);
+        checkpoints.push(self.evaluations);
+        checkpoints
+    }
+
+    /// The seed of a function's runs. CEC 2005 wants related functions to start from the same
+    /// points, so they share one.
+    pub fn seed_of(&self, function: usize) -> u64 {
+        let group = match (self.suite, function) {
+            (Suite::Cec2005, 1..=4) => 1,
+            (Suite::Cec2005, 9..=10) => 9,
+            (Suite::Cec2005, 15..=17) => 15,
+            (Suite::Cec2005, 18..=20) => 18,
+            (Suite::Cec2005, 21..=23) => 21,
+            (Suite::Cec2005, 24..=25) => 24,
+            _ => function as u64,
+        };
+        // Above the bits of a typed seed, and below those that a JSON reader may drop.
+        self.seed ^ group << 40
+    }
+
+    /// An error as tests and ranks see it. Below the stop error, differences only say where the
+    /// last generation happened to land.
+    pub fn comparable(&self, error: f64) -> f64 {
+        match error.is_nan() {
+            true => f64::INFINITY,
+            false => error.max(self.stop_error.unwrap_or(f64::NEG_INFINITY)),
+        }
+    }
+}
+
+/// Leaves out the native engine's threads, which change no result.
+pub(super) fn device_name(device: &DeviceInfo) -> String {
+    match device.kind {
+        DeviceKind::Cpu => "native engine".into(),
+        kind => format!("{} ({}, {kind})", device.name, device.backend),
+    }
+}
