@@ -301,3 +301,38 @@ fn the_reports_hold_the_results_and_need_nothing_else() {
         assert!(!page.contains(absent), "{absent}");
     }
 }
+
+#[test]
+fn the_default_campaign_is_the_papers_six_beside_its_figures() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("data_sphere.txt"), "1.5 ".repeat(100)).unwrap();
+    let campaign = Campaign::new(Suite::Cec2005)
+        .functions([1])
+        .runs(2)
+        .seed(1)
+        .device(Device::Cpu);
+    let campaign = campaign.data(Data::Directory(folder.path().into()));
+    campaign.folder(folder.path()).run().unwrap();
+    let tables = fs::read_to_string(folder.path().join("tables.md")).unwrap();
+    for present in [
+        "| function | source | adepbx | de | jade | jde | sade | dms-l-pso |",
+        "| *paper* | *1.343e-62 (2.4e-61)* | *2.454e-28 (3.5e-28)* | *1.326e-54 (9.2e-54)* |",
+        "here they are enforced",
+    ] {
+        assert!(tables.contains(present), "{tables}");
+    }
+}
+
+#[test]
+fn a_runs_record_does_not_depend_on_the_runs_beside_it() {
+    let searching = campaign(&[6], &["sade", "dms-l-pso"])
+        .dim(5)
+        .evaluations(12_000);
+    let (few, many) = (
+        searching.clone().runs(2).run().unwrap(),
+        searching.runs(9).run().unwrap(),
+    );
+    for (few, many) in few.cells().iter().zip(many.cells()) {
+        assert_eq!(few.runs(), &many.runs()[..2]);
+    }
+}
