@@ -11,6 +11,9 @@ pub(super) const ALGORITHMS: [&str; 6] = ["adepbx", "de", "jade", "jde", "sade",
 const DIM: usize = 30;
 const EVALUATIONS: u64 = 300_000;
 
+/// The paper gives no population for the rivals.
+const STATED_POPULATION: (&str, usize) = ("adepbx", 100);
+
 /// A figure that is cut off in the source.
 const CUT: f64 = f64::NAN;
 
@@ -56,7 +59,7 @@ pub(super) fn figure(settings: &Settings, function: usize, entry: &Entry) -> Opt
         && settings.instance.is_none()
         && settings.noise;
     let same_method = entry.has_default_settings()
-        && population.is_none_or(|size| size == algorithm.default_population(DIM))
+        && population.is_none_or(|size| (algorithm.name(), size) == STATED_POPULATION)
         && !settings.polish;
     (same_work && same_method).then(|| TABLE[function - 1][column])
 }

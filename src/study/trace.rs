@@ -18,6 +18,8 @@ pub(super) struct Curves {
     pub scale_factor: Curve,
     pub crossover_rate: Curve,
     pub elite: Curve,
+    /// The most individuals that a run had alive.
+    pub population: usize,
 }
 
 pub(super) struct Tracer {
@@ -25,6 +27,7 @@ pub(super) struct Tracer {
     /// The rising evaluation counts at which runs are sampled, the checkpoints among them.
     marks: Vec<u64>,
     accuracy: Option<f64>,
+    population: usize,
     traces: Vec<Trace>,
 }
 
@@ -55,6 +58,7 @@ impl Tracer {
             checkpoints,
             marks,
             accuracy: settings.suite.accuracy(function),
+            population: 0,
             traces: vec![Trace::default(); settings.runs],
         }
     }
@@ -72,6 +76,7 @@ impl Tracer {
                     .evaluations_to_accuracy
                     .get_or_insert(snapshot.evaluations);
             }
+            self.population = self.population.max(snapshot.population);
             trace.latest = Some(snapshot).filter(|snapshot| snapshot.evaluations > 0);
         }
     }
@@ -104,6 +109,7 @@ impl Tracer {
             scale_factor: adapting(|snapshot| snapshot.scale_factor),
             crossover_rate: adapting(|snapshot| snapshot.crossover_rate),
             elite: adapting(|snapshot| snapshot.elite.map(|count| count as f64)),
+            population: self.population,
         }
     }
 

@@ -119,8 +119,7 @@ fn adaptation(
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let settings = &results.settings;
-    let population = (entry.population.or(settings.population))
-        .unwrap_or(entry.algorithm.default_population(settings.dim));
+    let population = results.cells()[index].record.curves.population;
     writeln!(
         out,
         "<section><h2>Adaptation of {}</h2>\n<p>The median and quartiles over the runs that are \
