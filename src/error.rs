@@ -8,7 +8,7 @@ use crate::problem::Solution;
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a call was refused or a run failed. Each message names the cause and the value received.
-#[derive(Debug, thiserror::Error)]
+#[derive(thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// One variable's bounds, starting box or starting value cannot be used.
@@ -123,6 +123,13 @@ pub enum Error {
     /// A Rust objective returned an error, which can be downcast to its own type.
     #[error("the objective failed: {0}")]
     Objective(#[source] Box<dyn std::error::Error + Send + Sync>),
+}
+
+/// The message, since this is what `unwrap` and a `main` that returns the error show.
+impl std::fmt::Debug for Error {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        std::fmt::Display::fmt(self, formatter)
+    }
 }
 
 impl Error {

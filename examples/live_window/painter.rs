@@ -92,10 +92,9 @@ impl Painter {
         pass.set_pipeline(&self.ground);
         pass.draw(0..4, 0..1);
         pass.set_pipeline(&self.dots);
-        let offset = |reals: u32| u64::from(reals) * REAL_BYTES;
         for points in population {
-            pass.set_vertex_buffer(0, points.positions.slice(offset(points.first_position)..));
-            pass.set_vertex_buffer(1, points.values.slice(offset(points.first_value)..));
+            pass.set_vertex_buffer(0, points.position_slice());
+            pass.set_vertex_buffer(1, points.value_slice());
             pass.draw(0..4, 0..points.count);
         }
     }

@@ -64,7 +64,7 @@ impl Search {
         if self.due.is_some_and(|due| due <= Instant::now()) {
             self.due = Some(Instant::now() + PACE);
             if self.session.record(&mut encoder)? == Status::Finished {
-                (self.due, outcome) = (None, Some(self.session.run()?));
+                (self.due, outcome) = (None, Some(self.session.outcome()?));
             }
         }
         let view = frame.texture.create_view(&Default::default());

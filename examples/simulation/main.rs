@@ -9,7 +9,6 @@ mod rods;
 use adepbx::{Bounds, Goal, Gpu, Optimizer, Problem};
 use rods::Rods;
 
-const POPULATION: usize = 48;
 const TOLERANCE: f64 = 0.01;
 
 fn main() -> adepbx::Result<()> {
@@ -17,17 +16,16 @@ fn main() -> adepbx::Result<()> {
     let gpu = Gpu::best()?;
     let problem = Problem::ask_tell(Bounds::uniform(4, 0.0..=50.0)?);
     let mut session = Optimizer::new(problem)
-        .device(gpu.clone())
-        .population(POPULATION)
+        .device(&gpu)
+        .population(48)
         .target(TOLERANCE)
         .session(Goal::Minimize)?;
 
-    let mut rods = None;
+    let buffers = session.trial_buffers().expect("the session is on a GPU");
+    let rods = Rods::new(gpu.device(), &buffers);
     while !session.is_finished() {
         let mut encoder = gpu.device().create_command_encoder(&Default::default());
         if let Some(trials) = session.record_ask(&mut encoder)? {
-            // The buffers are the same every time, so they are bound once.
-            let rods = rods.get_or_insert_with(|| Rods::new(gpu.device(), &trials, POPULATION));
             rods.record(&mut encoder, trials.count);
             session.record_tell(&mut encoder)?;
         }
@@ -36,7 +34,7 @@ fn main() -> adepbx::Result<()> {
         session.wait()?;
     }
 
-    let outcome = session.run()?;
+    let outcome = session.outcome()?;
     let (miss, simulations) = (outcome.value(), outcome.evaluations());
     println!("powers {:.3?}", outcome.position());
     println!("{miss:.4} degrees off after {simulations} simulations");

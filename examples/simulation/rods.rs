@@ -17,7 +17,8 @@ pub struct Rods {
 
 impl Rods {
     /// For up to `most` trials at a time.
-    pub fn new(device: &wgpu::Device, trials: &PointBuffers, most: usize) -> Self {
+    pub fn new(device: &wgpu::Device, trials: &PointBuffers) -> Self {
+        let most = trials.count as usize;
         let layout = storage_layout(device);
         let [first, second] = ["first", "second"].map(|label| {
             device.create_buffer(&wgpu::BufferDescriptor {

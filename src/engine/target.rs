@@ -29,6 +29,12 @@ impl From<Gpu> for Device {
     }
 }
 
+impl From<&Gpu> for Device {
+    fn from(gpu: &Gpu) -> Self {
+        Self::Gpu(gpu.clone())
+    }
+}
+
 impl std::str::FromStr for Device {
     type Err = Error;
 

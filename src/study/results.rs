@@ -12,8 +12,8 @@ pub(super) const SIGNIFICANCE: f64 = 0.05;
 
 /// Every cell of a campaign. It displays as plain tables of errors and ranks.
 ///
-/// Entries are ranked on each function by their mean error. With early stop, errors at or below
-/// the stop error count as equal in ranks and tests.
+/// Entries are ranked on each function by their mean error. Ranks and tests see eight
+/// significant digits and, with early stop, count errors at or below the stop error as equal.
 #[derive(Clone, Debug)]
 pub struct Results {
     pub(super) settings: Settings,

@@ -83,12 +83,13 @@ impl Settings {
     }
 
     /// An error as tests and ranks see it. Below the stop error, differences only say where the
-    /// last generation happened to land.
+    /// last generation happened to land, and past eight digits only how a minimum was rounded.
     pub fn comparable(&self, error: f64) -> f64 {
-        match error.is_nan() {
+        let error = match error.is_nan() {
             true => f64::INFINITY,
             false => error.max(self.stop_error.unwrap_or(f64::NEG_INFINITY)),
-        }
+        };
+        format!("{error:.7e}").parse().unwrap_or(error)
     }
 }
 

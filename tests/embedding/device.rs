@@ -15,7 +15,7 @@ fn downlevel(storage_buffers: u32) -> App {
 
 #[test]
 fn default_and_downlevel_limits_give_the_same_answer() {
-    let [usual, least] = [App::new(), downlevel(5)].map(|app| {
+    let [usual, least] = [App::new(), downlevel(4)].map(|app| {
         let optimizer = app.optimizer(bowl_problem()).max_generations(150);
         optimizer.minimize().unwrap()
     });
@@ -26,12 +26,12 @@ fn default_and_downlevel_limits_give_the_same_answer() {
 #[test]
 fn too_few_storage_buffers_are_refused_by_the_name_of_the_limit() {
     assert_refused(
-        downlevel(4).optimizer(bowl_problem()).minimize(),
-        "max_storage_buffers_per_shader_stage of at least 5; got 4",
+        downlevel(3).optimizer(bowl_problem()).minimize(),
+        "max_storage_buffers_per_shader_stage of at least 4; got 3",
     );
     assert_refused(
-        downlevel(6).optimizer(Problem::ask_tell(cube())).minimize(),
-        "max_storage_buffers_per_shader_stage of at least 7; got 6",
+        downlevel(5).optimizer(Problem::ask_tell(cube())).minimize(),
+        "max_storage_buffers_per_shader_stage of at least 6; got 5",
     );
 }
 

@@ -250,3 +250,37 @@ fn a_latin_hypercube_has_one_individual_in_each_stratum() {
         assert!(column.into_iter().eq(0..50));
     }
 }
+
+#[test]
+fn the_population_reaches_the_host_and_a_reseeded_session_equals_a_new_one() {
+    for device in devices() {
+        let optimizer = || {
+            Optimizer::new(Classic::Sphere.problem(3).unwrap())
+                .device(device.clone())
+                .islands(2)
+                .max_generations(4)
+        };
+        let mut session = optimizer().seed(1).session(Goal::Maximize).unwrap();
+        assert!(session.population(0).unwrap().is_empty() && session.outcome().is_err());
+        session.step().unwrap();
+        session.reseed(2);
+        let outcome = session.run().unwrap();
+        assert_eq!(
+            outcome.runs(),
+            optimizer().seed(2).maximize().unwrap().runs()
+        );
+        let population = session.population(0).unwrap();
+        assert!(population.len() == 200 && population.contains(outcome.solution()));
+        for individual in population {
+            let value: f64 = individual.position().iter().map(|x| x * x).sum();
+            assert!((individual.value() / value - 1.0).abs() < 1e-6);
+        }
+        assert!(
+            session
+                .population(1)
+                .unwrap_err()
+                .to_string()
+                .contains("got 1")
+        );
+    }
+}

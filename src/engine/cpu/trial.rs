@@ -17,8 +17,8 @@ pub(super) fn shrink<R: Real>(gene: R) -> R {
 
 #[inline(always)]
 pub(super) fn clamp<R: Real>(gene: R, lower: R, upper: R) -> R {
-    let raised = if gene > lower { gene } else { lower };
-    if raised < upper { raised } else { upper }
+    let raised = select_unpredictable(gene > lower, gene, lower);
+    select_unpredictable(raised < upper, raised, upper)
 }
 
 /// Twin: `unit_genes` in `shaders/precision`.
@@ -76,9 +76,12 @@ fn repair<R: Real>(job: &Job<R>, member: &Member, row: &mut [Chunk<R>]) {
     let genes = row.as_flattened_mut().iter_mut().zip(bounds);
     match job.task.repair {
         Mend::Midpoint => {
-            let parent = job.row(member.recipe.parent).as_flattened();
-            for ((gene, (&lower, &upper)), &parent) in genes.zip(parent) {
-                *gene = midpoint(*gene, parent, lower, upper);
+            let genes = row.as_flattened_mut();
+            let length = genes.len();
+            let parent = &job.row(member.recipe.parent).as_flattened()[..length];
+            let (lower, upper) = (&constants.lower[..length], &constants.upper[..length]);
+            for index in 0..length {
+                genes[index] = midpoint(genes[index], parent[index], lower[index], upper[index]);
             }
         }
         Mend::Clip | Mend::Skip => {

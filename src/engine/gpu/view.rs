@@ -2,6 +2,7 @@
 
 use super::GpuEngine;
 use crate::engine::Span;
+use crate::problem::Precision;
 use crate::problem::score::cells_per_score;
 
 /// Points and their values in the optimizer's own buffers.
@@ -16,6 +17,8 @@ use crate::problem::score::cells_per_score;
 pub struct PointBuffers {
     /// The number of points.
     pub count: u32,
+    /// The type of `Real`.
+    pub precision: Precision,
     /// The buffer of positions.
     pub positions: wgpu::Buffer,
     /// Where the first point starts, in `Real`s. A multiple of 4.
@@ -28,6 +31,25 @@ pub struct PointBuffers {
     pub first_value: u32,
     /// 1, or 2 in a constrained problem.
     pub value_stride: u32,
+}
+
+impl PointBuffers {
+    /// The positions, as `set_vertex_buffer` takes them.
+    pub fn position_slice(&self) -> wgpu::BufferSlice<'_> {
+        self.positions
+            .slice(self.bytes(self.first_position, self.position_stride))
+    }
+
+    /// The values, as `set_vertex_buffer` takes them.
+    pub fn value_slice(&self) -> wgpu::BufferSlice<'_> {
+        self.values
+            .slice(self.bytes(self.first_value, self.value_stride))
+    }
+
+    fn bytes(&self, first: u32, stride: u32) -> std::ops::Range<u64> {
+        let real = self.precision.bytes() as u64;
+        u64::from(first) * real..u64::from(first + self.count * stride) * real
+    }
 }
 
 impl GpuEngine {
@@ -64,6 +86,7 @@ impl GpuEngine {
         let layout = &self.kernel.layout;
         PointBuffers {
             count: count as u32,
+            precision: layout.precision,
             positions: positions.clone(),
             first_position: 0,
             position_stride: layout.stride() as u32,

@@ -105,6 +105,13 @@ impl Session<'_> {
         Ok(trials)
     }
 
+    /// The buffers of [`record_ask`](Self::record_ask), to bind before the first generation. The
+    /// count is the most that will ever be asked. `None` unless this is ask and tell on a GPU.
+    pub fn trial_buffers(&self) -> Option<PointBuffers> {
+        let most = self.rules.batch.total(|region| region.individuals);
+        self.cohorts[0].engine.as_gpu()?.trials(most as usize)
+    }
+
     /// Records the selection by the values that the caller's passes have written.
     pub fn record_tell(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<()> {
         self.check_asked()?;

@@ -38,6 +38,12 @@ impl Session<'_> {
         Ok(())
     }
 
+    /// Like [`restart`](Self::restart) in the same bounds, but with another seed from now on.
+    pub fn reseed(&mut self, seed: u64) {
+        (self.rules.seed, self.rules.settings.seed) = (seed, Some(seed));
+        self.deal_fresh_runs();
+    }
+
     /// Keeps the positions and evaluates them afresh, for when the objective has changed.
     ///
     /// The best point is forgotten, and budgets, schedules and adaptation start again, even if the

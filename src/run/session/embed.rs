@@ -2,7 +2,6 @@
 
 use super::{Session, Status};
 use crate::engine::Wait;
-use crate::engine::gpu::PointBuffers;
 use crate::error::{Error, Result};
 use crate::run::cohort::Phase;
 
@@ -75,29 +74,5 @@ impl Session<'_> {
     pub fn wait(&mut self) -> Result<()> {
         while self.land_all(Wait::Block)?.is_pending() {}
         self.report().map(drop)
-    }
-
-    /// The latest generation of a run, where it lies on the GPU: one entry for each population,
-    /// or several if it is larger than a binding. Empty until the first population has arrived, on
-    /// the native engine, or for no such run.
-    ///
-    /// The generation in flight only reads these places, so draw from them in the same frame, and
-    /// ask again after each `poll` or `record`. Values have no bias and are negated when maximising.
-    pub fn population_buffers(&self, run: usize) -> Vec<PointBuffers> {
-        let views = self
-            .cohorts
-            .get(run / self.rules.batch.runs)
-            .and_then(|cohort| {
-                let (engine, run) = (
-                    cohort.engine.as_gpu()?,
-                    cohort.runs.get(run % self.rules.batch.runs)?,
-                );
-                let spans = run.islands.iter().filter_map(|island| {
-                    let placed = island.unseeded.unwrap_or(island.size);
-                    (placed > 0).then(|| island.place().span(0, placed))
-                });
-                Some(spans.flat_map(|span| engine.view(span)).collect())
-            });
-        views.unwrap_or_default()
     }
 }

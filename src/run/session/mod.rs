@@ -3,6 +3,7 @@
 mod ask_tell;
 mod change;
 mod embed;
+mod inspect;
 #[cfg(test)]
 mod tests;
 
@@ -20,7 +21,7 @@ use super::{Cost, Optimizer, Outcome, Progress};
 use crate::engine::gpu::{DeviceInfo, Receipt};
 use crate::engine::{Target, Wait};
 use crate::error::{Error, Result};
-use crate::problem::{Objective, Precision, Problem};
+use crate::problem::{Bounds, Objective, Precision, Problem};
 
 /// What a call that never blocks found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,7 +31,7 @@ pub enum Status {
     Waiting,
     /// A generation has arrived.
     Advanced,
-    /// Every run has ended, so [`Session::run`] returns at once.
+    /// Every run has ended, and [`Session::outcome`] has the results.
     Finished,
 }
 
@@ -150,11 +151,7 @@ impl<'a> Session<'a> {
                     return Poll::Pending;
                 }
             }
-            Poll::Ready(Outcome::new(
-                &self.progress(),
-                self.device.clone(),
-                self.cost(),
-            ))
+            Poll::Ready(self.outcome())
         })
         .await
     }
@@ -323,6 +320,17 @@ impl<'a> Session<'a> {
         self.cohorts.iter().all(Cohort::is_finished)
     }
 
+    /// The results of a session that has finished. It never blocks.
+    pub fn outcome(&self) -> Result<Outcome> {
+        if !self.is_finished() {
+            return Err(Error::setting(
+                "session",
+                "has not finished: see its progress, or stop it",
+            ));
+        }
+        Outcome::new(&self.progress(), self.device.clone(), self.cost())
+    }
+
     /// Whether the session was loaded from a checkpoint.
     pub fn is_resumed(&self) -> bool {
         self.resumed.is_some()
@@ -331,6 +339,11 @@ impl<'a> Session<'a> {
     /// The runs as they stand.
     pub fn progress(&self) -> Progress<'_> {
         Progress::new(&self.rules, &self.cohorts, self.clock.elapsed())
+    }
+
+    /// The bounds in use.
+    pub fn bounds(&self) -> &Bounds {
+        &self.rules.bounds
     }
 
     /// The device in use.

@@ -1,0 +1,89 @@
+//! Looking at a whole population, on the GPU or on the host.
+
+use super::Session;
+use crate::engine::gpu::PointBuffers;
+use crate::engine::{Span, Step, Wait};
+use crate::error::{Error, Result};
+use crate::problem::Solution;
+use crate::problem::score::{Scores, cells_per_score};
+use crate::run::cohort::Phase;
+
+/// The numbers read back at a time.
+const BLOCK_NUMBERS: usize = 1 << 20;
+
+impl Session<'_> {
+    /// The cohort of a run, and the rows of each of its populations that hold individuals.
+    fn locate(&self, run: usize) -> Option<(usize, Vec<Span>)> {
+        let cohort = run / self.rules.batch.runs;
+        let run = self
+            .cohorts
+            .get(cohort)?
+            .runs
+            .get(run % self.rules.batch.runs)?;
+        let spans = run.islands.iter().map(|island| {
+            island
+                .place()
+                .span(0, island.unseeded.unwrap_or(island.size))
+        });
+        Some((cohort, spans.filter(|span| span.len > 0).collect()))
+    }
+
+    /// The latest generation of a run, where it lies on the GPU: one entry for each population,
+    /// or several if it is larger than a binding. Empty until the first population has arrived, on
+    /// the native engine, or for no such run.
+    ///
+    /// The generation in flight only reads these places, so draw from them in the same frame, and
+    /// ask again after each `poll` or `record`. Values have no bias and are negated when maximising.
+    pub fn population_buffers(&self, run: usize) -> Vec<PointBuffers> {
+        let views = self.locate(run).and_then(|(cohort, spans)| {
+            let engine = self.cohorts[cohort].engine.as_gpu()?;
+            Some(
+                spans
+                    .into_iter()
+                    .flat_map(|span| engine.view(span))
+                    .collect(),
+            )
+        });
+        views.unwrap_or_default()
+    }
+
+    /// Copies the latest generation of a run to the host, island after island. It blocks.
+    pub fn population(&mut self, run: usize) -> Result<Vec<Solution>> {
+        while self.land_all(Wait::Block)?.is_pending() {}
+        let refuse = |reason: String| Error::setting("population", reason);
+        let last = self.rules.settings.runs - 1;
+        let (cohort, spans) = self
+            .locate(run)
+            .ok_or_else(|| refuse(format!("runs are numbered 0 to {last}; got {run}")))?;
+        if self.cohorts[cohort].phase == Phase::Asked {
+            return Err(refuse(
+                "tell the values of the points asked for first".into(),
+            ));
+        }
+        let (dim, constrained) = (self.rules.space.dim(), self.rules.space.constrained);
+        let (most, width) = (BLOCK_NUMBERS / dim, cells_per_score(constrained));
+        let (mut solutions, mut cells) = (Vec::new(), Vec::new());
+        for span in spans {
+            for start in (0..span.len).step_by(most) {
+                let rows = span.place.span(start, most.min(span.len - start));
+                let scores = span.place.span(start * width, rows.len * width);
+                let step = Step {
+                    row_reads: vec![rows],
+                    cell_reads: vec![scores],
+                    ..Step::default()
+                };
+                let readback = self.cohorts[cohort].engine.run(&step)?;
+                readback.cells(scores, &mut cells);
+                let scores = Scores {
+                    cells: &cells,
+                    constrained,
+                };
+                let solution = |(index, x): (usize, &[f64])| {
+                    self.rules.solution(x.to_vec(), scores.get(index))
+                };
+                solutions.extend(readback.rows(rows).chunks(dim).enumerate().map(solution));
+            }
+        }
+        Ok(solutions)
+    }
+}
