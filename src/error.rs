@@ -120,6 +120,17 @@ pub enum Error {
         /// The best point that had reached the host.
         best: Option<Solution>,
     },
+    /// Another rank of a cluster failed.
+    #[error("on rank {rank}: {reason}")]
+    #[non_exhaustive]
+    Rank {
+        /// The rank.
+        rank: usize,
+        /// Its error's message.
+        reason: String,
+        /// Its error's [`is_bad_input`](Self::is_bad_input).
+        bad_input: bool,
+    },
     /// A Rust objective returned an error, which can be downcast to its own type.
     #[error("the objective failed: {0}")]
     Objective(#[source] Box<dyn std::error::Error + Send + Sync>),
@@ -143,6 +154,10 @@ impl Error {
                 | Self::File { .. }
                 | Self::Unsupported { .. }
                 | Self::TooLarge { .. }
+                | Self::Rank {
+                    bad_input: true,
+                    ..
+                }
         )
     }
 

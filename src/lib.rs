@@ -28,6 +28,8 @@
 
 pub mod algorithm;
 mod atomic_file;
+#[cfg(feature = "mpi")]
+mod cluster;
 mod engine;
 mod error;
 mod named;
@@ -39,6 +41,8 @@ pub mod suite;
 mod text_file;
 
 pub use algorithm::{Algorithm, Repair};
+#[cfg(feature = "mpi")]
+pub use cluster::Cluster;
 pub use engine::Device;
 pub use engine::gpu::{DeviceInfo, DeviceKind, Gpu, PointBuffers};
 pub use error::{Error, Result};

@@ -19,6 +19,7 @@ pub(crate) enum Purpose {
     Refining,
     Epoch,
     Migrating,
+    Rank,
 }
 
 impl Stream {

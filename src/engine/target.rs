@@ -55,8 +55,7 @@ impl Device {
     /// The device that `problem` would run on, opened: [`Device::Cpu`] or [`Device::Gpu`]. Opening
     /// once saves the set-up when many runs follow.
     pub fn resolve(&self, problem: &Problem, precision: Option<Precision>) -> Result<Self> {
-        let native_only = problem.violation.is_some()
-            || matches!(problem.objective, Objective::Point(_) | Objective::Batch(_));
+        let native_only = problem.is_native_only();
         let chosen = match (self, &problem.objective) {
             (Self::Cpu, Objective::Wgsl(_)) => {
                 return Err(Error::unsupported(

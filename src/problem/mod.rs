@@ -243,6 +243,12 @@ impl<'a> Problem<'a> {
         self.bias
     }
 
+    /// Whether a Rust closure keeps it off the GPU.
+    pub(crate) fn is_native_only(&self) -> bool {
+        self.violation.is_some()
+            || matches!(self.objective, Objective::Point(_) | Objective::Batch(_))
+    }
+
     /// Refuses parts that this form of objective would ignore.
     pub(crate) fn check(&self) -> crate::Result<()> {
         let wgsl = matches!(self.objective, Objective::Wgsl(_));

@@ -4,7 +4,7 @@ use super::island::{Colony, colonies};
 use super::settings::Settings;
 use super::start;
 use super::stop::Limits;
-use crate::algorithm::stream::Stream;
+use crate::algorithm::stream::{Purpose, Stream};
 use crate::algorithm::{Algorithm, MIN_POPULATION, Mend};
 use crate::engine::{Batch, Region, Space, Target};
 use crate::error::{Error, Result};
@@ -46,10 +46,7 @@ impl Rules {
         target: &Target,
         overlap: bool,
     ) -> Result<Self> {
-        // Below 2^53, so that the seed survives any JSON reader.
-        let seed = *settings
-            .seed
-            .get_or_insert_with(|| rand::random::<u64>() >> 11);
+        let seed = *settings.seed.get_or_insert_with(Settings::draw_seed);
         settings.precision = Some(target.precision);
         let space = Space::new(
             bounds,
@@ -86,7 +83,15 @@ impl Rules {
 
     /// The stream of run `index` of this session.
     pub fn stream(&self, index: usize) -> Stream {
-        Stream::new(self.seed).child(self.settings.first_run + index as u64)
+        let run = Stream::new(self.seed).child(self.settings.first_run + index as u64);
+        self.settings
+            .rank
+            .map_or(run, |rank| run.branch(Purpose::Rank).child(rank))
+    }
+
+    /// Whether a run has several populations, here or on other ranks.
+    pub fn has_islands(&self) -> bool {
+        self.islands.len() > 1 || self.settings.rank.is_some()
     }
 
     pub fn has_portfolio(&self) -> bool {

@@ -40,6 +40,9 @@ pub(super) struct Settings {
     pub collapse: Option<f64>,
     pub polish: bool,
     pub history: bool,
+    /// Set when this is one rank's part of a run on a cluster.
+    #[serde(skip)]
+    pub rank: Option<u64>,
 }
 
 impl Default for Settings {
@@ -67,11 +70,17 @@ impl Default for Settings {
             collapse: None,
             polish: false,
             history: false,
+            rank: None,
         }
     }
 }
 
 impl Settings {
+    /// Below 2^53, so that the seed survives any JSON reader.
+    pub fn draw_seed() -> u64 {
+        rand::random::<u64>() >> 11
+    }
+
     pub fn polishes(&self) -> bool {
         self.polish || self.algorithm == Algorithm::Auto
     }

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 
 use super::folder::Folder;
 use super::plan::Plan;
+use super::schedule::{self, Alone, Helpers};
 use super::{Cell, Entry, Results};
 use crate::suite::{Data, Suite};
 use crate::{Device, Precision, Repair, Result};
@@ -204,68 +205,32 @@ impl Campaign {
     /// dropped, no report is written, and the result is `None`.
     pub fn run_with(
         self,
+        observer: impl FnMut(Event) -> ControlFlow<()>,
+    ) -> Result<Option<Results>> {
+        self.carry_out(Plan::new(&self)?, &mut Alone, observer)
+    }
+
+    pub(super) fn carry_out(
+        &self,
+        mut plan: Plan,
+        helpers: &mut dyn Helpers,
         mut observer: impl FnMut(Event) -> ControlFlow<()>,
     ) -> Result<Option<Results>> {
-        let mut plan = Plan::new(&self)?;
         let folder = (self.folder.as_deref())
             .map(|path| Folder::open(path, &mut plan.settings, self.seed.is_none()))
             .transpose()?;
-        let mut cells = match &folder {
-            Some(folder) => folder.load(&plan)?,
-            None => Vec::new(),
-        };
-        if complete(&plan, folder.as_ref(), &mut cells, &mut observer)?.is_break() {
+        let cells = folder
+            .as_ref()
+            .map_or(Ok(Vec::new()), |folder| folder.load(&plan))?;
+        let Some(cells) =
+            schedule::complete(&plan, folder.as_ref(), cells, helpers, &mut observer)?
+        else {
             return Ok(None);
-        }
+        };
         let results = Results::new(plan, cells);
         if let Some(folder) = &folder {
             folder.write_reports(&results)?;
         }
         Ok(Some(results))
     }
-}
-
-/// Computes and saves the cells that are not among `cells` yet.
-fn complete(
-    plan: &Plan,
-    folder: Option<&Folder>,
-    cells: &mut Vec<Cell>,
-    observer: &mut impl FnMut(Event) -> ControlFlow<()>,
-) -> Result<ControlFlow<()>> {
-    let pending = plan.pending(cells);
-    let total: f64 = pending.iter().map(|&job| plan.effort(job)).sum();
-    let mut done = 0.0;
-    let mut flow = observer(Event::Started {
-        seed: plan.settings.seed,
-        cells: cells.len() + pending.len(),
-        saved: cells.len(),
-    });
-    for (index, &job) in pending.iter().enumerate() {
-        if flow.is_break() {
-            break;
-        }
-        let effort = plan.effort(job);
-        let record = plan.compute(job, |share| {
-            observer(Event::Advanced {
-                function: job.function,
-                label: plan.entries[job.entry].label(),
-                fraction: (done + share * effort) / total,
-            })
-        })?;
-        let Some(record) = record else {
-            return Ok(ControlFlow::Break(()));
-        };
-        if let Some(folder) = folder {
-            folder.save(&record)?;
-        }
-        let cell = plan.cell(job, record);
-        done += effort;
-        flow = observer(Event::Finished {
-            cell: &cell,
-            remaining: pending.len() - index - 1,
-            fraction: done / total,
-        });
-        cells.push(cell);
-    }
-    Ok(flow)
 }

@@ -24,6 +24,8 @@
 
 mod campaign;
 mod cell;
+#[cfg(feature = "mpi")]
+mod cluster;
 mod entry;
 mod folder;
 mod format;
@@ -31,6 +33,7 @@ mod paper;
 mod plan;
 mod report;
 mod results;
+mod schedule;
 mod settings;
 mod statistics;
 mod trace;

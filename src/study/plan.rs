@@ -18,7 +18,9 @@ const MAX_RUNS: usize = 10_000;
 const PROBE_TOLERANCE: f64 = 1e-7;
 
 /// Names a cell: a function's number and an entry's index.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
+)]
 pub(super) struct Job {
     pub function: usize,
     pub entry: usize,

@@ -33,6 +33,9 @@ pub struct Arguments {
     /// Print the result alone, as JSON
     #[arg(long)]
     json: bool,
+    /// Share the cells among the ranks that mpirun started
+    #[arg(long)]
+    mpi: bool,
     #[command(flatten)]
     protocol: ProtocolOptions,
     #[command(flatten)]
@@ -208,7 +211,12 @@ fn json(suite: Suite, results: &Results) -> Value {
 }
 
 pub fn main(arguments: &Arguments, out: &mut impl Write) -> Result<(), Failure> {
-    let Some(results) = campaign(arguments).run_with(observer())? else {
+    let ended = match arguments.mpi {
+        true => crate::cluster::compare(campaign(arguments), observer())?,
+        false => Some(campaign(arguments).run_with(observer())?),
+    };
+    let Some(ended) = ended else { return Ok(()) };
+    let Some(results) = ended else {
         note("the finished cells are saved: run the same command to continue");
         return Err(Failure::Interrupted);
     };

@@ -1,6 +1,7 @@
 //! The command line.
 
 mod bar;
+mod cluster;
 mod compare;
 mod data;
 mod devices;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use adepbx::{
-    Algorithm, Goal, Initialization, Island, Migration, Optimizer, Problem, Repair, Table,
+    Algorithm, Goal, Initialization, Island, Migration, Optimizer, Outcome, Problem, Repair, Table,
 };
 
 use crate::bar::{self, Bar};
@@ -21,6 +21,9 @@ pub struct Arguments {
     /// Add every generation of every run to the JSON
     #[arg(long, requires = "json")]
     history: bool,
+    /// Share the islands among the ranks that mpirun started
+    #[arg(long, conflicts_with = "checkpoint")]
+    mpi: bool,
     #[command(flatten)]
     problem: ProblemOptions,
     #[command(flatten)]
@@ -233,6 +236,42 @@ fn optimizer(
         .resume(checkpoint.resume))
 }
 
+/// Adds the progress bar and Ctrl-C.
+fn watch(optimizer: Optimizer) -> Optimizer {
+    let mut bar = Bar::new();
+    optimizer.on_generation(move |progress| {
+        bar.update(|| {
+            let (generation, value) = (progress.generation(), summary::short(progress.value()));
+            (
+                progress.fraction(),
+                format!("generation {generation}, best {value}"),
+            )
+        })
+    })
+}
+
+fn run_here(
+    optimizer: Optimizer,
+    goal: Goal,
+    options: &CheckpointOptions,
+) -> adepbx::Result<Outcome> {
+    let mut session = optimizer.session(goal)?;
+    match (&options.checkpoint, session.is_resumed()) {
+        (Some(_), true) => crate::note(format_args!(
+            "resuming at generation {}",
+            session.progress().generation()
+        )),
+        (Some(path), false) if options.resume => {
+            crate::note(format_args!(
+                "{} does not exist yet: starting afresh",
+                path.display()
+            ));
+        }
+        _ => {}
+    }
+    session.run()
+}
+
 pub fn main(arguments: &Arguments, out: &mut impl Write) -> Result<(), Failure> {
     let start = &arguments.search.start;
     let problem = arguments
@@ -243,32 +282,14 @@ pub fn main(arguments: &Arguments, out: &mut impl Write) -> Result<(), Failure> 
     } else {
         Goal::Minimize
     };
-    let mut bar = Bar::new();
-    let optimizer = optimizer(arguments, problem.clone())?.on_generation(move |progress| {
-        bar.update(|| {
-            let (generation, value) = (progress.generation(), summary::short(progress.value()));
-            (
-                progress.fraction(),
-                format!("generation {generation}, best {value}"),
-            )
-        })
-    });
-    let mut session = optimizer.session(goal)?;
-    match (&arguments.checkpoint.checkpoint, session.is_resumed()) {
-        (Some(_), true) => crate::note(format_args!(
-            "resuming at generation {}",
-            session.progress().generation()
-        )),
-        (Some(path), false) if arguments.checkpoint.resume => {
-            crate::note(format_args!(
-                "{} does not exist yet: starting afresh",
-                path.display()
-            ));
-        }
-        _ => {}
-    }
-    let outcome = session.run()?;
-    drop(session);
+    let optimizer = optimizer(arguments, problem.clone())?;
+    let outcome = match arguments.mpi {
+        true => crate::cluster::run(optimizer, goal, watch)?,
+        false => Some(run_here(watch(optimizer), goal, &arguments.checkpoint)?),
+    };
+    let Some(outcome) = outcome else {
+        return Ok(());
+    };
     let algorithm = arguments
         .search
         .algorithm

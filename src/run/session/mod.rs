@@ -2,6 +2,8 @@
 
 mod ask_tell;
 mod change;
+#[cfg(feature = "mpi")]
+mod cluster;
 mod embed;
 mod inspect;
 #[cfg(test)]

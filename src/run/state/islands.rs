@@ -55,6 +55,23 @@ impl Run {
         true
     }
 
+    /// Puts a point from another rank in the first island. Returns whether there was one.
+    pub(super) fn immigrate(&mut self, rules: &Rules, step: &mut Step) -> bool {
+        let island = &mut self.islands[0];
+        let Some((found, (own_best, _))) = self.immigrant.take().zip(island.best()) else {
+            return false;
+        };
+        let stream = self
+            .stream
+            .branch(Purpose::Rank)
+            .child(self.spent.generations);
+        let replaced = other_than(&mut stream.generator(), island.size, own_best);
+        step.row_writes
+            .push((island.place().span(replaced, 1), found.position));
+        island.rescore(rules, replaced, found.score, step);
+        true
+    }
+
     /// Starts each island that has stalled on a new life, once its best point is safe on the host.
     pub(super) fn restart_stalled(&mut self, rules: &Rules) {
         let mut remaining = rules.limits.remaining(self.spent);

@@ -45,6 +45,9 @@ pub(super) struct Run {
     polished: bool,
     pub finished: bool,
     pub history: Vec<Snapshot>,
+    /// A point from another rank, to take in before the next generation.
+    #[serde(skip)]
+    pub immigrant: Option<Found>,
     #[serde(skip)]
     awaited: Awaited,
 }
@@ -102,6 +105,7 @@ impl Run {
             polished: false,
             finished: false,
             history: Vec::new(),
+            immigrant: None,
             awaited: Awaited::default(),
         }
     }
@@ -191,12 +195,12 @@ impl Run {
             if self.stop.is_some() {
                 return self.fetch_leader(step) || self.wind_up(rules);
             }
-            if self.end_lives(rules) || self.migrate(rules, step) {
+            if self.end_lives(rules) || self.migrate(rules, step) || self.immigrate(rules, step) {
                 return false;
             }
             match self.portfolio {
                 Some(_) => self.start_lives(rules),
-                None if self.islands.len() > 1 => self.restart_stalled(rules),
+                None if rules.has_islands() => self.restart_stalled(rules),
                 None => {}
             }
         }
@@ -207,7 +211,7 @@ impl Run {
     /// Seeds the islands that are new, and evolves the others.
     fn plan_generation(&mut self, rules: &Rules, step: &mut Step) {
         let generation = self.spent.generations;
-        let watches = rules.settings.collapse.is_some() || self.islands.len() > 1;
+        let watches = rules.settings.collapse.is_some() || rules.has_islands();
         let samples = watches && (generation + 1).is_multiple_of(COLLAPSE_INTERVAL);
         let mut allowance =
             usize::try_from(rules.limits.remaining(self.spent)).unwrap_or(usize::MAX);
@@ -227,7 +231,7 @@ impl Run {
         }
         // Islands restart only once their best is on the host, so when that is must not depend on
         // the batch.
-        let eager = rules.settings.runs <= EAGER_RUNS && self.islands.len() == 1;
+        let eager = rules.settings.runs <= EAGER_RUNS && !rules.has_islands();
         if eager || samples || generation.is_multiple_of(FETCH_INTERVAL) {
             self.fetch_leader(step);
         }

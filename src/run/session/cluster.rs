@@ -1,0 +1,205 @@
+//! One batch of runs whose islands are shared among the ranks of a cluster.
+//!
+//! Each rank has an ordinary session with its part of the islands and of the budget. They meet
+//! every few generations to pass best points on and to learn whether to stop.
+
+use std::time::{Duration, Instant};
+
+use rand::RngExt;
+use serde::{Deserialize, Serialize};
+
+use super::Session;
+use crate::algorithm::Algorithm;
+use crate::algorithm::stream::{Purpose, Stream};
+use crate::cluster::Cluster;
+use crate::error::{Error, Result};
+use crate::problem::Goal;
+use crate::run::island::colonies;
+use crate::run::refiner::Found;
+use crate::run::settings::Settings;
+use crate::run::state::Run;
+use crate::run::stop::Limits;
+use crate::run::{Migration, Optimizer, Outcome, Progress, StopReason};
+
+/// The generations between meetings where there is no migration.
+const MEETING_INTERVAL: u64 = 50;
+
+/// What a rank says of one run at a meeting.
+#[derive(Serialize, Deserialize)]
+struct News {
+    champion: Option<Found>,
+    stop: Option<StopReason>,
+    finished: bool,
+}
+
+impl Optimizer<'_> {
+    /// Runs on every rank of `cluster`, each of which must call this with the same settings and
+    /// gets the same results.
+    ///
+    /// The islands are shared among the ranks, and the evaluations in proportion. With one island,
+    /// or with [`Algorithm::Auto`], each rank gets a copy. Migration passes best points between
+    /// ranks as well as within them. A history and a callback see one rank's part of the work.
+    pub fn run_on(mut self, cluster: &Cluster, goal: Goal) -> Result<Outcome> {
+        let seeds = cluster.share(Ok(self.settings.seed.unwrap_or_else(Settings::draw_seed)))?;
+        self.settings.seed = Some(seeds[0]);
+        self.device = cluster.local_device(&self.device, !self.problem.is_native_only());
+        let migration = self.settings.migration;
+        let mut session = None;
+        let opened = self.take_part(cluster).and_then(|part| part.session(goal));
+        let precisions = cluster.share(opened.map(|opened| session.insert(opened).precision()))?;
+        let Some(mut session) =
+            session.filter(|_| precisions.iter().all(|&each| each == precisions[0]))
+        else {
+            return Err(Error::setting(
+                "precision",
+                "the ranks' devices have different defaults, so set it",
+            ));
+        };
+        let started = Instant::now();
+        for meeting in 0.. {
+            if session.meet(cluster, migration, meeting)? {
+                break;
+            }
+        }
+        session.merge(cluster, started.elapsed())
+    }
+
+    /// Narrows the settings to this rank's islands and budget.
+    fn take_part(mut self, cluster: &Cluster) -> Result<Self> {
+        if self.checkpoint.path.is_some() {
+            return Err(Error::setting(
+                "checkpoint",
+                "a run on a cluster cannot be saved",
+            ));
+        }
+        let (rank, ranks, dim) = (cluster.rank(), cluster.size(), self.problem.bounds.dim());
+        let settings = &mut self.settings;
+        settings.check(self.problem.bias)?;
+        let copies = settings.island_count == 1;
+        if copies && settings.algorithm != Algorithm::Auto {
+            settings.island_count = ranks;
+            settings.islands = settings
+                .islands
+                .iter()
+                .cycle()
+                .take(ranks)
+                .cloned()
+                .collect();
+        } else if !copies && settings.island_count < ranks {
+            let reason = format!(
+                "{ranks} ranks need as many islands; got {}",
+                settings.island_count
+            );
+            return Err(Error::setting("islands", reason));
+        }
+        let all = colonies(settings, dim)?;
+        let limits = Limits::new(settings, &all, dim);
+        let first = |rank: usize| rank * settings.island_count / ranks;
+        let weight = |rank: usize| match settings.algorithm == Algorithm::Auto && copies {
+            true => rank as u128,
+            false => all[..first(rank)]
+                .iter()
+                .map(|colony| colony.size as u128)
+                .sum(),
+        };
+        let spent_before =
+            |total: u64, rank| (u128::from(total) * weight(rank) / weight(ranks)) as u64;
+        let evaluations = limits
+            .evaluations
+            .map(|total| spent_before(total, rank + 1) - spent_before(total, rank));
+        if evaluations == Some(0) {
+            return Err(Error::setting(
+                "evaluations",
+                format!("there are too few for rank {rank} to get any"),
+            ));
+        }
+        let own = first(rank)..first(rank + 1);
+        settings.island_count = own.len().max(1);
+        settings.islands = settings.islands.get(own).unwrap_or_default().to_vec();
+        (settings.evaluations, settings.generations) = (evaluations, limits.generations);
+        settings.migration = settings.migration.filter(|_| settings.island_count > 1);
+        settings
+            .start
+            .truncate(if rank == 0 { usize::MAX } else { 0 });
+        settings.rank = (ranks > 1).then_some(rank as u64);
+        Ok(self)
+    }
+}
+
+impl Session<'_> {
+    /// Works until the next meeting and holds it. Returns whether every rank has finished.
+    fn meet(
+        &mut self,
+        cluster: &Cluster,
+        migration: Option<(Migration, u64)>,
+        meeting: u64,
+    ) -> Result<bool> {
+        let interval = migration.map_or(MEETING_INTERVAL, |(_, interval)| interval);
+        let worked = (0..interval)
+            .map(|_| self.step())
+            .find(|stepped| !matches!(stepped, Ok(true)));
+        let news = worked.transpose().map(|_| {
+            let tell = |run: &Run| News {
+                champion: run.champion.clone(),
+                stop: run.stop,
+                finished: run.finished,
+            };
+            self.progress().all().map(tell).collect::<Vec<_>>()
+        });
+        let all = cluster.share(news)?;
+        let (rank, ranks) = (cluster.rank(), cluster.size());
+        let stream = Stream::new(self.rules.seed)
+            .branch(Purpose::Migrating)
+            .child(meeting)
+            .child(rank as u64);
+        let source = migration
+            .filter(|_| ranks > 1)
+            .map(|(migration, _)| match migration {
+                Migration::Ring => (rank + ranks - 1) % ranks,
+                Migration::Random => {
+                    (rank + stream.generator().random_range(1..ranks as u64) as usize) % ranks
+                }
+            });
+        for (index, run) in self
+            .cohorts
+            .iter_mut()
+            .flat_map(|cohort| &mut cohort.runs)
+            .enumerate()
+        {
+            use StopReason::{Interrupted, Target, Unbounded};
+            let mut stops = all.iter().filter_map(|news| news.get(index)?.stop);
+            run.stop = run
+                .stop
+                .or(stops.find(|stop| matches!(stop, Target | Unbounded | Interrupted)));
+            run.immigrant = source.and_then(|source| all[source].get(index)?.champion.clone());
+        }
+        Ok(all.iter().flatten().all(|news| news.finished))
+    }
+
+    /// Each run as the rank that did best has it, with the evaluations of all.
+    fn merge(&self, cluster: &Cluster, elapsed: Duration) -> Result<Outcome> {
+        let all = cluster.share(Ok((
+            self.progress().all().cloned().collect::<Vec<_>>(),
+            self.cost().dispatches,
+        )))?;
+        let merged = (0..self.rules.settings.runs).filter_map(|index| {
+            let parts = all.iter().filter_map(|(runs, _)| runs.get(index));
+            let mut best = parts.clone().min_by_key(|run| run.best().key())?.clone();
+            best.spent.evaluations = parts.clone().map(|run| run.spent.evaluations).sum();
+            best.spent.generations = parts.map(|run| run.spent.generations).max()?;
+            Some(best)
+        });
+        let (runs, mut cost) = (merged.collect::<Vec<_>>(), self.cost());
+        cost.dispatches = all.iter().map(|(_, dispatches)| dispatches).sum();
+        cost.elapsed = elapsed;
+        Outcome::new(
+            &Progress {
+                rules: &self.rules,
+                runs: vec![&runs],
+                elapsed,
+            },
+            self.device.clone(),
+            cost,
+        )
+    }
+}

@@ -1,0 +1,123 @@
+//! Sharing a campaign's cells among the ranks of a cluster.
+//!
+//! Rank 0 works like a campaign on its own, and between generations hands a cell to each rank that
+//! is free. It alone touches the folder.
+
+use std::collections::VecDeque;
+use std::ops::ControlFlow;
+
+use super::cell::Record;
+use super::plan::{Job, Plan};
+use super::schedule::Helpers;
+use super::settings::Settings;
+use super::{Campaign, Event, Results};
+use crate::cluster::{Cluster, Portable, from_rank, portable};
+use crate::error::{Error, Result};
+
+/// A cell, with the settings that rank 0 has settled on. `None` ends the work.
+type Order = Option<(Job, Settings)>;
+
+/// Every order for a cell gets one answer, which is empty if the work was ended first.
+type Answer = Portable<Option<Record>>;
+
+impl Campaign {
+    /// Like [`run_with`](Self::run_with), on every rank of `cluster`, with the same per-run
+    /// results. The ranks need devices of the same name.
+    ///
+    /// Only rank 0 calls `observer`, writes and returns results. The others return `None`.
+    pub fn run_on(
+        mut self,
+        cluster: &Cluster,
+        observer: impl FnMut(Event) -> ControlFlow<()>,
+    ) -> Result<Option<Results>> {
+        self.device = cluster.local_device(&self.device, true);
+        let mut plan = None;
+        cluster.share(Plan::new(&self).map(|made| plan = Some(made)))?;
+        let Some(plan) = plan else { return Ok(None) };
+        if cluster.rank() > 0 {
+            return serve(cluster, plan).map(|()| None);
+        }
+        let mut ranks = Ranks {
+            cluster,
+            jobs: vec![None; cluster.size()],
+        };
+        let results = self.carry_out(plan, &mut ranks, observer);
+        let dismissed = ranks.dismiss();
+        results.and_then(|results| dismissed.map(|()| results))
+    }
+}
+
+fn serve(cluster: &Cluster, mut plan: Plan) -> Result<()> {
+    while let Some((job, settings)) = cluster.receive::<Order>(0)? {
+        plan.settings.seed = settings.seed;
+        let ended = |_| {
+            if cluster.has_message_from(0) {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        };
+        let record = match (
+            plan.settings.difference(&settings),
+            plan.jobs().any(|own| own == job),
+        ) {
+            (None, true) => plan.compute(job, ended),
+            (difference, _) => {
+                let difference = difference.unwrap_or("the functions or algorithms differ".into());
+                Err(Error::setting(
+                    "cluster",
+                    format!("must be set up as on rank 0, but {difference}"),
+                ))
+            }
+        };
+        cluster.send(0, &portable(record))?;
+    }
+    Ok(())
+}
+
+struct Ranks<'a> {
+    cluster: &'a Cluster,
+    /// What each rank is computing.
+    jobs: Vec<Option<Job>>,
+}
+
+impl Ranks<'_> {
+    fn dismiss(self) -> Result<()> {
+        for (rank, job) in self.jobs.iter().enumerate().skip(1) {
+            self.cluster.send(rank, &Order::None)?;
+            if job.is_some() {
+                _ = self.cluster.receive::<Answer>(rank)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Helpers for Ranks<'_> {
+    fn exchange(&mut self, plan: &Plan, queue: &mut VecDeque<Job>) -> Result<Vec<(Job, Record)>> {
+        let mut finished = Vec::new();
+        for (rank, slot) in self.jobs.iter_mut().enumerate().skip(1) {
+            if let Some(job) = slot.take_if(|_| self.cluster.has_message_from(rank)) {
+                let answer = self.cluster.receive::<Answer>(rank)?.and_then(|record| {
+                    let record = record.ok_or(("it gave up a cell".into(), false))?;
+                    plan.objection(job, &record)
+                        .map_or(Ok(record), |objection| Err((objection, true)))
+                });
+                finished.push((job, from_rank(rank, answer)?));
+            }
+            if slot.is_none()
+                && let Some(job) = queue.pop_front()
+            {
+                self.cluster
+                    .send(rank, &Order::Some((job, plan.settings.clone())))?;
+                *slot = Some(job);
+            }
+        }
+        Ok(finished)
+    }
+
+    fn wait(&self) -> bool {
+        Cluster::pause();
+        self.jobs.iter().any(Option::is_some)
+    }
+}

@@ -1,0 +1,146 @@
+//! Two ranks on this machine, through `mpirun`.
+#![cfg(all(feature = "mpi", feature = "cli", unix))]
+
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+use serde_json::Value;
+
+fn mpirun(folder: &Path, ranks: usize, arguments: &str) -> Command {
+    let mut command = Command::new("mpirun");
+    command.args(["-n", &ranks.to_string(), env!("CARGO_BIN_EXE_adepbx")]);
+    command
+        .args(arguments.split_whitespace())
+        .arg("--mpi")
+        .current_dir(folder)
+        .stdin(Stdio::null());
+    // Open MPI: keep to loopback, and run in a container with few cores.
+    command.envs([
+        ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
+        ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
+        ("OMPI_MCA_rmaps_base_oversubscribe", "1"),
+        ("OMPI_MCA_pml", "ob1"),
+        ("OMPI_MCA_btl", "self,tcp"),
+        ("OMPI_MCA_btl_tcp_if_include", "lo"),
+        ("OMPI_MCA_oob_tcp_if_include", "lo"),
+    ]);
+    command
+}
+
+/// Parsing fails if more than one rank prints.
+#[track_caller]
+fn json(folder: &Path, ranks: usize, arguments: &str) -> Value {
+    let output = mpirun(folder, ranks, arguments)
+        .arg("--json")
+        .output()
+        .expect("these tests need mpirun");
+    assert!(
+        output.status.success(),
+        "{}",
+        String::from_utf8_lossy(&output.stderr)
+    );
+    serde_json::from_slice(&output.stdout).unwrap()
+}
+
+const CAMPAIGN: &str = "compare cec2005 --instance 1 --dim 5 --functions 1-12 --algorithms adepbx,jade --runs 4 --evaluations 1e4 --seed 3";
+
+fn cells(folder: &Path) -> Vec<(std::path::PathBuf, Vec<u8>)> {
+    let paths = std::fs::read_dir(folder.join("cells"))
+        .into_iter()
+        .flatten()
+        .map(|entry| entry.unwrap().path());
+    let whole = paths.filter(|path| path.extension().is_some_and(|extension| extension != "tmp"));
+    whole
+        .map(|path| (path.clone(), std::fs::read(path).unwrap()))
+        .collect()
+}
+
+#[test]
+fn two_ranks_give_the_results_of_one_even_after_losing_a_rank() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    let runs = |name: &str| std::fs::read(folder.join(name).join("runs.csv")).unwrap();
+    json(folder, 1, &format!("{CAMPAIGN} --out one"));
+    json(folder, 2, &format!("{CAMPAIGN} --out two"));
+    assert_eq!(runs("one"), runs("two"));
+
+    let mut command = mpirun(folder, 2, &format!("{CAMPAIGN} --out lossy"));
+    let mut launcher = command
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    while cells(&folder.join("lossy")).len() < 3 {
+        assert!(launcher.try_wait().unwrap().is_none());
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    let killed = Command::new("pkill")
+        .args(["-KILL", "-n", "-P", &launcher.id().to_string()])
+        .status();
+    assert!(killed.unwrap().success() && !launcher.wait().unwrap().success());
+    let saved = cells(&folder.join("lossy"));
+    json(folder, 2, &format!("{CAMPAIGN} --out lossy"));
+    assert!(
+        saved
+            .iter()
+            .all(|(path, bytes)| std::fs::read(path).unwrap() == *bytes)
+    );
+    assert_eq!(runs("one"), runs("lossy"));
+}
+
+#[test]
+fn ranks_share_a_runs_islands_and_its_budget_repeatably() {
+    let folder = tempfile::tempdir().unwrap();
+    for options in [
+        "--device gpu --algorithm adepbx,jade,de --migration random",
+        "--algorithm auto",
+    ] {
+        let arguments =
+            format!("run rastrigin --dim 5 --runs 2 --seed 1 --evaluations 90001 {options}");
+        let [first, second] = [(); 2].map(|()| json(folder.path(), 2, &arguments));
+        assert_eq!(first["runs"], second["runs"]);
+        let evaluations = first["runs"][1]["evaluations"].as_u64().unwrap();
+        assert!(
+            evaluations == 90_001
+                || (options.ends_with("auto") && (85_000..90_001).contains(&evaluations))
+        );
+        assert!(first["runs"][1]["value"].as_f64().unwrap() < 1e-4);
+    }
+}
+
+#[test]
+fn best_points_migrate_between_ranks_and_a_target_stops_them_all() {
+    let folder = tempfile::tempdir().unwrap();
+    // Rank 0 has the optimum but never moves; rank 1 would take hours to use its budget.
+    let stop = json(
+        folder.path(),
+        2,
+        "run rastrigin --dim 2 --start 0,0 --target 0 --generations 1e10 --algorithm de --set scale_factor=0",
+    );
+    assert_eq!(stop["runs"][0]["stop"], "target");
+    // A tie goes to rank 0, so the history is its own: 4 individuals that improve only by migration.
+    let copying = "run sphere --dim 2 --seed 1 --algorithm de --set scale_factor=0,crossover_rate=1 --population 4,4000 --generations 9 --history";
+    let result = json(
+        folder.path(),
+        2,
+        &format!("{copying} --migration ring --migration-interval 3"),
+    );
+    let history = result["runs"][0]["history"].as_array().unwrap();
+    assert_eq!(history[0]["population"], 4);
+    assert!(history[9]["value"].as_f64().unwrap() < history[0]["value"].as_f64().unwrap());
+}
+
+#[test]
+fn an_error_is_reported_once() {
+    let folder = tempfile::tempdir().unwrap();
+    let output = mpirun(folder.path(), 2, "run sphere --population 10,2")
+        .output()
+        .unwrap();
+    let message = String::from_utf8_lossy(&output.stderr);
+    assert_eq!(
+        (output.status.code(), message.matches("at least 4").count()),
+        (Some(2), 1),
+        "{message}"
+    );
+}
