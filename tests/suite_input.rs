@@ -7,7 +7,7 @@ use adepbx::suite::{Classic, Data, Suite};
 use adepbx::{Device, Evaluator, Problem, Result};
 
 fn assert_refused(result: Result<Problem>, phrases: &[&str]) {
-    let error = result.err().expect("an error");
+    let error = result.expect_err("a refusal");
     assert!(error.is_bad_input());
     for phrase in phrases {
         assert!(error.to_string().contains(phrase), "{error}");

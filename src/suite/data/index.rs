@@ -30,6 +30,8 @@ pub(super) fn download(project: &str, name: &str) -> Result<Vec<u8>, String> {
     Ok(get(&agent, &link, MAX_FILE_BYTES)?.0)
 }
 
+// ring lacks post-quantum key exchange, which a public file with a pinned checksum does not need.
+#[allow(deprecated)]
 fn agent() -> Agent {
     let tls = TlsConfig::builder()
         .root_certs(RootCerts::PlatformVerifier)

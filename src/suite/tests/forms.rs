@@ -1,10 +1,15 @@
 //! Calls a function's two forms directly, with a team size and a noise that the engines would
 //! choose for themselves.
 
+use std::sync::Mutex;
+
 use crate::engine::gpu::math::{library, probe};
 use crate::problem::function::{Function, NativeFunction};
 use crate::problem::lanes::{LANES, Lanes, Real};
 use crate::problem::{Objective, Precision, Problem};
+
+/// On OpenGL, wgpu panics when a thread waits six seconds for another to finish compiling.
+static ADAPTER: Mutex<()> = Mutex::new(());
 
 pub fn function<'a>(problem: &'a Problem) -> &'a dyn Function {
     match &problem.objective {
@@ -68,5 +73,6 @@ pub fn shader(
     }
     // There is a thread for each cell.
     cells.resize(cells.len().max(count * team), [0.0; 2]);
+    let _turn = ADAPTER.lock();
     probe::run(precision, &source, &cells)[..count].to_vec()
 }
