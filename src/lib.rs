@@ -39,6 +39,7 @@ mod run;
 pub mod study;
 pub mod suite;
 mod text_file;
+mod threads;
 
 pub use algorithm::{Algorithm, Repair};
 #[cfg(feature = "mpi")]

@@ -3,7 +3,7 @@
 alias Datum = Vector;
 
 fn constant(index: u32) -> Vector {
-    return constants.data[index];
+    return datum(index);
 }
 
 fn noise() -> Real {

@@ -14,7 +14,7 @@ fn objective_share() -> Vector {
         let end = min(start + TERM_BLOCK * TEAM, rows);
         var block: Real = 0.0;
         for (var row = start; row < end; row += TEAM) {
-            block += user_term(point, constants.data[row]);
+            block += user_term(point, datum(row));
         }
         sum += block;
     }

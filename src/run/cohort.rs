@@ -1,8 +1,7 @@
 //! The runs that share one engine, and the step between them.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::task::{Poll, ready};
-
-use rayon::prelude::*;
 
 use super::clock::Clock;
 use super::rules::Rules;
@@ -10,8 +9,8 @@ use super::state::Run;
 use crate::engine::{Engine, Landing, Step, Wait};
 use crate::error::{Error, Result};
 
-/// From so many trials on, the runs of a batch are ranked on several threads.
-const PARALLEL_TRIALS: usize = 4096;
+/// Each so many trials are worth a thread to rank their runs.
+const TRIALS_PER_THREAD: usize = 1024;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Phase {
@@ -105,16 +104,13 @@ impl<'a> Cohort<'a> {
             return Poll::Ready(Ok(false));
         }
         let (readback, elapsed) = (self.engine.readback(), clock.elapsed());
-        let absorb = |run: &mut Run| run.absorb(rules, readback, elapsed);
-        Poll::Ready(Ok(
-            match self.runs.len() > 1 && self.step.trials() >= PARALLEL_TRIALS {
-                true => self
-                    .runs
-                    .par_iter_mut()
-                    .map(absorb)
-                    .reduce(|| false, |a, b| a | b),
-                false => self.runs.iter_mut().map(absorb).fold(false, |a, b| a | b),
-            },
-        ))
+        let threads = (self.step.trials() / TRIALS_PER_THREAD).min(rayon::current_num_threads());
+        let advanced = AtomicBool::new(false);
+        crate::threads::for_each(&mut self.runs, threads, |run| {
+            if run.absorb(rules, readback, elapsed) {
+                advanced.store(true, Ordering::Relaxed);
+            }
+        });
+        Poll::Ready(Ok(advanced.into_inner()))
     }
 }

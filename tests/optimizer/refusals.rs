@@ -22,7 +22,6 @@ fn sphere() -> Optimizer<'static> {
 }
 
 #[test]
-#[expect(clippy::reversed_empty_ranges)]
 fn bad_bounds_name_the_variable_and_the_values() {
     assert_refused(
         Bounds::new([0.0..=1.0, 2.0..=1.5]),

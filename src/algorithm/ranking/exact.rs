@@ -17,7 +17,7 @@ impl Ranking {
 }
 
 /// The `sorted` best in order, then the rest of the `elite` best by index.
-pub(super) fn best_indices(scores: Scores, sorted: usize, elite: usize) -> Vec<u32> {
+fn best_indices(scores: Scores, sorted: usize, elite: usize) -> Vec<u32> {
     let sorted = sorted.clamp(1, scores.len());
     let listed = elite.clamp(sorted, scores.len());
     match scores.constrained {
@@ -63,21 +63,21 @@ fn select<K: Ord + Copy>(
 }
 
 /// The last key among the best so many, and how many individuals with just that key belong.
-struct Edge<K> {
-    key: K,
-    ties: usize,
+pub(super) struct Edge<K> {
+    pub key: K,
+    pub ties: usize,
 }
 
 impl<K: Ord + Copy> Edge<K> {
     /// Leaves the `count` least keys at the front.
-    fn new(keys: &mut [K], count: usize) -> Self {
+    pub fn new(keys: &mut [K], count: usize) -> Self {
         let (below, &mut key, _) = keys.select_nth_unstable(count - 1);
         let ties = 1 + below.iter().filter(|&&other| other == key).count();
         Self { key, ties }
     }
 
     #[inline]
-    fn admits(&mut self, key: K) -> bool {
+    pub fn admits(&mut self, key: K) -> bool {
         let tied = (key == self.key) & (self.ties > 0);
         self.ties -= usize::from(tied);
         (key < self.key) | tied

@@ -6,9 +6,12 @@
 //! are drawn by rejection against a [`Threshold`], found from a histogram of the distances below
 //! the last one. Whenever a sketch does not settle the ranking, the scores are read instead.
 
+use std::hint::select_unpredictable;
+
 use serde::{Deserialize, Serialize};
 
-use super::{Need, Ranking, exact};
+use super::exact::Edge;
+use super::{Need, Ranking};
 use crate::problem::Precision;
 use crate::problem::score::{Score, Scores};
 
@@ -86,20 +89,31 @@ impl Ranking {
         if !need.suits_a_sketch(size) {
             return Self::exact(scores, need);
         }
-        let threshold = need.by_rejection(size).then(|| {
-            let mut keys: Vec<_> = (0..size).map(key_at).collect();
-            let key = *keys.select_nth_unstable(need.elite - 1).1;
-            let below = keys.iter().filter(|&&other| other < key).count();
-            let tied = keys.iter().filter(|&&other| other == key).count();
-            Threshold::splitting(key, need.elite - below, tied)
-        });
-        let order = exact::best_indices(scores, need.listed(size), 0);
-        let index = order[order.len() - 1];
-        let key = key_at(index as usize);
-        if key == UNRANKED || threshold.is_some_and(|threshold| threshold.key == UNRANKED) {
+        let listed = need.listed(size);
+        let mut keys: Vec<_> = (0..size).map(key_at).collect();
+        // A head that suits a sketch is smaller than an elite that is drawn by rejection.
+        let within = need.elite.max(listed);
+        let outer = Edge::new(&mut keys, within);
+        if outer.key == UNRANKED {
+            drop(keys);
             return Self::exact(scores, need);
         }
-        let room = room_for(crowd.max(2 * order.len()), size);
+        let threshold = need.by_rejection(size).then(|| {
+            let left_out = keys[within..]
+                .iter()
+                .filter(|&&key| key == outer.key)
+                .count();
+            Threshold::splitting(outer.key, outer.ties, outer.ties + left_out)
+        });
+        let mut edge = Edge::new(&mut keys[..within], listed);
+        drop(keys);
+        let keyed = (0..size).map(|index| (key_at(index), index as u32));
+        let mut head: Vec<_> = keyed
+            .filter(|&(key, _)| key <= edge.key && edge.admits(key))
+            .collect();
+        head.sort_unstable();
+        let ((key, index), room) = (head[listed - 1], room_for(crowd.max(2 * listed), size));
+        let order: Vec<_> = head.iter().map(|entry| entry.1).collect();
         Self {
             need,
             best: scores.get(order[0] as usize),
@@ -189,18 +203,18 @@ fn sign_bit(precision: Precision) -> u64 {
 }
 
 /// `rank_key` of `shaders/score.wgsl`, except that the last key is [`UNRANKED`] at any precision.
+#[inline]
 pub(crate) fn device_key(score: Score, precision: Precision) -> u64 {
     let magnitude = match precision {
         Precision::F32 => (score.value.abs() as f32).to_bits().into(),
         Precision::F64 => score.value.abs().to_bits(),
     };
-    if score.value.is_nan() || score.violation > 0.0 {
-        UNRANKED
-    } else if score.value < 0.0 {
-        sign_bit(precision) - magnitude
-    } else {
-        sign_bit(precision) + magnitude
-    }
+    let (sign, ranked) = (
+        sign_bit(precision),
+        !score.value.is_nan() & (score.violation == 0.0),
+    );
+    let key = select_unpredictable(score.value < 0.0, sign - magnitude, sign + magnitude);
+    if ranked { key } else { UNRANKED }
 }
 
 fn value_of(key: u64, precision: Precision) -> f64 {

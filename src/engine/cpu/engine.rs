@@ -1,24 +1,19 @@
 //! Carries out steps, sharing the individuals among threads.
 
 use std::task::Poll;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use rayon::prelude::*;
-
-use super::generation::{Pass, Piece, advance};
-use super::job::{Constants, Job, Member, Successor};
+use super::generation::Pass;
+use super::job::Constants;
 use super::objective::{Evaluation, Form};
+use super::pass::Sweep;
 use super::store::Store;
-use super::variation;
 use crate::algorithm::strategy::Tally;
 use crate::engine::{
-    Batch, Engine, HostExchange, Landing, Readback, Space, Span, Step, Task, Usage, Wait,
+    Batch, Engine, HostExchange, Landing, Readback, Space, Span, Step, Usage, Wait,
 };
 use crate::error::{Error, Result};
-use crate::problem::lanes::{LANES, Real};
-
-/// Waking other threads costs more than this much work.
-const WORTH_SHARING: Duration = Duration::from_micros(60);
+use crate::problem::lanes::Real;
 
 pub(super) struct CpuEngine<'a, R> {
     evaluation: Evaluation<'a, R>,
@@ -87,157 +82,29 @@ impl<'a, R: Real> CpuEngine<'a, R> {
         }
     }
 
-    /// One pass over every task. Nothing that it computes depends on how it is shared out.
     fn pass(&mut self, step: &Step, pass: Pass) -> Result<()> {
-        let individuals: usize = step.tasks.iter().map(|task| task.plan.size as usize).sum();
-        if individuals == 0 {
+        if step.tasks.is_empty() {
             return Ok(());
         }
-        let started = Instant::now();
-        let worth_sharing = self.cost * individuals as f64 > WORTH_SHARING.as_secs_f64();
-        let threads = if worth_sharing {
-            rayon::current_num_threads()
-        } else {
-            1
-        };
-        let grain = if matches!(self.evaluation.form, Form::Point(_)) {
-            1
-        } else {
-            LANES
-        };
-        let shared = Shared {
-            evaluation: &self.evaluation,
-            constants: &self.results.constants,
-            batch: &self.batch,
-            table: &step.table,
-            pass,
-            piece: match threads {
-                1 => usize::MAX,
-                _ => individuals
-                    .div_ceil(8 * threads)
-                    .min(4096)
-                    .next_multiple_of(grain),
+        let (
+            started,
+            Results {
+                constants,
+                stores,
+                tallies,
             },
+        ) = (Instant::now(), &mut self.results);
+        let sweep = Sweep {
+            evaluation: &self.evaluation,
+            constants,
+            batch: &self.batch,
+            step,
+            pass,
         };
-        let mut tasks = step.tasks.iter().peekable();
-        let work = self
-            .results
-            .stores
-            .iter_mut()
-            .enumerate()
-            .filter_map(|(region, store)| {
-                Some((tasks.next_if(|task| task.old.region == region)?, store))
-            });
-        let run = |(task, store)| shared.run(task, store);
-        self.results.tallies = match threads {
-            1 => work.map(run).collect::<Result<_>>()?,
-            _ => work
-                .collect::<Vec<_>>()
-                .into_par_iter()
-                .map(run)
-                .collect::<Result<_>>()?,
-        };
-        let elapsed = started.elapsed();
-        self.cost = elapsed.as_secs_f64() * threads.min(2) as f64 / individuals as f64;
-        self.usage.device_time += elapsed;
+        sweep.run(stores, &mut self.cost, tallies)?;
+        self.usage.device_time += started.elapsed();
         self.usage.dispatches += u64::from(pass != Pass::Propose);
         Ok(())
-    }
-}
-
-/// What all the tasks of a pass have in common.
-struct Shared<'a, 'f, R> {
-    evaluation: &'a Evaluation<'f, R>,
-    constants: &'a Constants<R>,
-    batch: &'a Batch,
-    table: &'a [u32],
-    pass: Pass,
-    /// The individuals that a thread takes at a time.
-    piece: usize,
-}
-
-impl<R: Real> Shared<'_, '_, R> {
-    fn run(&self, task: &Task, store: &mut Store<R>) -> Result<Tally> {
-        let (constants, size) = (self.constants, task.plan.size as usize);
-        let [first, second] = &mut store.halves;
-        let (new, old) = if task.destination().half == 0 {
-            (first, second)
-        } else {
-            (second, first)
-        };
-        let (rows, cells) = old.parts();
-        let job = Job {
-            task,
-            plan: &task.plan,
-            constants,
-            table: self.table,
-            rows,
-            cells,
-            first_note: self
-                .batch
-                .region(task.old.region)
-                .first_note(constants.constrained),
-        };
-        let carrying = task
-            .variation
-            .filter(|&variation| variation::carries(variation));
-        let kept = if carrying.is_some() || self.pass != Pass::Whole {
-            size
-        } else {
-            0
-        };
-        store.members.resize(kept, Member::default());
-
-        let (rows, cells) = new.parts_mut();
-        let (slot, chunks, width) = (
-            task.plan.first_slot as usize,
-            constants.chunks,
-            constants.cells_per_score(),
-        );
-        let whole = Piece {
-            first: 0,
-            rows: &mut rows[slot * chunks..][..size * chunks],
-            cells: &mut cells[slot * width..][..size * width],
-            members: &mut store.members,
-        };
-        let tally = self.share(&job, whole)?;
-        if let Some(variation) = carrying.filter(|_| self.pass != Pass::Propose) {
-            let mut successor = Successor {
-                job: &job,
-                rows,
-                cells,
-            };
-            variation::carry(variation, &mut successor, &store.members);
-        }
-        Ok(tally)
-    }
-
-    /// Halves the piece until it is small enough for one thread.
-    fn share(&self, job: &Job<R>, piece: Piece<R>) -> Result<Tally> {
-        let size = piece.rows.len() / self.constants.chunks;
-        if size <= self.piece {
-            return advance(job, self.evaluation, self.pass, piece);
-        }
-        let half = (size / 2).next_multiple_of(self.piece);
-        let rows = piece.rows.split_at_mut(half * self.constants.chunks);
-        let cells = piece
-            .cells
-            .split_at_mut(half * self.constants.cells_per_score());
-        let members = piece.members.split_at_mut(half.min(piece.members.len()));
-        let front = Piece {
-            first: piece.first,
-            rows: rows.0,
-            cells: cells.0,
-            members: members.0,
-        };
-        let back = Piece {
-            first: piece.first + half,
-            rows: rows.1,
-            cells: cells.1,
-            members: members.1,
-        };
-        let (front, back) = rayon::join(|| self.share(job, front), || self.share(job, back));
-        Ok(front?.merge(back?))
     }
 }
 

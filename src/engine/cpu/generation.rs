@@ -37,7 +37,7 @@ pub(super) fn advance<R: Real>(
     job: &Job<'_, R>,
     evaluation: &Evaluation<'_, R>,
     pass: Pass,
-    piece: Piece<'_, R>,
+    piece: &mut Piece<'_, R>,
 ) -> Result<Tally> {
     let constants = job.constants;
     let mut scratch = Scratch::default();

@@ -4,6 +4,7 @@ mod engine;
 mod generation;
 mod job;
 mod objective;
+mod pass;
 mod random;
 mod store;
 mod trial;

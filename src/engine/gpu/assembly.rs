@@ -69,19 +69,35 @@ pub(super) fn assemble(program: &Program, layout: &Layout, space: &Space) -> Str
         Precision::F32 => wgsl!("precision/f32"),
         Precision::F64 => wgsl!("precision/f64"),
     };
-    let (space, data) = match layout.uniform_data {
-        Some(length) => ("uniform", format!("array<Datum, {length}>")),
-        None => ("storage, read", "array<Datum>".into()),
-    };
-    source += &format!(
-        "alias Data = {data};\n@group(0) @binding(1) var<{space}> constants: Constants;\n"
-    );
+    source += &constants(layout);
     source.extend(STAGES);
     source += match program.team == 1 && !program.external {
         true => wgsl!("solo"),
         false => wgsl!("team"),
     };
     source + &rows(layout) + &variations(&batch.variations) + &program.source
+}
+
+/// The binding of the constants, and `datum` to read their data.
+fn constants(layout: &Layout) -> String {
+    let (space, data) = match layout.uniform_data {
+        Some([length, _]) => ("uniform", format!("array<Datum, {length}>")),
+        None => ("storage, read", "array<Datum>".into()),
+    };
+    let mut source =
+        format!("alias Data = {data};\n@group(0) @binding(1) var<{space}> constants: Constants;\n");
+    let mut overflow = String::new();
+    if let Some(([first, _], second)) = layout.uniform_data.zip(layout.overflow()) {
+        let binding = FIXED_BINDINGS as usize + layout.shards();
+        source += &format!(
+            "@group(0) @binding({binding}) var<uniform> more_data: array<Datum, {second}>;\n"
+        );
+        overflow = format!("    if index >= {first}u {{ return more_data[index - {first}u]; }}\n");
+    }
+    source
+        + &format!(
+            "fn datum(index: u32) -> Datum {{\n{overflow}    return constants.data[index];\n}}\n"
+        )
 }
 
 /// `load_chunk` and `store_chunk` over as many bindings as the rows need.

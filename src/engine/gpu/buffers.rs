@@ -4,7 +4,7 @@ use wgpu::BufferUsages as Usages;
 
 use super::Kernel;
 use super::control::{DeviceTask, Header};
-use super::layout::Layout;
+use super::layout::{Layout, uniform_window};
 use crate::engine::{Space, Step};
 
 /// What an app needs to draw from a buffer or to copy it.
@@ -67,8 +67,30 @@ impl Buffers {
 
     /// Group 0.
     pub fn bind(&self, kernel: &Kernel) -> wgpu::BindGroup {
-        let fixed = [&self.control, &self.constants, &self.cells, &self.report];
-        bind(kernel, 0, fixed.into_iter().chain(&self.shards))
+        let window = |index: u64| {
+            let (size, end) = (uniform_window(&kernel.gpu), self.constants.size());
+            self.constants
+                .slice(index * size..end.min((index + 1) * size))
+        };
+        let constants = kernel
+            .layout
+            .uniform_data
+            .map_or(self.constants.slice(..), |_| window(0));
+        let fixed = [
+            self.control.slice(..),
+            constants,
+            self.cells.slice(..),
+            self.report.slice(..),
+        ];
+        let shards = self.shards.iter().map(|shard| shard.slice(..));
+        bind(
+            kernel,
+            0,
+            fixed
+                .into_iter()
+                .chain(shards)
+                .chain(kernel.layout.overflow().map(|_| window(1))),
+        )
     }
 
     pub fn write_control(&mut self, kernel: &Kernel, offset: usize, bytes: &[u8]) {
@@ -170,13 +192,17 @@ impl Buffers {
 pub(super) fn bind<'a>(
     kernel: &Kernel,
     group: u32,
-    buffers: impl IntoIterator<Item = &'a wgpu::Buffer>,
+    buffers: impl IntoIterator<Item = wgpu::BufferSlice<'a>>,
 ) -> wgpu::BindGroup {
     let entries = (0..)
         .zip(buffers)
         .map(|(binding, buffer)| wgpu::BindGroupEntry {
             binding,
-            resource: buffer.as_entire_binding(),
+            resource: wgpu::BindingResource::Buffer(wgpu::BufferBinding {
+                buffer: buffer.buffer(),
+                offset: buffer.offset(),
+                size: buffer.size().try_into().ok(),
+            }),
         });
     kernel
         .gpu

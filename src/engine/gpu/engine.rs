@@ -43,7 +43,7 @@ impl GpuEngine {
             let exchange = buffers
                 .exchange
                 .as_ref()
-                .map(|pair| buffers::bind(&kernel, 1, pair));
+                .map(|pair| buffers::bind(&kernel, 1, pair.iter().map(|buffer| buffer.slice(..))));
             Self {
                 own_group: buffers.bind(&kernel),
                 second_group: exchange.or(program.bind_group.clone().map(|(_, group)| group)),

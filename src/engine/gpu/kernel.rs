@@ -37,7 +37,13 @@ impl Kernel {
             };
             let written =
                 std::iter::repeat_n(WRITTEN, FIXED_BINDINGS as usize - 2 + layout.shards());
-            let own = buffer_layout(device, [READ, constants].into_iter().chain(written));
+            let own = buffer_layout(
+                device,
+                [READ, constants]
+                    .into_iter()
+                    .chain(written)
+                    .chain(layout.overflow().map(|_| Uniform)),
+            );
             let second = match &program.bind_group {
                 Some((layout, _)) => Some(layout.clone()),
                 None => program

@@ -27,8 +27,8 @@ pub(super) struct Layout {
     starts: Vec<(usize, usize)>,
     pub rows: u64,
     pub shard_rows: u64,
-    /// The vec4s of data, if the constants are a uniform buffer.
-    pub uniform_data: Option<usize>,
+    /// See [`Program::uniform_data`].
+    pub uniform_data: Option<[usize; 2]>,
     pub cell_bytes: u64,
     pub control_bytes: u64,
     pub report_bytes: u64,
@@ -49,6 +49,16 @@ pub(super) fn binding_limit(gpu: &Gpu) -> u64 {
         .max_storage_buffer_binding_size
         .min(limits.max_buffer_size)
         .min(i32::MAX as u64)
+}
+
+/// The bytes of a uniform binding: a power of two, so that the next one is aligned.
+pub(super) fn uniform_window(gpu: &Gpu) -> u64 {
+    1 << gpu
+        .device()
+        .limits()
+        .max_uniform_buffer_binding_size
+        .clamp(1, 1 << 16)
+        .ilog2()
 }
 
 impl Layout {
@@ -134,6 +144,13 @@ impl Layout {
 
     pub fn shards(&self) -> usize {
         self.rows.div_ceil(self.shard_rows) as usize
+    }
+
+    /// The vec4s in the second uniform binding, which comes after the rows.
+    pub fn overflow(&self) -> Option<usize> {
+        self.uniform_data
+            .map(|[_, second]| second)
+            .filter(|&second| second > 0)
     }
 
     pub fn bytes(&self) -> u64 {

@@ -1,6 +1,6 @@
 //! A problem's part of the shader, and how many threads share an individual.
 
-use super::layout::{FIXED_BINDINGS, Layout};
+use super::layout::{FIXED_BINDINGS, Layout, uniform_window};
 use super::{Gpu, user_source};
 use crate::engine::{Batch, Space};
 use crate::error::{Error, Result};
@@ -126,18 +126,15 @@ impl Program {
         Ok(())
     }
 
-    /// The vec4s of data, if they and the bounds are better kept in a uniform buffer: it fits,
-    /// and neighbouring threads read the same place. On lavapipe that is a third of a generation.
-    pub(super) fn uniform_data(&self, dim: usize, precision: Precision) -> Option<usize> {
+    /// The vec4s of data in each of one or two uniform bindings, if the constants are better read
+    /// that way: they fit, and neighbouring threads read the same place. The bounds open the first.
+    /// On lavapipe it saves a third of a Rastrigin generation, and half of a composition's.
+    pub(super) fn uniform_data(&self, dim: usize, precision: Precision) -> Option<[usize; 2]> {
+        let window = uniform_window(&self.gpu) as usize / (4 * precision.bytes());
+        let room = window.checked_sub(7 * dim.div_ceil(4) + 1)? + 1;
         let data = self.constants.len() / 4 + 1;
-        let bytes = (7 * dim.div_ceil(4) + data + 1) * 4 * precision.bytes();
-        let limit = self
-            .gpu
-            .device()
-            .limits()
-            .max_uniform_buffer_binding_size
-            .min(1 << 16);
-        (self.team == 1 && self.table.is_none() && bytes as u64 <= limit).then_some(data)
+        let parts = [data.min(room), data.saturating_sub(room)];
+        (self.team == 1 && self.table.is_none() && parts[1] <= window).then_some(parts)
     }
 
     /// The storage buffers that the library binds besides the rows.

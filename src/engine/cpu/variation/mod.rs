@@ -94,7 +94,10 @@ pub(super) fn carries(variation: Variation) -> bool {
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-pub(super) fn carry<R: Real>(variation: Variation, new: &mut Successor<'_, R>, members: &[Member]) {
+pub(super) fn carry<R: Real>(new: &mut Successor<'_, R>, members: &[Member]) {
+    let Some(variation) = new.job.task.variation else {
+        return;
+    };
     for member in members {
         match variation {
             Variation::Jade => archive::carry(new, 0, member),

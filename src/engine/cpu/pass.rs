@@ -1,0 +1,181 @@
+//! One pass over every task of a step, cut into pieces for the threads.
+//!
+//! Nothing that it computes depends on how it is cut.
+
+use std::time::{Duration, Instant};
+
+use super::generation::{Pass, Piece, advance};
+use super::job::{Constants, Job, Member, Successor};
+use super::objective::{Evaluation, Form};
+use super::store::{Chunk, Store};
+use super::variation;
+use crate::algorithm::strategy::Tally;
+use crate::engine::{Batch, Step, Task};
+use crate::error::Result;
+use crate::problem::lanes::{LANES, Real};
+use crate::threads;
+
+/// Less work than this is not worth waking a thread for.
+const THREAD_WORK: Duration = Duration::from_micros(40);
+
+/// Pieces are about this long, which keeps the threads level at little cost in hand-overs.
+const PIECE_WORK: Duration = Duration::from_micros(15);
+const MAX_PIECES_PER_THREAD: usize = 64;
+
+pub(super) struct Sweep<'a, 'f, R> {
+    pub evaluation: &'a Evaluation<'f, R>,
+    pub constants: &'a Constants<R>,
+    pub batch: &'a Batch,
+    pub step: &'a Step,
+    pub pass: Pass,
+}
+
+/// A task with the new generation that it writes.
+struct Work<'a, R> {
+    job: Job<'a, R>,
+    rows: &'a mut [Chunk<R>],
+    cells: &'a mut [R],
+    members: &'a mut [Member],
+}
+
+struct Share<'a, 'j, R> {
+    task: usize,
+    job: &'a Job<'j, R>,
+    piece: Piece<'a, R>,
+    result: Result<Tally>,
+    took: Duration,
+}
+
+impl<'a, R: Real> Sweep<'a, '_, R> {
+    /// Fills `tallies`. `cost` is one thread's time for an individual, and is kept up to date.
+    pub fn run(
+        &self,
+        stores: &'a mut [Store<R>],
+        cost: &mut f64,
+        tallies: &mut Vec<Tally>,
+    ) -> Result<()> {
+        let individuals: usize = self
+            .step
+            .tasks
+            .iter()
+            .map(|task| task.plan.size as usize)
+            .sum();
+        let worth = |work: Duration| (*cost * individuals as f64 / work.as_secs_f64()) as usize;
+        let threads = worth(THREAD_WORK).clamp(1, rayon::current_num_threads());
+        let pieces = if threads == 1 {
+            1
+        } else {
+            worth(PIECE_WORK).min(threads * MAX_PIECES_PER_THREAD)
+        };
+        let grain = if matches!(self.evaluation.form, Form::Point(_)) {
+            1
+        } else {
+            LANES
+        };
+        let length = individuals.div_ceil(pieces).next_multiple_of(grain);
+
+        let mut tasks = self.step.tasks.iter().peekable();
+        let works = stores.iter_mut().enumerate().filter_map(|(region, store)| {
+            Some(self.prepare(tasks.next_if(|task| task.old.region == region)?, store))
+        });
+        let mut works: Vec<_> = works.collect();
+        let mut shares: Vec<_> = works
+            .iter_mut()
+            .enumerate()
+            .flat_map(|(task, work)| work.cut(task, length))
+            .collect();
+        threads::for_each(&mut shares, threads, |share| {
+            let started = Instant::now();
+            share.result = advance(share.job, self.evaluation, self.pass, &mut share.piece);
+            share.took = started.elapsed();
+        });
+
+        *cost = shares
+            .iter()
+            .map(|share| share.took)
+            .sum::<Duration>()
+            .as_secs_f64()
+            / individuals as f64;
+        tallies.clear();
+        tallies.resize(self.step.tasks.len(), Tally::default());
+        for share in shares {
+            tallies[share.task] = tallies[share.task].merge(share.result?);
+        }
+        works.retain(|work| {
+            self.pass != Pass::Propose && work.job.task.variation.is_some_and(variation::carries)
+        });
+        threads::for_each(
+            &mut works,
+            threads,
+            |Work {
+                 job,
+                 rows,
+                 cells,
+                 members,
+             }| {
+                variation::carry(&mut Successor { job, rows, cells }, members);
+            },
+        );
+        Ok(())
+    }
+
+    fn prepare(&self, task: &'a Task, store: &'a mut Store<R>) -> Work<'a, R> {
+        let [first, second] = &mut store.halves;
+        let (new, old) = if task.destination().half == 0 {
+            (first, second)
+        } else {
+            (second, first)
+        };
+        let (rows, cells) = old.parts();
+        let job = Job {
+            task,
+            plan: &task.plan,
+            constants: self.constants,
+            table: &self.step.table,
+            rows,
+            cells,
+            first_note: self
+                .batch
+                .region(task.old.region)
+                .first_note(self.constants.constrained),
+        };
+        let keeps = self.pass != Pass::Whole || task.variation.is_some_and(variation::carries);
+        store.members.resize(
+            usize::from(keeps) * task.plan.size as usize,
+            Member::default(),
+        );
+        let (rows, cells) = new.parts_mut();
+        Work {
+            job,
+            rows,
+            cells,
+            members: &mut store.members,
+        }
+    }
+}
+
+impl<'j, R: Real> Work<'j, R> {
+    /// Pieces of at most `length` individuals.
+    fn cut(&mut self, task: usize, length: usize) -> impl Iterator<Item = Share<'_, 'j, R>> {
+        let (job, plan) = (&self.job, self.job.plan);
+        let (slot, size) = (plan.first_slot as usize, plan.size as usize);
+        let (chunks, width) = (job.constants.chunks, job.constants.cells_per_score());
+        let rows = self.rows[slot * chunks..][..size * chunks].chunks_mut(length * chunks);
+        let cells = self.cells[slot * width..][..size * width].chunks_mut(length * width);
+        let mut members = self.members.chunks_mut(length);
+        rows.zip(cells)
+            .enumerate()
+            .map(move |(index, (rows, cells))| Share {
+                task,
+                job,
+                piece: Piece {
+                    first: index * length,
+                    rows,
+                    cells,
+                    members: members.next().unwrap_or_default(),
+                },
+                result: Ok(Tally::default()),
+                took: Duration::ZERO,
+            })
+    }
+}
