@@ -77,7 +77,7 @@ def evosax_rate(size: int, generations: int) -> float:
 
 
 def adepbx_rate(binary: str, size: int, generations: int) -> float:
-    options = f"--dim {DIM} --population {size} --generations {max(generations, 40)} --seed 1"
+    options = f"--dim {DIM} --population {size} --generations {20 * generations} --seed 1"
     command = [binary, "run", "rastrigin", "--device", "cpu", "--precision", "f64", "--json", *options.split()]
     result = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
     return result["runs"][0]["evaluations"] / result["seconds"]

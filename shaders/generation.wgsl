@@ -7,6 +7,11 @@ fn slot() -> u32 {
     return task.plan.first_slot + individual;
 }
 
+// A first population is drawn whole, even where the budget ends inside it.
+fn needs_row() -> bool {
+    return individual < select(task.trials, task.plan.size, task.variation == SEEDING);
+}
+
 fn trial_gene(index: u32) -> Real {
     return trial_chunk(index / 4u)[index % 4u];
 }
@@ -59,7 +64,7 @@ fn generation(
     let recipe = begin(workgroup_id, workgroups, thread);
     // The last generation of a budget may have fewer trials than individuals.
     let tried = individual < task.trials;
-    if tried && !EXTERNAL {
+    if needs_row() && !EXTERNAL {
         make_trial(recipe);
     }
     publish_trial();

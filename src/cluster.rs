@@ -115,9 +115,9 @@ impl Cluster {
             .as_ref()
             .map_err(|error| (error.to_string(), error.is_bad_input()));
         let all: Vec<Portable<T>> = if self.rank() == 0 {
-            let others = (1..self.size())
-                .map(|rank| self.receive::<Portable<T>>(rank))
-                .collect::<Result<Vec<_>>>()?;
+            let others =
+                (1..self.size()).map(|rank| portable(self.receive::<Portable<T>>(rank)).flatten());
+            let others: Vec<_> = others.collect();
             let all: Vec<_> = [message]
                 .into_iter()
                 .chain(
@@ -138,6 +138,15 @@ impl Cluster {
             .enumerate()
             .map(|(rank, result)| from_rank(rank, result))
             .collect()
+    }
+}
+
+impl Drop for Cluster {
+    /// Finalising waits for the other ranks, and they would wait for ever on one that panicked.
+    fn drop(&mut self) {
+        if std::thread::panicking() && self.size() > 1 {
+            self.world.abort(101);
+        }
     }
 }
 

@@ -17,10 +17,12 @@ fn propose(
     @builtin(local_invocation_index) thread: u32,
 ) {
     let recipe = begin(workgroup_id, workgroups, thread);
+    if needs_row() {
+        make_trial(recipe);
+    }
     if individual >= task.trials {
         return;
     }
-    make_trial(recipe);
     for (var chunk = team_lane; chunk < CHUNKS; chunk += TEAM) {
         asked[(task.first_trial + individual) * CHUNKS + chunk] = trial_chunk(chunk);
     }

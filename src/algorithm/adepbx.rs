@@ -166,7 +166,14 @@ mod tests {
         let crate::algorithm::State::Adepbx(mut state) = Adepbx::default().start(10) else {
             unreachable!()
         };
-        state.update(&Feedback { tally, notes: &[] }, [1.0, 2.0, 0.5, 3.0]);
+        state.update(
+            &Feedback {
+                tally,
+                scores: crate::problem::score::Scores::first(0, &[], false),
+                notes: &[],
+            },
+            [1.0, 2.0, 0.5, 3.0],
+        );
         state.means().unwrap()
     }
 

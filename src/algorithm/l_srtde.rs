@@ -155,8 +155,11 @@ impl Strategy for State {
     fn adapt(&mut self, context: &Context, feedback: &Feedback) {
         let notes = &feedback.notes.as_chunks::<NOTES>().0[..context.size];
         let rows = (2 * context.size as u32..).zip(notes);
+        // NaN is never worse than NaN, so without the second test NaNs would take over the ring.
+        let enters =
+            |row: u32, share: f64| share > 0.0 && feedback.scores.get(row as usize).is_number();
         self.accepted = rows
-            .filter(|(_, [share, _])| *share > 0.0)
+            .filter(|&(row, &[share, _])| enters(row, share))
             .map(|(row, _)| row)
             .collect();
         self.success_rate = self.accepted.len() as f64 / context.size as f64;

@@ -142,7 +142,8 @@ pub(crate) struct Standing<'a> {
 /// What an engine reports of a generation.
 pub(crate) struct Feedback<'a> {
     pub tally: Tally,
-    /// Empty unless the [`Shape`] reports them.
+    /// These two are valid if the [`Shape`] reports its notes.
+    pub scores: Scores<'a>,
     pub notes: &'a [f64],
 }
 

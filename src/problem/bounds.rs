@@ -26,9 +26,9 @@ const MIN_STEPS: f64 = 16.0;
 /// assert_eq!((cube.dim(), open.dim()), (30, 2));
 /// # Ok(()) }
 /// ```
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Bounds {
-    variables: Vec<Variable>,
+    pub(crate) variables: Vec<Variable>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

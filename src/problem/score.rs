@@ -53,7 +53,13 @@ pub(crate) struct Scores<'a> {
     pub constrained: bool,
 }
 
-impl Scores<'_> {
+impl<'a> Scores<'a> {
+    /// The first `count` scores of `cells`, or as many as there are.
+    pub fn first(count: usize, cells: &'a [f64], constrained: bool) -> Self {
+        let cells = &cells[..cells.len().min(count * cells_per_score(constrained))];
+        Self { cells, constrained }
+    }
+
     pub fn len(&self) -> usize {
         self.cells.len() / cells_per_score(self.constrained)
     }

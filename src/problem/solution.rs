@@ -1,12 +1,10 @@
 //! A point together with what the objective gave there.
 
-use serde::{Deserialize, Serialize};
-
 use super::Goal;
 use super::score::Score;
 
 /// An evaluated point.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Solution {
     pub(crate) position: Vec<f64>,
     pub(crate) value: f64,

@@ -77,7 +77,8 @@ impl<'a> Optimizer<'a> {
     }
 
     /// Gives each run so many populations, up to 65 536, which share its budget and its dispatch.
-    /// With more than one, an island that collapses or stalls restarts. The default is 1.
+    /// With more than one, an island that stalls restarts, unless collapse is a stop rule. The
+    /// default is 1.
     pub fn islands(mut self, count: usize) -> Self {
         (self.settings.island_count, self.settings.islands) = (count, Vec::new());
         self

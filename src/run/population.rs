@@ -14,8 +14,10 @@ use crate::algorithm::{MIN_POPULATION, State};
 use crate::engine::{Place, Readback, Span, Step, Task};
 use crate::problem::score::{Score, Scores, cells_per_score};
 
-/// Collapse is judged from the best individual and at most so many others.
+/// Collapse is judged from the best individual and at most so many others: for the stop rule, and
+/// for restarts, where there may be thousands of islands to read.
 const COLLAPSE_SAMPLE: usize = 128;
+const RESTART_SAMPLE: usize = 8;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Population {
@@ -45,6 +47,8 @@ pub(super) struct Population {
     /// The greatest distance from the best individual, as a share of a variable's range, when it
     /// was last sampled.
     pub spread: f64,
+    /// The best individual's greatest distance from zero then, in the same measure, up to 1.
+    magnitude: f64,
     /// The best score of this life, and the generation that reached it.
     pub record: Score,
     record_at: u64,
@@ -96,6 +100,7 @@ impl Population {
             ranking: None,
             crowd: 0,
             spread: f64::INFINITY,
+            magnitude: 1.0,
             record: Score::WORST,
             record_at: 0,
             evaluations: 0,
@@ -152,10 +157,9 @@ impl Population {
     pub fn has_stalled(&self, rules: &Rules) -> bool {
         let epsilon = rules.space.precision.epsilon();
         let unimproved = self.generation - self.record_at;
-        // Around a minimum, values stop differing while positions still do by about √ε.
-        let flat = self.spread <= 10.0 * epsilon.sqrt() && unimproved >= 20;
-        let patient = self.budget.is_some() || unimproved < 100 + 10 * rules.space.dim() as u64;
-        self.spread <= 16.0 * epsilon || flat || !patient
+        // Around a minimum, values stop differing while positions still do by about √ε of their size.
+        let flat = self.spread <= 10.0 * epsilon.sqrt() * self.magnitude && unimproved >= 20;
+        flat || (self.budget.is_none() && unimproved >= 100 + 10 * rules.space.dim() as u64)
     }
 
     fn context(&self, rules: &Rules, spent: Spent) -> Context {
@@ -173,15 +177,7 @@ impl Population {
     }
 
     fn scores<'a>(&'a self, rules: &Rules) -> Scores<'a> {
-        let constrained = rules.space.constrained;
-        let count = self
-            .cells
-            .len()
-            .min(self.scored * cells_per_score(constrained));
-        Scores {
-            cells: &self.cells[..count],
-            constrained,
-        }
+        Scores::first(self.scored, &self.cells, rules.space.constrained)
     }
 
     /// Forgets what an abandoned step was to bring.
@@ -228,15 +224,7 @@ impl Population {
         let order = step.table.len() as u32;
         step.table.extend_from_slice(&ranking.order);
         let table = step.table.len() as u32;
-        let constrained = rules.space.constrained;
-        let count = self
-            .cells
-            .len()
-            .min(self.scored * cells_per_score(constrained));
-        let scores = Scores {
-            cells: &self.cells[..count],
-            constrained,
-        };
+        let scores = Scores::first(self.scored, &self.cells, rules.space.constrained);
         let standing = Standing { ranking, scores };
         let mut plan = self
             .state
@@ -291,8 +279,13 @@ impl Population {
     }
 
     /// Asks for the rows from which collapse is judged.
-    pub fn sample(&mut self, step: &mut Step) {
-        let count = self.size.min(COLLAPSE_SAMPLE);
+    pub fn sample(&mut self, rules: &Rules, step: &mut Step) {
+        let count = self.size.min(
+            rules
+                .settings
+                .collapse
+                .map_or(RESTART_SAMPLE, |_| COLLAPSE_SAMPLE),
+        );
         let best = self.best().map_or(0, |(index, _)| index);
         let spans = [
             self.place().span(best, 1),
@@ -326,7 +319,9 @@ impl Population {
             sample,
         } = std::mem::take(&mut self.awaited);
         if let Some(spans) = sample {
-            self.spread = spread(rules, spans.map(|span| readback.rows(span)));
+            let [best, others] = spans.map(|span| readback.rows(span));
+            self.spread = farthest(rules, &best, &others);
+            self.magnitude = farthest(rules, &best, &vec![0.0; best.len()]).min(1.0);
         }
         if let Some(span) = cells {
             readback.cells(span, &mut self.cells);
@@ -365,6 +360,7 @@ impl Population {
             .first_note(rules.space.constrained);
         let feedback = Feedback {
             tally: readback.tally(number),
+            scores: Scores::first(self.scored, &self.cells, rules.space.constrained),
             notes: self.cells.get(first_note..).unwrap_or_default(),
         };
         self.state.strategy_mut().adapt(&context, &feedback);
@@ -412,7 +408,8 @@ impl Population {
     }
 }
 
-fn spread(rules: &Rules, [best, others]: [Vec<f64>; 2]) -> f64 {
+/// The greatest distance from `best` to any of `others`, as a share of a variable's range.
+fn farthest(rules: &Rules, best: &[f64], others: &[f64]) -> f64 {
     let variables = best.iter().zip(rules.space.ranges()).cycle();
     // Halved so that no difference overflows. A fixed variable gives NaN, which `max` passes over.
     let shares = others

@@ -82,7 +82,7 @@ impl Settings {
     }
 
     pub fn polishes(&self) -> bool {
-        self.polish || self.algorithm == Algorithm::Auto
+        self.polish || (self.algorithm == Algorithm::Auto && self.generations != Some(0))
     }
 
     /// The checks that need no device.

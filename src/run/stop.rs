@@ -109,7 +109,11 @@ impl Limits {
             }
         }
         let shares = islands.iter().map(|island| island.traits.final_share);
-        let final_share = shares.fold(0.0, f64::max);
+        let final_share = if generations == Some(0) {
+            0.0
+        } else {
+            shares.fold(0.0, f64::max)
+        };
         let polish_evaluations =
             u64::from(settings.polishes()) * POLISH_GRADIENTS * (dim as u64 + 1);
         let reserve = |total: u64| {

@@ -32,7 +32,7 @@ fn a_budget_is_never_exceeded_and_zero_generations_return_the_best_first_point()
             (0, StopReason::Generations)
         );
         assert!(
-            searches
+            !setup.takes_a_population()
                 || (first.evaluations(), first.value())
                     == (100, outcome.best_run().history()[0].value)
         );
@@ -281,6 +281,55 @@ fn the_population_reaches_the_host_and_a_reseeded_session_equals_a_new_one() {
                 .unwrap_err()
                 .to_string()
                 .contains("got 1")
+        );
+    }
+}
+
+#[test]
+fn the_point_chosen_among_equal_ones_does_not_depend_on_the_batch() {
+    let steps: crate::Twin = ("floor(abs(x[0])) + floor(abs(x[1]))", |x| {
+        x[0].abs().floor() + x[1].abs().floor()
+    });
+    everywhere(|setup| {
+        let [alone, among_many] = [1, 9].map(|runs| {
+            setup
+                .optimizer(steps, square(-50.0..=50.0))
+                .runs(runs)
+                .max_evaluations(5000)
+                .minimize()
+                .unwrap()
+        });
+        assert_eq!(alone.runs()[0], among_many.runs()[0]);
+    });
+}
+
+#[test]
+fn a_budget_that_ends_inside_the_first_population_leaves_no_point_outside_the_bounds() {
+    for device in devices() {
+        let problem = Classic::Sphere
+            .problem(2)
+            .unwrap()
+            .with_bounds(square(1.0..=2.0))
+            .unwrap();
+        let mut session = Optimizer::new(problem)
+            .device(device)
+            .max_evaluations(30)
+            .session(Goal::Minimize)
+            .unwrap();
+        session.run().unwrap();
+        let population = session.population(0).unwrap();
+        assert!(
+            population
+                .iter()
+                .flat_map(|each| each.position())
+                .all(|x| (1.0..=2.0).contains(x))
+        );
+        assert_eq!(
+            population
+                .iter()
+                .filter(|each| each.value().is_nan())
+                .count(),
+            70
         );
     }
 }

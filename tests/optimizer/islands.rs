@@ -118,3 +118,28 @@ fn stalled_islands_restart_and_the_run_keeps_its_best() {
         );
     }
 }
+
+#[test]
+fn an_island_that_still_improves_is_not_restarted_however_wide_the_bounds() {
+    let problem = Classic::Sphere
+        .problem(2)
+        .unwrap()
+        .with_bounds(square(-1e9..=1e9))
+        .unwrap();
+    let optimizer = || {
+        Optimizer::new(problem.clone())
+            .device(Device::Cpu)
+            .islands(2)
+            .seed(1)
+            .max_generations(500)
+    };
+    assert!(optimizer().minimize().unwrap().value() < 1e-30);
+    assert_eq!(
+        optimizer()
+            .stop_on_collapse(1e-12)
+            .minimize()
+            .unwrap()
+            .stop_reason(),
+        adepbx::StopReason::Collapse
+    );
+}

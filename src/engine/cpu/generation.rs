@@ -101,7 +101,7 @@ fn make_trials<R: Real>(job: &Job<R>, members: &mut [Member], rows: &mut [Chunk<
         .zip(rows.chunks_mut(job.constants.chunks))
     {
         match job.task.variation {
-            _ if !member.tried => {}
+            Some(_) if !member.tried => {}
             Some(variation) => variation::genes(variation, job, member, row),
             None if (member.individual as usize) < job.task.given => {}
             None => trial::seed(job.constants, member.draws, row),

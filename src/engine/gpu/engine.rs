@@ -25,6 +25,8 @@ pub(crate) struct GpuEngine {
     pace: Pace,
     /// The submission in flight, and when it was made.
     flight: Option<(Signal, Instant)>,
+    /// How long it is known to have been running.
+    busy_for: Duration,
     watcher: Option<Watcher>,
     dispatches: u64,
     waited: Duration,
@@ -56,6 +58,7 @@ impl GpuEngine {
                 download: Download::new(&kernel),
                 pace: Pace::new(gpu.submission_limit, kernel.members, table_rows),
                 flight: None,
+                busy_for: Duration::ZERO,
                 watcher: None,
                 dispatches: 0,
                 waited: Duration::ZERO,
@@ -261,8 +264,18 @@ impl Engine for GpuEngine {
             let started = Instant::now();
             let polled = signal.poll(&self.kernel.gpu, wait, &mut self.watcher);
             self.waited += started.elapsed();
+            if polled.is_pending() || matches!(wait, Wait::Block) {
+                self.busy_for = submitted.elapsed();
+            }
             let called = ready!(polled)?;
-            let (elapsed, own) = (submitted.elapsed(), signal.submission.is_some());
+            // A future is woken on time, but a frame loop may come back long after the work ended.
+            let (elapsed, least) = (submitted.elapsed(), std::mem::take(&mut self.busy_for));
+            let took = if matches!(wait, Wait::Wake(_)) {
+                elapsed
+            } else {
+                least
+            }..=elapsed;
+            let own = signal.submission.is_some();
             self.flight = None;
             match (called, own) {
                 (false, false) => return Poll::Ready(Ok(Landing::Dropped)),
@@ -272,7 +285,7 @@ impl Engine for GpuEngine {
                 _ if self.header.tasks == 0 => {}
                 _ => self
                     .pace
-                    .observe(self.header.end_group - self.header.first_group, elapsed),
+                    .observe(self.header.end_group - self.header.first_group, took),
             }
             match self.is_last_slice() {
                 true => self.download.collect(&self.kernel.gpu, self.header.stamp)?,

@@ -4,14 +4,14 @@ use ciborium::Value;
 use serde::{Deserialize, Serialize};
 
 use crate::problem::lanes::Lanes;
-use crate::problem::{Bounds, Objective, Problem};
+use crate::problem::{Objective, Problem, Variable};
 
 /// What can be known of a problem. A closure or a bind group is known only by the problem's name.
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Identity {
     /// Absent for WGSL, whose file may move.
     name: Option<String>,
-    bounds: Bounds,
+    variables: Vec<Variable>,
     source_checksum: Option<u32>,
     table_checksum: Option<u32>,
     has_violation_closure: bool,
@@ -44,7 +44,7 @@ impl Identity {
         };
         Self {
             name: source_checksum.is_none().then(|| problem.name.clone()),
-            bounds: problem.bounds.clone(),
+            variables: problem.bounds.variables.clone(),
             source_checksum,
             table_checksum: problem
                 .table
@@ -61,13 +61,13 @@ impl Identity {
         let samples = self.sample_value.zip(now.sample_value);
         Some(if self.name != now.name {
             format!("the problem was {} and is now {}", name(self), name(now))
-        } else if self.bounds.dim() != now.bounds.dim() {
+        } else if self.variables.len() != now.variables.len() {
             format!(
                 "dim was {} and is now {}",
-                self.bounds.dim(),
-                now.bounds.dim()
+                self.variables.len(),
+                now.variables.len()
             )
-        } else if self.bounds != now.bounds {
+        } else if self.variables != now.variables {
             "the bounds, the starting box or the integer variables have changed".into()
         } else if self.source_checksum != now.source_checksum {
             "the WGSL source has changed".into()

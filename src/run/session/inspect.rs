@@ -48,6 +48,8 @@ impl Session<'_> {
     }
 
     /// Copies the latest generation of a run to the host, island after island. It blocks.
+    ///
+    /// L-SRTDE shows its *top* set, which the latest trials join a generation later.
     pub fn population(&mut self, run: usize) -> Result<Vec<Solution>> {
         while self.land_all(Wait::Block)?.is_pending() {}
         let refuse = |reason: String| Error::setting("population", reason);

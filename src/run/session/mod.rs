@@ -292,6 +292,7 @@ impl<'a> Session<'a> {
     /// Ends every run with its best point so far. [`run`](Self::run) then returns the outcome.
     ///
     /// A checkpoint is saved first, so that resuming continues the runs; that is all that can fail.
+    /// In the middle of a generation, as between ask and tell, the last one saved stands instead.
     pub fn stop(&mut self) -> Result<()> {
         let saved = if self.saver.is_due(true) {
             self.save()

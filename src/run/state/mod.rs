@@ -42,6 +42,8 @@ pub(super) struct Run {
     /// Whether a generation has been made and its ranking is still awaited.
     unreviewed: bool,
     pub stop: Option<StopReason>,
+    /// Whether the leader has been fetched since the stop.
+    closed: bool,
     polished: bool,
     pub finished: bool,
     pub history: Vec<Snapshot>,
@@ -102,6 +104,7 @@ impl Run {
             refiner: Refiner::default(),
             unreviewed: false,
             stop: None,
+            closed: false,
             polished: false,
             finished: false,
             history: Vec::new(),
@@ -200,7 +203,10 @@ impl Run {
             }
             match self.portfolio {
                 Some(_) => self.start_lives(rules),
-                None if rules.has_islands() => self.restart_stalled(rules),
+                // Islands that kept restarting would never all be collapsed at once.
+                None if rules.has_islands() && rules.settings.collapse.is_none() => {
+                    self.restart_stalled(rules)
+                }
                 None => {}
             }
         }
@@ -226,7 +232,7 @@ impl Run {
             }
             allowance -= island.evolve(rules, self.spent, allowance, step);
             if samples {
-                island.sample(step);
+                island.sample(rules, step);
             }
         }
         // Islands restart only once their best is on the host, so when that is must not depend on
@@ -239,11 +245,15 @@ impl Run {
     }
 
     /// Asks for the leader's position unless the champion is as good. Returns whether it did.
+    ///
+    /// Which of several equal points became the champion depends on how often the batch fetches.
+    /// So once the run has stopped, an equal leader replaces it.
     fn fetch_leader(&mut self, step: &mut Step) -> bool {
-        let is_news = |leader: &Individual| {
-            self.champion
-                .as_ref()
-                .is_none_or(|found| leader.score.beats(found.score))
+        let closing = self.stop.is_some() && !self.closed;
+        let is_news = |leader: &Individual| match &self.champion {
+            Some(found) if closing => !found.score.beats(leader.score),
+            Some(found) => leader.score.beats(found.score),
+            None => true,
         };
         self.awaited.leader = self.leader.filter(is_news).map(|leader| {
             (
@@ -345,10 +355,11 @@ impl Run {
         }
         let Awaited { leader, generation } = std::mem::take(&mut self.awaited);
         if let Some((span, score)) = leader {
-            self.offer(Found {
+            self.champion = Some(Found {
                 position: readback.rows(span),
                 score,
             });
+            self.closed = self.stop.is_some() && !generation;
         }
         let evolved: u64 = self
             .islands
