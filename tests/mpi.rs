@@ -43,7 +43,7 @@ fn json(folder: &Path, ranks: usize, arguments: &str) -> Value {
     serde_json::from_slice(&output.stdout).unwrap()
 }
 
-const CAMPAIGN: &str = "compare cec2005 --instance 1 --dim 5 --functions 1-12 --algorithms adepbx,jade --runs 4 --evaluations 1e4 --seed 3";
+const CAMPAIGN: &str = "compare cec2005 --instance 1 --dim 5 --functions 1-12 --algorithms adepbx,jade --runs 12 --evaluations 1e4 --seed 3";
 
 fn cells(folder: &Path) -> Vec<(std::path::PathBuf, Vec<u8>)> {
     let paths = std::fs::read_dir(folder.join("cells"))

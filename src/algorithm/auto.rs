@@ -28,8 +28,10 @@ const MIDDLE_SHARES: [f64; ARMS] = [0.4, 0.2, 0.2, 0.2];
 /// The local search at the end of a life takes at most so many gradients, and a fifth of the life.
 const SEARCH_GRADIENTS: u64 = 100;
 
-/// A life of fewer evaluations for each variable is not worth starting.
+/// A life of fewer evaluations for each variable is not worth starting, nor is one on what
+/// is left of an allowance if that is a smaller share of the round, or of the usual budget.
 const SHORTEST_LIFE: u64 = 50;
+const CRUMB_SHARE: f64 = 0.05;
 
 /// Where no budget of evaluations is given, populations are sized as if for this one.
 const OPEN_BUDGET: f64 = 1e6;
@@ -65,10 +67,14 @@ const ROSTER: [Arm; ARMS] = [
         longest_life: Some(USUAL_BUDGET),
     },
     Arm {
-        method: || Arc::new(Jade::default().archive(false).crossover_rate(0.1)),
+        // Changes about one variable at a time, which is what separable problems reward.
+        method: || {
+            let coordinatewise = Jade::default().crossover_rate(0.0).learning_rate(0.01);
+            Arc::new(coordinatewise.archive(false).elite_share(0.3))
+        },
         first_share: 0.15,
-        population: |_| 30.0,
-        longest_life: Some(1500.0),
+        population: |_| 20.0,
+        longest_life: Some(2000.0),
     },
 ];
 
@@ -153,8 +159,8 @@ impl Portfolio {
 
     pub fn can_afford_a_life(&self, arm: usize) -> bool {
         let allowance = self.accounts[arm].allowance;
-        allowance >= SHORTEST_LIFE * self.dim as u64
-            && allowance as f64 >= 0.05 * self.round_size.min(USUAL_BUDGET * self.dim as f64)
+        let crumb = CRUMB_SHARE * self.round_size.min(USUAL_BUDGET * self.dim as f64);
+        allowance >= (SHORTEST_LIFE * self.dim as u64).max(crumb as u64)
     }
 
     /// The evaluations for refining the best point of a life that made `evaluations`.

@@ -176,8 +176,8 @@ fn a_truncated_altered_or_mismatched_checkpoint_is_refused_and_left_alone() {
     assert_refused(&whole, on(1, 4, 1).resume(false), "already exists");
 }
 
-/// The runs that the stored fixtures were made from, with the callback's count when they stopped.
-fn fixtures() -> [(&'static str, usize, Optimizer<'static>); 2] {
+/// The runs that the stored fixtures were made from.
+fn fixtures() -> [(&'static str, Optimizer<'static>); 2] {
     let optimizer = || {
         let optimizer = Optimizer::new(Classic::Rosenbrock.problem(2).unwrap()).device(Device::Cpu);
         optimizer.seed(1).max_evaluations(6000)
@@ -192,10 +192,9 @@ fn fixtures() -> [(&'static str, usize, Optimizer<'static>); 2] {
         .migration(Migration::Ring, 4)
         .history(true);
     [
-        ("islands", 6, islands),
+        ("islands", islands),
         (
             "auto",
-            24,
             optimizer()
                 .algorithm(Algorithm::Auto)
                 .precision(Precision::F64),
@@ -205,7 +204,7 @@ fn fixtures() -> [(&'static str, usize, Optimizer<'static>); 2] {
 
 #[test]
 fn checkpoints_of_format_1_still_resume() {
-    for (name, _, optimizer) in fixtures() {
+    for (name, optimizer) in fixtures() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join(name);
         std::fs::copy(format!("tests/data/checkpoints/v1-{name}.adepbx"), &path).unwrap();
