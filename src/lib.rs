@@ -62,4 +62,6 @@ mod manual {
     mod objectives {}
     #[doc = include_str!("../docs/scipy.md")]
     mod scipy {}
+    #[doc = include_str!("../README.md")]
+    mod readme {}
 }

@@ -13,7 +13,13 @@ fn suite_sine(t: Vector) -> Vector {
 }
 
 fn suite_fraction(t: Vector) -> Vector {
-    return t - round(t);
+    if !SUITE_DOUBLE {
+        return t - round(t);
+    }
+    // Lavapipe's f64 `round` is wrong past 2^24. On a magnitude, each of these steps is exact.
+    let above = abs(t) - floor(abs(t));
+    let nearest = select(above, above - 1.0, above > Vector(0.5));
+    return select(nearest, -nearest, t < Vector());
 }
 
 // The fraction, but never smaller than the rounding error of t.

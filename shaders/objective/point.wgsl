@@ -2,21 +2,25 @@
 
 alias Point = array<Real, DIM>;
 
-fn trial_point() -> Point {
-    var point: Point;
+var<private> trial_point: Point;
+
+fn trial_variable(index: u32) -> Real {
+    return trial_gene(min(index, DIM - 1u));
+}
+
+fn copy_point() {
     for (var chunk = 0u; chunk < DIM / 4u; chunk++) {
         let genes = trial_chunk(chunk);
-        point[4u * chunk] = genes.x;
-        point[4u * chunk + 1u] = genes.y;
-        point[4u * chunk + 2u] = genes.z;
-        point[4u * chunk + 3u] = genes.w;
+        trial_point[4u * chunk] = genes.x;
+        trial_point[4u * chunk + 1u] = genes.y;
+        trial_point[4u * chunk + 2u] = genes.z;
+        trial_point[4u * chunk + 3u] = genes.w;
     }
     // Written backwards, so that a remainder of fewer than three overwrites the excess.
     if DIM % 4u != 0u {
         let genes = trial_chunk(CHUNKS - 1u);
-        point[min(DIM / 4u * 4u + 2u, DIM - 1u)] = genes.z;
-        point[min(DIM / 4u * 4u + 1u, DIM - 1u)] = genes.y;
-        point[min(DIM / 4u * 4u, DIM - 1u)] = genes.x;
+        trial_point[min(DIM / 4u * 4u + 2u, DIM - 1u)] = genes.z;
+        trial_point[min(DIM / 4u * 4u + 1u, DIM - 1u)] = genes.y;
+        trial_point[min(DIM / 4u * 4u, DIM - 1u)] = genes.x;
     }
-    return point;
 }

@@ -7,14 +7,14 @@ alias Datum = Row;
 const TERM_BLOCK = 64u;
 
 fn objective_share() -> Vector {
-    let point = trial_point();
+    load_point();
     let rows = control.header.table_rows;
     var sum: Real = 0.0;
     for (var start = team_lane; start < rows; start += TERM_BLOCK * TEAM) {
         let end = min(start + TERM_BLOCK * TEAM, rows);
         var block: Real = 0.0;
         for (var row = start; row < end; row += TEAM) {
-            block += user_term(point, datum(row));
+            block += point_term(datum(row));
         }
         sum += block;
     }
@@ -22,5 +22,5 @@ fn objective_share() -> Vector {
 }
 
 fn objective_score(total: Vector) -> Score {
-    return make_score(bitcast<Bits>(total.x), bitcast<Bits>(point_violation(trial_point())));
+    return make_score(bitcast<Bits>(total.x), bitcast<Bits>(point_violation()));
 }

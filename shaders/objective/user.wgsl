@@ -7,6 +7,6 @@ fn objective_share() -> Vector {
 }
 
 fn objective_score(total: Vector) -> Score {
-    let point = trial_point();
-    return make_score(bitcast<Bits>(user_objective(point)), bitcast<Bits>(point_violation(point)));
+    load_point();
+    return make_score(bitcast<Bits>(point_value()), bitcast<Bits>(point_violation()));
 }

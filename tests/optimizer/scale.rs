@@ -96,3 +96,41 @@ fn the_largest_dimension_runs_on_both_engines() {
     assert!((shader.value() / native.value() - 1.0).abs() < 1e-3);
     assert!(shader.value() < shader.best_run().history()[0].value);
 }
+
+#[test]
+fn a_wgsl_objective_of_the_most_variables_is_right() {
+    let source = "fn weighted(y: Point, i: u32) -> Real { return y[i] * Real(i % 3u); }
+    fn objective(x: Point) -> Real {
+        var sum: Real = 0.0;
+        for (var i = 0u; i < DIM; i++) { sum += weighted(x, i); }
+        return sum;
+    }";
+    let problem = adepbx::Problem::wgsl(source, adepbx::Bounds::uniform(4096, 1.0..=2.0).unwrap());
+    let outcome = Optimizer::new(problem)
+        .device(gpu())
+        .max_generations(2)
+        .minimize()
+        .unwrap();
+    let expected: f64 = outcome
+        .position()
+        .iter()
+        .zip([0.0, 1.0, 2.0].iter().cycle())
+        .map(|(x, weight)| x * weight)
+        .sum();
+    assert!((outcome.value() / expected - 1.0).abs() < 1e-5);
+}
+
+#[test]
+fn f64_waves_are_right_far_from_the_origin() {
+    let problem = Classic::Ackley.problem(2).unwrap();
+    for device in devices() {
+        let mut evaluator =
+            adepbx::Evaluator::new(&problem, device, Some(adepbx::Precision::F64)).unwrap();
+        // The cosines are 0 and -1, and the bowl has long reached 20.
+        let value = evaluator
+            .evaluate(&[300_000_000.25, -33_554_433.5])
+            .unwrap()[0]
+            .value();
+        assert!((value - (20.0 + 1f64.exp() - (-0.5f64).exp())).abs() < 1e-12);
+    }
+}

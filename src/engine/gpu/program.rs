@@ -6,11 +6,11 @@ use crate::engine::{Batch, Space};
 use crate::error::{Error, Result};
 use crate::problem::{Objective, Precision, Problem, Table};
 
-/// A user's objective takes the whole point by value, in one thread's private memory.
+/// A user's objective sees the whole point, in one thread's private memory.
 const MAX_WGSL_DIM: usize = 4096;
 
 /// Up to this many vec4s, one thread keeps a whole trial in registers.
-const SOLO_CHUNKS: usize = 32;
+const SOLO_CHUNKS: usize = 16;
 
 /// What wgpu's default limits allow in a workgroup.
 const MAX_WORKGROUP: usize = 256;
@@ -98,7 +98,7 @@ impl Program {
             let reason = format!("{} uses @group(1), but none was given", problem.name);
             return Err(Error::setting("bind group", reason));
         }
-        let adapter = match &problem.table {
+        let adapter: String = match &problem.table {
             None => wgsl!("objective/user").into(),
             Some(table) => {
                 check_table(&self.gpu, table, dim, precision)?;
@@ -111,16 +111,24 @@ impl Program {
                 )
             }
         };
+        let value = match problem.table {
+            None => "fn point_value() -> Real { return user_objective(trial_point); }",
+            Some(_) => "fn point_term(row: Row) -> Real { return user_term(trial_point, row); }",
+        };
         let violation = if user.has_violation {
-            "user_violation(point)"
+            "user_violation(trial_point)"
         } else {
             "0.0"
         };
-        self.source = format!(
-            "{}{adapter}fn point_violation(point: Point) -> Real {{ return {violation}; }}\n{}",
-            wgsl!("objective/point"),
-            user.body
+        let hooks = format!("{value}\nfn point_violation() -> Real {{ return {violation}; }}\n");
+        let in_place = dim.div_ceil(4) > SOLO_CHUNKS;
+        let (body, needs_copy) = user_source::share_trial(&(hooks + &user.body), in_place);
+        // Decided here and not by a constant, since any mention of a private array has it zeroed.
+        let load = format!(
+            "fn load_point() {{ {} }}\n",
+            if needs_copy { "copy_point();" } else { "" }
         );
+        self.source = [wgsl!("objective/point"), &load, &adapter, &body].concat();
         self.directives = user.directives;
         self.has_violation = user.has_violation;
         Ok(())

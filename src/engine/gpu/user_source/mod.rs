@@ -8,6 +8,7 @@ mod fault;
 mod hooks;
 mod items;
 mod limits;
+mod point;
 mod reach;
 mod rename;
 mod source;
@@ -17,6 +18,7 @@ mod tokens;
 
 use fault::Fault;
 use hooks::Contract;
+pub(super) use point::share_trial;
 use source::Source;
 
 use super::math::library;
