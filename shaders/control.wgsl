@@ -56,7 +56,7 @@ struct Header {
     end_group: u32,
     tasks: u32,
     stamp: u32,
-    two: u32,
+    six: u32,
     maximize: u32,
     table_rows: u32,
 }

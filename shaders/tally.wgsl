@@ -42,17 +42,18 @@ fn flush_tally(thread: u32) {
 
 // Mesa ends every loop after its first pass once an invocation has made 65 535 passes in all,
 // and says nothing. The count comes from a buffer so that this loop cannot be unrolled.
+// Two passes would be too few: on OpenGL such a loop still gives the right result past the cap.
 fn check_loop_cap() {
     var passes = 0u;
     var trace = 1u;
     loop {
         passes++;
         trace *= 3u;
-        if passes >= control.header.two {
+        if passes >= control.header.six {
             break;
         }
     }
-    if trace != 9u {
+    if trace != 729u {
         atomicStore(&report[REPORT_LOOP_CAP], 1u);
     }
 }

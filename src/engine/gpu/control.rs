@@ -15,8 +15,8 @@ pub(super) struct Header {
     pub tasks: u32,
     /// Comes back in the report, to show that the dispatch ran.
     pub stamp: u32,
-    /// Always 2: the passes of the loop that detects the driver's cap.
-    pub two: u32,
+    /// Always 6: the passes of the loop that detects the driver's cap.
+    pub six: u32,
     pub maximize: u32,
     pub table_rows: u32,
 }

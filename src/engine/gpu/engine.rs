@@ -50,7 +50,7 @@ impl GpuEngine {
                 own_group: buffers.bind(&kernel),
                 second_group: exchange.or(program.bind_group.clone().map(|(_, group)| group)),
                 header: Header {
-                    two: 2,
+                    six: 6,
                     maximize: (space.goal == Goal::Maximize).into(),
                     table_rows,
                     ..Header::default()
