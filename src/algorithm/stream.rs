@@ -45,6 +45,11 @@ impl Stream {
     }
 }
 
+/// A fresh seed, below 2^53 so that it survives any JSON reader.
+pub(crate) fn draw_seed() -> u64 {
+    rand::random::<u64>() >> 11
+}
+
 /// One step of SplitMix64 (Steele, Lea and Flood), a bijection.
 fn scramble(value: u64) -> u64 {
     let value = value.wrapping_add(0x9e37_79b9_7f4a_7c15);

@@ -4,7 +4,7 @@ use super::island::{Colony, colonies};
 use super::settings::Settings;
 use super::start;
 use super::stop::Limits;
-use crate::algorithm::stream::{Purpose, Stream};
+use crate::algorithm::stream::{Purpose, Stream, draw_seed};
 use crate::algorithm::{Algorithm, MIN_POPULATION, Mend};
 use crate::engine::{Batch, Region, Space, Target};
 use crate::error::{Error, Result};
@@ -46,7 +46,7 @@ impl Rules {
         target: &Target,
         overlap: bool,
     ) -> Result<Self> {
-        let seed = *settings.seed.get_or_insert_with(Settings::draw_seed);
+        let seed = *settings.seed.get_or_insert_with(draw_seed);
         settings.precision = Some(target.precision);
         let space = Space::new(
             bounds,

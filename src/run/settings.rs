@@ -76,11 +76,6 @@ impl Default for Settings {
 }
 
 impl Settings {
-    /// Below 2^53, so that the seed survives any JSON reader.
-    pub fn draw_seed() -> u64 {
-        rand::random::<u64>() >> 11
-    }
-
     pub fn polishes(&self) -> bool {
         self.polish || (self.algorithm == Algorithm::Auto && self.generations != Some(0))
     }

@@ -7,6 +7,7 @@ use super::cell::Record;
 use super::settings::{Settings, device_name};
 use super::trace::Tracer;
 use super::{Campaign, Cell, Entry, paper};
+use crate::algorithm::stream::draw_seed;
 use crate::suite::{Data, Suite};
 use crate::{Device, Error, Evaluator, Goal, Optimizer, Precision, Problem, Result};
 
@@ -76,8 +77,7 @@ impl Plan {
             polish: campaign.polish,
             device: device_name(trial.device()),
             precision: trial.precision(),
-            // Below 2^53, so that the seed survives any JSON reader.
-            seed: campaign.seed.unwrap_or_else(|| rand::random::<u64>() >> 11),
+            seed: campaign.seed.unwrap_or_else(draw_seed),
         };
         let plan = Self {
             settings,

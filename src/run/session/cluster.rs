@@ -10,13 +10,12 @@ use serde::{Deserialize, Serialize};
 
 use super::Session;
 use crate::algorithm::Algorithm;
-use crate::algorithm::stream::{Purpose, Stream};
+use crate::algorithm::stream::{Purpose, Stream, draw_seed};
 use crate::cluster::Cluster;
 use crate::error::{Error, Result};
 use crate::problem::Goal;
 use crate::run::island::colonies;
 use crate::run::refiner::Found;
-use crate::run::settings::Settings;
 use crate::run::state::Run;
 use crate::run::stop::Limits;
 use crate::run::{Migration, Optimizer, Outcome, Progress, StopReason};
@@ -40,7 +39,7 @@ impl Optimizer<'_> {
     /// or with [`Algorithm::Auto`], each rank gets a copy. Migration passes best points between
     /// ranks as well as within them. A history and a callback see one rank's part of the work.
     pub fn run_on(mut self, cluster: &Cluster, goal: Goal) -> Result<Outcome> {
-        let seeds = cluster.share(Ok(self.settings.seed.unwrap_or_else(Settings::draw_seed)))?;
+        let seeds = cluster.share(Ok(self.settings.seed.unwrap_or_else(draw_seed)))?;
         self.settings.seed = Some(seeds[0]);
         self.device = cluster.local_device(&self.device, !self.problem.is_native_only());
         let migration = self.settings.migration;

@@ -1,0 +1,109 @@
+//! Adapting and ranking a population from a step's results.
+
+use super::{Awaited, Population};
+use crate::algorithm::ranking::Ranking;
+use crate::algorithm::ranking::sketch::Sketch;
+use crate::algorithm::strategy::Feedback;
+use crate::engine::{Readback, Task};
+use crate::problem::score::Scores;
+use crate::run::rules::Rules;
+use crate::run::stop::Spent;
+
+impl Population {
+    /// The evaluations of the step that has just landed.
+    pub fn evaluated(&self, readback: &dyn Readback) -> u64 {
+        self.awaited
+            .task
+            .map_or(0, |(number, _)| readback.tally(number).evaluated)
+    }
+
+    /// Takes in the results of a step. The run has now spent `spent`.
+    pub fn absorb(&mut self, rules: &Rules, readback: &dyn Readback, spent: Spent) {
+        let Awaited {
+            task,
+            cells,
+            sample,
+        } = std::mem::take(&mut self.awaited);
+        if let Some(spans) = sample {
+            let [best, others] = spans.map(|span| readback.rows(span));
+            self.spread = farthest(rules, &best, &others);
+            self.magnitude = farthest(rules, &best, &vec![0.0; best.len()]).min(1.0);
+        }
+        if let Some(span) = cells {
+            readback.cells(span, &mut self.cells);
+        }
+        if let Some((number, task)) = task {
+            self.advance(rules, &task, readback, number, spent);
+        }
+        let sketch = task
+            .filter(|(_, task)| task.cutoff.is_some())
+            .map(|(number, _)| readback.sketch(number));
+        if cells.is_some() || sketch.is_some() {
+            self.rank(rules, sketch, spent);
+        }
+    }
+
+    fn advance(
+        &mut self,
+        rules: &Rules,
+        task: &Task,
+        readback: &dyn Readback,
+        number: usize,
+        spent: Spent,
+    ) {
+        self.evaluations += readback.tally(number).evaluated;
+        self.half = task.destination().half;
+        self.size = task.plan.size as usize;
+        self.scored = task.plan.first_slot as usize + self.size;
+        if self.unseeded.take().is_some() {
+            self.origin = spent;
+            return;
+        }
+        let context = self.context(rules, spent);
+        let first_note = rules
+            .batch
+            .region(self.region)
+            .first_note(rules.space.constrained);
+        let feedback = Feedback {
+            tally: readback.tally(number),
+            scores: Scores::first(self.scored, &self.cells, rules.space.constrained),
+            notes: self.cells.get(first_note..).unwrap_or_default(),
+        };
+        self.state.strategy_mut().adapt(&context, &feedback);
+        self.generation += 1;
+    }
+
+    fn rank(&mut self, rules: &Rules, sketch: Option<Sketch>, spent: Spent) {
+        let context = self.context(rules, spent);
+        let (need, precision) = (self.state.strategy().need(&context), rules.space.precision);
+        self.ranking = match (self.ranking.take(), sketch) {
+            (Some(last), Some(mut sketch)) => {
+                self.crowd = sketch.count;
+                last.follow(&mut sketch, need, self.size, precision)
+            }
+            _ if rules.sketching => Some(Ranking::for_sketching(
+                self.scores(rules),
+                need,
+                precision,
+                self.crowd,
+            )),
+            _ => Some(Ranking::exact(self.scores(rules), need)),
+        };
+        if let Some((_, best)) = self.best().filter(|(_, best)| best.beats(self.record)) {
+            (self.record, self.record_at) = (best, self.generation);
+        }
+    }
+}
+
+/// The greatest distance from `best` to any of `others`, as a share of a variable's range.
+fn farthest(rules: &Rules, best: &[f64], others: &[f64]) -> f64 {
+    let variables = best.iter().zip(rules.space.ranges()).cycle();
+    // Halved so that no difference overflows. A fixed variable gives NaN, which `max` passes over.
+    let shares = others
+        .iter()
+        .zip(variables)
+        .map(|(other, (best, (lower, upper)))| {
+            (other / 2.0 - best / 2.0).abs() / (upper / 2.0 - lower / 2.0)
+        });
+    shares.fold(0.0, f64::max)
+}
