@@ -42,12 +42,14 @@ fn measure(device: &Device, last: u32) -> adepbx::Result<Vec<(f64, f64)>> {
 }
 
 fn plot(curves: &[(String, Vec<(f64, f64)>)], last: u32) -> Result<(), Box<dyn Error>> {
-    let rates = curves
+    // Both axes hold logarithms, and their labels undo them.
+    let logarithms = |&(size, rate): &(f64, f64)| (size.log2().round() as u32, rate.log2());
+    let heights = curves
         .iter()
         .flat_map(|(_, curve)| curve)
-        .map(|point| point.1);
-    let (least, most) = rates.fold((1.0, 1.0), |(least, most), rate| {
-        (rate.min(least), rate.max(most))
+        .map(|point| logarithms(point).1);
+    let (least, most) = heights.fold((0.0, 0.0), |(least, most), height| {
+        (height.min(least), height.max(most))
     });
     let area = SVGBackend::new(PLOT, (760, 460)).into_drawing_area();
     area.fill(&WHITE)?;
@@ -59,18 +61,18 @@ fn plot(curves: &[(String, Vec<(f64, f64)>)], last: u32) -> Result<(), Box<dyn E
         .margin(16)
         .x_label_area_size(44)
         .y_label_area_size(60)
-        .build_cartesian_2d(
-            (50.0..2f64.powi(last as i32 + 1)).log_scale(),
-            (least / 2.0..most * 2.0).log_scale(),
-        )?;
+        .build_cartesian_2d(5..last + 1, least - 1.0..most + 1.0)?;
     let mut mesh = chart.configure_mesh();
     mesh.x_desc("individuals")
         .y_desc("million evaluations a second")
         .label_style(("sans-serif", 14));
-    mesh.x_label_formatter(&|size| format!("{size:.0}"))
+    mesh.max_light_lines(0)
+        .x_label_formatter(&|power| (1u64 << power).to_string())
+        .y_label_formatter(&|height| format!("{:.2}", height.exp2()))
         .draw()?;
     for ((name, curve), colour) in curves.iter().zip([BLUE, RED]) {
-        let line = LineSeries::new(curve.iter().copied(), colour.stroke_width(2)).point_size(3);
+        let line =
+            LineSeries::new(curve.iter().map(logarithms), colour.stroke_width(2)).point_size(3);
         chart
             .draw_series(line)?
             .label(name)
