@@ -5,7 +5,7 @@
 //! cargo run --release --example reproduce_paper -- [--quick] [--enforce-bounds]
 //! ```
 //!
-//! `--quick` makes 10 runs on F1 to F14, F18 and F22. The paper's figures only come out with the
+//! `--quick` makes 6 runs on F1 to F14, F18 and F22. The paper's figures only come out with the
 //! bounds not enforced, so that is the default here. A stopped experiment resumes from its folder.
 
 use std::ops::ControlFlow;
@@ -46,7 +46,7 @@ fn reproduce(quick: bool, enforce_bounds: bool) -> adepbx::Result<()> {
         .early_stop(false)
         .seed(1);
     if quick {
-        campaign = campaign.functions((1..=14).chain([18, 22])).runs(10);
+        campaign = campaign.functions((1..=14).chain([18, 22])).runs(6);
         folder += "-quick";
     }
     if enforce_bounds {
