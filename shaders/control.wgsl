@@ -118,7 +118,8 @@ fn take_task(workgroup_id: vec3<u32>, workgroups: vec3<u32>, thread: u32) {
     }
     task = control.tasks[low];
     individual = (group - task.first_group) * MEMBERS + thread % MEMBERS;
-    team_lane = thread / MEMBERS;
+    // Spelt out for one thread, so that the compiler knows the length of each loop over a row.
+    team_lane = select(thread / MEMBERS, 0u, TEAM == 1u);
     // The grid is a rectangle, so it can hold more workgroups than were asked for.
     if group >= control.header.end_group {
         task.plan.size = 0u;

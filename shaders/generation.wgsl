@@ -7,11 +7,6 @@ fn slot() -> u32 {
     return task.plan.first_slot + individual;
 }
 
-// A first population is drawn whole, even where the budget ends inside it.
-fn needs_row() -> bool {
-    return individual < select(task.trials, task.plan.size, task.variation == SEEDING);
-}
-
 fn trial_gene(index: u32) -> Real {
     return trial_chunk(index / 4u)[index % 4u];
 }
@@ -32,7 +27,9 @@ fn make_trial(recipe: Recipe) {
         }
     } else {
         for (var chunk = team_lane; chunk < CHUNKS; chunk += TEAM) {
-            put_trial_chunk(chunk, variation_genes(recipe, chunk));
+            let parent = old_chunk(recipe.parent, chunk);
+            put_parent_chunk(chunk, parent);
+            put_trial_chunk(chunk, variation_genes(recipe, parent, chunk));
         }
     }
 }
@@ -62,9 +59,9 @@ fn generation(
     @builtin(local_invocation_index) thread: u32,
 ) {
     let recipe = begin(workgroup_id, workgroups, thread);
-    // The last generation of a budget may have fewer trials than individuals.
+    // A budget may end inside a generation. The trials past its end are made but not tried.
     let tried = individual < task.trials;
-    if needs_row() && !EXTERNAL {
+    if individual < task.plan.size && !EXTERNAL {
         make_trial(recipe);
     }
     publish_trial();

@@ -44,12 +44,13 @@ fn flush_tally(thread: u32) {
 // and says nothing. The count comes from a buffer so that this loop cannot be unrolled.
 // Two passes would be too few: on OpenGL such a loop still gives the right result past the cap.
 fn check_loop_cap() {
+    let six = control.header.six;
     var passes = 0u;
     var trace = 1u;
     loop {
         passes++;
         trace *= 3u;
-        if passes >= control.header.six {
+        if passes >= six {
             break;
         }
     }

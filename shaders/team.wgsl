@@ -1,5 +1,6 @@
 // A team of threads for each individual. The trial is built in its new row, where the whole team
-// can read it, and is overwritten by its parent if it loses.
+// can read it, and is overwritten by its parent if it loses. Ask and tell uses this form even for a
+// team of one, whose trial must outlast a dispatch but who needs no barriers.
 
 var<workgroup> team_shares: array<Vector, WORKGROUP>;
 var<workgroup> team_scores: array<Score, MEMBERS>;
@@ -13,7 +14,12 @@ fn put_trial_chunk(chunk: u32, genes: Vector) {
     set_chunk(slot(), chunk, genes);
 }
 
+fn put_parent_chunk(chunk: u32, genes: Vector) {}
+
 fn publish_trial() {
+    if TEAM == 1u {
+        return;
+    }
     if strayed {
         atomicStore(&team_strayed[individual % MEMBERS], 1u);
     }
@@ -40,6 +46,9 @@ fn gather_shares(share: Vector) -> Vector {
 }
 
 fn publish_score(score: Score) -> Score {
+    if TEAM == 1u {
+        return score;
+    }
     if team_lane == 0u {
         team_scores[individual % MEMBERS] = score;
     }

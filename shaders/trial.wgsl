@@ -109,12 +109,13 @@ fn crossed_genes(rate: f32, chunk: u32) -> vec4<bool> {
     return by_chance | (gene_numbers(chunk) == vec4(below(draw(DRAW_FORCED), DIM)));
 }
 
-fn differential_genes(recipe: Recipe, chunk: u32) -> Vector {
-    let base = old_chunk(recipe.base, chunk);
-    let mate = old_chunk(recipe.mate, chunk);
+fn differential_genes(recipe: Recipe, parent: Vector, chunk: u32) -> Vector {
+    let is_base = recipe.parent == recipe.base;
+    let other = old_chunk(select(recipe.base, recipe.mate, is_base), chunk);
+    let base = select(other, parent, is_base);
+    let mate = select(parent, other, is_base);
     let pull = shrink(old_chunk(recipe.guide, chunk)) - shrink(base);
     let spread = shrink(old_chunk(recipe.plus, chunk)) - shrink(old_chunk(recipe.minus, chunk));
     let donor = 16.0 * (shrink(base) + Real(recipe.scale) * (pull + spread));
-    let genes = select(mate, donor, crossed_genes(recipe.rate, chunk));
-    return repair_genes(genes, select(mate, base, recipe.parent == recipe.base), chunk);
+    return repair_genes(select(mate, donor, crossed_genes(recipe.rate, chunk)), parent, chunk);
 }

@@ -30,7 +30,7 @@ fn function_share(lane: u32) -> Vector {
         share.x = suite_groups(lane);
     }
     if SUITE_REST.size > 0u {
-        share = Vector(share.x, suite_rest(select(lane, 0u, TEAM == 1u)), 1.0);
+        share = Vector(share.x, suite_rest(lane), 1.0);
     }
     if SUITE_SHARES_PRODUCT {
         share.w = select(Real(1.0), Real(-1.0), share.z > 1.0);

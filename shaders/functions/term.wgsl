@@ -102,14 +102,16 @@ fn suite_sums(term: suite_Term, begin: u32, end: u32) -> vec2<Real> {
     let block = term.block;
     let ring = block == SUITE_GRIEWANK_ROSENBROCK || block == SUITE_SCAFFER;
     let open = block == SUITE_ROSENBROCK;
+    let pairs_up = ring || open;
+    let counts_all = !pairs_up && term.size % 4u == 0u;
     if term.rotated && SUITE_SMALL {
         suite_load(term);
     }
     var sums = suite_Sums();
     var carry = Real(0.0);
     // Step n takes chunk n - 1. A block of pairs starts a step early, to find the first predecessor.
-    for (var next = begin + u32(!(ring || open)); next <= end; next++) {
-        let chunk = select(next, suite_chunks(term), next == 0u) - 1u;
+    for (var next = begin + u32(!pairs_up); next <= end; next++) {
+        let chunk = select(next, suite_chunks(term), pairs_up && next == 0u) - 1u;
         var z = suite_argument(term, chunk);
         if block == SUITE_PREFIX {
             z += Vector(0.0, z.xyz);
@@ -124,7 +126,8 @@ fn suite_sums(term: suite_Term, begin: u32, end: u32) -> vec2<Real> {
         let summands = suite_summands(block, z, left, factors);
         // Leaves out the padding, the early step, and the pair that would close an open chain.
         let index = 4u * chunk + vec4(0u, 1u, 2u, 3u);
-        let counted = (index < vec4(select(0u, term.size, next > begin))) & (index >= vec4(u32(open)));
+        let inside = (index < vec4(select(0u, term.size, next > begin))) & (index >= vec4(u32(open)));
+        let counted = inside | vec4(counts_all);
         sums.first += select(Vector(), summands.first, counted);
         sums.second = suite_join(block, sums.second, select(Vector(), summands.second, counted));
     }

@@ -17,7 +17,7 @@ fn propose(
     @builtin(local_invocation_index) thread: u32,
 ) {
     let recipe = begin(workgroup_id, workgroups, thread);
-    if needs_row() {
+    if individual < task.plan.size {
         make_trial(recipe);
     }
     if individual >= task.trials {

@@ -9,8 +9,7 @@ fn swarm_recipe() -> Recipe {
     return Recipe(individual, individual, table_word(individual), position, velocity, individual, 0.0, 0.0);
 }
 
-fn swarm_genes(recipe: Recipe, chunk: u32) -> Vector {
-    let parent = old_chunk(recipe.base, chunk);
+fn swarm_genes(recipe: Recipe, parent: Vector, chunk: u32) -> Vector {
     let own = shrink(parent);
     let limit = Real(task.plan.third) * (shrink(constants.range_upper[chunk]) - shrink(constants.range_lower[chunk]));
     var position = old_chunk(recipe.plus, chunk);

@@ -134,7 +134,7 @@ fn variations(variations: &[Variation]) -> String {
         recipes += &format!("{guard} {{ recipe = {name}_recipe(); }}\n");
         records += &format!("{guard} {{ {name}_record(recipe, verdict); }}\n");
         if variation == Variation::Swarm {
-            genes += &format!("{guard} {{ return {name}_genes(recipe, chunk); }}\n");
+            genes += &format!("{guard} {{ return {name}_genes(recipe, parent, chunk); }}\n");
         }
         files.extend(needed.iter().copied());
     }
@@ -142,7 +142,7 @@ fn variations(variations: &[Variation]) -> String {
         + &format!(
             "fn variation_recipe() -> Recipe {{\n    var recipe: Recipe;\n{recipes}    return recipe;\n}}\n\
              fn variation_record(recipe: Recipe, verdict: Verdict) {{\n{records}}}\n\
-             fn variation_genes(recipe: Recipe, chunk: u32) -> Vector {{\n\
-             {genes}    return differential_genes(recipe, chunk);\n}}\n"
+             fn variation_genes(recipe: Recipe, parent: Vector, chunk: u32) -> Vector {{\n\
+             {genes}    return differential_genes(recipe, parent, chunk);\n}}\n"
         )
 }
