@@ -186,3 +186,17 @@ impl Error {
         Self::DeviceLost { reason, best: None }
     }
 }
+
+/// Refuses a setting outside `range`.
+pub(crate) fn check_range<T: PartialOrd + std::fmt::Debug>(
+    name: &'static str,
+    value: T,
+    range: std::ops::RangeInclusive<T>,
+) -> Result<()> {
+    if range.contains(&value) {
+        return Ok(());
+    }
+    let (low, high) = range.into_inner();
+    let reason = format!("must be from {low:?} to {high:?}; got {value:?}");
+    Err(Error::setting(name, reason))
+}

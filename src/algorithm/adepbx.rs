@@ -7,11 +7,11 @@ use serde::{Deserialize, Serialize};
 
 use super::ranking::Need;
 use super::strategy::{
-    Context, Feedback, Fraction, Method, Plan, Shape, Standing, Strategy, cauchy_floor, check_range,
+    Context, Feedback, Fraction, Method, Plan, Shape, Standing, Strategy, cauchy_floor,
 };
 use super::stream::Purpose;
 use super::{Traits, Variation, group_best};
-use crate::error::Result;
+use crate::error::{Result, check_range};
 
 /// Adaptive differential evolution with p-best crossover, the default algorithm.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -4,9 +4,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::ranking::Need;
-use super::strategy::{Context, Method, Plan, Shape, Standing, Strategy, check_range};
+use super::strategy::{Context, Method, Plan, Shape, Standing, Strategy};
 use super::{Traits, Variation};
-use crate::error::Result;
+use crate::error::{Result, check_range};
 
 macro_rules! classic {
     ($(#[$doc:meta])+ $name:ident, $variation:ident) => {

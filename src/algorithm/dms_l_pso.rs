@@ -6,11 +6,9 @@ use rand::seq::SliceRandom;
 use serde::{Deserialize, Serialize};
 
 use super::ranking::Need;
-use super::strategy::{
-    Context, MAX_SEARCHES, Method, Plan, Shape, Standing, Strategy, check_range,
-};
+use super::strategy::{Context, MAX_SEARCHES, Method, Plan, Shape, Standing, Strategy};
 use super::{Mend, Traits, Variation};
-use crate::error::Result;
+use crate::error::{Result, check_range};
 
 /// DMS-L-PSO: small particle swarms, regrouped at random, with local searches.
 ///

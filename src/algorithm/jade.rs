@@ -4,11 +4,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::ranking::Need;
-use super::strategy::{
-    Context, Feedback, Method, Plan, Shape, Standing, Strategy, cauchy_floor, check_range,
-};
+use super::strategy::{Context, Feedback, Method, Plan, Shape, Standing, Strategy, cauchy_floor};
 use super::{Traits, Variation};
-use crate::error::Result;
+use crate::error::{Result, check_range};
 
 /// JADE: mutation toward one of the best, with adaptive F and Cr and an archive of beaten targets.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

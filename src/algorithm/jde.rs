@@ -4,9 +4,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::ranking::Need;
-use super::strategy::{Context, Method, Plan, Shape, Standing, Strategy, check_range};
+use super::strategy::{Context, Method, Plan, Shape, Standing, Strategy};
 use super::{Traits, Variation};
-use crate::error::Result;
+use crate::error::{Result, check_range};
 
 /// jDE: DE/rand/1/bin in which each individual carries its own F and Cr.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

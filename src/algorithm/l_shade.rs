@@ -7,12 +7,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::ranking::Need;
-use super::strategy::{
-    Context, Feedback, Method, Plan, Shape, Standing, Strategy, cauchy_floor, check_range,
-};
+use super::strategy::{Context, Feedback, Method, Plan, Shape, Standing, Strategy, cauchy_floor};
 use super::success::{lehmer_mean, reduced_size};
 use super::{MIN_POPULATION, Traits, Variation};
-use crate::error::Result;
+use crate::error::{Result, check_range};
 
 /// Each individual's F, or 0 if it did not succeed, its Cr and its improvement.
 const NOTES: usize = 3;

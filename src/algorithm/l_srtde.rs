@@ -8,10 +8,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::ranking::Need;
-use super::strategy::{Context, Feedback, Method, Plan, Shape, Standing, Strategy, check_range};
+use super::strategy::{Context, Feedback, Method, Plan, Shape, Standing, Strategy};
 use super::success::{lehmer_mean, reduced_size};
 use super::{Mend, Traits, Variation};
-use crate::error::Result;
+use crate::error::{Result, check_range};
 
 /// Each trial's share of crossed genes, or 0 if it was not accepted, and its improvement.
 const NOTES: usize = 2;

@@ -4,12 +4,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::ranking::Need;
-use super::strategy::{
-    Context, Feedback, MAX_SEARCHES, Method, Plan, Shape, Standing, Strategy, check_range,
-};
+use super::strategy::{Context, Feedback, MAX_SEARCHES, Method, Plan, Shape, Standing, Strategy};
 use super::stream::Purpose;
 use super::{Mend, Traits, Variation};
-use crate::error::Result;
+use crate::error::{Result, check_range};
 
 /// SaDE: learns which of two mutations succeeds, and refines a few individuals now and then.
 ///

@@ -7,7 +7,7 @@ use rand::RngExt;
 use super::ranking::{Need, Ranking};
 use super::stream::{Purpose, Stream};
 use super::{State, Traits};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::problem::score::Scores;
 
 /// The most local searches after one generation. They run one after another.
@@ -241,18 +241,4 @@ impl Plan {
 /// Drawing only above it equals redrawing every F that is not positive, with no loop.
 pub(crate) fn cauchy_floor(location: f64) -> f32 {
     -(libm::atan(location / 0.1) as f32) / TAU
-}
-
-/// Refuses a setting outside `range`.
-pub(crate) fn check_range<T: PartialOrd + std::fmt::Debug>(
-    name: &'static str,
-    value: T,
-    range: std::ops::RangeInclusive<T>,
-) -> Result<()> {
-    if range.contains(&value) {
-        return Ok(());
-    }
-    let (low, high) = range.into_inner();
-    let reason = format!("must be from {low:?} to {high:?}; got {value:?}");
-    Err(Error::setting(name, reason))
 }

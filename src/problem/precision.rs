@@ -45,6 +45,17 @@ impl Precision {
         }
     }
 
+    /// Appends the numbers that [`encode`](Self::encode) made these bytes from.
+    pub(crate) fn decode(self, bytes: &[u8], values: &mut Vec<f64>) {
+        match self {
+            Self::F32 => {
+                let words = bytes.as_chunks().0.iter();
+                values.extend(words.map(|&word| f64::from(f32::from_le_bytes(word))));
+            }
+            Self::F64 => values.extend(bytes.as_chunks().0.iter().copied().map(f64::from_le_bytes)),
+        }
+    }
+
     /// The largest finite number.
     pub(crate) fn largest(self) -> f64 {
         match self {

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::settings::Settings;
-use crate::algorithm::strategy::{Method, check_range};
+use crate::algorithm::strategy::Method;
 use crate::algorithm::{Algorithm, MIN_POPULATION, Mend, Traits, auto};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, check_range};
 use crate::named::named;
 
 pub(super) const MAX_ISLANDS: usize = 65_536;

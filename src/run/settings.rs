@@ -5,9 +5,8 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::{Initialization, Island, Migration};
-use crate::algorithm::strategy::check_range;
 use crate::algorithm::{Algorithm, Repair};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, check_range};
 use crate::problem::{Goal, Precision};
 
 const MAX_RUNS: usize = 1 << 24;

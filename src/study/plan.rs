@@ -8,6 +8,7 @@ use super::settings::{Settings, device_name};
 use super::trace::Tracer;
 use super::{Campaign, Cell, Entry, paper};
 use crate::algorithm::stream::draw_seed;
+use crate::error::check_range;
 use crate::suite::{Data, Suite};
 use crate::{Device, Error, Evaluator, Goal, Optimizer, Precision, Problem, Result};
 
@@ -46,10 +47,7 @@ impl Plan {
         let Campaign {
             suite, dim, runs, ..
         } = *campaign;
-        if !(1..=MAX_RUNS).contains(&runs) {
-            let reason = format!("must be from 1 to {MAX_RUNS}; got {runs}");
-            return Err(Error::setting("runs", reason));
-        }
+        check_range("runs", runs, 1..=MAX_RUNS)?;
         let entries = entries(campaign)?;
         let functions = (campaign.functions.iter())
             .map(|&number| Ok((number, Function::load(campaign, number)?)))

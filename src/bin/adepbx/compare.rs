@@ -13,7 +13,7 @@ use indicatif::HumanDuration;
 use serde_json::{Value, json};
 
 use crate::bar::{self, Bar};
-use crate::options::{DataOptions, EngineOptions, count};
+use crate::options::{DataOptions, EngineOptions, Given, count};
 use crate::{Failure, note};
 
 #[derive(clap::Args)]
@@ -84,32 +84,27 @@ fn numbers(text: &str) -> Result<RangeInclusive<usize>, String> {
     }
 }
 
-/// Calls a builder method if its option was given.
-fn given<T>(campaign: Campaign, option: Option<T>, set: fn(Campaign, T) -> Campaign) -> Campaign {
-    option.into_iter().fold(campaign, set)
-}
-
 fn campaign(arguments: &Arguments) -> Campaign {
     let Arguments {
         protocol, engine, ..
     } = arguments;
-    let mut campaign = Campaign::new(arguments.suite)
+    let functions = (arguments.functions.clone()).map(|ranges| ranges.into_iter().flatten());
+    Campaign::new(arguments.suite)
         .folder(&arguments.out)
         .data(protocol.data.data())
         .noise(!protocol.no_noise)
         .early_stop(!protocol.no_early_stop)
         .polish(protocol.polish)
-        .device(engine.device.clone());
-    let functions = (arguments.functions.clone()).map(|ranges| ranges.into_iter().flatten());
-    campaign = given(campaign, functions, Campaign::functions);
-    campaign = given(campaign, arguments.algorithms.clone(), Campaign::entries);
-    campaign = given(campaign, protocol.dim, Campaign::dim);
-    campaign = given(campaign, protocol.runs, Campaign::runs);
-    campaign = given(campaign, protocol.evaluations, Campaign::evaluations);
-    campaign = given(campaign, protocol.population, Campaign::population);
-    campaign = given(campaign, protocol.seed, Campaign::seed);
-    campaign = given(campaign, protocol.repair, Campaign::repair);
-    given(campaign, engine.precision, Campaign::precision)
+        .device(engine.device.clone())
+        .given(engine.precision, Campaign::precision)
+        .given(functions, Campaign::functions)
+        .given(arguments.algorithms.clone(), Campaign::entries)
+        .given(protocol.dim, Campaign::dim)
+        .given(protocol.runs, Campaign::runs)
+        .given(protocol.evaluations, Campaign::evaluations)
+        .given(protocol.population, Campaign::population)
+        .given(protocol.seed, Campaign::seed)
+        .given(protocol.repair, Campaign::repair)
 }
 
 /// Shows progress as a bar on a terminal, and otherwise as a line for each cell.

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use adepbx::{Evaluator, Table};
 
 use crate::Failure;
-use crate::options::{EngineOptions, count};
+use crate::options::{EngineOptions, Given, count};
 use crate::problem::ProblemOptions;
 
 #[derive(clap::Args)]
@@ -30,10 +30,8 @@ pub fn main(arguments: &Arguments, out: &mut impl Write) -> Result<(), Failure> 
     };
     let problem = arguments.problem.load(Some(points.columns()), false)?;
     let EngineOptions { device, precision } = arguments.engine.clone();
-    let mut evaluator = Evaluator::new(&problem, device, precision)?;
-    if let Some(seed) = arguments.seed {
-        evaluator = evaluator.seed(seed);
-    }
+    let mut evaluator =
+        Evaluator::new(&problem, device, precision)?.given(arguments.seed, Evaluator::seed);
     for solution in evaluator.evaluate(points.values())? {
         writeln!(out, "{:?}", solution.value())?;
     }

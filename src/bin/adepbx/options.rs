@@ -41,6 +41,15 @@ impl DataOptions {
     }
 }
 
+/// Calls a builder's method if its option was given.
+pub trait Given: Sized {
+    fn given<T>(self, option: Option<T>, set: impl FnMut(Self, T) -> Self) -> Self {
+        option.into_iter().fold(self, set)
+    }
+}
+
+impl<Builder> Given for Builder {}
+
 /// A whole number, which may be written as `3e5`.
 pub fn count<T: TryFrom<u64>>(text: &str) -> Result<T, String> {
     let digits = text.replace('_', "");

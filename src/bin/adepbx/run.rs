@@ -9,7 +9,7 @@ use adepbx::{
 };
 
 use crate::bar::{self, Bar};
-use crate::options::{EngineOptions, assignment, count, seconds};
+use crate::options::{EngineOptions, Given, assignment, count, seconds};
 use crate::problem::ProblemOptions;
 use crate::{Failure, summary};
 
@@ -135,17 +135,6 @@ fn algorithm_names() -> String {
         .join(", ")
 }
 
-/// Calls a builder method if its option was given.
-trait Given<'a> {
-    fn given<T>(self, option: Option<T>, set: fn(Optimizer<'a>, T) -> Optimizer<'a>) -> Self;
-}
-
-impl<'a> Given<'a> for Optimizer<'a> {
-    fn given<T>(self, option: Option<T>, set: fn(Self, T) -> Self) -> Self {
-        option.into_iter().fold(self, set)
-    }
-}
-
 /// Sets the algorithms, the populations and the islands.
 fn populate<'a>(
     optimizer: Optimizer<'a>,
@@ -166,12 +155,9 @@ fn populate<'a>(
         .collect::<Result<Vec<_>, _>>()?;
     let listed = algorithms.len().max(search.population.len());
     let count = search.islands.unwrap_or(listed);
-    let optimizer = search
-        .migration
-        .into_iter()
-        .fold(optimizer, |optimizer, migration| {
-            optimizer.migration(migration, search.migration_interval)
-        });
+    let optimizer = optimizer.given(search.migration, |optimizer, migration| {
+        optimizer.migration(migration, search.migration_interval)
+    });
     if listed == 1 {
         let optimizer = optimizer.algorithm(algorithms[0].clone()).islands(count);
         return Ok(optimizer.given(search.population.first().copied(), Optimizer::population));
@@ -183,12 +169,12 @@ fn populate<'a>(
     }
     let mut sizes = search.population.iter().copied().cycle();
     let islands = algorithms.into_iter().cycle().take(count);
-    Ok(optimizer.islands_of(islands.map(|algorithm| {
-        sizes
-            .next()
-            .into_iter()
-            .fold(Island::new().algorithm(algorithm), Island::population)
-    })))
+    let island = |algorithm| {
+        Island::new()
+            .algorithm(algorithm)
+            .given(sizes.next(), Island::population)
+    };
+    Ok(optimizer.islands_of(islands.map(island)))
 }
 
 fn optimizer(

@@ -68,6 +68,7 @@ impl<R: Real> Half<R> {
 }
 
 /// Asks for the start of a row to be brought into the cache; the processor streams the rest.
+/// `docs/performance.md` has the measured gain.
 #[inline(always)]
 #[cfg_attr(
     target_arch = "x86_64",

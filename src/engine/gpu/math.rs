@@ -12,18 +12,18 @@ mod tests;
 use crate::problem::Precision;
 
 const GENERIC: &str = concat!(
-    include_str!("../../../shaders/math/bits.wgsl"),
-    include_str!("../../../shaders/math/trigonometric.wgsl"),
-    include_str!("../../../shaders/math/inverse_trigonometric.wgsl"),
-    include_str!("../../../shaders/math/exponential.wgsl"),
-    include_str!("../../../shaders/math/logarithm.wgsl"),
-    include_str!("../../../shaders/math/power.wgsl"),
-    include_str!("../../../shaders/math/hyperbolic.wgsl"),
-    include_str!("../../../shaders/math/rounding.wgsl"),
+    wgsl!("math/bits"),
+    wgsl!("math/trigonometric"),
+    wgsl!("math/inverse_trigonometric"),
+    wgsl!("math/exponential"),
+    wgsl!("math/logarithm"),
+    wgsl!("math/power"),
+    wgsl!("math/hyperbolic"),
+    wgsl!("math/rounding"),
 );
-const F32: &str = include_str!("../../../shaders/math/f32.wgsl");
-const F64: &str = include_str!("../../../shaders/math/f64.wgsl");
-const REAL: &str = include_str!("../../../shaders/math/real.wgsl");
+const F32: &str = wgsl!("math/f32");
+const F64: &str = wgsl!("math/f64");
+const REAL: &str = wgsl!("math/real");
 
 /// Self-contained WGSL that declares `Real`, `Vector`, `Bits` and the functions on them.
 ///

@@ -177,17 +177,6 @@ impl Download {
     fn sum(&self, task: usize, index: usize) -> u64 {
         join(&self.words[self.control.tasks[task].tally as usize + 2 * index..][..2])
     }
-
-    fn extend(&self, values: &mut Vec<f64>, words: &[u32]) {
-        match self.layout.precision {
-            Precision::F32 => {
-                values.extend(words.iter().map(|&word| f64::from(f32::from_bits(word))))
-            }
-            Precision::F64 => {
-                values.extend(words.chunks_exact(2).map(|pair| f64::from_bits(join(pair))))
-            }
-        }
-    }
 }
 
 /// One or two words, the low one first.
@@ -225,21 +214,19 @@ impl Readback for Download {
 
     fn cells(&self, span: Span, cells: &mut Vec<f64>) {
         cells.clear();
-        self.extend(
-            cells,
-            &self.words[self.cells.find(self.layout.cell_range(span))],
-        );
+        let words = &self.words[self.cells.find(self.layout.cell_range(span))];
+        self.layout
+            .precision
+            .decode(bytemuck::cast_slice(words), cells);
     }
 
     fn rows(&self, span: Span) -> Vec<f64> {
         let layout = &self.layout;
         let words = &self.words[self.rows.find(layout.row_range(span))];
         let mut values = Vec::with_capacity(span.len * layout.dim);
-        for row in words.chunks_exact(layout.row_bytes() as usize / 4) {
-            self.extend(
-                &mut values,
-                &row[..layout.dim * layout.precision.bytes() / 4],
-            );
+        for row in bytemuck::cast_slice(words).chunks_exact(layout.row_bytes() as usize) {
+            let numbers = &row[..layout.dim * layout.precision.bytes()];
+            layout.precision.decode(numbers, &mut values);
         }
         values
     }

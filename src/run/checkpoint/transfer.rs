@@ -4,7 +4,6 @@ use std::io;
 
 use crate::engine::{Span, Step};
 use crate::error::Result;
-use crate::problem::Precision;
 use crate::run::cohort::Cohort;
 use crate::run::rules::Rules;
 
@@ -99,7 +98,8 @@ pub(super) fn upload(rules: &Rules, cohorts: &mut [Cohort], mut payload: &[u8]) 
                 let bytes;
                 (bytes, payload) =
                     payload.split_at(block.numbers(rules.space.dim()) * precision.bytes());
-                let values = decode(bytes, precision);
+                let mut values = Vec::new();
+                precision.decode(bytes, &mut values);
                 match block {
                     Block::Rows(span) => step.row_writes.push((span, values)),
                     Block::Cells(span) => {
@@ -121,21 +121,4 @@ pub(super) fn upload(rules: &Rules, cohorts: &mut [Cohort], mut payload: &[u8]) 
         }
     }
     Ok(())
-}
-
-fn decode(bytes: &[u8], precision: Precision) -> Vec<f64> {
-    match precision {
-        Precision::F32 => bytes
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&word| f32::from_le_bytes(word).into())
-            .collect(),
-        Precision::F64 => bytes
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&word| f64::from_le_bytes(word))
-            .collect(),
-    }
 }

@@ -1,12 +1,13 @@
 //! What a run makes of the engine's answer.
 
+use std::time::Duration;
+
 use super::{Awaited, Run};
 use crate::engine::Readback;
 use crate::problem::score::Score;
 use crate::run::refiner::{Found, Individual};
 use crate::run::rules::Rules;
 use crate::run::stop::Signs;
-use std::time::Duration;
 
 impl Run {
     /// Takes in the results of a step. Returns whether a generation ended or a search moved on.
