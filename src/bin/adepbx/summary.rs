@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use adepbx::study::Summary;
 use adepbx::{Outcome, Precision, Problem, RunOutcome, StopReason};
 use serde_json::{Value, json};
 
@@ -144,24 +145,16 @@ fn write_spread(out: &mut impl Write, runs: &[RunOutcome]) -> io::Result<()> {
         "value"
     };
     let figure = |run: &RunOutcome| run.solution().error().unwrap_or(run.solution().value());
-    let mut figures: Vec<_> = runs.iter().map(figure).collect();
-    figures.sort_by(f64::total_cmp);
-    let count = figures.len();
-    let mean = figures.iter().sum::<f64>() / count as f64;
-    let variance = figures
-        .iter()
-        .map(|figure| (figure - mean).powi(2))
-        .sum::<f64>()
-        / (count - 1) as f64;
-    let median = figures[(count - 1) / 2].midpoint(figures[count / 2]);
-    let [mean, deviation, median, least, most] = [
+    let Summary {
+        count,
         mean,
-        variance.sqrt(),
+        std,
         median,
-        figures[0],
-        figures[count - 1],
-    ]
-    .map(short);
+        best,
+        worst,
+        ..
+    } = Summary::of(runs.iter().map(figure));
+    let [mean, deviation, median, least, most] = [mean, std, median, best, worst].map(short);
     writeln!(
         out,
         "runs       {count}; {kind} mean {mean}, std {deviation}, median {median}, from {least} to {most}"

@@ -45,7 +45,8 @@ pub struct Friedman {
 }
 
 impl Summary {
-    pub(super) fn of(values: impl IntoIterator<Item = f64>) -> Self {
+    /// Summarises any numbers. NaN counts as the greatest, and an empty sample gives NaNs.
+    pub fn of(values: impl IntoIterator<Item = f64>) -> Self {
         let mut sorted: Vec<_> = values.into_iter().collect();
         sorted.sort_by(|a, b| a.is_nan().cmp(&b.is_nan()).then(a.total_cmp(b)));
         let (count, best) = (sorted.len(), quantile(&sorted, 0.0));
