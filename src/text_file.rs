@@ -88,8 +88,8 @@ fn from_utf16(bytes: &[u8], order: fn([u8; 2]) -> u16) -> Reading<String> {
     Ok(characters.collect())
 }
 
-/// Takes stray bytes as Latin-1. The code page does not matter: only names and comments have them, and the
-/// single-byte pages agree on digits and on the non-breaking space.
+/// Takes stray bytes as Latin-1. The code page does not matter: only names and comments have them,
+/// and the single-byte pages agree on digits and on the non-breaking space.
 fn from_legacy(bytes: &[u8]) -> String {
     let mut text = String::with_capacity(bytes.len() + PROBE_BYTES);
     for chunk in bytes.utf8_chunks() {

@@ -1,33 +1,18 @@
 //! Reading a file of blank-separated numbers.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
+
+use crate::text_file;
 
 /// Many times the largest of the organisers' files.
 const MAX_BYTES: u64 = 16 << 20;
 
 /// The file's `rows` lines of `columns` finite numbers, or what is wrong with it.
 pub(super) fn read(path: &Path, rows: usize, columns: usize) -> Result<Vec<Vec<f64>>, String> {
-    let mut bytes = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes))
-        .map_err(|error| error.to_string())?;
-    if bytes.len() as u64 > MAX_BYTES {
-        return Err(format!("is over the limit of {} MiB", MAX_BYTES >> 20));
-    }
-    parse(&bytes, rows, columns)
+    parse(&text_file::read(path, MAX_BYTES)?, rows, columns)
 }
 
-fn parse(bytes: &[u8], rows: usize, columns: usize) -> Result<Vec<Vec<f64>>, String> {
-    if let [0xff, 0xfe, ..]
-    | [0xfe, 0xff, ..]
-    | [0, 1..=127, 0, 1..=127, ..]
-    | [1..=127, 0, 1..=127, 0, ..] = bytes
-    {
-        return Err("is UTF-16; save it as UTF-8 or ASCII".to_owned());
-    }
-    let text = String::from_utf8_lossy(bytes);
+fn parse(text: &str, rows: usize, columns: usize) -> Result<Vec<Vec<f64>>, String> {
     let text = text.trim_start_matches('\u{feff}');
     let lines = (1..).zip(text.lines());
     let (mut table, mut last) = (Vec::new(), 1);
@@ -80,28 +65,26 @@ mod tests {
     #[test]
     fn byte_order_marks_crlf_tabs_and_blank_lines_are_accepted() {
         let text = "\u{feff} -3.9e+001\t2\r\n\r\n  3 4.5 \r\n\n";
-        let table = parse(text.as_bytes(), 2, 2).unwrap();
+        let table = parse(text, 2, 2).unwrap();
         assert_eq!(table, [[-39.0, 2.0], [3.0, 4.5]]);
     }
 
     #[test]
     fn each_fault_is_named_with_its_line() {
-        let cases: [(&[u8], &str); 12] = [
-            (b"", "line 1: the file ends after 0 of 2"),
-            (b"\n1 2\n", "line 2: the file ends after 1 of 2"),
-            (b"1 2\n3\n", "line 2: expected 2 numbers; got 1"),
-            (b"1 2 3\n4 5\n", "line 1: expected 2 numbers; got 3"),
-            (b"1 2\n3 4\n5 6\n", "line 3: expected only 2 lines"),
-            (b"1 2\n3 4.1e+0", "line 2: has no line break"),
-            (b"1 2\n\n3 x\n", "line 3: expected a finite number; got \"x"),
-            (b"1 NaN\n3 4\n", "line 1: expected a finite number"),
-            (b"1 2\n1e999 4\n", "line 2: expected a finite number"),
-            (b"1 2\n3 \xe9\n", "line 2: expected a finite number"),
-            (b"\xff\xfe1\0 \x002\0", "is UTF-16"),
-            (b"\x001\0 \x002", "is UTF-16"),
+        let cases: [(&str, &str); 10] = [
+            ("", "line 1: the file ends after 0 of 2"),
+            ("\n1 2\n", "line 2: the file ends after 1 of 2"),
+            ("1 2\n3\n", "line 2: expected 2 numbers; got 1"),
+            ("1 2 3\n4 5\n", "line 1: expected 2 numbers; got 3"),
+            ("1 2\n3 4\n5 6\n", "line 3: expected only 2 lines"),
+            ("1 2\n3 4.1e+0", "line 2: has no line break"),
+            ("1 2\n\n3 x\n", "line 3: expected a finite number; got \"x"),
+            ("1 NaN\n3 4\n", "line 1: expected a finite number"),
+            ("1 2\n1e999 4\n", "line 2: expected a finite number"),
+            ("1 2\n3 é\n", "line 2: expected a finite number"),
         ];
-        for (bytes, expected) in cases {
-            let reason = parse(bytes, 2, 2).unwrap_err();
+        for (text, expected) in cases {
+            let reason = parse(text, 2, 2).unwrap_err();
             assert!(reason.starts_with(expected), "{reason}");
         }
     }
