@@ -150,6 +150,16 @@ impl Drop for Cluster {
     }
 }
 
+impl std::fmt::Debug for Cluster {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter
+            .debug_struct("Cluster")
+            .field("rank", &self.rank())
+            .field("size", &self.size())
+            .finish_non_exhaustive()
+    }
+}
+
 fn garbled(rank: usize, error: impl std::fmt::Display) -> Error {
     let reason =
         format!("a message was unreadable, so the ranks may run different releases: {error}");

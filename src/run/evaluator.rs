@@ -133,3 +133,13 @@ impl<'a> Evaluator<'a> {
         self.space.precision
     }
 }
+
+impl std::fmt::Debug for Evaluator<'_> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter
+            .debug_struct("Evaluator")
+            .field("device", &self.device)
+            .field("precision", &self.precision())
+            .finish_non_exhaustive()
+    }
+}

@@ -248,3 +248,14 @@ impl<'a> Optimizer<'a> {
         Session::new(self)
     }
 }
+
+impl std::fmt::Debug for Optimizer<'_> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter
+            .debug_struct("Optimizer")
+            .field("problem", &self.problem)
+            .field("device", &self.device)
+            .field("settings", &self.settings)
+            .finish_non_exhaustive()
+    }
+}

@@ -117,3 +117,14 @@ impl<'a> Progress<'a> {
         self.rules.seed
     }
 }
+
+impl std::fmt::Debug for Progress<'_> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter
+            .debug_struct("Progress")
+            .field("generation", &self.generation())
+            .field("evaluations", &self.evaluations())
+            .field("value", &self.value())
+            .finish_non_exhaustive()
+    }
+}
