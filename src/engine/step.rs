@@ -47,6 +47,8 @@ pub(crate) struct Batch {
     pub runs: usize,
     pub variations: Vec<Variation>,
     pub redraws: bool,
+    /// The most rows that a step samples from each region, besides its best.
+    pub sample: usize,
 }
 
 impl Batch {

@@ -57,6 +57,7 @@ impl<'a> Evaluator<'a> {
             runs: 1,
             variations: Vec::new(),
             redraws: false,
+            sample: 0,
         };
         Ok(Self {
             engine: target.engines(&batch, &space, 1)?.remove(0),

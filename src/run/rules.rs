@@ -18,6 +18,11 @@ const MAX_POPULATION: usize = 1 << 30;
 /// host ranks one while the device varies the other. Below it the second dispatch costs more.
 const OVERLAP_INDIVIDUALS: usize = 1 << 16;
 
+/// Collapse is judged from the best individual and at most so many others: for the stop rule, and
+/// for restarts, where there may be thousands of islands to read.
+const COLLAPSE_SAMPLE: usize = 128;
+const RESTART_SAMPLE: usize = 8;
+
 #[derive(Clone)]
 pub(super) struct Rules {
     pub settings: Settings,
@@ -124,6 +129,9 @@ fn batch(settings: &Settings, islands: &[Colony], dim: usize, runs: usize, cap: 
         runs,
         variations,
         redraws: islands.iter().any(|island| island.repair == Mend::Redraw),
+        sample: settings
+            .collapse
+            .map_or(RESTART_SAMPLE, |_| COLLAPSE_SAMPLE),
     }
 }
 

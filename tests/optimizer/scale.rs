@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use adepbx::suite::Classic;
 use adepbx::wgpu::Limits;
-use adepbx::{Algorithm, Gpu, Optimizer, Outcome};
+use adepbx::{Algorithm, Error, Gpu, Optimizer, Outcome};
 
 use crate::{devices, gpu, gpu_with};
 
@@ -48,6 +48,30 @@ fn a_population_spread_over_several_bindings_and_a_grid_of_workgroups_is_unchang
         assert_same(&roomy, &cramped);
         assert_eq!(cramped.cost().dispatches, 9);
     }
+}
+
+#[test]
+fn samples_that_outgrow_one_buffer_are_refused_with_a_size_that_runs() {
+    let gpu = gpu_with(Limits {
+        max_storage_buffer_binding_size: 1 << 20,
+        max_buffer_size: 1 << 20,
+        ..Limits::default()
+    });
+    let run = |size| {
+        let optimizer = rastrigin(gpu.clone(), 32, size).islands(100);
+        optimizer
+            .stop_on_collapse(1e-9)
+            .max_generations(12)
+            .minimize()
+    };
+    let Err(Error::TooLarge {
+        largest, reason, ..
+    }) = run(100)
+    else {
+        panic!("not refused for its size");
+    };
+    assert!(reason.contains("read back"), "{reason}");
+    assert_eq!(run(largest).unwrap().best_run().generations(), 12);
 }
 
 #[test]

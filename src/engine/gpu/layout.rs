@@ -1,7 +1,7 @@
 //! Where each region lies in the device's buffers, and whether they fit its limits.
 
 use super::control::{DeviceTask, Header};
-use super::readback::{REPORT_HEADER_WORDS, TALLY_WORDS, sketch_words};
+use super::readback::{self, REPORT_HEADER_WORDS, TALLY_WORDS, sketch_words};
 use super::{Gpu, Program};
 use crate::algorithm::ranking::sketch;
 use crate::engine::memory::mebibytes;
@@ -117,7 +117,7 @@ impl Layout {
             let (row, cell) = starts[index];
             starts.push((row + region.shape.rows, cell + region.cells(constrained)));
         }
-        Ok(Self {
+        let layout = Self {
             batch: batch.clone(),
             precision,
             constrained,
@@ -130,7 +130,16 @@ impl Layout {
             control_bytes,
             report_bytes,
             exchange_bytes,
-        })
+        };
+        let largest = program.gpu.device().limits().max_buffer_size;
+        match readback::most_bytes(&layout) {
+            bytes if bytes > largest => Err(format!(
+                "a generation may read back {} and this device's largest buffer is {}",
+                mebibytes(bytes),
+                mebibytes(largest)
+            )),
+            _ => Ok(layout),
+        }
     }
 
     /// The numbers in a row, padding included.

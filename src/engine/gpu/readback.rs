@@ -25,6 +25,16 @@ pub(super) fn sketch_words(room: usize, histogram: bool, precision: Precision) -
     1 + room * candidate_words(precision) + usize::from(histogram) * sketch::bins(precision)
 }
 
+/// The most that a generation reads back: its report, and each region's cells, sample and best rows.
+pub(super) fn most_bytes(layout: &Layout) -> u64 {
+    let (real, row) = (layout.precision.bytes(), layout.row_bytes() as usize);
+    let wanted = layout.batch.total(|region| {
+        let rows = region.individuals.min(layout.batch.sample) + 2;
+        real * region.cells(layout.constrained) + rows * row + 4 * GAP as usize
+    });
+    layout.report_bytes + wanted.min(layout.cell_bytes + layout.rows * layout.row_bytes())
+}
+
 fn candidate_words(precision: Precision) -> usize {
     1 + precision.bytes() / 4
 }

@@ -21,6 +21,7 @@ fn translate(gpu: &Gpu, problem: &Problem, shard_rows: Option<u64>) {
         runs: 1,
         variations,
         redraws: true,
+        sample: 0,
     };
     let bounds = Bounds::uniform(dim, 0.0..=1.0)
         .unwrap()

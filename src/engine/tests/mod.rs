@@ -52,6 +52,7 @@ fn trials(
         runs: repeats,
         variations: vec![variation],
         redraws: false,
+        sample: 0,
     };
     let space = Space::new(&bounds, None, Precision::F32, false, Goal::Minimize).unwrap();
     let target = Target::new(&problem, device, Some(Precision::F32)).unwrap();

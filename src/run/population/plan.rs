@@ -10,11 +10,6 @@ use crate::run::rules::Rules;
 use crate::run::start::latin_hypercube;
 use crate::run::stop::Spent;
 
-/// Collapse is judged from the best individual and at most so many others: for the stop rule, and
-/// for restarts, where there may be thousands of islands to read.
-const COLLAPSE_SAMPLE: usize = 128;
-const RESTART_SAMPLE: usize = 8;
-
 impl Population {
     /// Forgets what an abandoned step was to bring.
     pub fn await_nothing(&mut self) {
@@ -116,12 +111,7 @@ impl Population {
 
     /// Asks for the rows from which collapse is judged.
     pub fn sample(&mut self, rules: &Rules, step: &mut Step) {
-        let count = self.size.min(
-            rules
-                .settings
-                .collapse
-                .map_or(RESTART_SAMPLE, |_| COLLAPSE_SAMPLE),
-        );
+        let count = self.size.min(rules.batch.sample);
         let best = self.best().map_or(0, |(index, _)| index);
         let spans = [
             self.place().span(best, 1),
