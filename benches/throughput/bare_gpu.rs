@@ -5,6 +5,8 @@ use std::time::Instant;
 use adepbx::Gpu;
 use adepbx::wgpu::{self, BufferUsages, util::DeviceExt};
 
+use crate::contenders::{first_population, generation_key};
+
 /// Evaluations a second. The generations are queued back to back, with one wait at the end.
 pub fn rate(gpu: &Gpu, size: usize, generations: u64) -> f64 {
     let (device, queue) = (gpu.device(), gpu.queue());
@@ -16,9 +18,7 @@ pub fn rate(gpu: &Gpu, size: usize, generations: u64) -> f64 {
             usage,
         })
     };
-    let start: Vec<_> = crate::first_population(size)
-        .map(|gene| gene as f32)
-        .collect();
+    let start: Vec<_> = first_population(size).map(|gene| gene as f32).collect();
     let rows = [(); 2].map(|()| buffer(&start, BufferUsages::STORAGE));
     let values = buffer(&vec![f32::MAX; size], BufferUsages::STORAGE);
     let key = buffer(&[0.0; 4], BufferUsages::UNIFORM | BufferUsages::COPY_DST);
@@ -48,7 +48,7 @@ pub fn rate(gpu: &Gpu, size: usize, generations: u64) -> f64 {
     });
     let run = |generations: std::ops::Range<u64>| {
         for generation in generations {
-            queue.write_buffer(&key, 0, &crate::key(generation).to_le_bytes());
+            queue.write_buffer(&key, 0, &generation_key(generation).to_le_bytes());
             let mut encoder = device.create_command_encoder(&Default::default());
             let mut pass = encoder.begin_compute_pass(&Default::default());
             pass.set_pipeline(&pipeline);

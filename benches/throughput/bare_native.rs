@@ -5,7 +5,7 @@ use std::time::Instant;
 use multiversion::multiversion;
 use rayon::prelude::*;
 
-use crate::DIM;
+use crate::contenders::{DIM, first_population, generation_key};
 
 const GOLDEN: u32 = 0x9e37_79b9;
 const BLOCK: usize = 256;
@@ -79,13 +79,11 @@ macro_rules! kernel {
 
         /// Evaluations a second.
         pub fn $rate(size: usize, generations: u64) -> f64 {
-            let genes: Vec<_> = crate::first_population(size)
-                .map(|gene| gene as $real)
-                .collect();
+            let genes: Vec<_> = first_population(size).map(|gene| gene as $real).collect();
             let mut old = genes.as_chunks::<DIM>().0.to_vec();
             let (mut new, mut values) = (old.clone(), vec![<$real>::MAX; size]);
             let started = Instant::now();
-            for key in (0..generations).map(crate::key) {
+            for key in (0..generations).map(generation_key) {
                 let blocks = new
                     .par_chunks_mut(BLOCK)
                     .zip(values.par_chunks_mut(BLOCK))

@@ -1,0 +1,99 @@
+//! Evaluations a second, by contender and population.
+
+use adepbx::suite::Classic;
+use adepbx::{Device, Gpu, Precision, Problem};
+
+use crate::contenders::{ROUNDS, bounds, built_in, fcmaes, median, ours, rastrigin, rate};
+use crate::{bare_gpu, bare_native};
+
+/// Evaluations a second, given the population, the generations and a seed.
+type Contender<'a> = &'a dyn Fn(usize, u64, u64) -> f64;
+
+pub fn print(gpu: &Gpu) {
+    use Precision::{F32, F64};
+    let (shader, native) = (&Device::Gpu(gpu.clone()), &Device::Cpu);
+    let engine = |device, precision| {
+        move |size, generations, seed| {
+            rate(&ours(
+                built_in(Classic::Rastrigin),
+                device,
+                precision,
+                size,
+                generations,
+                seed,
+            ))
+        }
+    };
+    let contenders: [(&str, Contender); 8] = [
+        ("native engine, f32", &engine(native, F32)),
+        ("bare native loop, f32", &|size, generations, _| {
+            bare_native::rate_f32(size, generations)
+        }),
+        ("native engine, f64", &engine(native, F64)),
+        ("bare native loop, f64", &|size, generations, _| {
+            bare_native::rate_f64(size, generations)
+        }),
+        (
+            "native engine, f64, scalar closure",
+            &|size, generations, seed| {
+                rate(&ours(
+                    Problem::from_fn(rastrigin, bounds()),
+                    native,
+                    F64,
+                    size,
+                    generations,
+                    seed,
+                ))
+            },
+        ),
+        (
+            "`fcmaes-core`, the same closure",
+            &|size, generations, seed| {
+                let (result, seconds) = fcmaes(
+                    rastrigin,
+                    size,
+                    size as u64 * (generations + 1),
+                    f64::NEG_INFINITY,
+                    seed,
+                );
+                result.evaluations as f64 / seconds
+            },
+        ),
+        ("GPU engine, f32", &engine(shader, F32)),
+        ("bare WGSL kernel, f32", &|size, generations, _| {
+            bare_gpu::rate(gpu, size, generations)
+        }),
+    ];
+    let columns = [(100, 3000), (4096, 300), (65_536, 40)].map(|(size, generations)| {
+        let rounds: Vec<_> = (0..ROUNDS)
+            .map(|seed| contenders.map(|(_, run)| run(size, generations, seed)))
+            .collect();
+        std::array::from_fn::<_, 8, _>(|row| {
+            median(rounds.iter().map(|round| round[row]).collect())
+        })
+    });
+    println!(
+        "| million evaluations a second | N = 100 | 4 096 | 65 536 |\n| --- | ---: | ---: | ---: |"
+    );
+    for (row, (name, _)) in contenders.iter().enumerate() {
+        println!(
+            "| {name} | {} |",
+            columns
+                .map(|column| format!("{:.2}", column[row] / 1e6))
+                .join(" | ")
+        );
+    }
+    for (name, top, bottom) in [
+        ("native f64 / `fcmaes-core`", 2, 5),
+        ("same closure / `fcmaes-core`", 4, 5),
+        ("native f64 / bare loop", 2, 3),
+        ("GPU engine / bare kernel", 6, 7),
+    ] {
+        println!(
+            "| **{name}** | {} |",
+            columns
+                .map(|column| format!("**{:.2}**", column[top] / column[bottom]))
+                .join(" | ")
+        );
+    }
+}
