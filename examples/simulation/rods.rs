@@ -16,7 +16,7 @@ pub struct Rods {
 }
 
 impl Rods {
-    /// For up to `most` trials at a time.
+    /// For as many trials at a time as these buffers hold.
     pub fn new(device: &wgpu::Device, trials: &PointBuffers) -> Self {
         let most = trials.count as usize;
         let layout = storage_layout(device);

@@ -207,7 +207,11 @@ fn checkpoints_of_format_1_still_resume() {
     for (name, optimizer) in fixtures() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join(name);
-        std::fs::copy(format!("tests/data/checkpoints/v1-{name}.adepbx"), &path).unwrap();
+        std::fs::copy(
+            format!("tests/fixtures/checkpoints/v1-{name}.adepbx"),
+            &path,
+        )
+        .unwrap();
         let mut session = optimizer
             .checkpoint(path)
             .resume(true)

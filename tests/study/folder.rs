@@ -1,5 +1,4 @@
 //! A campaign's folder: resuming, and what it refuses.
-#![cfg(feature = "study")]
 
 use std::fs;
 use std::ops::ControlFlow;
@@ -76,7 +75,7 @@ fn assert_refused(campaign: Campaign, expected: &str) {
 fn a_folder_of_format_version_1_opens() {
     let folder = fixture();
     assert_eq!(computed(campaign(folder.path())), 0);
-    let expected = include_str!("fixtures/campaign_v1_runs.csv");
+    let expected = include_str!("../fixtures/campaign_v1_runs.csv");
     assert!(runs_csv(&folder).lines().eq(expected.lines()));
 }
 

@@ -1,5 +1,4 @@
 //! Campaigns through the library: the protocol and the statistics.
-#![cfg(feature = "study")]
 
 use std::cmp::Ordering;
 

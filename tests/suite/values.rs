@@ -146,8 +146,8 @@ fn instances_never_change() {
 /// Checks each function against its rows of `function,dim,k,value`, for the dimensions wanted.
 fn check_formula_points(suite: Suite, device: fn() -> Device, dims: &[usize]) {
     let table = match suite {
-        Suite::Cec2005 => include_str!("data/cec2005_formula_points.csv"),
-        _ => include_str!("data/cec2010_formula_points.csv"),
+        Suite::Cec2005 => include_str!("cec2005_formula_points.csv"),
+        _ => include_str!("cec2010_formula_points.csv"),
     };
     let parse = |line: &str| line.split(',').map(|cell| cell.parse().unwrap()).collect();
     let rows: Vec<Vec<f64>> = table.lines().skip(1).map(parse).collect();

@@ -1,5 +1,4 @@
 //! The files that a campaign ends by writing.
-#![cfg(feature = "study")]
 
 use std::fs;
 

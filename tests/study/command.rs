@@ -1,5 +1,4 @@
 //! `adepbx compare`, run as a process.
-#![cfg(feature = "cli")]
 
 use std::fs;
 use std::io::{BufRead, BufReader};

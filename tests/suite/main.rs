@@ -1,0 +1,4 @@
+//! The built-in functions and their data.
+
+mod input;
+mod values;
