@@ -24,9 +24,17 @@ pub enum Error {
     #[error("{name}: {reason}")]
     #[non_exhaustive]
     Setting {
-        /// The setting.
+        /// The setting as the message calls it. This is text for people, not an identifier.
         name: &'static str,
         /// The rule, and the value that broke it.
+        reason: String,
+    },
+    /// A session was called out of turn, or in a way that its problem does not allow. It is
+    /// still usable.
+    #[error("{reason}")]
+    #[non_exhaustive]
+    Call {
+        /// What to call instead, or first.
         reason: String,
     },
     /// The objective's WGSL does not compile.
@@ -73,6 +81,7 @@ pub enum Error {
          Ubuntu, mesa-vulkan-drivers has one that needs no GPU), or choose the cpu device for a \
          built-in function or a closure"
     )]
+    #[non_exhaustive]
     NoAdapter,
     /// The chosen device cannot run the problem as asked.
     #[error("{reason}")]
@@ -110,6 +119,7 @@ pub enum Error {
          in one evaluation, all loops counted together; shorten or unroll the loops, sum over \
          data with `term`, or choose another device"
     )]
+    #[non_exhaustive]
     LoopCap,
     /// The device was lost, or returned a result that cannot be trusted.
     #[error("the device was lost: {reason}")]
@@ -131,9 +141,13 @@ pub enum Error {
         /// Its error's [`is_bad_input`](Self::is_bad_input).
         bad_input: bool,
     },
-    /// A Rust objective returned an error, which can be downcast to its own type.
-    #[error("the objective failed: {0}")]
-    Objective(#[source] Box<dyn std::error::Error + Send + Sync>),
+    /// A Rust objective returned an error.
+    #[error("the objective failed: {source}")]
+    #[non_exhaustive]
+    Objective {
+        /// That error, which can be downcast to its own type.
+        source: Box<dyn std::error::Error + Send + Sync>,
+    },
 }
 
 /// The message, since this is what `unwrap` and a `main` that returns the error show.
@@ -150,6 +164,7 @@ impl Error {
             self,
             Self::Variable { .. }
                 | Self::Setting { .. }
+                | Self::Call { .. }
                 | Self::Shader { .. }
                 | Self::File { .. }
                 | Self::Unsupported { .. }
@@ -169,6 +184,15 @@ impl Error {
     pub(crate) fn setting(name: &'static str, reason: impl Into<String>) -> Self {
         let reason = reason.into();
         Self::Setting { name, reason }
+    }
+
+    pub(crate) fn call(reason: impl Into<String>) -> Self {
+        let reason = reason.into();
+        Self::Call { reason }
+    }
+
+    pub(crate) fn objective(source: Box<dyn std::error::Error + Send + Sync>) -> Self {
+        Self::Objective { source }
     }
 
     pub(crate) fn file(path: &Path, reason: impl ToString) -> Self {

@@ -89,7 +89,7 @@ impl<'a> Cohort<'a> {
         }
         let landing = match ready!(self.engine.poll(&self.step, wait)) {
             // The caller waited too soon, and the step is still to come.
-            Err(error @ Error::Setting { .. }) => return Poll::Ready(Err(error)),
+            Err(error @ Error::Call { .. }) => return Poll::Ready(Err(error)),
             landing => landing,
         };
         let wanted = self.phase == Phase::InFlight;

@@ -100,7 +100,7 @@ fn a_closures_own_error_comes_back() {
         Problem::try_from_fn(each, square(-1.0..=1.0)),
         Problem::try_from_batch_fn(batch, square(-1.0..=1.0)),
     ] {
-        let Err(Error::Objective(error)) = Optimizer::new(problem).minimize() else {
+        let Err(Error::Objective { source: error, .. }) = Optimizer::new(problem).minimize() else {
             panic!("it should fail")
         };
         assert_eq!(error.downcast_ref(), Some(&Diverged));

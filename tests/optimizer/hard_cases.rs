@@ -350,7 +350,7 @@ fn a_very_long_loop_gives_the_right_value_or_names_the_cap() {
     match optimizer.population(4).max_generations(1).minimize() {
         Ok(outcome) => assert_eq!(outcome.value(), 100_000.0),
         Err(error) => assert!(
-            matches!(error, Error::LoopCap) && error.to_string().contains("loop cap"),
+            matches!(error, Error::LoopCap { .. }) && error.to_string().contains("loop cap"),
             "{error}"
         ),
     }

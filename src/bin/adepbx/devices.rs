@@ -46,8 +46,10 @@ pub fn main(arguments: &Arguments, out: &mut impl Write) -> Result<(), Failure> 
             "{device:<8}{kind:<10}{backend:<9}{precision:<11}{name}"
         )?;
     }
-    if devices.len() == 1 {
-        crate::note(adepbx::Error::NoAdapter);
+    if devices.len() == 1
+        && let Err(advice) = Gpu::best()
+    {
+        crate::note(advice);
     }
     Ok(())
 }

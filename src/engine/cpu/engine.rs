@@ -121,7 +121,7 @@ impl<R: Real> Engine for CpuEngine<'_, R> {
         let points = self.points.chunks(self.results.constants.dim);
         let mut values = vec![f64::NAN; points.len()];
         if !values.is_empty() {
-            closure(&self.points, &mut values).map_err(Error::Objective)?;
+            closure(&self.points, &mut values).map_err(Error::objective)?;
         }
         let violations = self
             .evaluation

@@ -83,7 +83,7 @@ impl<'a, R: Real> Evaluation<'a, R> {
                 scratch.point.extend(genes.iter().map(|&gene| gene.into()));
             }
             let value = match &self.form {
-                Form::Point(closure) => closure(&scratch.point).map_err(Error::Objective)?,
+                Form::Point(closure) => closure(&scratch.point).map_err(Error::objective)?,
                 _ => values.0[lane].into(),
             };
             let violation = self

@@ -89,10 +89,9 @@ impl Signal {
         }
         Err(match self.submission {
             Some(_) => Error::device_lost("it never returned a result"),
-            None => Error::setting(
-                "session",
-                "submit the encoder that holds the generation before waiting for it",
-            ),
+            None => {
+                Error::call("submit the encoder that holds the generation before waiting for it")
+            }
         })
     }
 }

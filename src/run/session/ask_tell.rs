@@ -118,7 +118,7 @@ impl Session<'_> {
         if self.asked_in.take().is_some_and(Receipt::was_dropped) {
             self.cohorts[0].phase = Phase::Planned;
             let reason = "the encoder given to record_ask was dropped: ask again";
-            return Err(Error::setting("tell", reason));
+            return Err(Error::call(reason));
         }
         self.work(0, |cohort, _, _| {
             let reason = "the native engine records no commands: use tell";
@@ -137,19 +137,16 @@ impl Session<'_> {
             return Ok(());
         }
         let reason = format!(
-            "needs a problem made by Problem::ask_tell; got {}",
+            "asking needs a problem made by Problem::ask_tell; got {}",
             self.problem.name
         );
-        Err(Error::setting("ask", reason))
+        Err(Error::call(reason))
     }
 
     fn check_asked(&self) -> Result<()> {
         match self.cohorts[0].phase {
             Phase::Asked => Ok(()),
-            _ => Err(Error::setting(
-                "tell",
-                "no points are waiting for values: ask first",
-            )),
+            _ => Err(Error::call("no points are waiting for values: ask first")),
         }
     }
 
@@ -160,14 +157,14 @@ impl Session<'_> {
             .into_iter()
             .flatten()
             .find(|told| told.len() != asked);
-        let reason = match (wrong, self.rules.space.constrained, violations) {
-            (_, true, None) => "the problem is constrained: use tell_constrained".into(),
-            (_, false, Some(_)) => "violations need Problem::ask_tell_constrained".into(),
+        Err(match (wrong, self.rules.space.constrained, violations) {
+            (_, true, None) => Error::call("the problem is constrained: use tell_constrained"),
+            (_, false, Some(_)) => Error::call("violations need Problem::ask_tell_constrained"),
             (Some(told), ..) => {
-                format!("{asked} points were asked for; got {} numbers", told.len())
+                let reason = format!("{asked} points were asked for; got {} numbers", told.len());
+                Error::setting("tell", reason)
             }
             _ => return Ok(()),
-        };
-        Err(Error::setting("tell", reason))
+        })
     }
 }

@@ -25,7 +25,7 @@ impl Session<'_> {
     pub fn record(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<Status> {
         if self.is_ask_tell() {
             let reason = "this problem has no objective of its own: use record_ask and record_tell";
-            return Err(Error::setting("session", reason));
+            return Err(Error::call(reason));
         }
         self.record_next(encoder)
     }

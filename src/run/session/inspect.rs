@@ -52,15 +52,12 @@ impl Session<'_> {
     /// L-SRTDE shows its *top* set, which the latest trials join a generation later.
     pub fn population(&mut self, run: usize) -> Result<Vec<Solution>> {
         while self.land_all(Wait::Block)?.is_pending() {}
-        let refuse = |reason: String| Error::setting("population", reason);
         let last = self.rules.settings.runs - 1;
-        let (cohort, spans) = self
-            .locate(run)
-            .ok_or_else(|| refuse(format!("runs are numbered 0 to {last}; got {run}")))?;
+        let (cohort, spans) = self.locate(run).ok_or_else(|| {
+            Error::setting("run", format!("runs are numbered 0 to {last}; got {run}"))
+        })?;
         if self.cohorts[cohort].phase == Phase::Asked {
-            return Err(refuse(
-                "tell the values of the points asked for first".into(),
-            ));
+            return Err(Error::call("tell the values of the points asked for first"));
         }
         let (dim, constrained) = (self.rules.space.dim(), self.rules.space.constrained);
         let (most, width) = (BLOCK_NUMBERS / dim, cells_per_score(constrained));

@@ -219,7 +219,7 @@ impl<'a> Session<'a> {
             || (ready && self.is_ask_tell() && !cohort.step.tasks.is_empty())
         {
             let reason = "this problem has no objective of its own: ask for its points and tell their values";
-            return Err(Error::setting("session", reason));
+            return Err(Error::call(reason));
         }
         match ready {
             true => self.work(index, |cohort, _, _| cohort.start()),
@@ -326,9 +326,8 @@ impl<'a> Session<'a> {
     /// The results of a session that has finished. It never blocks.
     pub fn outcome(&self) -> Result<Outcome> {
         if !self.is_finished() {
-            return Err(Error::setting(
-                "session",
-                "has not finished: see its progress, or stop it",
+            return Err(Error::call(
+                "the session has not finished: see its progress, or stop it",
             ));
         }
         Outcome::new(&self.progress(), self.device.clone(), self.cost())
