@@ -30,6 +30,7 @@ pub mod algorithm;
 mod atomic_file;
 #[cfg(feature = "mpi")]
 mod cluster;
+mod count;
 mod engine;
 mod error;
 mod named;

@@ -15,7 +15,7 @@ use crate::error::{Result, check_range};
 
 /// Adaptive differential evolution with p-best crossover, the default algorithm.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[serde(default, deny_unknown_fields)]
 pub struct Adepbx {
     q: Option<usize>,
     scale_factor: f64,

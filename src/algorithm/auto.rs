@@ -3,14 +3,36 @@
 //! The budget is spent in rounds of growing size. In a round each *arm* has an allowance, which it
 //! spends on one or more *lives*: a fresh population with a schedule that fits the life. The first
 //! round's shares are fixed, and later ones favour the arms that have found the best points.
+//!
+//! A checkpoint's layout follows from [`roster`], and a campaign knows a cell by its settings. So a
+//! change of rule needs a field in [`Auto`] whose default, for stored files, keeps the old one.
 
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::strategy::Method;
-use super::{Adepbx, Jade, LShade, LSrtde, MIN_POPULATION};
+use super::{Adepbx, Algorithm, Jade, LShade, LSrtde, MIN_POPULATION};
 use crate::problem::score::Score;
+
+/// A portfolio of the other algorithms, chosen from the dimension and the budget. It sets its own
+/// islands and populations, and polishes what they find. It has no settings.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Auto {}
+
+impl From<Auto> for Algorithm {
+    fn from(settings: Auto) -> Self {
+        Self::Auto(settings)
+    }
+}
+
+impl Algorithm {
+    pub(crate) fn is_auto(&self) -> bool {
+        matches!(self, Self::Auto(_))
+    }
+}
 
 /// Budgets below are in evaluations for each variable, of which this is the customary one.
 const USUAL_BUDGET: f64 = 10_000.0;

@@ -12,7 +12,7 @@ macro_rules! classic {
     ($(#[$doc:meta])+ $name:ident, $variation:ident) => {
         $(#[$doc])+
         #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-        #[serde(default)]
+        #[serde(default, deny_unknown_fields)]
         pub struct $name {
             scale_factor: f64,
             crossover_rate: f64,

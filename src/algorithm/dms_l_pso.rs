@@ -15,7 +15,7 @@ use crate::error::{Result, check_range};
 /// Its default population is 60. Unless a repair is set, particles fly outside the bounds and are
 /// not evaluated there.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[serde(default, deny_unknown_fields)]
 pub struct DmsLPso {
     swarm_size: usize,
     regroup_period: u64,

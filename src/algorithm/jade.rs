@@ -10,7 +10,7 @@ use crate::error::{Result, check_range};
 
 /// JADE: mutation toward one of the best, with adaptive F and Cr and an archive of beaten targets.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[serde(default, deny_unknown_fields)]
 pub struct Jade {
     archive: bool,
     elite_share: f64,

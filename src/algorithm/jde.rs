@@ -10,7 +10,7 @@ use crate::error::{Result, check_range};
 
 /// jDE: DE/rand/1/bin in which each individual carries its own F and Cr.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[serde(default, deny_unknown_fields)]
 pub struct Jde {
     scale_factor: f64,
     crossover_rate: f64,

@@ -19,7 +19,7 @@ const NOTES: usize = 3;
 ///
 /// Its default first population is 18 for each variable.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[serde(default, deny_unknown_fields)]
 pub struct LShade {
     memory_size: usize,
     elite_share: f64,

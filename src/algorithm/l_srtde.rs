@@ -21,7 +21,7 @@ const NOTES: usize = 2;
 /// Its default first population is 20 for each variable, which shrinks to 4, and its default
 /// repair is `redraw`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[serde(default, deny_unknown_fields)]
 pub struct LSrtde {
     memory_size: usize,
     rank_pressure: f64,

@@ -45,6 +45,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::adepbx::Adepbx;
 use crate::error::{Error, Result};
+pub use auto::Auto;
 pub use de::{De, DeTargetToBest};
 pub use dms_l_pso::DmsLPso;
 pub use jade::Jade;
@@ -80,10 +81,9 @@ macro_rules! algorithms {
         #[non_exhaustive]
         pub enum Algorithm {
             $($(#[$doc])+ #[serde(rename = $name)] $variant($variant),)+
-            /// A portfolio of the others, chosen from the dimension and the budget. It sets its
-            /// own islands and populations, and polishes what they find.
+            /// A portfolio of the others.
             #[serde(rename = "auto")]
-            Auto,
+            Auto(Auto),
         }
 
         /// A population's adaptive state.
@@ -101,19 +101,19 @@ macro_rules! algorithms {
         impl Algorithm {
             /// Every algorithm, with its default settings.
             pub fn all() -> Vec<Self> {
-                vec![$($variant::default().into(),)+ Self::Auto]
+                vec![$($variant::default().into(),)+ Auto::default().into()]
             }
 
             /// The name that the command line uses.
             pub fn name(&self) -> &'static str {
-                match self { $(Self::$variant(_) => $name,)+ Self::Auto => "auto" }
+                match self { $(Self::$variant(_) => $name,)+ Self::Auto(_) => "auto" }
             }
 
             /// What one population follows. A portfolio is no such thing.
             pub(crate) fn method(&self) -> Option<Arc<dyn Method>> {
                 match self {
                     $(Self::$variant(settings) => Some(Arc::new(settings.clone())),)+
-                    Self::Auto => None,
+                    Self::Auto(_) => None,
                 }
             }
         }

@@ -13,7 +13,7 @@ use crate::error::{Result, check_range};
 ///
 /// Its default population is 50 and its default repair is `redraw`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[serde(default, deny_unknown_fields)]
 pub struct Sade {
     learning_period: u64,
     rate_lifetime: u64,
@@ -46,7 +46,8 @@ impl Sade {
         rate_period: u64,
         /// The generations between local searches, or 0 for none. The default is 200.
         search_period: u64,
-        /// The share of the population that is refined, up to 64 individuals. The default is 0.05.
+        /// The share of the population that is refined: 1 to 64 individuals, or none at 0. The
+        /// default is 0.05.
         search_share: f64,
         /// The budget of each search. The default is 200.
         search_evaluations: u64,
@@ -150,7 +151,7 @@ impl Strategy for State {
     }
 
     fn refinements(&self, context: &Context, standing: &Standing) -> Vec<(u32, u64)> {
-        if !context.follows(self.settings.search_period) {
+        if !context.follows(self.settings.search_period) || self.settings.search_share == 0.0 {
             return Vec::new();
         }
         let half = &standing.ranking.order;

@@ -28,7 +28,10 @@ impl Algorithm {
         let (parsed, expected) = match fields[index].1 {
             Value::Bool(_) => (value.parse().ok().map(Value::Bool), "true or false"),
             Value::Float(_) => (value.parse().ok().map(Value::Float), "a number"),
-            _ => (value.parse::<u64>().ok().map(Value::from), "a whole number"),
+            _ => (
+                crate::count::parse(value).map(Value::from),
+                "a whole number",
+            ),
         };
         let mistyped = || refuse(format!("{name} must be {expected}; got {value:?}"));
         fields[index].1 = parsed.ok_or_else(mistyped)?;

@@ -54,7 +54,7 @@ impl std::str::FromStr for Device {
 impl Device {
     /// The device that `problem` would run on, opened: [`Device::Cpu`] or [`Device::Gpu`]. Opening
     /// once saves the set-up when many runs follow.
-    pub fn resolve(&self, problem: &Problem, precision: Option<Precision>) -> Result<Self> {
+    pub(crate) fn resolve(&self, problem: &Problem, precision: Option<Precision>) -> Result<Self> {
         let native_only = problem.is_native_only();
         let chosen = match (self, &problem.objective) {
             (Self::Cpu, Objective::Wgsl(_)) => {

@@ -27,7 +27,7 @@ pub(super) const MAX_ISLANDS: usize = 65_536;
 /// # Ok::<(), adepbx::Error>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[serde(default, deny_unknown_fields)]
 #[must_use]
 pub struct Island {
     algorithm: Option<Algorithm>,
@@ -104,7 +104,7 @@ pub(super) fn colonies(settings: &Settings, dim: usize) -> Result<Vec<Colony>> {
             "auto chooses its own islands and populations, so leave this unset",
         )
     };
-    if settings.algorithm == Algorithm::Auto && settings.islands.is_empty() {
+    if settings.algorithm.is_auto() && settings.islands.is_empty() {
         return match (
             settings.population,
             settings.island_count,

@@ -19,7 +19,8 @@ pub(super) type Callback<'a> = Box<dyn FnMut(&Progress) -> ControlFlow<()> + Sen
 ///
 /// Budgets are for each run, and the first one reached ends it. With none of evaluations,
 /// generations and time set, a run gets 10 000 evaluations for each variable, or 1 000
-/// generations if that is more.
+/// generations if that is more. Where the population shrinks, those generations are 500 times its
+/// first size in evaluations, and [`Auto`](crate::algorithm::Auto) gets at least 100 000.
 ///
 /// ```
 /// use adepbx::{Bounds, Optimizer, Problem};

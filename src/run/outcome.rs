@@ -29,7 +29,7 @@ pub struct RunOutcome {
 }
 
 /// What a session took, leaving out the device's set-up and the shader's compilation.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Cost {
     /// The wall-clock time, including that before a checkpoint was resumed.

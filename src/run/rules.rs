@@ -5,7 +5,7 @@ use super::settings::Settings;
 use super::start;
 use super::stop::Limits;
 use crate::algorithm::stream::{Purpose, Stream, draw_seed};
-use crate::algorithm::{Algorithm, MIN_POPULATION, Mend};
+use crate::algorithm::{MIN_POPULATION, Mend};
 use crate::engine::{Batch, Region, Space, Target};
 use crate::error::{Error, Result};
 use crate::problem::score::Score;
@@ -100,7 +100,7 @@ impl Rules {
     }
 
     pub fn has_portfolio(&self) -> bool {
-        self.settings.algorithm == Algorithm::Auto && self.settings.islands.is_empty()
+        self.settings.algorithm.is_auto() && self.settings.islands.is_empty()
     }
 
     /// A score as the user sees it.

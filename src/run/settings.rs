@@ -76,7 +76,7 @@ impl Default for Settings {
 
 impl Settings {
     pub fn polishes(&self) -> bool {
-        self.polish || (self.algorithm == Algorithm::Auto && self.generations != Some(0))
+        self.polish || (self.algorithm.is_auto() && self.generations != Some(0))
     }
 
     /// The checks that need no device.

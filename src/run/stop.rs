@@ -7,7 +7,6 @@ use serde::{Deserialize, Serialize};
 use super::island::Colony;
 use super::rules::Rules;
 use super::settings::Settings;
-use crate::algorithm::Algorithm;
 use crate::algorithm::strategy::Fraction;
 use crate::named::named;
 use crate::problem::Goal;
@@ -98,7 +97,7 @@ impl Limits {
             let usual = 10_000 * dim as u64;
             let individuals: u64 = islands.iter().map(|island| island.size as u64).sum();
             // Populations that shrink follow the evaluations, and average half their first size.
-            if settings.algorithm == Algorithm::Auto {
+            if settings.algorithm.is_auto() {
                 evaluations = Some(usual.max(100_000));
             } else if islands.iter().any(|island| island.traits.shrinks) {
                 evaluations = Some(usual.max(500 * individuals));

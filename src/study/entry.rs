@@ -104,12 +104,12 @@ impl std::str::FromStr for Entry {
     }
 }
 
-/// A whole number, which may be written as `4e3`.
 fn individuals(text: &str) -> Result<usize> {
-    let is_count = |number: &f64| number.fract() == 0.0 && (0.0..1e15).contains(number);
-    let number = text.parse().ok().filter(is_count);
-    number.map(|number| number as usize).ok_or_else(|| {
-        let reason = format!("must be a whole number below 1e15; got {text:?}");
-        Error::setting("population", reason)
+    let number = crate::count::parse(text).and_then(|number| number.try_into().ok());
+    number.ok_or_else(|| {
+        Error::setting(
+            "population",
+            format!("must be a whole number; got {text:?}"),
+        )
     })
 }

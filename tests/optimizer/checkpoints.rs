@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 use std::path::Path;
 
+use adepbx::algorithm::Auto;
 use adepbx::suite::{Classic, Data, Suite};
 use adepbx::{Algorithm, Device, Island, Migration, Optimizer, Outcome, Precision, StopReason};
 
@@ -196,7 +197,7 @@ fn fixtures() -> [(&'static str, Optimizer<'static>); 2] {
         (
             "auto",
             optimizer()
-                .algorithm(Algorithm::Auto)
+                .algorithm(Auto::default())
                 .precision(Precision::F64),
         ),
     ]

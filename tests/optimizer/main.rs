@@ -87,7 +87,7 @@ impl Setup {
     }
 
     fn takes_a_population(&self) -> bool {
-        self.algorithm != Algorithm::Auto
+        self.algorithm.name() != "auto"
     }
 }
 

@@ -65,7 +65,7 @@ proptest! {
             value
         };
         let mut optimizer = Optimizer::new(Problem::from_fn(objective, bounds.clone())).precision(precision).seed(seed);
-        if algorithm != Algorithm::Auto {
+        if algorithm.name() != "auto" {
             optimizer = optimizer.population(size).islands(islands);
         }
         let optimizer = repair.into_iter().fold(optimizer, Optimizer::repair);
@@ -82,7 +82,7 @@ proptest! {
     #[test]
     fn the_gpu_keeps_to_bounds_and_budgets(
         (bounds, integers) in bounds(),
-        algorithm in select(Algorithm::all()).prop_filter("has a population", |algorithm| *algorithm != Algorithm::Auto),
+        algorithm in select(Algorithm::all()).prop_filter("has a population", |algorithm| algorithm.name() != "auto"),
         (size, runs, budget) in (4..300usize, 1..4usize, 1..4000u64),
     ) {
         let problem = Classic::Schwefel.problem(bounds.dim()).unwrap().with_bounds(bounds.clone()).unwrap();

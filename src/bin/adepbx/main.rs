@@ -3,6 +3,9 @@
 mod bar;
 mod cluster;
 mod compare;
+// Shared by file, so that it need not be public in the library.
+#[path = "../../count.rs"]
+mod count;
 mod data;
 mod devices;
 mod eval;

@@ -50,22 +50,14 @@ pub trait Given: Sized {
 
 impl<Builder> Given for Builder {}
 
-/// A whole number, which may be written as `3e5`.
 pub fn count<T: TryFrom<u64>>(text: &str) -> Result<T, String> {
-    let digits = text.replace('_', "");
-    let scientific = || {
-        let number = digits.parse::<f64>().ok()?;
-        (number.fract() == 0.0 && (0.0..u64::MAX as f64).contains(&number)).then_some(number as u64)
-    };
-    let number = digits.parse().ok().or_else(scientific);
-    number
-        .and_then(|number| T::try_from(number).ok())
-        .ok_or_else(|| {
-            format!(
-                "must be a whole number from 0 to {}, such as 300000 or 3e5",
-                u64::MAX
-            )
-        })
+    let number = crate::count::parse(text).and_then(|number| T::try_from(number).ok());
+    number.ok_or_else(|| {
+        format!(
+            "must be a whole number from 0 to {}, such as 300000, or 3e5 up to 9e15",
+            u64::MAX
+        )
+    })
 }
 
 pub fn seconds(text: &str) -> Result<Duration, String> {

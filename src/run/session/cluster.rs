@@ -9,7 +9,6 @@ use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
 use super::Session;
-use crate::algorithm::Algorithm;
 use crate::algorithm::stream::{Purpose, Stream, draw_seed};
 use crate::cluster::Cluster;
 use crate::error::{Error, Result};
@@ -36,7 +35,7 @@ impl Optimizer<'_> {
     /// gets the same results.
     ///
     /// The islands are shared among the ranks, and the evaluations in proportion. With one island,
-    /// or with [`Algorithm::Auto`], each rank gets a copy. Migration passes best points between
+    /// or with [`Auto`](crate::algorithm::Auto), each rank gets a copy. Migration passes best points between
     /// ranks as well as within them. A history and a callback see one rank's part of the work.
     pub fn run_on(mut self, cluster: &Cluster, goal: Goal) -> Result<Outcome> {
         let seeds = cluster.share(Ok(self.settings.seed.unwrap_or_else(draw_seed)))?;
@@ -75,7 +74,7 @@ impl Optimizer<'_> {
         let settings = &mut self.settings;
         settings.check(self.problem.bias)?;
         let copies = settings.island_count == 1;
-        if copies && settings.algorithm != Algorithm::Auto {
+        if copies && !settings.algorithm.is_auto() {
             settings.island_count = ranks;
             settings.islands = settings
                 .islands
@@ -94,7 +93,7 @@ impl Optimizer<'_> {
         let all = colonies(settings, dim)?;
         let limits = Limits::new(settings, &all, dim);
         let first = |rank: usize| rank * settings.island_count / ranks;
-        let weight = |rank: usize| match settings.algorithm == Algorithm::Auto && copies {
+        let weight = |rank: usize| match settings.algorithm.is_auto() && copies {
             true => rank as u128,
             false => all[..first(rank)]
                 .iter()

@@ -61,7 +61,7 @@ fn assert_twins<'a>(label: &str, precision: Precision, build: impl Fn(bool) -> O
 fn assert_every_algorithm(precision: Precision, dim: usize) {
     for algorithm in Algorithm::all()
         .into_iter()
-        .filter(|algorithm| *algorithm != Algorithm::Auto)
+        .filter(|algorithm| !algorithm.is_auto())
     {
         let problem = Classic::Sphere
             .problem(dim)
