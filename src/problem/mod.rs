@@ -46,6 +46,8 @@ pub struct Problem<'a> {
     pub(crate) objective: Objective<'a>,
     /// The least value of a built-in function. The engines work without it.
     pub(crate) bias: Option<f64>,
+    /// The function goes below its bias, which is then 0, past this magnitude in any variable.
+    pub(crate) bias_reach: f64,
     /// Whether f64 is the default wherever the device has it.
     pub(crate) prefers_f64: bool,
     pub(crate) violation: Option<Arc<ViolationClosure<'a>>>,
@@ -69,6 +71,7 @@ impl<'a> Problem<'a> {
             bounds,
             objective,
             bias: None,
+            bias_reach: f64::INFINITY,
             prefers_f64: false,
             violation: None,
             table: None,
@@ -238,9 +241,19 @@ impl<'a> Problem<'a> {
         &self.bounds
     }
 
-    /// The least value of a built-in function.
+    /// The least value of a built-in function, unless its bounds admit lower ones.
     pub fn minimum(&self) -> Option<f64> {
-        self.bias
+        self.minimum_in(Some(&self.bounds))
+    }
+
+    /// The known minimum of a search that is kept within `bounds`, or within none.
+    pub(crate) fn minimum_in(&self, bounds: Option<&Bounds>) -> Option<f64> {
+        let ends = |bounds: &Bounds| {
+            let ends = bounds.ranges().map(|range| range.end().max(-range.start()));
+            ends.fold(0.0, f64::max)
+        };
+        let reach = bounds.map_or(f64::INFINITY, ends);
+        self.bias.filter(|_| reach <= self.bias_reach)
     }
 
     /// Whether a Rust closure keeps it off the GPU.

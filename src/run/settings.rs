@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{Initialization, Island, Migration};
 use crate::algorithm::{Algorithm, Repair};
 use crate::error::{Error, Result, check_range};
-use crate::problem::{Goal, Precision};
+use crate::problem::{Bounds, Goal, Precision, Problem};
 
 const MAX_RUNS: usize = 1 << 24;
 
@@ -79,8 +79,13 @@ impl Settings {
         self.polish || (self.algorithm.is_auto() && self.generations != Some(0))
     }
 
-    /// The checks that need no device.
-    pub fn check(&self, bias: Option<f64>) -> Result<()> {
+    /// The least value that the problem can have when it is searched in `bounds`, if it is known.
+    pub fn minimum(&self, problem: &Problem, bounds: &Bounds) -> Option<f64> {
+        problem.minimum_in(Some(bounds).filter(|_| self.repair != Some(Repair::None)))
+    }
+
+    /// The checks that need no device. `minimum` is the known one, if any.
+    pub fn check(&self, minimum: Option<f64>) -> Result<()> {
         check_range("runs", self.runs, 1..=MAX_RUNS)?;
         check_range("first run", self.first_run, 0..=1 << 62)?;
         for (name, count) in [
@@ -99,8 +104,9 @@ impl Settings {
                 ));
             }
         }
-        if self.target_error.is_some() && (bias.is_none() || self.goal == Goal::Maximize) {
-            let reason = "needs a built-in function that is being minimised; use a target instead";
+        if self.target_error.is_some() && (minimum.is_none() || self.goal == Goal::Maximize) {
+            let reason = "needs a built-in function that is being minimised where its minimum is \
+                known; use a target instead";
             return Err(Error::setting("target error", reason));
         }
         check_range("collapse", self.collapse.unwrap_or(0.0), 0.0..=1.0)

@@ -25,7 +25,8 @@ pub enum Classic {
     Ackley,
     /// Griewank's function, on ±600.
     Griewank,
-    /// Schwefel's problem 2.26, on ±500, least at 420.9687…. It goes below 0 outside that range.
+    /// Schwefel's problem 2.26, on ±500, least at 420.9687…. It goes below 0 outside that range,
+    /// so a search that may leave it has no known minimum.
     Schwefel,
 }
 
@@ -69,12 +70,10 @@ impl Classic {
             _ => Vec::new(),
         };
         let function = Sum::of(Term::new(block, dim, shift));
-        Ok(Problem::built_in(
-            self.to_string(),
-            function,
-            bounds,
-            0.0,
-            false,
-        ))
+        let mut problem = Problem::built_in(self.to_string(), function, bounds, 0.0, false);
+        if self == Self::Schwefel {
+            problem.bias_reach = limit;
+        }
+        Ok(problem)
     }
 }

@@ -1,7 +1,7 @@
 //! Objectives and bounds that trip optimizers up.
 
 use adepbx::suite::Classic;
-use adepbx::{Bounds, Error, Evaluator, Precision, Problem, StopReason};
+use adepbx::{Bounds, Error, Evaluator, Goal, Optimizer, Precision, Problem, Repair, StopReason};
 
 use crate::{BOWL, Setup, Twin, everywhere, gpu, square};
 
@@ -354,4 +354,26 @@ fn a_very_long_loop_gives_the_right_value_or_names_the_cap() {
             "{error}"
         ),
     }
+}
+
+#[test]
+fn schwefel_has_no_known_minimum_outside_its_range() {
+    let problem = Classic::Schwefel.problem(2).unwrap();
+    let wide = problem.clone().with_bounds(square(-1000.0..=0.0)).unwrap();
+    let on = |problem: &Problem<'static>| Optimizer::new(problem.clone()).max_generations(3);
+    let error = |optimizer: Optimizer| optimizer.minimize().unwrap().solution().error();
+    assert!(error(on(&problem)).unwrap() >= 0.0);
+    assert_eq!(error(on(&problem).repair(Repair::None)), None);
+    assert_eq!((error(on(&wide)), wide.minimum()), (None, None));
+    assert!(
+        on(&wide)
+            .target_error(1e-8)
+            .minimize()
+            .unwrap_err()
+            .is_bad_input()
+    );
+
+    let mut session = on(&problem).session(Goal::Minimize).unwrap();
+    session.restart(wide.bounds().clone()).unwrap();
+    assert_eq!(session.run().unwrap().solution().error(), None);
 }

@@ -15,6 +15,8 @@ impl Session<'_> {
     pub fn restart(&mut self, bounds: Bounds) -> Result<()> {
         self.rules.bounds.check_same_dim(&bounds)?;
         let (old, settings) = (&self.rules.space, &self.rules.settings);
+        let minimum = settings.minimum(&self.problem, &bounds);
+        settings.check(minimum)?;
         let space = Space::new(
             &bounds,
             settings.repair,
@@ -32,7 +34,7 @@ impl Session<'_> {
         for cohort in &mut self.cohorts {
             cohort.engine.set_space(&space);
         }
-        self.problem.bounds = bounds.clone();
+        (self.problem.bounds, self.rules.bias) = (bounds.clone(), minimum);
         (self.rules.bounds, self.rules.space) = (bounds, space);
         self.deal_fresh_runs();
         Ok(())

@@ -72,7 +72,7 @@ impl Optimizer<'_> {
         }
         let (rank, ranks, dim) = (cluster.rank(), cluster.size(), self.problem.bounds.dim());
         let settings = &mut self.settings;
-        settings.check(self.problem.bias)?;
+        settings.check(settings.minimum(&self.problem, &self.problem.bounds))?;
         let copies = settings.island_count == 1;
         if copies && !settings.algorithm.is_auto() {
             settings.island_count = ranks;

@@ -75,11 +75,12 @@ impl<'a> Session<'a> {
             callback,
             checkpoint,
         } = optimizer;
-        settings.check(problem.bias)?;
+        let minimum = settings.minimum(&problem, &problem.bounds);
+        settings.check(minimum)?;
         let (saver, saved) = checkpoint.open(&problem, &mut settings)?;
         let target = Target::new(&problem, &device, settings.precision)?;
         let overlap = !matches!(problem.objective, Objective::AskTell { .. });
-        let rules = Rules::new(settings, &problem.bounds, problem.bias, &target, overlap)?;
+        let rules = Rules::new(settings, &problem.bounds, minimum, &target, overlap)?;
         let engines = target.engines(&rules.batch, &rules.space, rules.cohorts)?;
         let mut session = Self {
             problem,
