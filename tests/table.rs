@@ -10,7 +10,7 @@ fn read(bytes: impl AsRef<[u8]>, columns: Option<usize>) -> Result<Table> {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();
     match columns {
-        Some(columns) => Table::read_columns(&file, columns),
+        Some(_) => Table::read_points(&file, columns),
         None => Table::read(&file),
     }
 }
@@ -106,7 +106,11 @@ fn a_header_or_a_count_settles_a_lone_comma() {
     reads("mass\n1,5\n2\n3", 1, &[1.5, 2.0, 3.0]);
     reads("x,y\n1,5", 2, &[1.0, 5.0]);
     reads("# x,y\n1,5", 2, &[1.0, 5.0]);
-    assert_eq!(read("1,5", Some(1)).unwrap().values(), [1.5]);
+    assert_eq!(
+        read("My first table\n1,5", Some(1)).unwrap().values(),
+        [1.5]
+    );
+    refuses("1,5", Some(1), "has 2 values");
     assert_eq!(read("1,5", Some(2)).unwrap().values(), [1.0, 5.0]);
     refuses(
         "1,5",
@@ -115,6 +119,22 @@ fn a_header_or_a_count_settles_a_lone_comma() {
     );
     refuses("x,y\n1,5", Some(1), "line 2: \"1,5\" has 2 values");
     refuses("100,200,300", Some(1), "has 3 values");
+}
+
+#[test]
+fn bare_comma_separated_points_have_one_reading() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    for (text, values) in [
+        ("0,1\n1,0", [0.0, 1.0, 1.0, 0.0]),
+        ("0,1\n0.5,0.5", [0.0, 1.0, 0.5, 0.5]),
+        ("2000,2000\n1.5,2", [2000.0, 2000.0, 1.5, 2.0]),
+    ] {
+        std::fs::write(&file, text).unwrap();
+        for dim in [None, Some(2)] {
+            let points = Table::read_points(&file, dim).unwrap();
+            assert_eq!((points.columns(), points.values()), (2, &values[..]));
+        }
+    }
 }
 
 #[test]
@@ -246,7 +266,10 @@ proptest! {
         text.extend(values.chunks(columns).map(|cells| row(cells.iter().map(spell).collect())));
         let bytes = encode(&text, encoding);
         let table = Table::new(columns, values.to_vec()).unwrap();
-        prop_assert_eq!(&read(&bytes, Some(columns))?, &table);
+        match read(&bytes, Some(columns)) {
+            Ok(points) => prop_assert_eq!(&points, &table),
+            Err(error) => prop_assert!(columns == 1 && comma && !quoted && !header, "{error}"),
+        }
         match read(&bytes, None) {
             Ok(detected) => prop_assert_eq!(detected, table),
             Err(error) => prop_assert!(columns == 1 && comma && !quoted, "{error}"),

@@ -24,10 +24,7 @@ pub struct Arguments {
 }
 
 pub fn main(arguments: &Arguments, out: &mut impl Write) -> Result<(), Failure> {
-    let points = match arguments.problem.stated_dim() {
-        Some(dim) => Table::read_columns(&arguments.points, dim)?,
-        None => Table::read(&arguments.points)?,
-    };
+    let points = Table::read_points(&arguments.points, arguments.problem.stated_dim())?;
     let problem = arguments.problem.load(Some(points.columns()), false)?;
     let EngineOptions { device, precision } = arguments.engine.clone();
     let mut evaluator =

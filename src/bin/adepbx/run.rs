@@ -190,7 +190,7 @@ fn optimizer(
     } = arguments;
     let dim = problem.bounds().dim();
     let start = match &search.start_population {
-        Some(path) => Table::read_columns(path, dim)?
+        Some(path) => Table::read_points(path, Some(dim))?
             .values()
             .chunks(dim)
             .map(<[f64]>::to_vec)

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::Reading;
 use super::heading::{self, Heading};
 use super::number::{Mark, looks_numeric, parse, parse_with};
 use super::split::{Separator, Splitter};
 use super::text::{Line, is_blank, lines, quote, trim};
+use super::{Purpose, Reading};
 
 /// How many rows vote on the separator and the width, so that a faulty one takes the blame.
 const SAMPLE_ROWS: usize = 32;
@@ -22,10 +22,16 @@ pub(super) struct Layout<'a> {
     pub has_header: bool,
     /// Whether the first column has no name and labels the rows.
     pub has_index: bool,
+    /// Whether it is bare comma-separated points, which have only one reading.
+    pub is_plain: bool,
 }
 
 impl<'a> Layout<'a> {
-    pub fn detect(text: &'a str, expected: Option<usize>) -> Reading<Self> {
+    pub fn detect(text: &'a str, purpose: Purpose) -> Reading<Self> {
+        let expected = match purpose {
+            Purpose::Data => None,
+            Purpose::Points(dim) => dim,
+        };
         let declared = lines(text).next();
         let declared = declared.and_then(|line| Separator::declared(line.text));
         let content = lines(text).skip(declared.is_some().into());
@@ -43,7 +49,9 @@ impl<'a> Layout<'a> {
             Reading::Ok((layout, headings))
         };
         let (mut layout, mut headings) = arrange(declared.or(guess).unwrap_or(Separator::None))?;
-        if declared.is_none() && layout.is_one_column(headings.last())? {
+        layout.is_plain =
+            purpose != Purpose::Data && headings.is_empty() && layout.separator == Separator::COMMA;
+        if declared.is_none() && !layout.is_plain && layout.is_one_column(headings.last())? {
             (layout, headings) = arrange(Separator::None)?;
         }
         layout.check_header(&headings)?;
@@ -72,6 +80,7 @@ impl<'a> Layout<'a> {
             first_row,
             has_header,
             has_index: has_header && headers.all(|header| header.first_is_empty),
+            is_plain: false,
         }
     }
 

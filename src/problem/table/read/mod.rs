@@ -25,22 +25,31 @@ impl Table {
     /// be read in two ways, or that has an empty cell, a cell that is not a finite number or rows
     /// of unequal length, gives an [`Error::File`] that names the line.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        read(path.as_ref(), None)
+        read(path.as_ref(), Purpose::Data)
     }
 
-    /// Like [`read`](Self::read), for a file that must have `columns` numbers on each line.
+    /// Like [`read`](Self::read), for a file of points, with `dim` numbers on each line if given.
     ///
-    /// The count settles whether `1,5` is one number or two.
-    pub fn read_columns(path: impl AsRef<Path>, columns: usize) -> Result<Self> {
-        check_columns(columns)?;
-        read(path.as_ref(), Some(columns))
+    /// With no heading above them, lines of comma-separated numbers are always points: `1,5` is
+    /// two numbers, and `0,1,2` is no header.
+    pub fn read_points(path: impl AsRef<Path>, dim: Option<usize>) -> Result<Self> {
+        dim.map_or(Ok(()), check_columns)?;
+        read(path.as_ref(), Purpose::Points(dim))
     }
 }
 
-fn read(path: &Path, expected: Option<usize>) -> Result<Table> {
+/// What the caller knows of a file.
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    Data,
+    /// With their number of columns, if that is known.
+    Points(Option<usize>),
+}
+
+fn read(path: &Path, purpose: Purpose) -> Result<Table> {
     let parse = || {
         let text = text::load(path)?;
-        rows::read(&Layout::detect(&text, expected)?)
+        rows::read(&Layout::detect(&text, purpose)?)
     };
     let (columns, values) = parse().map_err(|reason| Error::file(path, reason))?;
     Table::new(columns, values)

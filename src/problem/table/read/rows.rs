@@ -18,7 +18,7 @@ pub(super) fn read(layout: &Layout) -> Reading<(usize, Vec<f64>)> {
         values.clear();
         read_values(layout, grouping, &mut values)?;
     }
-    if !layout.has_header {
+    if !layout.has_header && !layout.is_plain {
         check_first_row(layout, &values)?;
     }
     values.shrink_to_fit();
