@@ -79,7 +79,7 @@ impl Method for LShade {
             rows: size + self.archive_size(size),
             scored: size,
             notes: NOTES * size + self.archive_size(size),
-            reports_notes: true,
+            reported_notes: NOTES,
             table: 3 * self.memory_size,
         }
     }

@@ -76,7 +76,7 @@ impl Method for LSrtde {
             rows: 3 * size,
             scored: 3 * size,
             notes: NOTES * size,
-            reports_notes: true,
+            reported_notes: NOTES,
             table: 3 * size + self.memory_size,
         }
     }

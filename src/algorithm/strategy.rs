@@ -55,8 +55,8 @@ pub(crate) struct Shape {
     pub scored: usize,
     /// Numbers after the scores, which the variation keeps for itself.
     pub notes: usize,
-    /// Whether the host reads the notes.
-    pub reports_notes: bool,
+    /// How many notes of each individual the host reads. They come first.
+    pub reported_notes: usize,
     /// The most words that `plan` pushes.
     pub table: usize,
 }
@@ -142,7 +142,7 @@ pub(crate) struct Standing<'a> {
 /// What an engine reports of a generation.
 pub(crate) struct Feedback<'a> {
     pub tally: Tally,
-    /// These two are valid if the [`Shape`] reports its notes.
+    /// These two are valid if the [`Shape`] reports notes.
     pub scores: Scores<'a>,
     pub notes: &'a [f64],
 }

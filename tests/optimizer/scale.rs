@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use adepbx::algorithm::Auto;
 use adepbx::suite::Classic;
 use adepbx::wgpu::Limits;
 use adepbx::{Algorithm, Error, Gpu, Optimizer, Outcome};
@@ -157,4 +158,22 @@ fn f64_waves_are_right_far_from_the_origin() {
             .value();
         assert!((value - (20.0 + 1f64.exp() - (-0.5f64).exp())).abs() < 1e-12);
     }
+}
+
+#[test]
+fn what_auto_reads_back_does_not_grow_with_its_budget() {
+    let [usual, vast] = [300_000, 1_000_000_000].map(|budget| {
+        let optimizer = Optimizer::new(Classic::Rastrigin.problem(10).unwrap()).device(gpu());
+        let optimizer = optimizer
+            .algorithm(Auto::default())
+            .seed(1)
+            .max_generations(20);
+        optimizer
+            .max_evaluations(budget)
+            .minimize()
+            .unwrap()
+            .cost()
+            .bytes_moved
+    });
+    assert!(vast < 2 * usual, "{vast} against {usual}");
 }

@@ -30,7 +30,7 @@ pub(super) fn most_bytes(layout: &Layout) -> u64 {
     let (real, row) = (layout.precision.bytes(), layout.row_bytes() as usize);
     let wanted = layout.batch.total(|region| {
         let rows = region.individuals.min(layout.batch.sample) + 2;
-        real * region.cells(layout.constrained) + rows * row + 4 * GAP as usize
+        real * region.cells(layout.constrained) + rows * row + 5 * GAP as usize
     });
     layout.report_bytes + wanted.min(layout.cell_bytes + layout.rows * layout.row_bytes())
 }

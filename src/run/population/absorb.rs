@@ -22,6 +22,7 @@ impl Population {
         let Awaited {
             task,
             cells,
+            notes,
             sample,
         } = std::mem::take(&mut self.awaited);
         if let Some(spans) = sample {
@@ -31,6 +32,9 @@ impl Population {
         }
         if let Some(span) = cells {
             readback.cells(span, &mut self.cells);
+        }
+        if let Some(span) = notes {
+            readback.cells(span, &mut self.notes);
         }
         if let Some((number, task)) = task {
             self.advance(rules, &task, readback, number, spent);
@@ -60,14 +64,10 @@ impl Population {
             return;
         }
         let context = self.context(rules, spent);
-        let first_note = rules
-            .batch
-            .region(self.region)
-            .first_note(rules.space.constrained);
         let feedback = Feedback {
             tally: readback.tally(number),
             scores: Scores::first(self.scored, &self.cells, rules.space.constrained),
-            notes: self.cells.get(first_note..).unwrap_or_default(),
+            notes: &self.notes,
         };
         self.state.strategy_mut().adapt(&context, &feedback);
         self.generation += 1;

@@ -51,9 +51,12 @@ pub(super) struct Population {
     pub evaluations: u64,
     pub budget: Option<u64>,
     pub stage: Stage,
-    /// The scores, then any notes, as last read. A checkpoint has them with the positions.
+    /// The scores as last read. A checkpoint has them with the positions.
     #[serde(skip)]
     pub cells: Vec<f64>,
+    /// The notes that the last generation reported.
+    #[serde(skip)]
+    notes: Vec<f64>,
     #[serde(skip)]
     awaited: Awaited,
 }
@@ -73,6 +76,7 @@ pub(super) enum Stage {
 struct Awaited {
     task: Option<(usize, Task)>,
     cells: Option<Span>,
+    notes: Option<Span>,
     sample: Option<[Span; 2]>,
 }
 
@@ -102,6 +106,7 @@ impl Population {
             budget: None,
             stage: Stage::Evolving,
             cells: Vec::new(),
+            notes: Vec::new(),
             awaited: Awaited::default(),
         }
     }

@@ -91,17 +91,23 @@ impl Population {
             let scored = (task.plan.first_slot + task.plan.size) as usize;
             self.read_cells(rules, task.destination(), scored, step);
         }
+        // Only those of the individuals alive, who may fill little of their region.
+        let region = rules.batch.region(self.region);
+        let count = region.shape.reported_notes * task.plan.size as usize;
+        if count > 0 && task.variation.is_some() {
+            let notes = task
+                .destination()
+                .span(region.first_note(rules.space.constrained), count);
+            self.awaited.notes = Some(notes);
+            step.cell_reads.push(notes);
+        }
         task.trials
     }
 
     fn read_cells(&mut self, rules: &Rules, place: Place, scored: usize, step: &mut Step) {
-        let (region, constrained) = (rules.batch.region(self.region), rules.space.constrained);
-        let count = match region.shape.reports_notes {
-            true => region.cells(constrained),
-            false => scored * cells_per_score(constrained),
-        };
-        self.awaited.cells = Some(place.span(0, count));
-        step.cell_reads.push(place.span(0, count));
+        let cells = place.span(0, scored * cells_per_score(rules.space.constrained));
+        self.awaited.cells = Some(cells);
+        step.cell_reads.push(cells);
     }
 
     /// Asks for the scores, when no sketch settled the ranking or the host changed them.
