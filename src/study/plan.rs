@@ -10,7 +10,7 @@ use super::{Campaign, Cell, Entry, paper};
 use crate::algorithm::stream::draw_seed;
 use crate::error::check_range;
 use crate::suite::{Data, Suite};
-use crate::{Device, Error, Evaluator, Goal, Optimizer, Precision, Problem, Result};
+use crate::{Device, DeviceInfo, Error, Evaluator, Goal, Optimizer, Problem, Result};
 
 /// Each run's samples stay in memory until its cell ends.
 const MAX_RUNS: usize = 10_000;
@@ -39,6 +39,7 @@ pub(super) struct Plan {
     pub entries: Vec<Entry>,
     functions: BTreeMap<usize, Function>,
     device: Device,
+    pub device_info: DeviceInfo,
 }
 
 impl Plan {
@@ -82,6 +83,7 @@ impl Plan {
             entries,
             functions,
             device,
+            device_info: trial.device().clone(),
         };
         for entry in 0..plan.entries.len() {
             plan.optimizer(Job { function, entry })

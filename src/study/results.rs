@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::plan::Plan;
 use super::settings::Settings;
 use super::{Cell, Entry, Friedman, Summary, report, statistics};
-use crate::Precision;
+use crate::{DeviceInfo, Precision};
 
 /// The chance of any false finding among one function's tests.
 pub(super) const SIGNIFICANCE: f64 = 0.05;
@@ -17,6 +17,7 @@ pub(super) const SIGNIFICANCE: f64 = 0.05;
 #[derive(Clone, Debug)]
 pub struct Results {
     pub(super) settings: Settings,
+    device: DeviceInfo,
     functions: Vec<usize>,
     entries: Vec<Entry>,
     cells: Vec<Cell>,
@@ -44,6 +45,7 @@ impl Results {
         Self {
             functions: plan.functions().collect(),
             settings: plan.settings,
+            device: plan.device_info,
             entries: plan.entries,
             cells,
         }
@@ -79,9 +81,9 @@ impl Results {
         self.settings.seed
     }
 
-    /// The name of the device that was used.
-    pub fn device_name(&self) -> &str {
-        &self.settings.device
+    /// The device that was used.
+    pub fn device(&self) -> &DeviceInfo {
+        &self.device
     }
 
     /// The precision that was used.

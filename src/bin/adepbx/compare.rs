@@ -191,7 +191,7 @@ fn json(suite: Suite, results: &Results) -> Value {
     };
     json!({
         "suite": suite,
-        "device": { "name": results.device_name() },
+        "device": results.device(),
         "precision": results.precision(),
         "seed": results.seed(),
         "functions": results.functions(),
