@@ -25,6 +25,7 @@ pub struct Evaluator<'a> {
     device: DeviceInfo,
     space: Space,
     bias: Option<f64>,
+    bias_reach: f64,
     block: usize,
     noise: Stream,
 }
@@ -63,7 +64,8 @@ impl<'a> Evaluator<'a> {
             engine: target.engines(&batch, &space, 1)?.remove(0),
             device: target.info,
             space,
-            bias: problem.bias,
+            bias: problem.minimum(),
+            bias_reach: problem.bias_reach,
             block,
             noise: Stream::new(rand::random()),
         })
@@ -100,7 +102,10 @@ impl<'a> Evaluator<'a> {
                 constrained: self.space.constrained,
             };
             solutions.extend(block.chunks(dim).enumerate().map(|(index, point)| {
-                Solution::new(point.to_vec(), scores.get(index), Goal::Minimize, self.bias)
+                let bias = self
+                    .bias
+                    .filter(|_| point.iter().all(|x| x.abs() <= self.bias_reach));
+                Solution::new(point.to_vec(), scores.get(index), Goal::Minimize, bias)
             }));
         }
         Ok(solutions)

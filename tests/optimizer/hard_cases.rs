@@ -372,6 +372,9 @@ fn schwefel_has_no_known_minimum_outside_its_range() {
             .unwrap_err()
             .is_bad_input()
     );
+    let mut evaluator = Evaluator::new(&problem, adepbx::Device::Cpu, None).unwrap();
+    let found = evaluator.evaluate(&[1.0, 1.0, 1.0, 713.0]).unwrap();
+    assert!(found[0].error().is_some() && found[1].error().is_none());
 
     let mut session = on(&problem).session(Goal::Minimize).unwrap();
     session.restart(wide.bounds().clone()).unwrap();
