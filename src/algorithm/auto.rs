@@ -38,7 +38,7 @@ impl Algorithm {
 const USUAL_BUDGET: f64 = 10_000.0;
 
 /// The first round takes this share of the budget, up to the usual budget.
-const FIRST_ROUND_SHARE: f64 = 0.4;
+const FIRST_ROUND_SHARE: f64 = 0.25;
 
 /// Each round is so many times the last, unless that would leave less than another such round.
 const GROWTH: f64 = 2.0;
@@ -57,6 +57,13 @@ const CRUMB_SHARE: f64 = 0.05;
 
 /// Where no budget of evaluations is given, populations are sized as if for this one.
 const OPEN_BUDGET: f64 = 1e6;
+
+/// A population follows this power of its life: below the usual budget, and above.
+const SIZE_POWERS: [f64; 2] = [0.5, 2.0 / 3.0];
+
+/// It keeps so many individuals however short the life, and any population so many generations.
+const FEWEST_INDIVIDUALS: f64 = 40.0;
+const FEWEST_GENERATIONS: f64 = 20.0;
 
 const ARMS: usize = 4;
 
@@ -103,16 +110,14 @@ const ROSTER: [Arm; ARMS] = [
 impl Arm {
     fn size(&self, dim: usize, budget: f64) -> usize {
         let usual = (self.population)(dim as f64);
+        let length = budget / dim as f64 / USUAL_BUDGET;
+        let power = SIZE_POWERS[usize::from(length >= 1.0)];
         let size = match self.longest_life {
             Some(_) => usual,
-            None => usual * libm::pow(budget / dim as f64 / USUAL_BUDGET, 2.0 / 3.0),
+            None => (usual * libm::pow(length, power)).max(FEWEST_INDIVIDUALS),
         };
-        // Enough individuals to mutate, and enough generations to converge.
-        (size
-            .max(20.0)
-            .min(budget / 20.0)
-            .min(MAX_NUMBERS / dim as f64) as usize)
-            .max(MIN_POPULATION)
+        let most = (budget / FEWEST_GENERATIONS).min(MAX_NUMBERS / dim as f64);
+        (size.min(most) as usize).max(MIN_POPULATION)
     }
 }
 

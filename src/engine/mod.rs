@@ -110,3 +110,14 @@ pub(crate) struct Usage {
     pub bytes_moved: u64,
     pub memory: u64,
 }
+
+impl std::iter::Sum for Usage {
+    fn sum<I: Iterator<Item = Self>>(engines: I) -> Self {
+        engines.fold(Self::default(), |sum, usage| Self {
+            dispatches: sum.dispatches + usage.dispatches,
+            device_time: sum.device_time + usage.device_time,
+            bytes_moved: sum.bytes_moved + usage.bytes_moved,
+            memory: sum.memory + usage.memory,
+        })
+    }
+}

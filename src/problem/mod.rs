@@ -1,6 +1,7 @@
 //! What to optimise: the bounds and the objective in each of its forms.
 
 mod bounds;
+pub(crate) mod fingerprint;
 pub(crate) mod function;
 pub(crate) mod lanes;
 mod precision;

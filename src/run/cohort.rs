@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::task::{Poll, ready};
 
-use super::clock::Clock;
+use super::meter::Meter;
 use super::rules::Rules;
 use super::state::Run;
 use crate::engine::{Engine, Landing, Step, Wait};
@@ -83,7 +83,7 @@ impl<'a> Cohort<'a> {
     }
 
     /// Absorbs the step in flight, if any. Ready with whether a run moved on.
-    pub fn land(&mut self, rules: &Rules, wait: Wait, clock: &Clock) -> Poll<Result<bool>> {
+    pub fn land(&mut self, rules: &Rules, wait: Wait, meter: &Meter) -> Poll<Result<bool>> {
         if !self.is_in_flight() {
             return Poll::Ready(Ok(false));
         }
@@ -103,7 +103,7 @@ impl<'a> Cohort<'a> {
         if !(wanted && done) {
             return Poll::Ready(Ok(false));
         }
-        let (readback, elapsed) = (self.engine.readback(), clock.elapsed());
+        let (readback, elapsed) = (self.engine.readback(), meter.elapsed());
         let threads = (self.step.trials() / TRIALS_PER_THREAD).min(rayon::current_num_threads());
         let advanced = AtomicBool::new(false);
         crate::threads::for_each(&mut self.runs, threads, |run| {

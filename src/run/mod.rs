@@ -4,10 +4,10 @@
 //! the result, so one piece of logic serves both engines, blocking or not.
 
 mod checkpoint;
-mod clock;
 mod cohort;
 mod evaluator;
 mod island;
+mod meter;
 mod optimizer;
 mod outcome;
 mod population;

@@ -29,12 +29,15 @@ pub struct RunOutcome {
 }
 
 /// What a session took, leaving out the device's set-up and the shader's compilation.
+///
+/// It includes what came before a checkpoint was resumed, and starts again with the budgets when
+/// the session is restarted or reevaluated.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Cost {
-    /// The wall-clock time, including that before a checkpoint was resumed.
+    /// The wall-clock time.
     pub elapsed: Duration,
-    /// The compute dispatches, or the native engine's passes, including those before a resume.
+    /// The compute dispatches, or the native engine's passes.
     pub dispatches: u64,
     /// The time that the host spent ranking, adapting, encoding and submitting.
     pub host_time: Duration,

@@ -9,15 +9,12 @@ use super::trace::Tracer;
 use super::{Campaign, Cell, Entry, paper};
 use crate::algorithm::stream::draw_seed;
 use crate::error::check_range;
+use crate::problem::fingerprint;
 use crate::suite::{Data, Suite};
 use crate::{Device, DeviceInfo, Error, Evaluator, Goal, Optimizer, Problem, Result};
 
 /// Each run's samples stay in memory until its cell ends.
 const MAX_RUNS: usize = 10_000;
-
-/// Two copies of the data are the same if their probes agree this closely. That lets through
-/// another processor's rounding.
-const PROBE_TOLERANCE: f64 = 1e-7;
 
 /// Names a cell: a function's number and an entry's index.
 #[derive(
@@ -30,7 +27,7 @@ pub(super) struct Job {
 
 struct Function {
     problem: Problem<'static>,
-    /// Its noiseless error at a fixed point, which tells data apart wherever the files lie.
+    /// Its [`fingerprint`].
     probe: f64,
 }
 
@@ -161,7 +158,7 @@ impl Plan {
             Some(format!(
                 "the algorithm is {there:?} there and {here:?} here"
             ))
-        } else if (record.probe - probe).abs() > PROBE_TOLERANCE * probe.abs() {
+        } else if fingerprint::differ(record.probe, probe) {
             Some(format!(
                 "the data differs: at one point, F{function} has error {:?} there and {probe:?} here",
                 record.probe
@@ -204,13 +201,13 @@ impl Function {
         let noisy = campaign
             .suite
             .problem(number, campaign.dim, &campaign.data)?;
-        let quiet = noisy.clone().without_noise();
-        let coordinate = |index: usize| (389 * index % 1009) as f64 / 1009.0 - 0.5;
-        let point: Vec<_> = (1..=campaign.dim).map(coordinate).collect();
-        let found = Evaluator::new(&quiet, Device::Cpu, Some(Precision::F64))?.evaluate(&point)?;
         Ok(Self {
-            problem: if campaign.noise { noisy } else { quiet },
-            probe: found[0].error().unwrap_or(f64::NAN),
+            probe: fingerprint::of(&noisy).unwrap_or(f64::NAN),
+            problem: if campaign.noise {
+                noisy
+            } else {
+                noisy.without_noise()
+            },
         })
     }
 }

@@ -122,6 +122,26 @@ fn a_checkpoint_opens_on_the_other_engine_and_supplies_its_seed() {
 }
 
 #[test]
+fn the_cost_carries_over_a_resume_and_starts_again_at_a_restart() {
+    let folder = tempfile::tempdir().unwrap();
+    let optimizer = || {
+        let optimizer = Optimizer::new(Classic::Sphere.problem(2).unwrap()).device(gpu());
+        optimizer
+            .max_generations(9)
+            .checkpoint(folder.path().join("run"))
+            .resume(true)
+    };
+    let first = optimizer().minimize().unwrap();
+    let mut session = optimizer().session(adepbx::Goal::Minimize).unwrap();
+    let resumed = session.run().unwrap();
+    assert_eq!(resumed.cost().dispatches, 10);
+    assert!((1..=first.cost().bytes_moved).contains(&resumed.cost().bytes_moved));
+    assert!(!resumed.cost().host_time.is_zero() && !resumed.cost().device_time.is_zero());
+    session.reseed(2);
+    assert_eq!(session.run().unwrap().cost().dispatches, 10);
+}
+
+#[test]
 fn a_truncated_altered_or_mismatched_checkpoint_is_refused_and_left_alone() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("run");
@@ -175,6 +195,22 @@ fn a_truncated_altered_or_mismatched_checkpoint_is_refused_and_left_alone() {
         "precision was f64",
     );
     assert_refused(&whole, on(1, 4, 1).resume(false), "already exists");
+
+    std::fs::remove_file(&path).unwrap();
+    stop_at(3, on(4, 4, 1));
+    let quiet = Suite::Cec2005
+        .problem(4, 4, &Data::Instance(1))
+        .unwrap()
+        .without_noise();
+    let optimizer = Optimizer::new(quiet)
+        .max_generations(9)
+        .checkpoint(&path)
+        .resume(true);
+    assert_refused(
+        &std::fs::read(&path).unwrap(),
+        optimizer,
+        "the noise was on",
+    );
 }
 
 /// The runs that the stored fixtures were made from.

@@ -3,21 +3,19 @@
 use ciborium::Value;
 use serde::{Deserialize, Serialize};
 
-use crate::problem::lanes::Lanes;
-use crate::problem::{Objective, Problem, Variable};
+use crate::problem::{Objective, Problem, Variable, fingerprint};
 
 /// What can be known of a problem. A closure or a bind group is known only by the problem's name.
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Identity {
-    /// Absent for WGSL, whose file may move.
+    /// Absent for WGSL with no bind group, whose file may move.
     name: Option<String>,
     variables: Vec<Variable>,
     source_checksum: Option<u32>,
     table_checksum: Option<u32>,
     has_violation_closure: bool,
-    /// A built-in function's value at one point. It tells instances apart and, unlike a checksum
-    /// of the constants, outlasts changes to the code.
-    sample_value: Option<f64>,
+    noisy: bool,
+    fingerprint: Option<f64>,
 }
 
 impl Identity {
@@ -28,22 +26,9 @@ impl Identity {
             )),
             _ => None,
         };
-        let sample_value = match problem.clone().without_noise().objective {
-            Objective::Function(function) => {
-                let point: Vec<_> = (0..problem.bounds.dim())
-                    .map(|index| Lanes::splat(0.3 - 0.1 * (index % 7) as f64))
-                    .collect();
-                Some(
-                    function
-                        .native_f64()
-                        .evaluate(&point, Lanes::default(), &mut Vec::new())
-                        .0[0],
-                )
-            }
-            _ => None,
-        };
+        let is_named = source_checksum.is_none() || problem.bind_group.is_some();
         Self {
-            name: source_checksum.is_none().then(|| problem.name.clone()),
+            name: is_named.then(|| problem.name.clone()),
             variables: problem.bounds.variables.clone(),
             source_checksum,
             table_checksum: problem
@@ -51,14 +36,15 @@ impl Identity {
                 .as_ref()
                 .map(|table| crc32fast::hash(bytemuck::cast_slice(table.values()))),
             has_violation_closure: problem.violation.is_some(),
-            sample_value,
+            noisy: matches!(&problem.objective, Objective::Function(function) if function.without_noise().is_some()),
+            fingerprint: fingerprint::of(problem),
         }
     }
 
     /// How `now` differs from this saved identity, if it does.
     pub fn mismatch(&self, now: &Self) -> Option<String> {
         let name = |identity: &Self| identity.name.clone().unwrap_or("WGSL".into());
-        let samples = self.sample_value.zip(now.sample_value);
+        let prints = self.fingerprint.zip(now.fingerprint);
         Some(if self.name != now.name {
             format!("the problem was {} and is now {}", name(self), name(now))
         } else if self.variables.len() != now.variables.len() {
@@ -75,7 +61,9 @@ impl Identity {
             "the table has changed".into()
         } else if self.has_violation_closure != now.has_violation_closure {
             "the constraints have changed".into()
-        } else if samples.is_some_and(|(then, now)| (then - now).abs() > 1e-7 * then.abs()) {
+        } else if self.noisy != now.noisy {
+            format!("the noise was {}", if self.noisy { "on" } else { "off" })
+        } else if prints.is_some_and(|(stored, now)| fingerprint::differ(stored, now)) {
             "the function's data or instance has changed".into()
         } else {
             return None;

@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 
 use super::cohort::Cohort;
+use super::meter::Totals;
 use super::rules::Rules;
 use super::settings::Settings;
 use super::state::Run;
@@ -27,8 +28,7 @@ const SAVE_SHARE: u32 = 20;
 pub(super) struct Header<Runs> {
     problem: Identity,
     settings: Settings,
-    pub elapsed: Duration,
-    pub dispatches: u64,
+    pub totals: Totals,
     pub runs: Runs,
 }
 
@@ -51,8 +51,7 @@ pub(super) struct Saved {
 pub(super) struct Contents<'a, 'f> {
     pub problem: &'a Problem<'f>,
     pub rules: &'a Rules,
-    pub elapsed: Duration,
-    pub dispatches: u64,
+    pub totals: Totals,
 }
 
 pub(super) struct Saver {
@@ -161,8 +160,7 @@ impl Saver {
         let header = format::encode(&Header {
             problem: Identity::of(contents.problem),
             settings: contents.rules.settings.clone(),
-            elapsed: contents.elapsed,
-            dispatches: contents.dispatches,
+            totals: contents.totals,
             runs: cohorts
                 .iter()
                 .flat_map(|cohort| &cohort.runs)

@@ -11,17 +11,17 @@ mod tests;
 
 use std::future::poll_fn;
 use std::task::{Poll, ready};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use super::checkpoint::{self, Saver};
-use super::clock::Clock;
 use super::cohort::{Cohort, Phase};
+use super::meter::{Meter, Totals};
 use super::optimizer::Callback;
 use super::rules::Rules;
 use super::state::Run;
 use super::{Cost, Optimizer, Outcome, Progress};
 use crate::engine::gpu::{DeviceInfo, Receipt};
-use crate::engine::{Target, Wait};
+use crate::engine::{Target, Usage, Wait};
 use crate::error::{Error, Result};
 use crate::problem::{Bounds, Objective, Precision, Problem};
 
@@ -58,10 +58,8 @@ pub struct Session<'a> {
     advanced: bool,
     callback: Option<Callback<'a>>,
     saver: Saver,
-    clock: Clock,
-    /// The time spent inside the session's own work, waiting included.
-    busy: Duration,
-    resumed: Option<u64>,
+    meter: Meter,
+    resumed: bool,
     /// For the encoder that `record_ask` last made trials in.
     asked_in: Option<Receipt>,
 }
@@ -91,18 +89,17 @@ impl<'a> Session<'a> {
             advanced: false,
             callback,
             saver,
-            clock: Clock::default(),
-            busy: Duration::ZERO,
-            resumed: None,
+            meter: Meter::default(),
+            resumed: false,
             asked_in: None,
         };
         match saved {
             None => session.deal_fresh_runs(),
             Some(mut saved) => {
                 session.deal(std::mem::take(&mut saved.header.runs));
-                session.clock = Clock::at(saved.header.elapsed);
-                session.resumed = Some(saved.header.dispatches);
                 saved.restore(&session.rules, &mut session.cohorts)?;
+                session.meter = Meter::new(saved.header.totals, session.usage());
+                session.resumed = true;
             }
         }
         Ok(session)
@@ -116,7 +113,7 @@ impl<'a> Session<'a> {
         );
     }
 
-    /// Shares new runs among the cohorts, and sets the clock to zero.
+    /// Shares new runs among the cohorts, and sets the meter to zero.
     fn deal(&mut self, runs: Vec<Run>) {
         let mut runs = runs.into_iter();
         for cohort in &mut self.cohorts {
@@ -125,7 +122,8 @@ impl<'a> Session<'a> {
                 runs.by_ref().take(self.rules.batch.runs).collect(),
             );
         }
-        (self.cursor, self.advanced, self.clock) = (0, false, Clock::default());
+        (self.cursor, self.advanced) = (0, false);
+        self.meter = Meter::new(Totals::default(), self.usage());
         self.saver.rearm();
     }
 
@@ -190,11 +188,11 @@ impl<'a> Session<'a> {
     fn work<T>(
         &mut self,
         index: usize,
-        work: impl FnOnce(&mut Cohort<'a>, &Rules, &Clock) -> Result<T>,
+        work: impl FnOnce(&mut Cohort<'a>, &Rules, &Meter) -> Result<T>,
     ) -> Result<T> {
         let started = Instant::now();
-        let mut result = work(&mut self.cohorts[index], &self.rules, &self.clock);
-        self.busy += started.elapsed();
+        let mut result = work(&mut self.cohorts[index], &self.rules, &self.meter);
+        self.meter.busy += started.elapsed();
         if let Err(Error::DeviceLost { best, .. }) = &mut result {
             *best = self.progress().best();
         }
@@ -204,7 +202,7 @@ impl<'a> Session<'a> {
     /// Returns whether the cohort has a step ready to start.
     fn plan(&mut self, index: usize) -> Result<bool> {
         if !self.cohorts[index].is_finished() {
-            self.clock.start();
+            self.meter.start();
         }
         self.work(index, |cohort, rules, _| Ok(cohort.plan(rules)))
     }
@@ -229,8 +227,8 @@ impl<'a> Session<'a> {
     }
 
     fn land(&mut self, index: usize, wait: Wait) -> Poll<Result<()>> {
-        let landed = self.work(index, |cohort, rules, clock| {
-            Ok(cohort.land(rules, wait, clock)?)
+        let landed = self.work(index, |cohort, rules, meter| {
+            Ok(cohort.land(rules, wait, meter)?)
         })?;
         self.advanced |= ready!(landed);
         Poll::Ready(Ok(()))
@@ -250,7 +248,7 @@ impl<'a> Session<'a> {
             && callback(&Progress::new(
                 &self.rules,
                 &self.cohorts,
-                self.clock.elapsed(),
+                self.meter.elapsed(),
             ))
             .is_break()
         {
@@ -258,7 +256,7 @@ impl<'a> Session<'a> {
         }
         let finished = self.is_finished();
         if finished {
-            self.clock.stop();
+            self.meter.stop();
         }
         if (advanced || finished) && self.saver.is_due(finished) {
             self.save()?;
@@ -276,16 +274,10 @@ impl<'a> Session<'a> {
         {
             return Ok(());
         }
-        let Cost {
-            elapsed,
-            dispatches,
-            ..
-        } = self.cost();
         let contents = checkpoint::Contents {
             problem: &self.problem,
             rules: &self.rules,
-            elapsed,
-            dispatches,
+            totals: self.meter.totals(self.usage()),
         };
         self.saver.save(&contents, &mut self.cohorts)
     }
@@ -336,12 +328,12 @@ impl<'a> Session<'a> {
 
     /// Whether the session was loaded from a checkpoint.
     pub fn is_resumed(&self) -> bool {
-        self.resumed.is_some()
+        self.resumed
     }
 
     /// The runs as they stand.
     pub fn progress(&self) -> Progress<'_> {
-        Progress::new(&self.rules, &self.cohorts, self.clock.elapsed())
+        Progress::new(&self.rules, &self.cohorts, self.meter.elapsed())
     }
 
     /// The bounds in use.
@@ -359,20 +351,15 @@ impl<'a> Session<'a> {
         self.rules.space.precision
     }
 
+    fn usage(&self) -> Usage {
+        self.cohorts
+            .iter()
+            .map(|cohort| cohort.engine.usage())
+            .sum()
+    }
+
     fn cost(&self) -> Cost {
-        let mut cost = Cost {
-            elapsed: self.clock.elapsed(),
-            dispatches: self.resumed.unwrap_or(0),
-            ..Cost::default()
-        };
-        for usage in self.cohorts.iter().map(|cohort| cohort.engine.usage()) {
-            cost.dispatches += usage.dispatches;
-            cost.device_time += usage.device_time;
-            cost.bytes_moved += usage.bytes_moved;
-            cost.memory += usage.memory;
-        }
-        cost.host_time = self.busy.saturating_sub(cost.device_time);
-        cost
+        self.meter.cost(self.usage())
     }
 }
 

@@ -1,0 +1,79 @@
+//! What a session has taken: its wall clock, its own time, and its engines' work.
+
+use std::time::{Duration, Instant};
+
+use serde::{Deserialize, Serialize};
+
+use super::Cost;
+use crate::engine::Usage;
+
+/// The part of a [`Cost`] that adds up, as a checkpoint stores it.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub(super) struct Totals {
+    elapsed: Duration,
+    dispatches: u64,
+    host_time: Duration,
+    device_time: Duration,
+    bytes_moved: u64,
+}
+
+/// Runs from the first generation to the last, across checkpoints.
+#[derive(Default)]
+pub(super) struct Meter {
+    /// What came before: from a checkpoint, and on the clock until it last stopped.
+    banked: Totals,
+    running_since: Option<Instant>,
+    /// The time spent inside the session's own work, waiting included.
+    pub busy: Duration,
+    /// The engines' usage when the meter was made.
+    origin: Usage,
+}
+
+impl Meter {
+    pub fn new(banked: Totals, origin: Usage) -> Self {
+        Self {
+            banked,
+            origin,
+            ..Self::default()
+        }
+    }
+
+    pub fn start(&mut self) {
+        self.running_since.get_or_insert_with(Instant::now);
+    }
+
+    pub fn stop(&mut self) {
+        (self.banked.elapsed, self.running_since) = (self.elapsed(), None);
+    }
+
+    pub fn elapsed(&self) -> Duration {
+        self.banked.elapsed
+            + self
+                .running_since
+                .map_or(Duration::ZERO, |since| since.elapsed())
+    }
+
+    /// `usage` is the engines' now.
+    pub fn totals(&self, usage: Usage) -> Totals {
+        let (banked, device_time) = (self.banked, usage.device_time - self.origin.device_time);
+        Totals {
+            elapsed: self.elapsed(),
+            dispatches: banked.dispatches + usage.dispatches - self.origin.dispatches,
+            host_time: banked.host_time + self.busy.saturating_sub(device_time),
+            device_time: banked.device_time + device_time,
+            bytes_moved: banked.bytes_moved + usage.bytes_moved - self.origin.bytes_moved,
+        }
+    }
+
+    pub fn cost(&self, usage: Usage) -> Cost {
+        let totals = self.totals(usage);
+        Cost {
+            elapsed: totals.elapsed,
+            dispatches: totals.dispatches,
+            host_time: totals.host_time,
+            device_time: totals.device_time,
+            bytes_moved: totals.bytes_moved,
+            memory: usage.memory,
+        }
+    }
+}
