@@ -3,7 +3,7 @@
 use adepbx::suite::{Data, Suite};
 use adepbx::{Device, Precision};
 
-use crate::contenders::{ROUNDS, median, ours, rate};
+use crate::contenders::{RUNS, median, ours, rate};
 
 pub fn print() {
     let pool = rayon::ThreadPoolBuilder::new()
@@ -27,7 +27,7 @@ pub fn print() {
                 ))
             })
         };
-        format!("{:.2}", median((0..ROUNDS).map(each).collect()))
+        format!("{:.2}", median((0..RUNS).map(each).collect()))
     });
     println!(
         "| CEC 2005, D = 30, f64, one thread | F{} |",

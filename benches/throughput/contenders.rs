@@ -11,8 +11,8 @@ use rand::{RngExt, SeedableRng};
 pub const DIM: usize = 32;
 const EDGE: f64 = 5.12;
 
-/// Each figure is the median of so many rounds, and every round runs every contender.
-pub const ROUNDS: u64 = 5;
+/// A time is the median of so many runs.
+pub const RUNS: u64 = 5;
 
 pub fn rastrigin(x: &[f64]) -> f64 {
     x.iter()

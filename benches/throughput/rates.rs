@@ -3,8 +3,12 @@
 use adepbx::suite::Classic;
 use adepbx::{Device, Gpu, Precision, Problem};
 
-use crate::contenders::{ROUNDS, bounds, built_in, fcmaes, median, ours, rastrigin, rate};
+use crate::contenders::{bounds, built_in, fcmaes, median, ours, rastrigin, rate};
 use crate::{bare_gpu, bare_native};
+
+/// Every round runs every contender. Ratios are taken within a round, since a shared machine's speed
+/// drifts by more than some contenders differ.
+const ROUNDS: u64 = 11;
 
 /// Evaluations a second, given the population, the generations and a seed.
 type Contender<'a> = &'a dyn Fn(usize, u64, u64) -> f64;
@@ -65,23 +69,20 @@ pub fn print(gpu: &Gpu) {
         }),
     ];
     let columns = [(100, 3000), (4096, 300), (65_536, 40)].map(|(size, generations)| {
-        let rounds: Vec<_> = (0..ROUNDS)
-            .map(|seed| contenders.map(|(_, run)| run(size, generations, seed)))
-            .collect();
-        std::array::from_fn::<_, 8, _>(|row| {
-            median(rounds.iter().map(|round| round[row]).collect())
-        })
+        let rounds =
+            (0..ROUNDS).map(|seed| contenders.map(|(_, run)| run(size, generations, seed)));
+        rounds.collect::<Vec<_>>()
     });
+    let medians = |figure: &dyn Fn(&[f64; 8]) -> f64| {
+        let columns = columns.each_ref();
+        columns.map(|rounds| median(rounds.iter().map(figure).collect()))
+    };
     println!(
         "| million evaluations a second | N = 100 | 4 096 | 65 536 |\n| --- | ---: | ---: | ---: |"
     );
     for (row, (name, _)) in contenders.iter().enumerate() {
-        println!(
-            "| {name} | {} |",
-            columns
-                .map(|column| format!("{:.2}", column[row] / 1e6))
-                .join(" | ")
-        );
+        let cells = medians(&|round| round[row] / 1e6).map(|rate| format!("{rate:.2}"));
+        println!("| {name} | {} |", cells.join(" | "));
     }
     for (name, top, bottom) in [
         ("native f64 / `fcmaes-core`", 2, 5),
@@ -89,11 +90,8 @@ pub fn print(gpu: &Gpu) {
         ("native f64 / bare loop", 2, 3),
         ("GPU engine / bare kernel", 6, 7),
     ] {
-        println!(
-            "| **{name}** | {} |",
-            columns
-                .map(|column| format!("**{:.2}**", column[top] / column[bottom]))
-                .join(" | ")
-        );
+        let cells =
+            medians(&|round| round[top] / round[bottom]).map(|ratio| format!("**{ratio:.2}**"));
+        println!("| **{name}** | {} |", cells.join(" | "));
     }
 }

@@ -3,13 +3,13 @@
 use adepbx::suite::Classic;
 use adepbx::{Algorithm, Device, Gpu, Optimizer, Precision};
 
-use crate::contenders::{ROUNDS, built_in, fcmaes, median, rastrigin, sphere};
+use crate::contenders::{RUNS, built_in, fcmaes, median, rastrigin, sphere};
 
 pub fn print(gpu: &Gpu) {
     const ERROR: f64 = 1e-6;
     const BUDGET: u64 = 3_000_000;
     let summary = |run: &dyn Fn(u64) -> (f64, f64)| {
-        let (errors, seconds): (Vec<_>, Vec<_>) = (0..ROUNDS).map(run).unzip();
+        let (errors, seconds): (Vec<_>, Vec<_>) = (0..RUNS).map(run).unzip();
         match (median(errors), median(seconds)) {
             (error, seconds) if error <= ERROR => format!("{:.1} ms", 1e3 * seconds),
             (error, seconds) => format!("stops at {error:.1} after {:.0} ms", 1e3 * seconds),
