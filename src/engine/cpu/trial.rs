@@ -76,12 +76,9 @@ fn repair<R: Real>(job: &Job<R>, member: &Member, row: &mut [Chunk<R>]) {
     let genes = row.as_flattened_mut().iter_mut().zip(bounds);
     match job.task.repair {
         Mend::Midpoint => {
-            let genes = row.as_flattened_mut();
-            let length = genes.len();
-            let parent = &job.row(member.recipe.parent).as_flattened()[..length];
-            let (lower, upper) = (&constants.lower[..length], &constants.upper[..length]);
-            for index in 0..length {
-                genes[index] = midpoint(genes[index], parent[index], lower[index], upper[index]);
+            let parent = job.row(member.recipe.parent).as_flattened();
+            for ((gene, (&lower, &upper)), &parent) in genes.zip(parent) {
+                *gene = midpoint(*gene, parent, lower, upper);
             }
         }
         Mend::Clip | Mend::Skip => {
@@ -138,21 +135,24 @@ impl Crossover {
     }
 }
 
-/// One flat loop over slices of one length, which is the form that the compiler vectorises well.
+/// One flat loop over zipped slices. Indexing them instead leaves a bounds check in the loop, and
+/// the compiler then does the last vector's worth of genes one at a time.
 #[inline(always)]
 pub(super) fn differential<R: Real>(job: &Job<R>, member: &Member, row: &mut [Chunk<R>]) {
-    let (recipe, genes) = (&member.recipe, row.as_flattened_mut());
-    let length = genes.len();
-    let old = |index| &job.row(index).as_flattened()[..length];
-    let (base, guide, mate) = (old(recipe.base), old(recipe.guide), old(recipe.mate));
-    let (plus, minus) = (old(recipe.plus), old(recipe.minus));
+    let recipe = &member.recipe;
+    let old = |index| job.row(index).as_flattened().iter();
+    let pulls = old(recipe.guide).zip(old(recipe.base));
+    let spreads = old(recipe.plus).zip(old(recipe.minus));
+    let genes = row.as_flattened_mut().iter_mut().zip(old(recipe.mate));
     let crossover = Crossover::new(member, job.constants.dim);
     let scale = R::from(recipe.scale);
-    for index in 0..length {
-        let pull = shrink(guide[index]) - shrink(base[index]);
-        let spread = shrink(plus[index]) - shrink(minus[index]);
-        let donor = R::of(16.0) * (shrink(base[index]) + scale * (pull + spread));
-        genes[index] = select_unpredictable(crossover.takes(index as u32), donor, mate[index]);
+    for (index, ((gene, &mate), ((&guide, &base), (&plus, &minus)))) in
+        genes.zip(pulls.zip(spreads)).enumerate()
+    {
+        let pull = shrink(guide) - shrink(base);
+        let spread = shrink(plus) - shrink(minus);
+        let donor = R::of(16.0) * (shrink(base) + scale * (pull + spread));
+        *gene = select_unpredictable(crossover.takes(index as u32), donor, mate);
     }
     mend(job, member, row);
 }
