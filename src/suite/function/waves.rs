@@ -76,7 +76,10 @@ pub(super) fn at_most<R: Real>(value: Lanes<R>, limit: Lanes<R>) -> Lanes<R> {
 fn sine<R: Real>(t: Lanes<R>) -> Lanes<R> {
     let series = const { sine_series(R::PRECISION) };
     let u = t * t;
-    let square = u * u;
+    // Below this the higher terms round away, and their powers would be subnormal, which is slow.
+    let least = splat(1e-9);
+    let raised = if_less(least, u, u, least);
+    let square = raised * raised;
     let low = (u * series[1] + series[0]) + square * (u * series[3] + series[2]);
     let high = match R::PRECISION {
         Precision::F32 => splat(series[4]),
