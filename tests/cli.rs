@@ -134,6 +134,9 @@ fn bad_input_exits_with_2_and_a_failed_run_with_1() {
         ("run sphere --dim 3 --bounds=0:1,0:1", 2, "got 2"),
         ("run sphere --bounds=0:1,5:2", 2, "variable 1"),
         ("run sphere --evaluations 2.5", 2, "whole number"),
+        ("run sphere --population -3", 2, "whole number"),
+        ("run sphere --time -1", 2, "seconds"),
+        ("run sphere --algorithm auto,jade", 2, "one of a list"),
         ("run sphere --device 99", 2, "got 99"),
         ("run sphere --set z=1", 2, "\"z\""),
         (
@@ -143,6 +146,19 @@ fn bad_input_exits_with_2_and_a_failed_run_with_1() {
         ),
     ] {
         assert_fails(&mut adepbx(folder, arguments), status, words);
+    }
+}
+
+#[test]
+fn a_budget_that_the_first_population_uses_up_gets_a_warning() {
+    let folder = tempfile::tempdir().unwrap();
+    for (budget, warns) in [(180, true), (181, false)] {
+        let arguments =
+            format!("run sphere --dim 10 --algorithm l-shade --device cpu --evaluations {budget}");
+        let output = adepbx(folder.path(), &arguments).output().unwrap();
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.success());
+        assert_eq!(message.contains("nothing evolved"), warns, "{message}");
     }
 }
 

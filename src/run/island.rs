@@ -129,7 +129,12 @@ pub(super) fn colonies(settings: &Settings, dim: usize) -> Result<Vec<Colony>> {
         let island = settings.islands.get(index).unwrap_or(&plain);
         let algorithm = island.algorithm.as_ref().unwrap_or(&settings.algorithm);
         colony(
-            algorithm.method().ok_or_else(|| own_choice("islands"))?,
+            algorithm.method().ok_or_else(|| {
+                Error::setting(
+                    "algorithm",
+                    "auto chooses its own islands, so it cannot be one of a list",
+                )
+            })?,
             island.population.or(settings.population),
         )
     });

@@ -71,8 +71,15 @@ impl Rules {
             1
         };
         let batch = fit(&settings, &islands, &space, target, cohorts)?;
+        let (room, points) = (islands[0].size, settings.start.len());
+        if points > room && settings.algorithm.is_auto() {
+            let reason = format!(
+                "auto takes at most {room} points with this budget of evaluations; got {points}"
+            );
+            return Err(Error::setting("start", reason));
+        }
         Ok(Self {
-            limits: Limits::new(&settings, &islands, bounds.dim()),
+            limits: Limits::new(&settings, &islands, bounds),
             start: start::check(&settings.start, islands[0].size, bounds, &space)?,
             bounds: bounds.clone(),
             sketching: target.is_gpu(),
@@ -146,7 +153,9 @@ fn fit(
     let shaped =
         |runs: usize, cap| batch(settings, islands, space.dim(), runs.div_ceil(cohorts), cap);
     let obstacle = |runs, cap| match cap > MAX_POPULATION {
-        true => Some(format!("the limit on any device is {MAX_POPULATION}")),
+        true => Some(format!(
+            "no device takes more than {MAX_POPULATION} individuals"
+        )),
         false => target.obstacle(&shaped(runs, cap), space, cohorts),
     };
     let requested = islands.iter().map(|island| island.size).max().unwrap_or(0);

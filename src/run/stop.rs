@@ -9,8 +9,8 @@ use super::rules::Rules;
 use super::settings::Settings;
 use crate::algorithm::strategy::Fraction;
 use crate::named::named;
-use crate::problem::Goal;
 use crate::problem::score::Score;
+use crate::problem::{Bounds, Goal};
 
 /// A run with no finite value gives up once it is past both of these.
 const HOPELESS_GENERATIONS: u64 = 3;
@@ -91,7 +91,8 @@ pub(super) struct Limits {
 }
 
 impl Limits {
-    pub fn new(settings: &Settings, islands: &[Colony], dim: usize) -> Self {
+    pub fn new(settings: &Settings, islands: &[Colony], bounds: &Bounds) -> Self {
+        let dim = bounds.dim();
         let (mut evaluations, mut generations) = (settings.evaluations, settings.generations);
         if (evaluations, generations, settings.time) == (None, None, None) {
             let usual = 10_000 * dim as u64;
@@ -107,23 +108,21 @@ impl Limits {
                 generations = Some(1000);
             }
         }
+        // A local search leaves integers alone, so with nothing else it needs no reserve.
+        let searchable = bounds.variables.iter().any(|variable| !variable.integer);
+        let polishes = searchable && settings.polishes();
         let shares = islands.iter().map(|island| island.traits.final_share);
-        let final_share = if generations == Some(0) {
+        let final_share = if generations == Some(0) || !searchable {
             0.0
         } else {
             shares.fold(0.0, f64::max)
         };
-        let polish_evaluations =
-            u64::from(settings.polishes()) * POLISH_GRADIENTS * (dim as u64 + 1);
+        let polish_evaluations = u64::from(polishes) * POLISH_GRADIENTS * (dim as u64 + 1);
         let reserve = |total: u64| {
             let part = |share: f64| (total as f64 * share) as u64;
             part(final_share).max(part(POLISH_SHARE).min(polish_evaluations))
         };
-        let time_share = final_share.max(if settings.polishes() {
-            POLISH_SHARE
-        } else {
-            0.0
-        });
+        let time_share = final_share.max(if polishes { POLISH_SHARE } else { 0.0 });
         Self {
             evaluations,
             generations,

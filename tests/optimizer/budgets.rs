@@ -207,6 +207,14 @@ fn the_default_budget_is_the_larger_of_the_two_customs() {
 }
 
 #[test]
+fn nothing_is_kept_back_for_polishing_when_every_variable_is_an_integer() {
+    let bounds = square(-5.0..=5.0).with_integers([0, 1]).unwrap();
+    let optimizer = Optimizer::new(Problem::from_fn(|x| x[0] + x[1], bounds));
+    let outcome = optimizer.polish(true).max_evaluations(2000).minimize();
+    assert_eq!(outcome.unwrap().evaluations(), 2000);
+}
+
+#[test]
 fn starting_points_enter_the_first_population() {
     everywhere(|setup| {
         let optimizer = setup

@@ -194,6 +194,11 @@ fn a_truncated_altered_or_mismatched_checkpoint_is_refused_and_left_alone() {
         on(1, 4, 1).precision(Precision::F32),
         "precision was f64",
     );
+    assert_refused(
+        &whole,
+        on(1, 4, 1).algorithm(adepbx::algorithm::Auto::default()),
+        "algorithm was adepbx (q ",
+    );
     assert_refused(&whole, on(1, 4, 1).resume(false), "already exists");
 
     std::fs::remove_file(&path).unwrap();

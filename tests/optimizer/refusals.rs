@@ -143,6 +143,13 @@ fn bad_settings_are_named() {
         sphere().start_point([0.0, 1e9]).minimize(),
         &["variable 1", "1000000000"],
     );
+    let auto = sphere().algorithm("auto".parse::<Algorithm>().unwrap());
+    assert_refused(
+        auto.max_evaluations(100)
+            .start_population(vec![vec![0.0; 2]; 10])
+            .minimize(),
+        &["auto takes at most 5", "budget", "got 10"],
+    );
     assert_refused("cma".parse::<Algorithm>(), &["l-shade", "\"cma\""]);
     assert_refused(
         Algorithm::default().with_setting("p", "3"),

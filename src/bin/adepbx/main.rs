@@ -34,10 +34,13 @@ enum Command {
     /// List the devices that --device can choose
     Devices(devices::Arguments),
     /// Optimise a function
+    #[command(allow_negative_numbers = true)]
     Run(Box<run::Arguments>),
     /// Print a function's value at each point of a file
+    #[command(allow_negative_numbers = true)]
     Eval(Box<eval::Arguments>),
     /// Compare algorithms on a benchmark suite, and write tables and a report
+    #[command(allow_negative_numbers = true)]
     Compare(Box<compare::Arguments>),
     /// Manage the CEC organisers' data
     #[command(subcommand)]

@@ -55,6 +55,12 @@ pub fn warn(outcome: &Outcome) {
     if !outcome.solution().is_feasible() {
         crate::note("warning: no feasible point was found; this is the least violating one");
     }
+    if outcome.stop_reason() == StopReason::Evaluations && outcome.best_run().generations() == 0 {
+        crate::note(
+            "warning: the first population used up the evaluations, so nothing evolved; \
+             allow more, or use fewer individuals",
+        );
+    }
     let empty = outcome
         .runs()
         .iter()

@@ -101,6 +101,11 @@ fn show(value: &Value) -> String {
                 if items.len() > 4 { ", …" } else { "" }
             )
         }
+        // How serde writes an enum: its variant's name, then the variant's fields.
+        Value::Map(fields) if fields.len() == 1 && fields[0].1.is_map() => {
+            let (name, fields) = (show(&fields[0].0), show(&fields[0].1));
+            format!("{name} {fields}").trim_end_matches(" ()").into()
+        }
         Value::Map(fields) => {
             let shown: Vec<_> = fields
                 .iter()

@@ -6,6 +6,7 @@ use crate::engine::gpu::GpuEngine;
 use crate::error::{Error, Result};
 use crate::problem::{Bounds, Table};
 use crate::run::start;
+use crate::run::stop::Limits;
 
 impl Session<'_> {
     /// Starts again from a new first population, inside `bounds`, with the whole budget.
@@ -34,6 +35,7 @@ impl Session<'_> {
         for cohort in &mut self.cohorts {
             cohort.engine.set_space(&space);
         }
+        self.rules.limits = Limits::new(settings, &self.rules.islands, &bounds);
         (self.problem.bounds, self.rules.bias) = (bounds.clone(), minimum);
         (self.rules.bounds, self.rules.space) = (bounds, space);
         self.deal_fresh_runs();

@@ -91,7 +91,7 @@ impl Optimizer<'_> {
             return Err(Error::setting("islands", reason));
         }
         let all = colonies(settings, dim)?;
-        let limits = Limits::new(settings, &all, dim);
+        let limits = Limits::new(settings, &all, &self.problem.bounds);
         let first = |rank: usize| rank * settings.island_count / ranks;
         let weight = |rank: usize| match settings.algorithm.is_auto() && copies {
             true => rank as u128,
