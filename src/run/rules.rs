@@ -71,16 +71,10 @@ impl Rules {
             1
         };
         let batch = fit(&settings, &islands, &space, target, cohorts)?;
-        let (room, points) = (islands[0].size, settings.start.len());
-        if points > room && settings.algorithm.is_auto() {
-            let reason = format!(
-                "auto takes at most {room} points with this budget of evaluations; got {points}"
-            );
-            return Err(Error::setting("start", reason));
-        }
+        start::check_count(&settings, islands[0].size)?;
         Ok(Self {
             limits: Limits::new(&settings, &islands, bounds),
-            start: start::check(&settings.start, islands[0].size, bounds, &space)?,
+            start: start::check(&settings.start, bounds, &space)?,
             bounds: bounds.clone(),
             sketching: target.is_gpu(),
             settings,

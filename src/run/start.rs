@@ -4,6 +4,7 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 use serde::{Deserialize, Serialize};
 
+use super::settings::Settings;
 use crate::algorithm::stream::Stream;
 use crate::engine::Space;
 use crate::error::{Error, Result};
@@ -24,20 +25,21 @@ pub enum Initialization {
 
 named!(Initialization, "initialization", { Uniform => "uniform", LatinHypercube => "latin-hypercube" });
 
-/// The starting points one after another, as the precision holds them.
-pub(super) fn check(
-    points: &[Vec<f64>],
-    size: usize,
-    bounds: &Bounds,
-    space: &Space,
-) -> Result<Vec<f64>> {
-    if points.len() > size {
-        let reason = format!(
-            "a population of {size} takes at most {size} points; got {}",
-            points.len()
-        );
-        return Err(Error::setting("start", reason));
+/// Refuses more starting points than the first population, of `size`, has individuals.
+pub(super) fn check_count(settings: &Settings, size: usize) -> Result<()> {
+    let count = settings.start.len();
+    if count <= size {
+        return Ok(());
     }
+    let limit = match settings.algorithm.is_auto() {
+        true => format!("auto takes at most {size} points with this budget of evaluations"),
+        false => format!("a population of {size} takes at most {size} points"),
+    };
+    Err(Error::setting("start", format!("{limit}; got {count}")))
+}
+
+/// The starting points one after another, as the precision holds them.
+pub(super) fn check(points: &[Vec<f64>], bounds: &Bounds, space: &Space) -> Result<Vec<f64>> {
     let mut values = Vec::with_capacity(points.len() * space.dim());
     for point in points {
         if point.len() != space.dim() {

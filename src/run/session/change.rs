@@ -29,7 +29,7 @@ impl Session<'_> {
             let reason = "a restart cannot add the first integer variable or remove the last";
             return Err(Error::setting("bounds", reason));
         }
-        let admit = |point| start::check(point, 1, &bounds, &space).ok();
+        let admit = |point| start::check(point, &bounds, &space).ok();
         let admitted = settings.start.chunks(1).filter_map(admit);
         self.rules.start = admitted.flatten().collect();
         for cohort in &mut self.cohorts {
