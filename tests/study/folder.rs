@@ -26,7 +26,11 @@ fn campaign(folder: &Path) -> Campaign {
 }
 
 fn fixture() -> TempDir {
-    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/campaign_v1");
+    copy_of("tests/fixtures/campaign_v1")
+}
+
+fn copy_of(fixture: &str) -> TempDir {
+    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join(fixture);
     let copy = tempdir().unwrap();
     fs::create_dir(copy.path().join("cells")).unwrap();
     fs::copy(
@@ -76,6 +80,25 @@ fn a_folder_of_format_version_1_opens() {
     let folder = fixture();
     assert_eq!(computed(campaign(folder.path())), 0);
     let expected = include_str!("../fixtures/campaign_v1_runs.csv");
+    assert!(runs_csv(&folder).lines().eq(expected.lines()));
+}
+
+#[test]
+fn cells_of_auto_and_of_local_searches_in_format_1_open() {
+    let folder = copy_of("tests/fixtures/campaign_v1_auto");
+    let stored = Campaign::new(Suite::Cec2005)
+        .data(Data::Instance(1))
+        .dim(2)
+        .functions([9])
+        .entries(["auto", "sade"].map(|text| text.parse::<Entry>().unwrap()))
+        .runs(2)
+        .evaluations(1500)
+        .polish(true)
+        .repair(Repair::Clip)
+        .device(Device::Cpu)
+        .folder(folder.path());
+    assert_eq!(computed(stored), 0);
+    let expected = include_str!("../fixtures/campaign_v1_auto_runs.csv");
     assert!(runs_csv(&folder).lines().eq(expected.lines()));
 }
 
