@@ -1,6 +1,6 @@
 // What the host sends with each dispatch, and the buffers that every stage shares.
 
-// Must match `Plan` in src/algorithm/strategy.rs, which describes the fields.
+// Twin: `Plan` in src/algorithm/strategy.rs, which describes the fields.
 struct Plan {
     size: u32,
     first_slot: u32,
@@ -10,7 +10,7 @@ struct Plan {
     threshold_low: u32,
     threshold_high: u32,
     tie_share: u32,
-    table: u32,
+    lookup: u32,
     entries: u32,
     extra_rows: u32,
     archive_old: u32,
@@ -20,13 +20,10 @@ struct Plan {
     epoch_high: u32,
     scale_factor: f32,
     crossover_rate: f32,
-    first: f32,
-    second: f32,
-    third: f32,
-    fourth: f32,
+    parameters: array<f32, 4>,
 }
 
-// Must match `DeviceTask` in src/engine/gpu/control.rs.
+// Twin: `DeviceTask` in src/engine/gpu/wire.rs.
 struct Task {
     first_group: u32,
     variation: u32,
@@ -38,8 +35,8 @@ struct Task {
     key_high: u32,
     old_rows: u32,
     new_rows: u32,
-    old_cells: u32,
-    new_cells: u32,
+    old_scalars: u32,
+    new_scalars: u32,
     notes: u32,
     tally: u32,
     sketch: u32,
@@ -50,7 +47,7 @@ struct Task {
     plan: Plan,
 }
 
-// Must match `Header` in src/engine/gpu/control.rs.
+// Twin: `Header` in src/engine/gpu/wire.rs.
 struct Header {
     first_group: u32,
     end_group: u32,
@@ -64,7 +61,7 @@ struct Header {
 struct Control {
     header: Header,
     tasks: array<Task, TASKS>,
-    table: array<u32>,
+    lookup: array<u32>,
 }
 
 // In the order of `Space::constants` in src/engine/space.rs.
@@ -82,7 +79,7 @@ struct Constants {
 @group(0) @binding(0) var<storage, read> control: Control;
 // Binding 1, `constants`, is declared by the host, as a uniform buffer where that fits.
 // Scores and notes, as bits so that no driver touches a NaN.
-@group(0) @binding(2) var<storage, read_write> cells: array<Bits>;
+@group(0) @binding(2) var<storage, read_write> scalars: array<Bits>;
 @group(0) @binding(3) var<storage, read_write> report: array<atomic<u32>>;
 
 // `Task.variation` when the individuals are drawn or given, not varied.
@@ -94,12 +91,12 @@ var<private> task: Task;
 var<private> individual: u32;
 var<private> team_lane: u32;
 
-fn table_word(index: u32) -> u32 {
-    return control.table[task.plan.table + index];
+fn lookup_word(index: u32) -> u32 {
+    return control.lookup[task.plan.lookup + index];
 }
 
-fn table_real(index: u32) -> f32 {
-    return bitcast<f32>(table_word(index));
+fn lookup_real(index: u32) -> f32 {
+    return bitcast<f32>(lookup_word(index));
 }
 
 fn take_task(workgroup_id: vec3<u32>, workgroups: vec3<u32>, thread: u32) {

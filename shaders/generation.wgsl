@@ -35,18 +35,19 @@ fn make_trial(recipe: Recipe) {
 }
 
 fn settle(recipe: Recipe, tried: bool, evaluated: bool, score: Score) {
-    var verdict = Verdict(tried, evaluated, true, false, score, score);
+    var accepted = true;
+    var survivor = score;
     if task.variation != SEEDING {
-        verdict.parent = old_score(recipe.parent);
-        verdict.accepted = evaluated && !beats(verdict.parent, score);
-        verdict.improved = evaluated && beats(score, verdict.parent);
-        variation_record(recipe, verdict);
+        let parent = old_score(recipe.parent);
+        let judgement = judge(parent, score);
+        let improved = evaluated && judgement.improved;
+        accepted = evaluated && judgement.accepted;
+        variation_record(recipe, Verdict(tried, evaluated, accepted, improved, select(Real(), judgement.gain, improved)));
+        if !accepted {
+            survivor = parent;
+        }
     }
-    var survivor = verdict.parent;
-    if verdict.accepted {
-        survivor = score;
-    }
-    keep_survivor(recipe.parent, verdict.accepted);
+    keep_survivor(recipe.parent, accepted);
     set_score(slot(), survivor);
     sketch(survivor);
     tally_individual(evaluated);

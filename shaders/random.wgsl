@@ -96,6 +96,12 @@ fn normal_from(source: vec2<u32>, number: u32) -> f32 {
     return radius * quarter_sine(0.5 * unit(draw_from(source, number + 1u)) - 0.25);
 }
 
+struct CauchyParameters { cauchy_floor: f32 }
+
+fn cauchy_parameters() -> CauchyParameters {
+    return CauchyParameters(task.plan.parameters[0]);
+}
+
 // Cauchy(location, 0.1) given that it is positive, cut at 1. It is zero at the angle `least`.
 fn cauchy_scale(location: f32, least: f32) -> f32 {
     let angle = least + (0.25 - least) * unit(draw(DRAW_SCALE));

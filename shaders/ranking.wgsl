@@ -7,7 +7,7 @@ const BIN_BITS = 8u;
 const ELITE_ATTEMPTS = 256u;
 
 fn ranked(rank: u32) -> u32 {
-    return control.table[task.plan.order + rank];
+    return control.lookup[task.plan.order + rank];
 }
 
 fn threshold() -> Bits {

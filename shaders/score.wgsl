@@ -6,7 +6,7 @@ struct Score {
     violation: Bits,
 }
 
-const CELLS_PER_SCORE = 1u + u32(CONSTRAINED);
+const SCALARS_PER_SCORE = 1u + u32(CONSTRAINED);
 
 // An integer that orders like the number, with both zeros equal and every NaN last.
 fn ordered_key(bits: Bits) -> Bits {
@@ -40,30 +40,30 @@ fn unevaluated() -> Score {
 }
 
 fn old_score(index: u32) -> Score {
-    let cell = task.old_cells + index * CELLS_PER_SCORE;
-    var score = Score(cells[cell], 0);
+    let scalar = task.old_scalars + index * SCALARS_PER_SCORE;
+    var score = Score(scalars[scalar], 0);
     if CONSTRAINED {
-        score.violation = cells[cell + 1u];
+        score.violation = scalars[scalar + 1u];
     }
     return score;
 }
 
 fn set_score(index: u32, score: Score) {
     if team_lane == 0u {
-        let cell = task.new_cells + index * CELLS_PER_SCORE;
-        cells[cell] = score.value;
+        let scalar = task.new_scalars + index * SCALARS_PER_SCORE;
+        scalars[scalar] = score.value;
         if CONSTRAINED {
-            cells[cell + 1u] = score.violation;
+            scalars[scalar + 1u] = score.violation;
         }
     }
 }
 
 fn old_note(index: u32) -> Real {
-    return bitcast<Real>(cells[task.old_cells + task.notes + index]);
+    return bitcast<Real>(scalars[task.old_scalars + task.notes + index]);
 }
 
 fn set_note(index: u32, note: Real) {
     if team_lane == 0u {
-        cells[task.new_cells + task.notes + index] = bitcast<Bits>(note);
+        scalars[task.new_scalars + task.notes + index] = bitcast<Bits>(note);
     }
 }

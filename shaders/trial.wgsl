@@ -14,14 +14,21 @@ struct Recipe {
     rate: f32,
 }
 
-// How a trial fared against its parent.
+// What the survival rule makes of a trial: whether it is kept, whether it counts as a success,
+// and if so how much better it is than its parent.
+struct Judgement {
+    accepted: bool,
+    improved: bool,
+    gain: Real,
+}
+
+// How a trial fared. One that was not evaluated is not judged.
 struct Verdict {
     tried: bool,
     evaluated: bool,
     accepted: bool,
     improved: bool,
-    parent: Score,
-    trial: Score,
+    gain: Real,
 }
 
 const REPAIR_MIDPOINT = 0u;
@@ -30,14 +37,6 @@ const REPAIR_SKIP = 3u;
 
 // Set by a variation whose trial is not to be evaluated.
 var<private> strayed: bool;
-
-// How much better a successful trial is than its parent, in whatever decided between them.
-fn improvement(verdict: Verdict) -> Real {
-    let by_value = verdict.parent.violation == verdict.trial.violation;
-    let before = select(verdict.parent.violation, verdict.parent.value, by_value);
-    let after = select(verdict.trial.violation, verdict.trial.value, by_value);
-    return select(Real(), bitcast<Real>(before) - bitcast<Real>(after), verdict.improved);
-}
 
 fn old_chunk(index: u32, chunk: u32) -> Vector {
     return load_chunk(task.old_rows + index, chunk);
@@ -93,14 +92,14 @@ fn repair_genes(genes: Vector, parent: Vector, chunk: u32) -> Vector {
     let lower = constants.lower[chunk];
     let upper = constants.upper[chunk];
     let clipped = clamp(genes, lower, upper);
-    var mended = clipped;
+    var repaired = clipped;
     if task.repair == REPAIR_MIDPOINT {
-        mended = clamp(8.0 * (shrink(parent) + shrink(clipped)), lower, upper);
+        repaired = clamp(8.0 * (shrink(parent) + shrink(clipped)), lower, upper);
     }
     if REDRAWS && task.repair == REPAIR_REDRAW {
-        mended = uniform_genes(constants.range_lower[chunk], constants.range_upper[chunk], chunk);
+        repaired = uniform_genes(constants.range_lower[chunk], constants.range_upper[chunk], chunk);
     }
-    return round_genes(select(genes, mended, clipped != genes), chunk);
+    return round_genes(select(genes, repaired, clipped != genes), chunk);
 }
 
 // Binomial crossover: which genes come from the donor.

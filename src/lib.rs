@@ -30,12 +30,15 @@ pub mod algorithm;
 mod atomic_file;
 #[cfg(feature = "mpi")]
 mod cluster;
-mod count;
+/// For the `adepbx` binary alone, and no part of the interface.
+#[doc(hidden)]
+pub mod count;
 mod engine;
 mod error;
 mod named;
 mod problem;
 mod run;
+mod stored;
 #[cfg(feature = "study")]
 pub mod study;
 pub mod suite;

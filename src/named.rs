@@ -1,28 +1,30 @@
-//! Text spellings of plain enums, shared by the command line and the stored formats.
+//! Reading a plain enum from the text that it displays as.
 
-/// Implements `Display` and `FromStr` for an enum from one list of spellings.
+/// Implements `FromStr`, with an error that lists the spellings, for an enum that derives strum's
+/// `Display` and `VariantArray`.
 macro_rules! named {
-    ($type:ty, $setting:literal, { $($variant:ident => $name:literal),+ $(,)? }) => {
-        impl std::fmt::Display for $type {
-            fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                formatter.pad(match self { $(Self::$variant => $name),+ })
-            }
-        }
-
+    ($type:ty, $setting:literal) => {
         impl std::str::FromStr for $type {
             type Err = $crate::Error;
 
             fn from_str(text: &str) -> $crate::Result<Self> {
-                match text {
-                    $($name => Ok(Self::$variant),)+
-                    _ => Err($crate::Error::setting(
-                        $setting,
-                        format!("must be one of {}; got {text:?}", [$($name),+].join(", ")),
-                    )),
-                }
+                $crate::named::find(<Self as strum::VariantArray>::VARIANTS, $setting, text)
             }
         }
     };
 }
 
 pub(crate) use named;
+
+pub(crate) fn find<T: Clone + ToString>(
+    all: &[T],
+    setting: &'static str,
+    text: &str,
+) -> crate::Result<T> {
+    let names: Vec<_> = all.iter().map(T::to_string).collect();
+    let index = names.iter().position(|name| name == text);
+    index.map(|index| all[index].clone()).ok_or_else(|| {
+        let reason = format!("must be one of {}; got {text:?}", names.join(", "));
+        crate::Error::setting(setting, reason)
+    })
+}

@@ -5,18 +5,18 @@
 // and (narrowness, 0, 0, 0).
 
 fn suite_exponent(component: u32) -> Real {
-    let centre = u32(constant(SUITE_TABLE + 3u * component + 1u).x);
+    let centre = u32(constant(SUITE_LIST + 3u * component + 1u).x);
     var sum = Vector();
     for (var chunk = 0u; chunk < CHUNKS; chunk++) {
         let offset = suite_point(chunk) - constant(centre + chunk);
         sum += offset * offset;
     }
-    return ((sum.x + sum.y) + (sum.z + sum.w)) * constant(SUITE_TABLE + 3u * component + 2u).x;
+    return ((sum.x + sum.y) + (sum.z + sum.w)) * constant(SUITE_LIST + 3u * component + 2u).x;
 }
 
 fn suite_component(component: u32, draw: Real) -> Real {
-    let shape = constant(SUITE_TABLE + 3u * component);
-    let places = constant(SUITE_TABLE + 3u * component + 1u);
+    let shape = constant(SUITE_LIST + 3u * component);
+    let places = constant(SUITE_LIST + 3u * component + 1u);
     let term = suite_Term(
         u32(shape.x), u32(shape.y), DIM, shape.z,
         false, true, SUITE_ROTATED,

@@ -1,6 +1,6 @@
 // A block applied to shifted, rotated variables. Twin: src/suite/function/term.rs.
 
-// Written by `Source::term` in src/suite/function/shader.rs. The tables are indices of constants.
+// Written by `Source::term` in src/suite/function/shader.rs. The lists are indices of constants.
 struct suite_Term {
     block: u32,
     warp: u32,

@@ -72,7 +72,7 @@ fn f32_atan_series(z: f32) -> f32 {
     return sum;
 }
 
-// Four words of 2 / pi, whose word 0 is the whole part. Selecting keeps the table out of
+// Four words of 2 / pi, whose word 0 is the whole part. Selecting keeps the list out of
 // per-thread memory, where an array with a run-time index would be copied.
 fn f32_two_over_pi(block: u32) -> vec4<u32> {
     var words = vec4(0x00000000u, 0xa2f9836eu, 0x4e441529u, 0xfc2757d1u);

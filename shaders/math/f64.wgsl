@@ -95,7 +95,7 @@ fn f64_atan_series(z: f64) -> f64 {
     return sum;
 }
 
-// Four words of 2 / pi, whose word 0 is the whole part. Selecting keeps the table out of
+// Four words of 2 / pi, whose word 0 is the whole part. Selecting keeps the list out of
 // per-thread memory, where an array with a run-time index would be copied.
 fn f64_two_over_pi(block: u32) -> vec4<u64> {
     var words = vec4(0x0000000000000000lu, 0xa2f9836e4e441529lu, 0xfc2757d1f534ddc0lu, 0xdb6295993c439041lu);

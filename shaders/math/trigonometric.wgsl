@@ -13,7 +13,7 @@ fn float_upper_product(a: FloatBits, b: FloatBits) -> FloatBits {
     return (a >> SHIFT) * (b >> SHIFT) + (first >> SHIFT) + (second >> SHIFT);
 }
 
-// Three words of 2 / pi, from bit `start` of the table.
+// Three words of 2 / pi, from bit `start` of the list.
 fn float_window(start: u32) -> vec3<FloatBits> {
     let word = start / FLOAT_WIDTH;
     let first = float_two_over_pi(word / 4u);

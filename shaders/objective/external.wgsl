@@ -6,8 +6,8 @@ alias Datum = Vector;
 @group(1) @binding(0) var<storage, read_write> asked: array<Vector>;
 @group(1) @binding(1) var<storage, read_write> told: array<Bits>;
 
-fn told_cell() -> u32 {
-    return (task.first_trial + individual) * CELLS_PER_SCORE;
+fn told_scalar() -> u32 {
+    return (task.first_trial + individual) * SCALARS_PER_SCORE;
 }
 
 @compute @workgroup_size(WORKGROUP)
@@ -28,8 +28,8 @@ fn propose(
     }
     // A value that the caller does not write ranks last, instead of passing for an old one.
     if team_lane == 0u {
-        told[told_cell()] = NAN_BITS;
-        told[told_cell() + CELLS_PER_SCORE - 1u] = NAN_BITS;
+        told[told_scalar()] = NAN_BITS;
+        told[told_scalar() + SCALARS_PER_SCORE - 1u] = NAN_BITS;
     }
 }
 
@@ -38,5 +38,5 @@ fn objective_share() -> Vector {
 }
 
 fn objective_score(total: Vector) -> Score {
-    return make_score(told[told_cell()], told[told_cell() + CELLS_PER_SCORE - 1u]);
+    return make_score(told[told_scalar()], told[told_scalar() + SCALARS_PER_SCORE - 1u]);
 }

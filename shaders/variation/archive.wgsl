@@ -1,7 +1,7 @@
-// The archive of beaten targets. Twin: src/engine/cpu/variation/archive.rs.
+// The archive of beaten parents. Twin: src/engine/cpu/variation/archive.rs.
 //
 // Its slots are the rows from `extra_rows` on, and the notes from `flags` on say which are full.
-// Each generation the host draws a shift, and a beaten target i takes slot (i + shift) mod size,
+// Each generation the host draws a shift, and a beaten parent i takes slot (i + shift) mod size,
 // whatever was there. So eviction is at random, and no two threads write one slot.
 
 const ARCHIVE_ATTEMPTS = 8u;

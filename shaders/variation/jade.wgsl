@@ -3,7 +3,7 @@
 fn jade_recipe() -> Recipe {
     let plus = other_than(draw(DRAW_PLUS), task.plan.size, individual);
     let minus = individual_or_archived(0u, individual, plus);
-    let scale = cauchy_scale(task.plan.scale_factor, task.plan.first);
+    let scale = cauchy_scale(task.plan.scale_factor, cauchy_parameters().cauchy_floor);
     let rate = normal_rate(stream, task.plan.crossover_rate, 0.1);
     return Recipe(individual, individual, random_elite(), plus, minus, individual, scale, rate);
 }

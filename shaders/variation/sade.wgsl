@@ -1,5 +1,11 @@
 // SaDE. Host: src/algorithm/sade.rs. Twin: src/engine/cpu/variation/sade.rs.
 
+struct SadeParameters { rand_chance: f32 }
+
+fn sade_parameters() -> SadeParameters {
+    return SadeParameters(task.plan.parameters[0]);
+}
+
 // One draw in twenty is outside (0, 2].
 const SADE_ATTEMPTS = 8u;
 
@@ -14,7 +20,7 @@ fn sade_scale() -> f32 {
 }
 
 fn sade_takes_rand() -> bool {
-    return unit(draw(DRAW_CHOICE)) < task.plan.first;
+    return unit(draw(DRAW_CHOICE)) < sade_parameters().rand_chance;
 }
 
 fn sade_recipe() -> Recipe {

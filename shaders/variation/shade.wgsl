@@ -9,8 +9,8 @@ fn shade_recipe() -> Recipe {
         minus = ranked(minus);
     }
     let memory = 3u * below(draw(DRAW_CHOICE), task.plan.entries);
-    let scale = cauchy_scale(table_real(memory), table_real(memory + 1u));
-    let rate = normal_rate(stream, table_real(memory + 2u), 0.1);
+    let scale = cauchy_scale(lookup_real(memory), lookup_real(memory + 1u));
+    let rate = normal_rate(stream, lookup_real(memory + 2u), 0.1);
     let parent = ranked(individual);
     return Recipe(parent, parent, random_elite(), ranked(plus), minus, parent, scale, rate);
 }
@@ -18,6 +18,6 @@ fn shade_recipe() -> Recipe {
 fn shade_record(recipe: Recipe, verdict: Verdict) {
     set_note(3u * individual, Real(select(0.0, recipe.scale, verdict.improved)));
     set_note(3u * individual + 1u, Real(recipe.rate));
-    set_note(3u * individual + 2u, improvement(verdict));
+    set_note(3u * individual + 2u, verdict.gain);
     carry_archive(3u * task.plan.extra_rows, recipe.parent, verdict.improved);
 }

@@ -1,21 +1,28 @@
-// L-SRTDE. Host: src/algorithm/l_srtde.rs, which describes the rows and the table.
+// L-SRTDE. Host: src/algorithm/l_srtde.rs, which describes the rows and the lookup.
 // Twin: src/engine/cpu/variation/srtde.rs.
 
+struct SrtdeParameters { guides: f32, rank_mass: f32, rank_scale: f32 }
+
+fn srtde_parameters() -> SrtdeParameters {
+    return SrtdeParameters(task.plan.parameters[0], task.plan.parameters[1], task.plan.parameters[2]);
+}
+
 fn srtde_recipe() -> Recipe {
+    let srtde = srtde_parameters();
     let size = task.plan.size;
-    let parent = table_word(size + below(draw(DRAW_BASE), size));
-    let guide = below(draw(DRAW_GUIDE), u32(task.plan.first));
+    let parent = lookup_word(size + below(draw(DRAW_BASE), size));
+    let guide = below(draw(DRAW_GUIDE), u32(srtde.guides));
     let minus = other_than(draw(DRAW_MINUS), size, guide);
     // The inverse of the distribution whose weights fall exponentially with rank.
-    let depth = -task.plan.third * log(1.0 - task.plan.second * unit(draw(DRAW_PLUS)));
+    let depth = -srtde.rank_scale * log(1.0 - srtde.rank_mass * unit(draw(DRAW_PLUS)));
     let rank = min(u32(max(depth, 0.0)), size - 1u);
-    var plus = table_word(2u * size + rank);
+    var plus = lookup_word(2u * size + rank);
     if plus == parent {
-        plus = table_word(2u * size + (rank + 1u) % size);
+        plus = lookup_word(2u * size + (rank + 1u) % size);
     }
     let scale = clamp(task.plan.scale_factor + 0.02 * normal_from(stream, DRAW_SCALE), 0.0, 1.0);
-    let rate = normal_rate(stream, table_real(3u * size + below(draw(DRAW_CHOICE), task.plan.entries)), 0.05);
-    return Recipe(parent, parent, table_word(guide), plus, table_word(minus), parent, scale, rate);
+    let rate = normal_rate(stream, lookup_real(3u * size + below(draw(DRAW_CHOICE), task.plan.entries)), 0.05);
+    return Recipe(parent, parent, lookup_word(guide), plus, lookup_word(minus), parent, scale, rate);
 }
 
 fn crossed_share(rate: f32) -> f32 {
@@ -32,9 +39,9 @@ fn srtde_record(recipe: Recipe, verdict: Verdict) {
         share = crossed_share(recipe.rate);
     }
     set_note(2u * individual, Real(share));
-    set_note(2u * individual + 1u, improvement(verdict));
+    set_note(2u * individual + 1u, verdict.gain);
     for (var row = individual; row < 2u * task.plan.size; row += task.plan.size) {
-        copy_row(table_word(row), row);
-        set_score(row, old_score(table_word(row)));
+        copy_row(lookup_word(row), row);
+        set_score(row, old_score(lookup_word(row)));
     }
 }

@@ -3,15 +3,22 @@
 // In the recipe, `base` is the particle's own best, `guide` its swarm's, and `plus` and `minus`
 // the rows of its position and velocity. Those two are kept shrunk, as they can leave the bounds.
 
+struct SwarmParameters { inertia: f32, attraction: f32, speed_limit: f32, move_chance: f32 }
+
+fn swarm_parameters() -> SwarmParameters {
+    return SwarmParameters(task.plan.parameters[0], task.plan.parameters[1], task.plan.parameters[2], task.plan.parameters[3]);
+}
+
 fn swarm_recipe() -> Recipe {
     let position = task.plan.extra_rows + individual;
     let velocity = position + task.plan.extra_rows;
-    return Recipe(individual, individual, table_word(individual), position, velocity, individual, 0.0, 0.0);
+    return Recipe(individual, individual, lookup_word(individual), position, velocity, individual, 0.0, 0.0);
 }
 
 fn swarm_genes(recipe: Recipe, parent: Vector, chunk: u32) -> Vector {
+    let swarm = swarm_parameters();
     let own = shrink(parent);
-    let limit = Real(task.plan.third) * (shrink(constants.range_upper[chunk]) - shrink(constants.range_lower[chunk]));
+    let limit = Real(swarm.speed_limit) * (shrink(constants.range_upper[chunk]) - shrink(constants.range_lower[chunk]));
     var position = old_chunk(recipe.plus, chunk);
     var velocity = old_chunk(recipe.minus, chunk);
     if task.plan.fresh != 0u {
@@ -20,8 +27,8 @@ fn swarm_genes(recipe: Recipe, parent: Vector, chunk: u32) -> Vector {
     }
     let to_own = unit_genes(draw_genes(DRAW_PULL, chunk)) * (own - position);
     let to_guide = unit_genes(draw_genes(DRAW_ELITE, chunk)) * (shrink(old_chunk(recipe.guide, chunk)) - position);
-    let pulled = Real(task.plan.first) * velocity + Real(task.plan.second) * (to_own + to_guide);
-    let moves = unit_genes(draw_genes(DRAW_CROSS, chunk)) < Vector(Real(task.plan.crossover_rate));
+    let pulled = Real(swarm.inertia) * velocity + Real(swarm.attraction) * (to_own + to_guide);
+    let moves = unit_genes(draw_genes(DRAW_CROSS, chunk)) < Vector(Real(swarm.move_chance));
     velocity = select(velocity, clamp(pulled, -limit, limit), moves);
     position = select(own, position + velocity, moves);
 

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::ranking::Need;
 use super::strategy::{
-    Context, Feedback, Fraction, Method, Plan, Shape, Standing, Strategy, cauchy_floor,
+    CauchyParameters, Context, Feedback, Fraction, Method, Plan, Shape, Standing, Strategy,
 };
 use super::stream::Purpose;
 use super::{Traits, Variation, group_best};
@@ -70,25 +70,24 @@ impl Method for Adepbx {
 
     fn shape(&self, size: usize) -> Shape {
         Shape {
-            table: 2 * group_best::depth(size, self.group(size)),
+            lookup: 2 * group_best::depth(size, self.group(size)),
             ..Shape::plain(size)
         }
     }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct State {
-    group: usize,
-    scale_factor: f64,
-    crossover_rate: f64,
-    #[serde(skip)]
-    ranks: std::sync::OnceLock<Vec<[u32; 2]>>,
+    pub(super) group: usize,
+    pub(super) scale_factor: f64,
+    pub(super) crossover_rate: f64,
+    pub(super) ranks: std::sync::OnceLock<Vec<[u32; 2]>>,
 }
 
 impl State {
     fn ranks(&self, size: usize) -> &[[u32; 2]] {
         self.ranks
-            .get_or_init(|| group_best::alias_table(size, self.group))
+            .get_or_init(|| group_best::aliases(size, self.group))
     }
 
     /// Equations 9, 10 and 13, with four values of abs(Z).
@@ -116,16 +115,16 @@ impl Strategy for State {
         Need::new(sorted, elite_size(context.size, context.progress))
     }
 
-    fn plan(&mut self, context: &Context, _: &Standing, table: &mut Vec<u32>) -> Plan {
+    fn plan(&mut self, context: &Context, _: &Standing, lookup: &mut Vec<u32>) -> Plan {
         let ranks = self.ranks(context.size);
-        table.extend_from_slice(ranks.as_flattened());
+        lookup.extend_from_slice(ranks.as_flattened());
         Plan {
             entries: ranks.len() as u32,
             scale_factor: self.scale_factor as f32,
             crossover_rate: self.crossover_rate as f32,
-            first: cauchy_floor(self.scale_factor),
             ..Plan::steady(context)
         }
+        .with_parameters(CauchyParameters::around(self.scale_factor))
     }
 
     fn adapt(&mut self, context: &Context, feedback: &Feedback) {

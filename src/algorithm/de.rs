@@ -70,10 +70,10 @@ classic! {
     DeTargetToBest, TargetToBest
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct State {
-    scale_factor: f64,
-    crossover_rate: f64,
+    pub(super) scale_factor: f64,
+    pub(super) crossover_rate: f64,
 }
 
 impl Strategy for State {

@@ -6,8 +6,8 @@ use rand::seq::SliceRandom;
 use serde::{Deserialize, Serialize};
 
 use super::ranking::Need;
-use super::strategy::{Context, MAX_SEARCHES, Method, Plan, Shape, Standing, Strategy};
-use super::{Mend, Traits, Variation};
+use super::strategy::{Context, MAX_SEARCHES, Method, Plan, Shape, Standing, Strategy, parameters};
+use super::{RepairRule, Traits, Variation};
 use crate::error::{Result, check_range};
 
 /// DMS-L-PSO: small particle swarms, regrouped at random, with local searches.
@@ -108,7 +108,7 @@ impl Method for DmsLPso {
     fn traits(&self, _: usize) -> Traits {
         Traits {
             population: 60,
-            repair: Mend::Skip,
+            repair: RepairRule::Skip,
             refines: self.search_period > 0,
             final_share: self.final_search_share,
             ..Traits::of(Variation::Swarm)
@@ -118,11 +118,18 @@ impl Method for DmsLPso {
     fn shape(&self, size: usize) -> Shape {
         Shape {
             rows: 3 * size,
-            table: size,
+            lookup: size,
             ..Shape::plain(size)
         }
     }
 }
+
+parameters!(SwarmParameters {
+    inertia,
+    attraction,
+    speed_limit,
+    move_chance
+});
 
 /// The swarms follow from the generation's number, so nothing adapts.
 impl Strategy for DmsLPso {
@@ -130,21 +137,20 @@ impl Strategy for DmsLPso {
         Need::new(1, 0).with_scores()
     }
 
-    fn plan(&mut self, context: &Context, standing: &Standing, table: &mut Vec<u32>) -> Plan {
-        let start = table.len();
-        table.resize(start + context.size, 0);
+    fn plan(&mut self, context: &Context, standing: &Standing, lookup: &mut Vec<u32>) -> Plan {
+        let start = lookup.len();
+        lookup.resize(start + context.size, 0);
         self.each_swarm(context, standing, |best, swarm| {
             swarm
                 .iter()
-                .for_each(|&particle| table[start + particle as usize] = best);
+                .for_each(|&particle| lookup[start + particle as usize] = best);
         });
-        Plan {
-            crossover_rate: self.move_chance as f32,
-            first: self.inertia as f32,
-            second: self.attraction as f32,
-            third: self.speed_limit as f32,
-            ..Plan::steady(context)
-        }
+        Plan::steady(context).with_parameters(SwarmParameters {
+            inertia: self.inertia as f32,
+            attraction: self.attraction as f32,
+            speed_limit: self.speed_limit as f32,
+            move_chance: self.move_chance as f32,
+        })
     }
 
     fn refinements(&self, context: &Context, standing: &Standing) -> Vec<(u32, u64)> {

@@ -24,22 +24,22 @@ fn probabilities(size: usize, group: usize) -> Vec<f64> {
     (0..depth(size, group)).map_while(chance).collect()
 }
 
-/// Walker's alias table for the rank: a uniform entry `[keep, alias]` stands for its own index
+/// Walker's alias list for the rank: a uniform entry `[keep, alias]` stands for its own index
 /// if a random word is below `keep`, and otherwise for `alias`.
-pub(super) fn alias_table(size: usize, group: usize) -> Vec<[u32; 2]> {
+pub(super) fn aliases(size: usize, group: usize) -> Vec<[u32; 2]> {
     let mut load = probabilities(size, group);
     let count = load.len();
     load.iter_mut().for_each(|chance| *chance *= count as f64);
-    let mut table: Vec<_> = (0..count).map(|rank| [u32::MAX, rank as u32]).collect();
+    let mut entries: Vec<_> = (0..count).map(|rank| [u32::MAX, rank as u32]).collect();
     let (mut light, mut heavy): (Vec<_>, Vec<_>) = (0..count).partition(|&rank| load[rank] < 1.0);
     while let (Some(small), Some(&large)) = (light.pop(), heavy.last()) {
-        table[small] = [(load[small] / NEGLIGIBLE) as u32, large as u32];
+        entries[small] = [(load[small] / NEGLIGIBLE) as u32, large as u32];
         load[large] -= 1.0 - load[small];
         if load[large] < 1.0 {
             light.extend(heavy.pop());
         }
     }
-    table
+    entries
 }
 
 #[cfg(test)]
@@ -61,14 +61,14 @@ mod tests {
     }
 
     #[test]
-    fn the_alias_table_encodes_the_law() {
+    fn the_aliases_encode_the_law() {
         for (size, group) in [(4, 1), (4, 4), (100, 25), (257, 3), (1 << 20, 1 << 18)] {
-            let table = alias_table(size, group);
-            let mut encoded = vec![0.0; table.len()];
-            for (rank, &[keep, alias]) in table.iter().enumerate() {
+            let entries = aliases(size, group);
+            let mut encoded = vec![0.0; entries.len()];
+            for (rank, &[keep, alias]) in entries.iter().enumerate() {
                 let kept = f64::from(keep) * NEGLIGIBLE;
-                encoded[rank] += kept / table.len() as f64;
-                encoded[alias as usize] += (1.0 - kept) / table.len() as f64;
+                encoded[rank] += kept / entries.len() as f64;
+                encoded[alias as usize] += (1.0 - kept) / entries.len() as f64;
             }
             let law = probabilities(size, group);
             assert!((law.iter().sum::<f64>() - 1.0).abs() < 1e-9);

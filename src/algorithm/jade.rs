@@ -4,11 +4,13 @@
 use serde::{Deserialize, Serialize};
 
 use super::ranking::Need;
-use super::strategy::{Context, Feedback, Method, Plan, Shape, Standing, Strategy, cauchy_floor};
+use super::strategy::{
+    CauchyParameters, Context, Feedback, Method, Plan, Shape, Standing, Strategy,
+};
 use super::{Traits, Variation};
 use crate::error::{Result, check_range};
 
-/// JADE: mutation toward one of the best, with adaptive F and Cr and an archive of beaten targets.
+/// JADE: mutation toward one of the best, with adaptive F and Cr and an archive of beaten parents.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Jade {
@@ -33,7 +35,7 @@ impl Default for Jade {
 
 impl Jade {
     setters! {
-        /// Whether beaten targets, as many as the population, also serve as partners. The default
+        /// Whether beaten parents, as many as the population, also serve as partners. The default
         /// is true.
         archive: bool,
         /// p, the share of the population that mutation is drawn toward. The default is 0.05.
@@ -90,9 +92,9 @@ impl Strategy for Jade {
         Plan {
             scale_factor: self.scale_factor as f32,
             crossover_rate: self.crossover_rate as f32,
-            first: cauchy_floor(self.scale_factor),
             ..Plan::steady(context).with_archive(context, archive, archive)
         }
+        .with_parameters(CauchyParameters::around(self.scale_factor))
     }
 
     fn adapt(&mut self, _: &Context, feedback: &Feedback) {

@@ -4,7 +4,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::ranking::Need;
-use super::strategy::{Context, Method, Plan, Shape, Standing, Strategy};
+use super::strategy::{Context, Method, Plan, Shape, Standing, Strategy, parameters};
 use super::{Traits, Variation};
 use crate::error::{Result, check_range};
 
@@ -80,6 +80,13 @@ impl Method for Jde {
     }
 }
 
+parameters!(JdeParameters {
+    scale_renewal,
+    rate_renewal,
+    least_scale,
+    scale_range
+});
+
 /// The individuals do all of the adapting.
 impl Strategy for Jde {
     fn need(&self, _: &Context) -> Need {
@@ -90,11 +97,13 @@ impl Strategy for Jde {
         Plan {
             scale_factor: self.scale_factor as f32,
             crossover_rate: self.crossover_rate as f32,
-            first: self.scale_renewal as f32,
-            second: self.rate_renewal as f32,
-            third: self.min_scale_factor as f32,
-            fourth: (self.max_scale_factor - self.min_scale_factor) as f32,
             ..Plan::steady(context)
         }
+        .with_parameters(JdeParameters {
+            scale_renewal: self.scale_renewal as f32,
+            rate_renewal: self.rate_renewal as f32,
+            least_scale: self.min_scale_factor as f32,
+            scale_range: (self.max_scale_factor - self.min_scale_factor) as f32,
+        })
     }
 }

@@ -80,17 +80,17 @@ impl Method for LShade {
             scored: size,
             notes: NOTES * size + self.archive_size(size),
             reported_notes: NOTES,
-            table: 3 * self.memory_size,
+            lookup: 3 * self.memory_size,
         }
     }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct State {
-    settings: LShade,
+    pub(super) settings: LShade,
     /// The centres of F and Cr. No centre of Cr means that Cr is exactly 0.
-    memory: Vec<(f64, Option<f64>)>,
-    next_slot: usize,
+    pub(super) memory: Vec<(f64, Option<f64>)>,
+    pub(super) next_slot: usize,
 }
 
 impl Strategy for State {
@@ -100,11 +100,11 @@ impl Strategy for State {
         Need::new(size, elite.max(2)).with_scores()
     }
 
-    fn plan(&mut self, context: &Context, standing: &Standing, table: &mut Vec<u32>) -> Plan {
+    fn plan(&mut self, context: &Context, standing: &Standing, lookup: &mut Vec<u32>) -> Plan {
         for &(scale, rate) in &self.memory {
             // Far enough below zero that every draw is clipped to it.
             let rate = rate.unwrap_or(-1.0);
-            table.extend([scale as f32, cauchy_floor(scale), rate as f32].map(f32::to_bits));
+            lookup.extend([scale as f32, cauchy_floor(scale), rate as f32].map(f32::to_bits));
         }
         let size = standing.ranking.need.sorted;
         let plan = Plan {

@@ -8,9 +8,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::ranking::Need;
-use super::strategy::{Context, Feedback, Method, Plan, Shape, Standing, Strategy};
+use super::strategy::{Context, Feedback, Method, Plan, Shape, Standing, Strategy, parameters};
 use super::success::{lehmer_mean, reduced_size};
-use super::{Mend, Traits, Variation};
+use super::{RepairRule, Traits, Variation};
 use crate::error::{Result, check_range};
 
 /// Each trial's share of crossed genes, or 0 if it was not accepted, and its improvement.
@@ -65,7 +65,7 @@ impl Method for LSrtde {
     fn traits(&self, dim: usize) -> Traits {
         Traits {
             population: 20 * dim,
-            repair: Mend::Redraw,
+            repair: RepairRule::Redraw,
             shrinks: true,
             ..Traits::of(Variation::Srtde)
         }
@@ -77,21 +77,21 @@ impl Method for LSrtde {
             scored: 3 * size,
             notes: NOTES * size,
             reported_notes: NOTES,
-            table: 3 * size + self.memory_size,
+            lookup: 3 * size + self.memory_size,
         }
     }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct State {
-    rank_pressure: f64,
-    memory: Vec<f64>,
-    next_slot: usize,
-    success_rate: f64,
+    pub(super) rank_pressure: f64,
+    pub(super) memory: Vec<f64>,
+    pub(super) next_slot: usize,
+    pub(super) success_rate: f64,
     /// The rows of the last generation's accepted trials.
-    accepted: Vec<u32>,
+    pub(super) accepted: Vec<u32>,
     /// The place in *newest* that the next accepted trial takes.
-    ring_place: usize,
+    pub(super) ring_place: usize,
 }
 
 impl State {
@@ -115,13 +115,21 @@ impl State {
     }
 }
 
+parameters!(SrtdeParameters {
+    /// How many of *top* may be the guide.
+    guides,
+    /// 1 − e^(−k) and N / k, which invert the law of the ranked partner.
+    rank_mass,
+    rank_scale
+});
+
 impl Strategy for State {
     fn need(&self, _: &Context) -> Need {
         Need::new(1, 0).with_scores()
     }
 
-    /// The table holds *top* by rank, *newest* in ring order, *newest* by rank, then the memory.
-    fn plan(&mut self, context: &Context, standing: &Standing, table: &mut Vec<u32>) -> Plan {
+    /// The lookup holds *top* by rank, *newest* in ring order, *newest* by rank, then the memory.
+    fn plan(&mut self, context: &Context, standing: &Standing, lookup: &mut Vec<u32>) -> Plan {
         let size = reduced_size(context);
         let keyed = |row: u32| (standing.scores.get(row as usize).key(), row);
         let mut top: Vec<_> = (0..context.size as u32)
@@ -135,21 +143,23 @@ impl Strategy for State {
         ranked.sort_unstable();
         let last = ranked[size - 1];
 
-        table.extend(top[..size].iter().map(|entry| entry.1));
-        table.extend(ring.into_iter().filter(|&row| keyed(row) <= last));
-        table.extend(ranked[..size].iter().map(|entry| entry.1));
-        table.extend(self.memory.iter().map(|&rate| (rate as f32).to_bits()));
+        lookup.extend(top[..size].iter().map(|entry| entry.1));
+        lookup.extend(ring.into_iter().filter(|&row| keyed(row) <= last));
+        lookup.extend(ranked[..size].iter().map(|entry| entry.1));
+        lookup.extend(self.memory.iter().map(|&rate| (rate as f32).to_bits()));
         let elite = (0.7 * size as f64 * libm::exp(-7.0 * self.success_rate)).floor();
         Plan {
             size: size as u32,
             first_slot: 2 * size as u32,
             entries: self.memory.len() as u32,
             scale_factor: self.scale_factor() as f32,
-            first: elite.max(2.0) as f32,
-            second: -libm::expm1(-self.rank_pressure) as f32,
-            third: (size as f64 / self.rank_pressure) as f32,
             ..Plan::default()
         }
+        .with_parameters(SrtdeParameters {
+            guides: elite.max(2.0) as f32,
+            rank_mass: -libm::expm1(-self.rank_pressure) as f32,
+            rank_scale: (size as f64 / self.rank_pressure) as f32,
+        })
     }
 
     fn adapt(&mut self, context: &Context, feedback: &Feedback) {

@@ -22,22 +22,24 @@ macro_rules! setters {
 }
 
 mod adepbx;
-pub(crate) mod auto;
 mod de;
 mod dms_l_pso;
 mod group_best;
+pub(crate) mod host_search;
 mod jade;
 mod jde;
 mod l_shade;
 mod l_srtde;
-pub(crate) mod quasi_newton;
+mod quasi_newton;
 pub(crate) mod ranking;
 mod repair;
 mod sade;
 mod setting;
+pub(crate) mod stored;
 pub(crate) mod strategy;
 pub(crate) mod stream;
 mod success;
+mod survival;
 
 use std::sync::Arc;
 
@@ -45,19 +47,23 @@ use serde::{Deserialize, Serialize};
 
 pub use self::adepbx::Adepbx;
 use crate::error::{Error, Result};
-pub use auto::Auto;
 pub use de::{De, DeTargetToBest};
 pub use dms_l_pso::DmsLPso;
 pub use jade::Jade;
 pub use jde::Jde;
 pub use l_shade::LShade;
 pub use l_srtde::LSrtde;
-pub(crate) use repair::Mend;
 pub use repair::Repair;
+pub(crate) use repair::RepairRule;
 pub use sade::Sade;
 use strategy::{Method, Strategy};
+pub(crate) use survival::Survival;
+pub(crate) use {
+    dms_l_pso::SwarmParameters, jde::JdeParameters, l_srtde::SrtdeParameters, sade::SadeParameters,
+    strategy::CauchyParameters,
+};
 
-/// The fewest individuals that leave three distinct partners for each target.
+/// The fewest individuals that leave three distinct partners for each parent.
 pub(crate) const MIN_POPULATION: usize = 4;
 
 /// How trials are made: each has a file in `shaders/variation` and in `engine/cpu/variation`.
@@ -87,9 +93,9 @@ macro_rules! algorithms {
         }
 
         /// A population's adaptive state.
-        #[derive(Clone, Debug, Serialize, Deserialize)]
+        #[derive(Clone, Debug)]
         pub(crate) enum State {
-            $(#[serde(rename = $name)] $variant($state),)+
+            $($variant($state),)+
         }
 
         $(impl From<$variant> for Algorithm {
@@ -151,13 +157,26 @@ algorithms! {
     "l-srtde" => LSrtde(l_srtde::State),
 }
 
+/// A portfolio of the other algorithms, chosen from the dimension and the budget. It sets its own
+/// islands and populations, and polishes what they find. It has no settings.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Auto {}
+
+impl From<Auto> for Algorithm {
+    fn from(settings: Auto) -> Self {
+        Self::Auto(settings)
+    }
+}
+
 /// What a run must know of an algorithm whatever the size of its population.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Traits {
     pub variation: Variation,
     /// The defaults.
     pub population: usize,
-    pub repair: Mend,
+    pub repair: RepairRule,
     /// Whether the population falls as the budget is spent.
     pub shrinks: bool,
     /// Whether [`Strategy::refinements`] ever asks for a local search.
@@ -171,7 +190,7 @@ impl Traits {
         Self {
             variation,
             population: 100,
-            repair: Mend::Midpoint,
+            repair: RepairRule::Midpoint,
             shrinks: false,
             refines: false,
             final_share: 0.0,
@@ -195,11 +214,6 @@ impl std::str::FromStr for Algorithm {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        let found = Self::all().into_iter().find(|each| each.name() == name);
-        found.ok_or_else(|| {
-            let names: Vec<_> = Self::all().iter().map(Self::name).collect();
-            let reason = format!("must be one of {}; got {name:?}", names.join(", "));
-            Error::setting("algorithm", reason)
-        })
+        crate::named::find(&Self::all(), "algorithm", name)
     }
 }

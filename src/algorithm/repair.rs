@@ -1,15 +1,17 @@
 //! What happens to a gene that leaves its bounds.
 
 use serde::{Deserialize, Serialize};
+use strum::{Display, VariantArray};
 
 use crate::named::named;
 
 /// What happens to a trial's gene that leaves its bounds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Display, VariantArray)]
 #[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Repair {
-    /// It lands halfway between the target's gene and the bound that it crossed.
+    /// It lands halfway between the parent's gene and the bound that it crossed.
     Midpoint,
     /// It is drawn again, uniformly between the bounds.
     Redraw,
@@ -19,11 +21,11 @@ pub enum Repair {
     None,
 }
 
-named!(Repair, "repair", { Midpoint => "midpoint", Redraw => "redraw", Clip => "clip", None => "none" });
+named!(Repair, "repair");
 
 /// A repair as the engines know it. The numbers match `REPAIR_*` in `shaders/trial.wgsl`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) enum Mend {
+pub(crate) enum RepairRule {
     #[default]
     Midpoint = 0,
     Redraw = 1,
@@ -32,7 +34,7 @@ pub(crate) enum Mend {
     Skip = 3,
 }
 
-impl From<Repair> for Mend {
+impl From<Repair> for RepairRule {
     fn from(repair: Repair) -> Self {
         match repair {
             Repair::Midpoint => Self::Midpoint,

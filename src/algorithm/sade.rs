@@ -4,9 +4,11 @@
 use serde::{Deserialize, Serialize};
 
 use super::ranking::Need;
-use super::strategy::{Context, Feedback, MAX_SEARCHES, Method, Plan, Shape, Standing, Strategy};
+use super::strategy::{
+    Context, Feedback, MAX_SEARCHES, Method, Plan, Shape, Standing, Strategy, parameters,
+};
 use super::stream::Purpose;
-use super::{Mend, Traits, Variation};
+use super::{RepairRule, Traits, Variation};
 use crate::error::{Result, check_range};
 
 /// SaDE: learns which of two mutations succeeds, and refines a few individuals now and then.
@@ -77,7 +79,7 @@ impl Method for Sade {
     fn traits(&self, _: usize) -> Traits {
         Traits {
             population: 50,
-            repair: Mend::Redraw,
+            repair: RepairRule::Redraw,
             refines: self.search_period > 0,
             ..Traits::of(Variation::Sade)
         }
@@ -88,18 +90,20 @@ impl Method for Sade {
     }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct State {
-    settings: Sade,
-    rand_chance: f64,
-    crossover_rate: f64,
+    pub(super) settings: Sade,
+    pub(super) rand_chance: f64,
+    pub(super) crossover_rate: f64,
     /// Of rand/1 and of target-to-best/1, in this learning period.
-    trials: [f64; 2],
-    successes: [f64; 2],
+    pub(super) trials: [f64; 2],
+    pub(super) successes: [f64; 2],
     /// The successful Cr since Cr_m last moved.
-    rate_sum: f64,
-    rate_count: f64,
+    pub(super) rate_sum: f64,
+    pub(super) rate_count: f64,
 }
+
+parameters!(SadeParameters { rand_chance });
 
 impl Strategy for State {
     fn need(&self, context: &Context) -> Need {
@@ -115,9 +119,11 @@ impl Strategy for State {
             epoch_low,
             epoch_high,
             crossover_rate: self.crossover_rate as f32,
-            first: self.rand_chance as f32,
             ..Plan::steady(context)
         }
+        .with_parameters(SadeParameters {
+            rand_chance: self.rand_chance as f32,
+        })
     }
 
     fn adapt(&mut self, context: &Context, feedback: &Feedback) {

@@ -2,6 +2,7 @@
 
 use std::f32::consts::TAU;
 
+use bytemuck::{Pod, bytes_of, bytes_of_mut};
 use rand::RngExt;
 
 use super::ranking::{Need, Ranking};
@@ -29,8 +30,8 @@ pub(crate) trait Strategy {
     /// How much of the ranking the coming generation reads.
     fn need(&self, context: &Context) -> Need;
 
-    /// Plans the coming generation. Words that it pushes to `table` start at `Plan::table`.
-    fn plan(&mut self, context: &Context, standing: &Standing, table: &mut Vec<u32>) -> Plan;
+    /// Plans the coming generation. Words that it pushes to `lookup` start at `Plan::lookup`.
+    fn plan(&mut self, context: &Context, standing: &Standing, lookup: &mut Vec<u32>) -> Plan;
 
     /// Learns from the generation just made.
     fn adapt(&mut self, _context: &Context, _feedback: &Feedback) {}
@@ -58,7 +59,7 @@ pub(crate) struct Shape {
     /// How many notes of each individual the host reads. They come first.
     pub reported_notes: usize,
     /// The most words that `plan` pushes.
-    pub table: usize,
+    pub lookup: usize,
 }
 
 impl Shape {
@@ -69,6 +70,25 @@ impl Shape {
             scored: size,
             ..Self::default()
         }
+    }
+}
+
+/// Declares an algorithm's parameters: up to four numbers, with a twin in its shader.
+macro_rules! parameters {
+    ($name:ident { $($(#[$doc:meta])* $field:ident),+ $(,)? }) => {
+        #[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
+        #[repr(C)]
+        pub(crate) struct $name { $($(#[$doc])* pub $field: f32),+ }
+    };
+}
+pub(super) use parameters;
+
+parameters!(CauchyParameters { cauchy_floor });
+
+impl CauchyParameters {
+    pub fn around(location: f64) -> Self {
+        let cauchy_floor = cauchy_floor(location);
+        Self { cauchy_floor }
     }
 }
 
@@ -171,8 +191,8 @@ impl Tally {
     }
 }
 
-/// One generation's parameters. Must match `Plan` in `shaders/control.wgsl`.
-#[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
+/// One generation's parameters. Twin: `Plan` in `shaders/control.wgsl`.
+#[derive(Clone, Copy, Debug, Default, Pod, bytemuck::Zeroable)]
 #[repr(C)]
 pub(crate) struct Plan {
     /// The individuals in the new generation.
@@ -181,15 +201,15 @@ pub(crate) struct Plan {
     pub first_slot: u32,
     /// 1 in a population's first generation, when its notes and extra rows hold nothing yet.
     pub fresh: u32,
-    /// Where the ranking's order starts in the table.
+    /// Where the ranking's order starts in the lookup.
     pub order: u32,
     /// How many of the order are the elite, or 0 if the elite is known by `threshold`.
     pub elite: u32,
     pub threshold_low: u32,
     pub threshold_high: u32,
     pub tie_share: u32,
-    /// Where the algorithm's own words start in the table.
-    pub table: u32,
+    /// Where the algorithm's own words start in the lookup.
+    pub lookup: u32,
     /// How many entries they hold.
     pub entries: u32,
     /// The first row after the individuals.
@@ -203,14 +223,21 @@ pub(crate) struct Plan {
     pub epoch_high: u32,
     pub scale_factor: f32,
     pub crossover_rate: f32,
-    /// The variation's further numbers, named where they are set.
-    pub first: f32,
-    pub second: f32,
-    pub third: f32,
-    pub fourth: f32,
+    /// Room for the algorithm's own struct of parameters.
+    pub parameters: [f32; 4],
 }
 
 impl Plan {
+    pub fn with_parameters<P: Pod>(mut self, parameters: P) -> Self {
+        bytes_of_mut(&mut self.parameters)[..size_of::<P>()].copy_from_slice(bytes_of(&parameters));
+        self
+    }
+
+    #[inline(always)]
+    pub fn parameters<P: Pod>(&self) -> P {
+        bytemuck::pod_read_unaligned(&bytes_of(&self.parameters)[..size_of::<P>()])
+    }
+
     /// A generation of the same size as the last.
     pub fn steady(context: &Context) -> Self {
         Self {
@@ -239,6 +266,6 @@ impl Plan {
 /// The angle, in turns, at which a Cauchy variate of scale 0.1 around `location` is zero.
 ///
 /// Drawing only above it equals redrawing every F that is not positive, with no loop.
-pub(crate) fn cauchy_floor(location: f64) -> f32 {
+pub(super) fn cauchy_floor(location: f64) -> f32 {
     -(libm::atan(location / 0.1) as f32) / TAU
 }

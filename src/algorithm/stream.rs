@@ -1,14 +1,13 @@
 //! The keys that all randomness is drawn from.
 
 use rand::SeedableRng;
-use serde::{Deserialize, Serialize};
 
 /// A node in the tree of random streams: seed, run, island, life, generation.
 ///
 /// Nothing is consumed, so a stream does not depend on what else shares the batch, and a
 /// checkpoint holds no generator.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Stream(u64);
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Stream(pub(super) u64);
 
 /// The branches of a stream that are not numbered from zero.
 #[derive(Clone, Copy)]

@@ -107,7 +107,7 @@ fn has(info: &DeviceInfo, precision: Option<Precision>) -> bool {
 }
 
 /// A problem made ready for one engine and precision.
-pub(crate) struct Target<'a> {
+pub(crate) struct EngineBuilder<'a> {
     problem: Problem<'a>,
     program: Option<gpu::Program>,
     pub info: DeviceInfo,
@@ -115,7 +115,7 @@ pub(crate) struct Target<'a> {
     pub constrained: bool,
 }
 
-impl<'a> Target<'a> {
+impl<'a> EngineBuilder<'a> {
     pub fn new(
         problem: &Problem<'a>,
         device: &Device,
@@ -160,8 +160,8 @@ impl<'a> Target<'a> {
     pub fn obstacle(&self, batch: &Batch, space: &Space, count: usize) -> Option<String> {
         let host_bytes = match &self.program {
             None => cpu::memory(batch, space, &self.problem),
-            Some(program) => match program.memory(batch, space) {
-                Ok(bytes) if self.info.kind == DeviceKind::Software => bytes,
+            Some(program) => match gpu::Layout::new(program, batch, space) {
+                Ok(layout) if self.info.kind == DeviceKind::Software => layout.bytes(),
                 Ok(_) => 0,
                 Err(obstacle) => return Some(obstacle),
             },
@@ -183,11 +183,8 @@ impl<'a> Target<'a> {
         };
         let kernel = gpu::Kernel::new(program, batch, space)?;
         let engine = |_| -> Result<Box<dyn Engine + 'a>> {
-            Ok(Box::new(gpu::GpuEngine::new(
-                kernel.clone(),
-                program,
-                space,
-            )?))
+            let engine = gpu::GpuEngine::new(kernel.clone(), program, space)?;
+            Ok(Box::new(engine))
         };
         (0..count).map(engine).collect()
     }

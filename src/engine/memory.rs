@@ -18,9 +18,9 @@ pub(super) fn obstacle(
     engine_bytes: u64,
     engines: usize,
 ) -> Option<String> {
-    // The scores as f64, the ranking's keys, its order, and the table.
+    // The scores as f64, the ranking's keys, its order, and the lookup.
     let bookkeeping = batch.total(|region| {
-        8 * (region.cells(space.constrained) + region.shape.scored + region.table_words())
+        8 * (region.scalars(space.constrained) + region.shape.scored + region.lookup_words())
             + 16 * space.dim()
             + BYTES_PER_REGION
     });

@@ -1,11 +1,11 @@
 //! Engines execute steps: they hold the populations, and make and judge the trials.
 
+mod builder;
 mod cpu;
 pub(crate) mod gpu;
 mod memory;
 mod space;
 mod step;
-mod target;
 #[cfg(test)]
 pub(crate) mod tests;
 
@@ -14,11 +14,13 @@ use std::time::Duration;
 
 use crate::algorithm::ranking::sketch::Sketch;
 use crate::algorithm::strategy::Tally;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::problem::Table;
+pub use builder::Device;
+pub(crate) use builder::EngineBuilder;
+use gpu::PointBuffers;
 pub(crate) use space::Space;
 pub(crate) use step::{Batch, Place, Region, Span, Step, Task};
-pub use target::Device;
-pub(crate) use target::Target;
 
 /// How long [`Engine::poll`] may take.
 #[derive(Clone, Copy)]
@@ -31,12 +33,18 @@ pub(crate) enum Wait<'a> {
     Wake(&'a Waker),
 }
 
+pub(crate) const NO_COMMANDS: &str =
+    "the native engine records no commands: run on the encoder's Gpu, or use ask and tell";
+pub(crate) const NO_SLICES: &str =
+    "ask and tell with slices needs the cpu device; on a GPU use record_ask and record_tell";
+
+/// A method with a default is a way of working that only one engine has.
 pub(crate) trait Engine: Send {
     /// Begins a step. The last one must be done.
     fn start(&mut self, step: &Step) -> Result<()>;
 
     /// Whether the step is done, and [`readback`](Self::readback) valid.
-    fn poll(&mut self, step: &Step, wait: Wait) -> Poll<Result<Landing>>;
+    fn poll(&mut self, step: &Step, wait: Wait) -> Poll<Result<Completion>>;
 
     fn readback(&self) -> &dyn Readback;
 
@@ -52,37 +60,57 @@ pub(crate) trait Engine: Send {
 
     fn usage(&self) -> Usage;
 
-    fn as_gpu(&self) -> Option<&gpu::GpuEngine> {
+    /// Replaces the table by one with the same columns.
+    fn set_table(&mut self, _table: &Table, _space: &Space) -> Result<()> {
+        Ok(())
+    }
+
+    fn set_bind_group(&mut self, _group: wgpu::BindGroup) -> Result<()> {
+        Ok(())
+    }
+
+    /// Begins a step in the caller's encoder. Of ask and tell it records only the trials.
+    fn record(&mut self, _step: &Step, _encoder: &mut wgpu::CommandEncoder) -> Result<()> {
+        Err(Error::unsupported(NO_COMMANDS))
+    }
+
+    /// Records the selection and the readback of a step that [`record`](Self::record) began.
+    fn record_rest(&mut self, _step: &Step, _encoder: &mut wgpu::CommandEncoder) -> Result<()> {
+        Err(Error::unsupported(NO_COMMANDS))
+    }
+
+    /// The scored rows of a span, if they lie on a GPU: one entry for each buffer.
+    fn view(&self, _span: Span) -> Vec<PointBuffers> {
+        Vec::new()
+    }
+
+    /// The first `count` trials of ask and tell, if they lie on a GPU.
+    fn trial_buffers(&self, _count: usize) -> Option<PointBuffers> {
         None
     }
 
-    fn as_gpu_mut(&mut self) -> Option<&mut gpu::GpuEngine> {
-        None
+    /// Begins a step of ask and tell on the host, by making its [`points`](Self::points).
+    fn ask(&mut self, _step: &Step) -> Result<()> {
+        Err(Error::unsupported(NO_SLICES))
     }
 
-    fn as_host(&mut self) -> Option<&mut dyn HostExchange> {
-        None
+    /// The trials last asked for, one after another.
+    fn points(&self) -> &[f64] {
+        &[]
+    }
+
+    /// Selects by the values. `violations` is empty unless the problem is constrained.
+    fn tell(&mut self, _step: &Step, _values: &[f64], _violations: &[f64]) -> Result<()> {
+        Err(Error::unsupported(NO_SLICES))
     }
 }
 
 /// How a step ended.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Landing {
+pub(crate) enum Completion {
     Done,
     /// The caller dropped the encoder that it was recorded into, so it never ran.
     Dropped,
-}
-
-/// A step in two halves, with the evaluation left to the caller.
-pub(crate) trait HostExchange {
-    /// Makes the trials.
-    fn ask(&mut self, step: &Step) -> Result<()>;
-
-    /// The trials, one after another.
-    fn points(&self) -> &[f64];
-
-    /// Selects by the values. `violations` is empty unless the problem is constrained.
-    fn tell(&mut self, step: &Step, values: &[f64], violations: &[f64]) -> Result<()>;
 }
 
 /// The results of a step. Spans must be among those that it asked to read.
@@ -94,8 +122,8 @@ pub(crate) trait Readback: Sync {
         Sketch::default()
     }
 
-    /// Replaces `cells` with those of the span.
-    fn cells(&self, span: Span, cells: &mut Vec<f64>);
+    /// Replaces `scalars` with those of the span.
+    fn scalars(&self, span: Span, scalars: &mut Vec<f64>);
 
     /// The rows of the span, one after another, without padding.
     fn rows(&self, span: Span) -> Vec<f64>;

@@ -3,8 +3,8 @@
 use crate::algorithm::ranking::sketch::{Cutoff, EXACT_LIMIT};
 use crate::algorithm::strategy::{Plan, Shape};
 use crate::algorithm::stream::Stream;
-use crate::algorithm::{Mend, Variation};
-use crate::problem::score::cells_per_score;
+use crate::algorithm::{RepairRule, Survival, Variation};
+use crate::problem::score::scalars_per_score;
 
 /// The memory of one population, or of one set of points to evaluate. It has two halves: a
 /// generation reads one and writes the other.
@@ -20,18 +20,18 @@ impl Region {
         Self { individuals, shape }
     }
 
-    /// The cell at which the notes follow the scores.
+    /// The scalar at which the notes follow the scores.
     pub fn first_note(&self, constrained: bool) -> usize {
-        self.shape.scored * cells_per_score(constrained)
+        self.shape.scored * scalars_per_score(constrained)
     }
 
-    pub fn cells(&self, constrained: bool) -> usize {
+    pub fn scalars(&self, constrained: bool) -> usize {
         self.first_note(constrained) + self.shape.notes
     }
 
-    /// The most words that one of its tasks adds to the table.
-    pub fn table_words(&self) -> usize {
-        self.shape.scored + self.shape.table
+    /// The most words that one of its tasks adds to the lookup.
+    pub fn lookup_words(&self) -> usize {
+        self.shape.scored + self.shape.lookup
     }
 
     pub fn may_be_sketched(&self) -> bool {
@@ -40,12 +40,13 @@ impl Region {
 }
 
 /// Everything that an engine must have room and code for.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Batch {
     /// The regions of one run. Region `k` of run `r` is number `r * regions.len() + k`.
     pub regions: Vec<Region>,
     pub runs: usize,
     pub variations: Vec<Variation>,
+    pub survival: Survival,
     pub redraws: bool,
     /// The most rows that a step samples from each region, besides its best.
     pub sample: usize,
@@ -88,7 +89,7 @@ impl Place {
     }
 }
 
-/// Consecutive rows or cells.
+/// Consecutive rows or scalars.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Span {
     pub place: Place,
@@ -106,7 +107,7 @@ pub(crate) struct Task {
     pub given: usize,
     /// The individuals that make a trial. The rest are carried over.
     pub trials: usize,
-    pub repair: Mend,
+    pub repair: RepairRule,
     pub stream: Stream,
     pub plan: Plan,
     /// Asks for a sketch.
@@ -120,7 +121,7 @@ impl Task {
             variation: None,
             given,
             trials: size,
-            repair: Mend::default(),
+            repair: RepairRule::default(),
             stream,
             plan: Plan {
                 size: size as u32,
@@ -142,29 +143,29 @@ impl Task {
 /// One round trip to an engine, carried out in the order of the fields.
 #[derive(Debug, Default)]
 pub(crate) struct Step {
-    /// Rows without padding, and cells, already rounded to the precision.
+    /// Rows without padding, and scalars, already rounded to the precision.
     pub row_writes: Vec<(Span, Vec<f64>)>,
-    pub cell_writes: Vec<(Span, Vec<f64>)>,
+    pub scalar_writes: Vec<(Span, Vec<f64>)>,
     /// Single rows, from and to. Every source is read before any is overwritten.
     pub moves: Vec<(Span, Span)>,
     /// At most one for each region, in the order of the regions. They share one dispatch.
     pub tasks: Vec<Task>,
     /// The words that the tasks' plans point into.
-    pub table: Vec<u32>,
+    pub lookup: Vec<u32>,
     pub row_reads: Vec<Span>,
-    pub cell_reads: Vec<Span>,
+    pub scalar_reads: Vec<Span>,
 }
 
 impl Step {
     /// Empties it and keeps the allocations.
     pub fn clear(&mut self) {
         self.row_writes.clear();
-        self.cell_writes.clear();
+        self.scalar_writes.clear();
         self.moves.clear();
         self.tasks.clear();
-        self.table.clear();
+        self.lookup.clear();
         self.row_reads.clear();
-        self.cell_reads.clear();
+        self.scalar_reads.clear();
     }
 
     /// Adds a task and returns its number.

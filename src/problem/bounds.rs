@@ -2,8 +2,6 @@
 
 use std::ops::RangeInclusive;
 
-use serde::{Deserialize, Serialize};
-
 use super::Precision;
 use crate::error::{Error, Result};
 
@@ -31,7 +29,7 @@ pub struct Bounds {
     pub(crate) variables: Vec<Variable>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Variable {
     pub lower: f64,
     pub upper: f64,

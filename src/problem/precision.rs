@@ -1,12 +1,16 @@
 //! The floating-point width of a run.
 
 use serde::{Deserialize, Serialize};
+use strum::{Display, VariantArray};
 
 use crate::named::named;
 
 /// The type behind `Real`: what positions and values are stored and computed in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, Display, VariantArray,
+)]
 #[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
 #[non_exhaustive]
 pub enum Precision {
     /// 32 bits. Every device has it.
@@ -15,7 +19,7 @@ pub enum Precision {
     F64,
 }
 
-named!(Precision, "precision", { F32 => "f32", F64 => "f64" });
+named!(Precision, "precision");
 
 impl Precision {
     /// The size of one `Real` in bytes.

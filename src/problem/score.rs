@@ -1,12 +1,10 @@
 //! How two evaluated points compare. `shaders/score.wgsl` is the twin.
 
-use serde::{Deserialize, Serialize};
-
 /// What the engines minimise: the value without bias, negated when maximising.
 ///
 /// `violation` is zero where the point is feasible and never NaN. In a constrained problem the
 /// engines make it infinite where the value is NaN or +∞, so such a point beats no number.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Score {
     pub value: f64,
     pub violation: f64,
@@ -49,36 +47,47 @@ pub(crate) fn key(value: f64) -> u64 {
 /// a constrained problem.
 #[derive(Clone, Copy)]
 pub(crate) struct Scores<'a> {
-    pub cells: &'a [f64],
+    pub scalars: &'a [f64],
     pub constrained: bool,
 }
 
 impl<'a> Scores<'a> {
-    /// The first `count` scores of `cells`, or as many as there are.
-    pub fn first(count: usize, cells: &'a [f64], constrained: bool) -> Self {
-        let cells = &cells[..cells.len().min(count * cells_per_score(constrained))];
-        Self { cells, constrained }
+    pub fn all(scalars: &'a [f64], constrained: bool) -> Self {
+        Self {
+            scalars,
+            constrained,
+        }
+    }
+
+    pub fn iter(self) -> impl Iterator<Item = Score> {
+        (0..self.len()).map(move |index| self.get(index))
+    }
+
+    /// The first `count` scores of `scalars`, or as many as there are.
+    pub fn first(count: usize, scalars: &'a [f64], constrained: bool) -> Self {
+        let scalars = &scalars[..scalars.len().min(count * scalars_per_score(constrained))];
+        Self::all(scalars, constrained)
     }
 
     pub fn len(&self) -> usize {
-        self.cells.len() / cells_per_score(self.constrained)
+        self.scalars.len() / scalars_per_score(self.constrained)
     }
 
     #[inline]
     pub fn get(&self, index: usize) -> Score {
         match self.constrained {
             true => Score {
-                value: self.cells[2 * index],
-                violation: self.cells[2 * index + 1],
+                value: self.scalars[2 * index],
+                violation: self.scalars[2 * index + 1],
             },
             false => Score {
-                value: self.cells[index],
+                value: self.scalars[index],
                 violation: 0.0,
             },
         }
     }
 }
 
-pub(crate) fn cells_per_score(constrained: bool) -> usize {
+pub(crate) fn scalars_per_score(constrained: bool) -> usize {
     1 + usize::from(constrained)
 }

@@ -1,19 +1,21 @@
-//! The runs that share one engine, and the step between them.
+//! The runs that share one engine, and the step between them. Only this file changes its phase.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::task::{Poll, ready};
 
+use super::StopReason;
 use super::meter::Meter;
 use super::rules::Rules;
-use super::state::Run;
-use crate::engine::{Engine, Landing, Step, Wait};
+use super::state::{Run, Stage};
+use crate::engine::gpu::{PointBuffers, Receipt};
+use crate::engine::{Completion, Engine, Step, Wait};
 use crate::error::{Error, Result};
 
 /// Each so many trials are worth a thread to rank their runs.
 const TRIALS_PER_THREAD: usize = 1024;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Phase {
+enum Phase {
     Idle,
     /// The step is planned and has not run: its encoder was dropped, or it failed.
     Planned,
@@ -27,8 +29,10 @@ pub(super) enum Phase {
 pub(super) struct Cohort<'a> {
     pub runs: Vec<Run>,
     pub engine: Box<dyn Engine + 'a>,
-    pub step: Step,
-    pub phase: Phase,
+    step: Step,
+    phase: Phase,
+    /// For the encoder that the trials of ask and tell were last recorded in.
+    asked_in: Option<Receipt>,
 }
 
 impl<'a> Cohort<'a> {
@@ -38,6 +42,7 @@ impl<'a> Cohort<'a> {
             engine,
             step: Step::default(),
             phase: Phase::Idle,
+            asked_in: None,
         }
     }
 
@@ -54,12 +59,26 @@ impl<'a> Cohort<'a> {
         };
     }
 
-    pub fn is_in_flight(&self) -> bool {
+    fn is_in_flight(&self) -> bool {
         matches!(self.phase, Phase::InFlight | Phase::Obsolete)
     }
 
+    /// Whether the runs' state is that of the engine's memory.
+    pub fn is_idle(&self) -> bool {
+        self.phase == Phase::Idle
+    }
+
+    pub fn is_asked(&self) -> bool {
+        self.phase == Phase::Asked
+    }
+
+    /// Whether a step is under way that evaluates something.
+    pub fn has_trials(&self) -> bool {
+        matches!(self.phase, Phase::Planned | Phase::Asked) && !self.step.tasks.is_empty()
+    }
+
     pub fn is_finished(&self) -> bool {
-        self.phase == Phase::Idle && self.runs.iter().all(|run| run.finished)
+        self.phase == Phase::Idle && self.runs.iter().all(Run::is_finished)
     }
 
     /// Plans a step unless one is under way. Returns whether one is ready to start.
@@ -69,7 +88,7 @@ impl<'a> Cohort<'a> {
             self.runs
                 .iter_mut()
                 .for_each(|run| run.plan(rules, &mut self.step));
-            if !self.runs.iter().all(|run| run.finished) {
+            if !self.runs.iter().all(Run::is_finished) {
                 self.phase = Phase::Planned;
             }
         }
@@ -82,24 +101,83 @@ impl<'a> Cohort<'a> {
         Ok(())
     }
 
+    /// Starts the step in the caller's encoder. If the caller `evaluates`, that is its first half.
+    pub fn record(&mut self, encoder: &mut wgpu::CommandEncoder, evaluates: bool) -> Result<()> {
+        self.engine.record(&self.step, encoder)?;
+        let asks = evaluates && self.has_trials();
+        self.asked_in = asks.then(|| Receipt::new(encoder));
+        self.phase = if asks { Phase::Asked } else { Phase::InFlight };
+        Ok(())
+    }
+
+    /// Has the next `record` make the same trials again, in case their encoder was dropped.
+    pub fn forget_asking(&mut self) {
+        if self.is_asked() {
+            self.phase = Phase::Planned;
+        }
+    }
+
+    /// The trials that the caller's passes are to evaluate.
+    pub fn asked_buffers(&self) -> Option<PointBuffers> {
+        let buffers = self.engine.trial_buffers(self.step.trials());
+        buffers.filter(|_| self.is_asked())
+    }
+
+    pub fn record_tell(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<()> {
+        if self.asked_in.take().is_some_and(Receipt::was_dropped) {
+            self.forget_asking();
+            let reason = "the encoder given to record_ask was dropped: ask again";
+            return Err(Error::call(reason));
+        }
+        self.engine.record_rest(&self.step, encoder)?;
+        self.phase = Phase::InFlight;
+        Ok(())
+    }
+
+    pub fn ask(&mut self) -> Result<()> {
+        self.engine.ask(&self.step)?;
+        self.phase = Phase::Asked;
+        Ok(())
+    }
+
+    pub fn tell(&mut self, values: &[f64], violations: &[f64]) -> Result<()> {
+        self.engine.tell(&self.step, values, violations)?;
+        self.phase = Phase::InFlight;
+        Ok(())
+    }
+
+    /// Ends every run, and drops any trials that have not been evaluated.
+    pub fn interrupt(&mut self, caller_evaluates: bool) {
+        if self.is_asked() || self.has_trials() {
+            self.phase = Phase::Idle;
+        }
+        for run in &mut self.runs {
+            run.stage.interrupt();
+            // Other runs still evaluate their first population, but these would have to ask for it.
+            if caller_evaluates && self.phase != Phase::InFlight && run.spent.evaluations == 0 {
+                run.stage = Stage::Finished(StopReason::Interrupted);
+            }
+        }
+    }
+
     /// Absorbs the step in flight, if any. Ready with whether a run moved on.
-    pub fn land(&mut self, rules: &Rules, wait: Wait, meter: &Meter) -> Poll<Result<bool>> {
+    pub fn collect(&mut self, rules: &Rules, wait: Wait, meter: &Meter) -> Poll<Result<bool>> {
         if !self.is_in_flight() {
             return Poll::Ready(Ok(false));
         }
-        let landing = match ready!(self.engine.poll(&self.step, wait)) {
+        let completion = match ready!(self.engine.poll(&self.step, wait)) {
             // The caller waited too soon, and the step is still to come.
             Err(error @ Error::Call { .. }) => return Poll::Ready(Err(error)),
-            landing => landing,
+            completion => completion,
         };
         let wanted = self.phase == Phase::InFlight;
-        let done = matches!(landing, Ok(Landing::Done));
+        let done = matches!(completion, Ok(Completion::Done));
         self.phase = if wanted && !done {
             Phase::Planned
         } else {
             Phase::Idle
         };
-        landing?;
+        completion?;
         if !(wanted && done) {
             return Poll::Ready(Ok(false));
         }

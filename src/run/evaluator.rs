@@ -2,9 +2,9 @@
 
 use crate::algorithm::stream::Stream;
 use crate::engine::gpu::DeviceInfo;
-use crate::engine::{Batch, Device, Engine, Place, Region, Space, Step, Target, Task};
+use crate::engine::{Batch, Device, Engine, EngineBuilder, Place, Region, Space, Step, Task};
 use crate::error::{Error, Result};
-use crate::problem::score::{Scores, cells_per_score};
+use crate::problem::score::{Scores, scalars_per_score};
 use crate::problem::{Bounds, Goal, Objective, Precision, Problem, Solution};
 
 /// The numbers that one dispatch takes, and the most points.
@@ -43,26 +43,24 @@ impl<'a> Evaluator<'a> {
                 "an ask-and-tell problem has no objective to evaluate",
             ));
         }
-        let target = Target::new(problem, &device.into(), precision)?;
+        let builder = EngineBuilder::new(problem, &device.into(), precision)?;
         let unused = Bounds::uniform(problem.bounds.dim(), 0.0..=0.0)?;
         let space = Space::new(
             &unused,
             None,
-            target.precision,
-            target.constrained,
+            builder.precision,
+            builder.constrained,
             Goal::Minimize,
         )?;
         let block = (BLOCK_NUMBERS / space.dim()).min(BLOCK_POINTS);
         let batch = Batch {
             regions: vec![Region::plain(block)],
             runs: 1,
-            variations: Vec::new(),
-            redraws: false,
-            sample: 0,
+            ..Batch::default()
         };
         Ok(Self {
-            engine: target.engines(&batch, &space, 1)?.remove(0),
-            device: target.info,
+            engine: builder.engines(&batch, &space, 1)?.remove(0),
+            device: builder.info,
             space,
             bias: problem.minimum(),
             bias_reach: problem.bias_reach,
@@ -96,11 +94,8 @@ impl<'a> Evaluator<'a> {
         }
         let mut solutions = Vec::with_capacity(points.len() / dim);
         for block in points.chunks(self.block * dim) {
-            let cells = self.score(block)?;
-            let scores = Scores {
-                cells: &cells,
-                constrained: self.space.constrained,
-            };
+            let scalars = self.score(block)?;
+            let scores = Scores::all(&scalars, self.space.constrained);
             solutions.extend(block.chunks(dim).enumerate().map(|(index, point)| {
                 let bias = self
                     .bias
@@ -116,17 +111,17 @@ impl<'a> Evaluator<'a> {
             Place { region: 0, half: 0 },
             points.len() / self.space.dim(),
         );
-        let span = place.span(0, count * cells_per_score(self.space.constrained));
+        let span = place.span(0, count * scalars_per_score(self.space.constrained));
         self.noise = self.noise.child(0);
         let step = Step {
             row_writes: vec![(place.span(0, count), points.to_vec())],
             tasks: vec![Task::seeding(place, count, count, self.noise)],
-            cell_reads: vec![span],
+            scalar_reads: vec![span],
             ..Step::default()
         };
-        let mut cells = Vec::new();
-        self.engine.run(&step)?.cells(span, &mut cells);
-        Ok(cells)
+        let mut scalars = Vec::new();
+        self.engine.run(&step)?.scalars(span, &mut scalars);
+        Ok(scalars)
     }
 
     /// The device in use.

@@ -1,13 +1,9 @@
-//! Several populations in one run: how they are asked for, and what each one follows.
-
-use std::sync::Arc;
+//! Several populations in one run, as the user asks for them.
 
 use serde::{Deserialize, Serialize};
+use strum::{Display, VariantArray};
 
-use super::settings::Settings;
-use crate::algorithm::strategy::Method;
-use crate::algorithm::{Algorithm, MIN_POPULATION, Mend, Traits, auto};
-use crate::error::{Error, Result, check_range};
+use crate::algorithm::Algorithm;
 use crate::named::named;
 
 pub(super) const MAX_ISLANDS: usize = 65_536;
@@ -30,8 +26,8 @@ pub(super) const MAX_ISLANDS: usize = 65_536;
 #[serde(default, deny_unknown_fields)]
 #[must_use]
 pub struct Island {
-    algorithm: Option<Algorithm>,
-    population: Option<usize>,
+    pub(super) algorithm: Option<Algorithm>,
+    pub(super) population: Option<usize>,
 }
 
 impl Island {
@@ -54,8 +50,9 @@ impl Island {
 }
 
 /// Which island each island receives a best individual from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Display, VariantArray)]
 #[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Migration {
     /// The one before it.
@@ -64,79 +61,4 @@ pub enum Migration {
     Random,
 }
 
-named!(Migration, "migration", { Ring => "ring", Random => "random" });
-
-/// An [`Island`] with nothing left unset.
-#[derive(Clone)]
-pub(super) struct Colony {
-    pub method: Arc<dyn Method>,
-    pub traits: Traits,
-    pub repair: Mend,
-    /// The most individuals that it has.
-    pub size: usize,
-}
-
-/// The populations of each run.
-pub(super) fn colonies(settings: &Settings, dim: usize) -> Result<Vec<Colony>> {
-    let colony = |method: Arc<dyn Method>, size: Option<usize>| {
-        let traits = method.traits(dim);
-        let size = size.unwrap_or(traits.population);
-        if size < MIN_POPULATION {
-            let reason = format!("needs at least {MIN_POPULATION} individuals; got {size}");
-            return Err(Error::setting("population", reason));
-        }
-        method.check(size)?;
-        let repair = settings.repair.map_or(traits.repair, Mend::from);
-        Ok(Colony {
-            method,
-            traits,
-            repair,
-            size,
-        })
-    };
-    check_range("islands", settings.island_count, 1..=MAX_ISLANDS)?;
-    if let Some((_, interval)) = settings.migration {
-        check_range("migration interval", interval, 1..=u64::MAX)?;
-    }
-    let own_choice = |name| {
-        Error::setting(
-            name,
-            "auto chooses its own islands and populations, so leave this unset",
-        )
-    };
-    if settings.algorithm.is_auto() && settings.islands.is_empty() {
-        return match (
-            settings.population,
-            settings.island_count,
-            settings.migration,
-        ) {
-            (Some(_), ..) => Err(own_choice("population")),
-            (_, 2.., _) => Err(own_choice("islands")),
-            (.., Some(_)) => Err(own_choice("migration")),
-            _ => auto::roster(dim, settings.evaluations)
-                .map(|(method, size)| colony(method, Some(size)))
-                .collect(),
-        };
-    }
-    if settings.migration.is_some() && settings.island_count < 2 {
-        return Err(Error::setting(
-            "migration",
-            "needs at least 2 islands; got 1",
-        ));
-    }
-    let plain = Island::new();
-    let islands = (0..settings.island_count).map(|index| {
-        let island = settings.islands.get(index).unwrap_or(&plain);
-        let algorithm = island.algorithm.as_ref().unwrap_or(&settings.algorithm);
-        colony(
-            algorithm.method().ok_or_else(|| {
-                Error::setting(
-                    "algorithm",
-                    "auto chooses its own islands, so it cannot be one of a list",
-                )
-            })?,
-            island.population.or(settings.population),
-        )
-    });
-    islands.collect()
-}
+named!(Migration, "migration");

@@ -2,19 +2,17 @@
 
 use std::time::{Duration, Instant};
 
-use serde::{Deserialize, Serialize};
-
 use super::Cost;
 use crate::engine::Usage;
 
 /// The part of a [`Cost`] that adds up, as a checkpoint stores it.
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
-pub(super) struct Totals {
-    elapsed: Duration,
-    dispatches: u64,
-    host_time: Duration,
-    device_time: Duration,
-    bytes_moved: u64,
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Totals {
+    pub elapsed: Duration,
+    pub dispatches: u64,
+    pub host_time: Duration,
+    pub device_time: Duration,
+    pub bytes_moved: u64,
 }
 
 /// Runs from the first generation to the last, across checkpoints.

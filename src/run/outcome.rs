@@ -60,12 +60,12 @@ impl Outcome {
         let best = numbered.min_by_key(|(_, run)| run.best().key());
         let (best, _) = best.ok_or(Error::NoFiniteValue { evaluations })?;
         let runs = progress.all().map(|run| {
-            let found = run.champion.clone()?;
+            let found = run.best_known.clone()?;
             Some(RunOutcome {
                 solution: rules.solution(found.position, found.score),
                 evaluations: run.spent.evaluations,
                 generations: run.spent.generations,
-                stop_reason: run.stop?,
+                stop_reason: run.stage.reason()?,
                 history: run.history.clone(),
             })
         });

@@ -86,8 +86,8 @@ impl<'a> Progress<'a> {
     ///
     /// It is a generation behind [`value`](Self::value), or up to 32 with islands or more than 8 runs.
     pub fn best(&self) -> Option<Solution> {
-        let champions = self.all().filter_map(|run| run.champion.as_ref());
-        let found = champions.min_by_key(|found| found.score.key())?;
+        let known = self.all().filter_map(|run| run.best_known.as_ref());
+        let found = known.min_by_key(|found| found.score.key())?;
         Some(self.rules.solution(found.position.clone(), found.score))
     }
 
@@ -97,7 +97,7 @@ impl<'a> Progress<'a> {
         let by_clock = limits
             .time
             .map_or(0.0, |limit| self.elapsed.div_duration_f64(limit).min(1.0));
-        let each = self.all().map(|run| match run.finished {
+        let each = self.all().map(|run| match run.is_finished() {
             true => 1.0,
             false => limits
                 .progress(Spent::default(), run.spent)

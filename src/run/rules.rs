@@ -1,12 +1,12 @@
 //! The settings with every default filled in: what all the runs of a session follow.
 
-use super::island::{Colony, colonies};
+use super::schedule::lineup::{IslandRules, Lineup};
 use super::settings::Settings;
 use super::start;
 use super::stop::Limits;
 use crate::algorithm::stream::{Purpose, Stream, draw_seed};
-use crate::algorithm::{MIN_POPULATION, Mend};
-use crate::engine::{Batch, Region, Space, Target};
+use crate::algorithm::{MIN_POPULATION, RepairRule, Survival};
+use crate::engine::{Batch, EngineBuilder, Region, Space};
 use crate::error::{Error, Result};
 use crate::problem::score::Score;
 use crate::problem::{Bounds, Solution};
@@ -24,13 +24,13 @@ const COLLAPSE_SAMPLE: usize = 128;
 const RESTART_SAMPLE: usize = 8;
 
 #[derive(Clone)]
-pub(super) struct Rules {
+pub(crate) struct Rules {
     pub settings: Settings,
     pub bounds: Bounds,
     pub space: Space,
     pub bias: Option<f64>,
     pub seed: u64,
-    pub islands: Vec<Colony>,
+    pub lineup: Lineup,
     pub limits: Limits,
     /// The starting points, rounded to the precision.
     pub start: Vec<f64>,
@@ -48,40 +48,41 @@ impl Rules {
         mut settings: Settings,
         bounds: &Bounds,
         bias: Option<f64>,
-        target: &Target,
+        builder: &EngineBuilder,
         overlap: bool,
     ) -> Result<Self> {
         let seed = *settings.seed.get_or_insert_with(draw_seed);
-        settings.precision = Some(target.precision);
+        settings.precision = Some(builder.precision);
         let space = Space::new(
             bounds,
             settings.repair,
-            target.precision,
-            target.constrained,
+            builder.precision,
+            builder.constrained,
             settings.goal,
         )?;
-        let islands = colonies(&settings, bounds.dim())?;
-        let individuals = islands
+        let lineup = Lineup::new(&settings, bounds.dim())?;
+        let individuals = lineup
+            .islands
             .iter()
             .fold(0, |sum, island| island.size.saturating_add(sum));
         let large = individuals.saturating_mul(settings.runs) >= OVERLAP_INDIVIDUALS;
-        let cohorts = if overlap && target.is_gpu() && large {
+        let cohorts = if overlap && builder.is_gpu() && large {
             settings.runs.min(2)
         } else {
             1
         };
-        let batch = fit(&settings, &islands, &space, target, cohorts)?;
-        start::check_count(&settings, islands[0].size)?;
+        let batch = fit(&settings, &lineup, &space, builder, cohorts)?;
+        lineup.check_start(settings.start.len())?;
         Ok(Self {
-            limits: Limits::new(&settings, &islands, bounds),
+            limits: Limits::new(&settings, &lineup, bounds),
             start: start::check(&settings.start, bounds, &space)?,
             bounds: bounds.clone(),
-            sketching: target.is_gpu(),
+            sketching: builder.is_gpu() && batch.survival.is_elitist(),
             settings,
             space,
             bias,
             seed,
-            islands,
+            lineup,
             cohorts,
             batch,
         })
@@ -97,11 +98,7 @@ impl Rules {
 
     /// Whether a run has several populations, here or on other ranks.
     pub fn has_islands(&self) -> bool {
-        self.islands.len() > 1 || self.settings.rank.is_some()
-    }
-
-    pub fn has_portfolio(&self) -> bool {
-        self.settings.algorithm.is_auto() && self.settings.islands.is_empty()
+        self.lineup.islands.len() > 1 || self.settings.rank.is_some()
     }
 
     /// A score as the user sees it.
@@ -111,25 +108,31 @@ impl Rules {
 }
 
 /// The batch of one cohort, with no population larger than `cap`.
-fn batch(settings: &Settings, islands: &[Colony], dim: usize, runs: usize, cap: usize) -> Batch {
-    let region = |island: &Colony| Region {
+fn batch(settings: &Settings, lineup: &Lineup, dim: usize, runs: usize, cap: usize) -> Batch {
+    let islands = &lineup.islands;
+    let region = |island: &IslandRules| Region {
         individuals: island.size.min(cap),
         shape: island.method.shape(island.size.min(cap)),
     };
     let mut regions: Vec<_> = islands.iter().map(region).collect();
-    let traits = || islands.iter().map(|island| island.traits);
-    if settings.polishes() || traits().any(|traits| traits.refines || traits.final_share > 0.0) {
+    if lineup.searches() {
         // Room for a central difference, unless that would be a lot of memory.
         regions.push(Region::plain((2 * dim).min((1 << 18) / dim).max(8)));
     }
-    let mut variations: Vec<_> = traits().map(|traits| traits.variation).collect();
+    let mut variations: Vec<_> = islands
+        .iter()
+        .map(|island| island.traits.variation)
+        .collect();
     variations.sort_unstable();
     variations.dedup();
     Batch {
         regions,
         runs,
         variations,
-        redraws: islands.iter().any(|island| island.repair == Mend::Redraw),
+        survival: Survival::OneToOne,
+        redraws: islands
+            .iter()
+            .any(|island| island.repair == RepairRule::Redraw),
         sample: settings
             .collapse
             .map_or(RESTART_SAMPLE, |_| COLLAPSE_SAMPLE),
@@ -139,20 +142,25 @@ fn batch(settings: &Settings, islands: &[Colony], dim: usize, runs: usize, cap: 
 /// The batch if it fits, and otherwise an error with the most that would.
 fn fit(
     settings: &Settings,
-    islands: &[Colony],
+    lineup: &Lineup,
     space: &Space,
-    target: &Target,
+    builder: &EngineBuilder,
     cohorts: usize,
 ) -> Result<Batch> {
     let shaped =
-        |runs: usize, cap| batch(settings, islands, space.dim(), runs.div_ceil(cohorts), cap);
+        |runs: usize, cap| batch(settings, lineup, space.dim(), runs.div_ceil(cohorts), cap);
     let obstacle = |runs, cap| match cap > MAX_POPULATION {
         true => Some(format!(
             "no device takes more than {MAX_POPULATION} individuals"
         )),
-        false => target.obstacle(&shaped(runs, cap), space, cohorts),
+        false => builder.obstacle(&shaped(runs, cap), space, cohorts),
     };
-    let requested = islands.iter().map(|island| island.size).max().unwrap_or(0);
+    let requested = lineup
+        .islands
+        .iter()
+        .map(|island| island.size)
+        .max()
+        .unwrap_or(0);
     let Some(reason) = obstacle(settings.runs, requested) else {
         return Ok(shaped(settings.runs, requested));
     };

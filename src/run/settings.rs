@@ -2,8 +2,7 @@
 
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
-
+use super::schedule::portfolio::Arm;
 use super::{Initialization, Island, Migration};
 use crate::algorithm::{Algorithm, Repair};
 use crate::error::{Error, Result, check_range};
@@ -11,10 +10,8 @@ use crate::problem::{Bounds, Goal, Precision, Problem};
 
 const MAX_RUNS: usize = 1 << 24;
 
-/// A field added later needs a default that keeps the behaviour of older checkpoints.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub(super) struct Settings {
+#[derive(Clone, Debug)]
+pub(crate) struct Settings {
     pub goal: Goal,
     pub algorithm: Algorithm,
     pub population: Option<usize>,
@@ -40,8 +37,9 @@ pub(super) struct Settings {
     pub polish: bool,
     pub history: bool,
     /// Set when this is one rank's part of a run on a cluster.
-    #[serde(skip)]
     pub rank: Option<u64>,
+    /// Those of the checkpoint that is resumed, which take the place of this release's.
+    pub arms: Vec<Arm>,
 }
 
 impl Default for Settings {
@@ -70,15 +68,12 @@ impl Default for Settings {
             polish: false,
             history: false,
             rank: None,
+            arms: Vec::new(),
         }
     }
 }
 
 impl Settings {
-    pub fn polishes(&self) -> bool {
-        self.polish || (self.algorithm.is_auto() && self.generations != Some(0))
-    }
-
     /// The least value that the problem can have when it is searched in `bounds`, if it is known.
     pub fn minimum(&self, problem: &Problem, bounds: &Bounds) -> Option<f64> {
         problem.minimum_in(Some(bounds).filter(|_| self.repair != Some(Repair::None)))

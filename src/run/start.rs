@@ -3,8 +3,8 @@
 use rand::RngExt;
 use rand::seq::SliceRandom;
 use serde::{Deserialize, Serialize};
+use strum::{Display, VariantArray};
 
-use super::settings::Settings;
 use crate::algorithm::stream::Stream;
 use crate::engine::Space;
 use crate::error::{Error, Result};
@@ -12,8 +12,9 @@ use crate::named::named;
 use crate::problem::Bounds;
 
 /// How the first population fills the starting box.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Display, VariantArray)]
 #[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Initialization {
     /// Independent uniform draws, made by the engine.
@@ -23,20 +24,7 @@ pub enum Initialization {
     LatinHypercube,
 }
 
-named!(Initialization, "initialization", { Uniform => "uniform", LatinHypercube => "latin-hypercube" });
-
-/// Refuses more starting points than the first population, of `size`, has individuals.
-pub(super) fn check_count(settings: &Settings, size: usize) -> Result<()> {
-    let count = settings.start.len();
-    if count <= size {
-        return Ok(());
-    }
-    let limit = match settings.algorithm.is_auto() {
-        true => format!("auto takes at most {size} points with this budget of evaluations"),
-        false => format!("a population of {size} takes at most {size} points"),
-    };
-    Err(Error::setting("start", format!("{limit}; got {count}")))
-}
+named!(Initialization, "initialization");
 
 /// The starting points one after another, as the precision holds them.
 pub(super) fn check(points: &[Vec<f64>], bounds: &Bounds, space: &Space) -> Result<Vec<f64>> {

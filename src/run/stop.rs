@@ -1,31 +1,24 @@
-//! When a run ends.
+//! Budgets, and the reasons for which a run ends.
 
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
+use strum::{Display, VariantArray};
 
-use super::island::Colony;
-use super::rules::Rules;
+use super::schedule::lineup::Lineup;
 use super::settings::Settings;
 use crate::algorithm::strategy::Fraction;
 use crate::named::named;
-use crate::problem::score::Score;
-use crate::problem::{Bounds, Goal};
-
-/// A run with no finite value gives up once it is past both of these.
-const HOPELESS_GENERATIONS: u64 = 3;
-const HOPELESS_EVALUATIONS: u64 = 10_000;
-
-/// A swarm that stays outside its bounds spends nothing, so no budget would end it.
-const IDLE_GENERATIONS: u64 = 1000;
+use crate::problem::Bounds;
 
 /// Polishing keeps at most this share of a budget, and takes at most so many gradients.
 const POLISH_SHARE: f64 = 0.05;
 const POLISH_GRADIENTS: u64 = 1000;
 
 /// Why a run ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Display, VariantArray)]
 #[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum StopReason {
     /// The evaluations were used.
@@ -48,17 +41,7 @@ pub enum StopReason {
     NoFiniteValue,
 }
 
-named!(StopReason, "stop reason", {
-    Evaluations => "evaluations",
-    Generations => "generations",
-    Target => "target",
-    Time => "time",
-    Interrupted => "interrupted",
-    Stagnation => "stagnation",
-    Collapse => "collapse",
-    Unbounded => "unbounded",
-    NoFiniteValue => "no-finite-value",
-});
+named!(StopReason, "stop reason");
 
 impl StopReason {
     /// Whether a last local search may follow.
@@ -71,8 +54,8 @@ impl StopReason {
 }
 
 /// What a run has spent.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Spent {
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Spent {
     pub evaluations: u64,
     pub generations: u64,
     pub time: Duration,
@@ -80,7 +63,7 @@ pub(super) struct Spent {
 
 /// The budgets, and the part of them that evolution may use before the last local search.
 #[derive(Clone, Debug)]
-pub(super) struct Limits {
+pub(crate) struct Limits {
     pub evaluations: Option<u64>,
     pub generations: Option<u64>,
     pub time: Option<Duration>,
@@ -91,27 +74,19 @@ pub(super) struct Limits {
 }
 
 impl Limits {
-    pub fn new(settings: &Settings, islands: &[Colony], bounds: &Bounds) -> Self {
+    pub fn new(settings: &Settings, lineup: &Lineup, bounds: &Bounds) -> Self {
         let dim = bounds.dim();
         let (mut evaluations, mut generations) = (settings.evaluations, settings.generations);
         if (evaluations, generations, settings.time) == (None, None, None) {
-            let usual = 10_000 * dim as u64;
-            let individuals: u64 = islands.iter().map(|island| island.size as u64).sum();
-            // Populations that shrink follow the evaluations, and average half their first size.
-            if settings.algorithm.is_auto() {
-                evaluations = Some(usual.max(100_000));
-            } else if islands.iter().any(|island| island.traits.shrinks) {
-                evaluations = Some(usual.max(500 * individuals));
-            } else if usual >= 1001 * individuals {
-                evaluations = Some(usual);
-            } else {
-                generations = Some(1000);
-            }
+            (evaluations, generations) = lineup.default_budget;
         }
         // A local search leaves integers alone, so with nothing else it needs no reserve.
         let searchable = bounds.variables.iter().any(|variable| !variable.integer);
-        let polishes = searchable && settings.polishes();
-        let shares = islands.iter().map(|island| island.traits.final_share);
+        let polishes = searchable && lineup.polishes;
+        let shares = lineup
+            .islands
+            .iter()
+            .map(|island| island.traits.final_share);
         let final_share = if generations == Some(0) || !searchable {
             0.0
         } else {
@@ -183,58 +158,6 @@ impl Limits {
             self.evolution_time
                 .is_some_and(|end| spent.time >= end)
                 .then_some(StopReason::Time)
-        }
-    }
-}
-
-/// What the stop rules look at.
-pub(super) struct Signs {
-    pub best: Score,
-    pub spent: Spent,
-    /// The generations since the best point improved, and since anything was evaluated.
-    pub unimproved: u64,
-    pub idle: u64,
-    pub collapsed: bool,
-}
-
-impl Rules {
-    /// The reason to stop that a score gives by itself.
-    pub fn reached(&self, score: Score) -> Option<StopReason> {
-        let solution = self.solution(Vec::new(), score);
-        let on_target = self
-            .settings
-            .target
-            .is_some_and(|target| match self.space.goal {
-                Goal::Minimize => solution.value <= target,
-                Goal::Maximize => solution.value >= target,
-            });
-        if score.violation > 0.0 {
-            None
-        } else if score.value == f64::NEG_INFINITY {
-            Some(StopReason::Unbounded)
-        } else {
-            let close = self
-                .settings
-                .target_error
-                .is_some_and(|error| score.value <= error);
-            (on_target || close).then_some(StopReason::Target)
-        }
-    }
-
-    pub fn due(&self, signs: &Signs) -> Option<StopReason> {
-        let stagnant = self
-            .settings
-            .stagnation
-            .is_some_and(|limit| signs.unimproved >= limit);
-        let reason = (self.reached(signs.best))
-            .or(self.limits.exhausted(signs.spent))
-            .or((stagnant || signs.idle >= IDLE_GENERATIONS).then_some(StopReason::Stagnation))
-            .or(signs.collapsed.then_some(StopReason::Collapse));
-        let long_enough = signs.spent.generations >= HOPELESS_GENERATIONS
-            && signs.spent.evaluations >= HOPELESS_EVALUATIONS;
-        match signs.best.is_number() {
-            true => reason,
-            false => (reason.is_some() || long_enough).then_some(StopReason::NoFiniteValue),
         }
     }
 }

@@ -5,9 +5,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::Summary;
-use super::plan::Job;
 use super::settings::Settings;
-use super::trace::Curves;
 use crate::{Algorithm, StopReason};
 
 /// The runs of one entry on one function.
@@ -38,9 +36,31 @@ pub struct Run {
     pub checkpoint_errors: Vec<Option<f64>>,
 }
 
-/// A cell as it is stored, with all that it was made from.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Record {
+/// Names a cell: a function's number and an entry's index.
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
+)]
+pub(super) struct Job {
+    pub function: usize,
+    pub entry: usize,
+}
+
+/// Evaluation counts, each with the runs' lower quartile, median and upper quartile.
+pub(super) type Curve = Vec<(u64, [f64; 3])>;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Curves {
+    pub error: Curve,
+    pub scale_factor: Curve,
+    pub crossover_rate: Curve,
+    pub elite: Curve,
+    /// The most individuals that a run had alive.
+    pub population: usize,
+}
+
+/// A cell's results, with all that they were made from.
+#[derive(Clone, Debug)]
+pub(crate) struct Record {
     pub settings: Settings,
     pub function: usize,
     pub probe: f64,

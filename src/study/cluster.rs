@@ -6,19 +6,20 @@
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
 
-use super::cell::Record;
-use super::plan::{Job, Plan};
+use super::cell::{Job, Record};
+use super::plan::Plan;
 use super::schedule::Helpers;
-use super::settings::Settings;
+use super::stored;
 use super::{Campaign, Event, Results};
 use crate::cluster::{Cluster, Portable, from_rank, portable};
 use crate::error::{Error, Result};
+use crate::stored::Stored;
 
 /// A cell, with the settings that rank 0 has settled on. `None` ends the work.
-type Order = Option<(Job, Settings)>;
+type Order = Option<(Job, stored::Settings)>;
 
 /// Every order for a cell gets one answer, which is empty if the work was ended first.
-type Answer = Portable<Option<Record>>;
+type Answer = Portable<Option<stored::Record>>;
 
 impl Campaign {
     /// Like [`run_with`](Self::run_with), on every rank of `cluster`, with the same per-run
@@ -49,6 +50,7 @@ impl Campaign {
 
 fn serve(cluster: &Cluster, mut plan: Plan) -> Result<()> {
     while let Some((job, settings)) = cluster.receive::<Order>(0)? {
+        let settings = settings.load();
         plan.settings.seed = settings.seed;
         let ended = |_| {
             if cluster.has_message_from(0) {
@@ -70,7 +72,8 @@ fn serve(cluster: &Cluster, mut plan: Plan) -> Result<()> {
                 ))
             }
         };
-        cluster.send(0, &portable(record))?;
+        let answer: Answer = portable(record.map(|record| Stored::store(&record)));
+        cluster.send(0, &answer)?;
     }
     Ok(())
 }
@@ -99,7 +102,7 @@ impl Helpers for Ranks<'_> {
         for (rank, slot) in self.jobs.iter_mut().enumerate().skip(1) {
             if let Some(job) = slot.take_if(|_| self.cluster.has_message_from(rank)) {
                 let answer = self.cluster.receive::<Answer>(rank)?.and_then(|record| {
-                    let record = record.ok_or(("it gave up a cell".into(), false))?;
+                    let record = record.ok_or(("it gave up a cell".into(), false))?.load();
                     plan.objection(job, &record)
                         .map_or(Ok(record), |objection| Err((objection, true)))
                 });
@@ -109,7 +112,7 @@ impl Helpers for Ranks<'_> {
                 && let Some(job) = queue.pop_front()
             {
                 self.cluster
-                    .send(rank, &Order::Some((job, plan.settings.clone())))?;
+                    .send(rank, &Order::Some((job, Stored::store(&plan.settings))))?;
                 *slot = Some(job);
             }
         }

@@ -10,12 +10,15 @@ use serde_json::{Value, json};
 
 use super::cell::Record;
 use super::settings::Settings;
+use super::stored;
+use crate::stored::Stored;
 
 const VERSION: u32 = 1;
 const FORMAT: &str = "adepbx campaign";
 const MAGIC: &[u8] = b"adepbx cell\n";
 
 pub(super) fn write_settings(settings: &Settings, out: &mut dyn Write) -> io::Result<()> {
+    let settings = stored::Settings::store(settings);
     let document = json!({ "format": FORMAT, "version": VERSION, "settings": settings });
     writeln!(out, "{document:#}")
 }
@@ -30,12 +33,13 @@ pub(super) fn read_settings(bytes: &[u8]) -> Result<Settings, String> {
         .as_u64()
         .filter(|_| document["format"] == FORMAT);
     check_version(version.ok_or_else(|| refuse("no format and version".into()))?)?;
-    Settings::deserialize(&document["settings"]).map_err(|error| refuse(error.to_string()))
+    let settings = stored::Settings::deserialize(&document["settings"]);
+    Ok(settings.map_err(|error| refuse(error.to_string()))?.load())
 }
 
 pub(super) fn write_record(record: &Record, out: &mut dyn Write) -> io::Result<()> {
     let mut body = Vec::new();
-    ciborium::into_writer(record, &mut body).map_err(io::Error::other)?;
+    ciborium::into_writer(&stored::Record::store(record), &mut body).map_err(io::Error::other)?;
     out.write_all(MAGIC)?;
     out.write_all(&VERSION.to_le_bytes())?;
     out.write_all(&crc32fast::hash(&body).to_le_bytes())?;
@@ -58,8 +62,9 @@ pub(super) fn read_record(bytes: &[u8]) -> Result<Record, String> {
     if crc32fast::hash(body) != checksum {
         return Err(damaged("wrong checksum"));
     }
-    let record: Record =
+    let record: stored::Record =
         ciborium::from_reader(body).map_err(|error| damaged(&error.to_string()))?;
+    let record = record.load();
     let checkpoints = record.settings.checkpoints().len();
     let whole = record.runs.len() == record.settings.runs
         && (record.runs.iter()).all(|run| run.checkpoint_errors.len() == checkpoints);

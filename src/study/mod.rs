@@ -36,6 +36,7 @@ mod results;
 mod schedule;
 mod settings;
 mod statistics;
+mod stored;
 mod trace;
 
 pub use campaign::{Campaign, Event};

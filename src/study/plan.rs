@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::ops::ControlFlow;
 
-use super::cell::Record;
+use super::cell::{Job, Record};
 use super::settings::{Settings, device_name};
 use super::trace::Tracer;
 use super::{Campaign, Cell, Entry, paper};
@@ -15,15 +15,6 @@ use crate::{Device, DeviceInfo, Error, Evaluator, Goal, Optimizer, Problem, Resu
 
 /// Each run's samples stay in memory until its cell ends.
 const MAX_RUNS: usize = 10_000;
-
-/// Names a cell: a function's number and an entry's index.
-#[derive(
-    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
-)]
-pub(super) struct Job {
-    pub function: usize,
-    pub entry: usize,
-}
 
 struct Function {
     problem: Problem<'static>,

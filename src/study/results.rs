@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::plan::Plan;
 use super::settings::Settings;
-use super::{Cell, Entry, Friedman, Summary, report, statistics};
+use super::{Cell, Entry, Friedman, Summary, statistics};
 use crate::{DeviceInfo, Precision};
 
 /// The chance of any false finding among one function's tests.
@@ -151,10 +151,4 @@ pub(super) fn comparisons(row: &[Cell]) -> Vec<Comparison<'_>> {
         },
     };
     rivals.iter().enumerate().map(comparison).collect()
-}
-
-impl std::fmt::Display for Results {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.write_str(&report::plain(self))
-    }
 }

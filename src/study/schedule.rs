@@ -3,9 +3,9 @@
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
 
-use super::cell::Record;
+use super::cell::{Job, Record};
 use super::folder::Folder;
-use super::plan::{Job, Plan};
+use super::plan::Plan;
 use super::{Cell, Event};
 use crate::Result;
 

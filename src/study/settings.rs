@@ -1,13 +1,10 @@
 //! What decides a cell's results, besides its function and entry.
 
-use serde::{Deserialize, Serialize};
-
 use crate::suite::Suite;
 use crate::{DeviceInfo, DeviceKind, Precision, Repair};
 
-/// These are stored. A field added later needs a default that keeps the meaning of older folders.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Settings {
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Settings {
     pub suite: Suite,
     pub dim: usize,
     /// The seed of generated data. Without one the data is the organisers'.

@@ -1,26 +1,12 @@
 //! Sampling runs as they go, in memory that does not grow with the budget.
 
-use serde::{Deserialize, Serialize};
-
+use super::cell::{Curve, Curves};
 use super::settings::Settings;
 use super::{Run, Summary};
 use crate::{Outcome, RunOutcome, Snapshot};
 
 /// A curve has a point at each of so many equal parts of the budget.
 const CURVE_POINTS: u128 = 100;
-
-/// Evaluation counts, each with the runs' lower quartile, median and upper quartile.
-pub(super) type Curve = Vec<(u64, [f64; 3])>;
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Curves {
-    pub error: Curve,
-    pub scale_factor: Curve,
-    pub crossover_rate: Curve,
-    pub elite: Curve,
-    /// The most individuals that a run had alive.
-    pub population: usize,
-}
 
 pub(super) struct Tracer {
     checkpoints: Vec<u64>,

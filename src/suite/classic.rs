@@ -1,5 +1,7 @@
 //! The classic test functions, unshifted.
 
+use strum::{Display, VariantArray};
+
 use super::function::{Block, Sum, Term};
 use crate::error::{Error, Result};
 use crate::named::named;
@@ -12,7 +14,8 @@ use crate::problem::{Bounds, Problem};
 /// let problem = adepbx::suite::Classic::Rastrigin.problem(30)?;
 /// # Ok(()) }
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Classic {
     /// The sum of squares, on ±100.
@@ -30,25 +33,11 @@ pub enum Classic {
     Schwefel,
 }
 
-named!(Classic, "function", {
-    Sphere => "sphere",
-    Rosenbrock => "rosenbrock",
-    Rastrigin => "rastrigin",
-    Ackley => "ackley",
-    Griewank => "griewank",
-    Schwefel => "schwefel",
-});
+named!(Classic, "function");
 
 impl Classic {
     /// Every classic function.
-    pub const ALL: &[Self] = &[
-        Self::Sphere,
-        Self::Rosenbrock,
-        Self::Rastrigin,
-        Self::Ackley,
-        Self::Griewank,
-        Self::Schwefel,
-    ];
+    pub const ALL: &[Self] = Self::VARIANTS;
 
     /// The function of `dim` variables on its usual range.
     pub fn problem(self, dim: usize) -> Result<Problem<'static>> {

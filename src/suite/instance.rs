@@ -92,9 +92,9 @@ fn reflect(rows: &mut [Vec<f64>], mirror: &[f64]) {
     }
 }
 
-fn add_multiple(target: &mut [f64], factor: f64, source: &[f64]) {
-    for (target, source) in target.iter_mut().zip(source) {
-        *target += factor * source;
+fn add_multiple(sum: &mut [f64], factor: f64, source: &[f64]) {
+    for (sum, source) in sum.iter_mut().zip(source) {
+        *sum += factor * source;
     }
 }
 

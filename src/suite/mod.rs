@@ -19,6 +19,7 @@ mod instance;
 mod tests;
 
 use serde::{Deserialize, Serialize};
+use strum::{Display, VariantArray};
 
 pub use classic::Classic;
 pub use data::Data;
@@ -30,8 +31,11 @@ use crate::named::named;
 use crate::problem::Problem;
 
 /// A competition's numbered functions, and its protocol for comparing optimisers on them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, Display, VariantArray,
+)]
 #[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
 #[non_exhaustive]
 pub enum Suite {
     /// The 25 real-parameter functions of CEC 2005, by Suganthan and others.
@@ -40,7 +44,7 @@ pub enum Suite {
     Cec2010,
 }
 
-named!(Suite, "suite", { Cec2005 => "cec2005", Cec2010 => "cec2010" });
+named!(Suite, "suite");
 
 impl Suite {
     /// The functions are numbered from 1 to this.

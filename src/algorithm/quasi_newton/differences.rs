@@ -1,7 +1,5 @@
 //! The gradient by finite differences.
 
-use serde::{Deserialize, Serialize};
-
 use super::space::Space;
 use super::{Point, are_lengths};
 use crate::problem::score::Score;
@@ -12,10 +10,10 @@ const STEP_CHANGE: (f64, f64) = (1e-3, 1e2);
 const BARRED_STEP_CHANGE: f64 = 0.1;
 
 /// The current point with one variable changed.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Probe {
-    variable: usize,
-    position: f64,
+    pub variable: usize,
+    pub position: f64,
 }
 
 impl Probe {
@@ -48,7 +46,7 @@ impl Partial {
     }
 }
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Differences {
     /// Two probes for each variable instead of one.
     pub central: bool,

@@ -1,7 +1,5 @@
 //! The search along a line that bends at the bounds.
 
-use serde::{Deserialize, Serialize};
-
 use super::space::Space;
 use super::{Point, are_finite, dot};
 use crate::problem::score::Score;
@@ -17,19 +15,19 @@ const ENOUGH_SAMPLES: usize = 10;
 /// A refinement must promise this share of the gain so far.
 const WORTHWHILE_GAIN: f64 = 1e-4;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(super) struct Line {
     pub gradient: Vec<f64>,
-    direction: Vec<f64>,
+    pub direction: Vec<f64>,
     /// By length, starting with the origin.
-    samples: Vec<Sample>,
+    pub samples: Vec<Sample>,
     /// The score of the lowest sample other than the origin.
     pub lowest_score: Score,
     /// The lengths being evaluated.
-    lengths: Vec<f64>,
+    pub lengths: Vec<f64>,
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Sample {
     pub length: f64,
     /// The merit less that of the origin; infinite where the point is of no use.

@@ -5,8 +5,6 @@
 
 use std::collections::VecDeque;
 
-use serde::{Deserialize, Serialize};
-
 use super::{are_finite, dot, magnitude};
 
 /// The most numbers in all moves together, unless that leaves fewer than [`MIN_PAIRS`].
@@ -16,15 +14,15 @@ const PAIRS_PER_VARIABLE: usize = 4;
 /// A pair closer than this to a right angle is rounding noise.
 const MIN_COSINE: f64 = 1e-12;
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Memory {
     /// Oldest first.
-    pairs: VecDeque<Pair>,
+    pub pairs: VecDeque<Pair>,
     /// The last move, until the gradient at its end is known.
     pub last_move: Option<Move>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(super) struct Move {
     pub displacement: Vec<f64>,
     pub gradient_before: Vec<f64>,
@@ -33,12 +31,12 @@ pub(super) struct Move {
 }
 
 /// Both vectors have magnitude 1, so that no scale of the objective overflows their products.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-struct Pair {
-    displacement: Vec<f64>,
-    gradient_change: Vec<f64>,
+#[derive(Clone, Debug)]
+pub(super) struct Pair {
+    pub displacement: Vec<f64>,
+    pub gradient_change: Vec<f64>,
     /// The displacement's true magnitude over that of the change.
-    ratio: f64,
+    pub ratio: f64,
 }
 
 impl Memory {

@@ -11,11 +11,11 @@ mod iteration;
 mod line;
 mod memory;
 mod space;
+pub(super) mod stored;
 #[cfg(test)]
 mod tests;
 
-use serde::{Deserialize, Serialize};
-
+use super::host_search::Searcher;
 use crate::problem::score::Score;
 use crate::problem::{Precision, Variable};
 use differences::{Differences, Probe};
@@ -23,10 +23,7 @@ use line::Line;
 use memory::Memory;
 use space::Space;
 
-/// A local search. Checkpoints store it, so its fields keep their names and meanings.
-///
-/// The points that it asks for do not depend on how `limit` cuts them into batches.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct Search {
     best: Point,
     /// Where the iteration stands. A probe of the gradient may be better.
@@ -45,14 +42,13 @@ pub(crate) struct Search {
     scores: Vec<Score>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 struct Point {
     position: Vec<f64>,
     score: Score,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Debug)]
 enum Phase {
     Start,
     Gradient(Vec<Probe>),
@@ -61,9 +57,6 @@ enum Phase {
 }
 
 impl Search {
-    /// Refines `start`, whose score is known, in at most `budget` evaluations.
-    ///
-    /// `start` lies inside the bounds and is representable in the precision of the run.
     pub fn new(start: Vec<f64>, score: Score, budget: u64) -> Self {
         let current = Point {
             position: start,
@@ -81,75 +74,6 @@ impl Search {
             phase: Phase::Start,
             scores: Vec::new(),
         }
-    }
-
-    /// Appends up to `limit` points and returns their number, which is 0 once the search is over.
-    ///
-    /// Asking again before [`tell`](Self::tell) gives the same points.
-    pub fn ask(
-        &mut self,
-        variables: &[Variable],
-        precision: Precision,
-        limit: usize,
-        points: &mut Vec<f64>,
-    ) -> usize {
-        let space = Space {
-            variables,
-            precision,
-        };
-        if matches!(self.phase, Phase::Start) {
-            self.begin(space);
-        }
-        let count = self.waiting().min(limit);
-        for index in (self.scores.len()..).take(count) {
-            self.append_point(space, index, points);
-        }
-        count
-    }
-
-    /// Takes the scores of the last ask, in order.
-    pub fn tell(&mut self, variables: &[Variable], precision: Precision, scores: &[Score]) {
-        let space = Space {
-            variables,
-            precision,
-        };
-        let mut winner = None;
-        for &score in scores.iter().take(self.waiting()) {
-            if score.beats(self.best.score) {
-                (winner, self.best.score) = (Some(self.scores.len()), score);
-            }
-            self.scores.push(score);
-            self.evaluations_left -= 1;
-        }
-        if let Some(index) = winner {
-            let mut position = Vec::new();
-            self.append_point(space, index, &mut position);
-            self.best.position = position;
-        }
-        if self.waiting() == 0 {
-            self.advance(space);
-        }
-    }
-
-    /// The best of the start and of every point told.
-    pub fn best(&self) -> (&[f64], Score) {
-        (&self.best.position, self.best.score)
-    }
-
-    /// Whether a loaded search can safely go on in `dim` variables.
-    pub fn is_consistent(&self, dim: usize) -> bool {
-        let is_prepared = || are_lengths(&self.scales, dim) && self.differences.is_consistent(dim);
-        let phase_fits = match &self.phase {
-            Phase::Start | Phase::Finished => self.scores.is_empty(),
-            Phase::Gradient(probes) => {
-                is_prepared() && self.waiting() > 0 && probes.iter().all(|probe| probe.fits(dim))
-            }
-            Phase::Line(line) => is_prepared() && self.waiting() > 0 && line.is_consistent(dim),
-        };
-        phase_fits
-            && are_finite(&self.best.position, dim)
-            && are_finite(&self.current.position, dim)
-            && self.memory.is_consistent(dim)
     }
 
     /// How many points of this phase lack a score and fit the budget.
@@ -172,6 +96,71 @@ impl Search {
                 points.extend(line.point(space, origin, &self.scales, line.lengths()[index]));
             }
         }
+    }
+}
+
+impl Searcher for Search {
+    fn ask(
+        &mut self,
+        variables: &[Variable],
+        precision: Precision,
+        limit: usize,
+        points: &mut Vec<f64>,
+    ) -> usize {
+        let space = Space {
+            variables,
+            precision,
+        };
+        if matches!(self.phase, Phase::Start) {
+            self.begin(space);
+        }
+        let count = self.waiting().min(limit);
+        for index in (self.scores.len()..).take(count) {
+            self.append_point(space, index, points);
+        }
+        count
+    }
+
+    fn tell(&mut self, variables: &[Variable], precision: Precision, scores: &[Score]) {
+        let space = Space {
+            variables,
+            precision,
+        };
+        let mut winner = None;
+        for &score in scores.iter().take(self.waiting()) {
+            if score.beats(self.best.score) {
+                (winner, self.best.score) = (Some(self.scores.len()), score);
+            }
+            self.scores.push(score);
+            self.evaluations_left -= 1;
+        }
+        if let Some(index) = winner {
+            let mut position = Vec::new();
+            self.append_point(space, index, &mut position);
+            self.best.position = position;
+        }
+        if self.waiting() == 0 {
+            self.advance(space);
+        }
+    }
+
+    fn best(&self) -> (&[f64], Score) {
+        (&self.best.position, self.best.score)
+    }
+
+    fn is_consistent(&self, dim: usize) -> bool {
+        let is_prepared = || are_lengths(&self.scales, dim) && self.differences.is_consistent(dim);
+        let phase_fits = match &self.phase {
+            Phase::Start | Phase::Finished => self.scores.is_empty(),
+            Phase::Gradient(probes) => {
+                is_prepared() && self.waiting() > 0 && probes.iter().all(|probe| probe.fits(dim))
+            }
+            Phase::Line(line) => is_prepared() && self.waiting() > 0 && line.is_consistent(dim),
+        };
+        phase_fits
+            && are_finite(&self.best.position, dim)
+            && are_finite(&self.current.position, dim)
+            && self.memory.is_consistent(dim)
     }
 }
 

@@ -25,7 +25,7 @@ fn best_indices(scores: Scores, sorted: usize, elite: usize) -> Vec<u32> {
             scores.get(index).key()
         }),
         false => select(scores.len(), sorted, listed, |index| {
-            key(scores.cells[index])
+            key(scores.scalars[index])
         }),
     }
 }

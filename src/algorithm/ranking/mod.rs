@@ -5,12 +5,10 @@ pub(crate) mod sketch;
 #[cfg(test)]
 mod tests;
 
-use serde::{Deserialize, Serialize};
-
 use crate::problem::score::Score;
 
 /// How much of the ranking a generation reads.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Need {
     /// The best so many, in order. At least 1.
     pub sorted: usize,
@@ -38,7 +36,7 @@ impl Need {
 }
 
 /// A population's ranking. Of equal scores, the lower index ranks first.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Ranking {
     pub need: Need,
     /// The `need.sorted` best in order, then the rest of the elite unless there is a `threshold`.

@@ -8,8 +8,6 @@
 
 use std::hint::select_unpredictable;
 
-use serde::{Deserialize, Serialize};
-
 use super::exact::Edge;
 use super::{Need, Ranking};
 use crate::problem::Precision;
@@ -28,14 +26,14 @@ const BIN_BITS: u32 = 8;
 const UNRANKED: u64 = u64::MAX;
 
 /// The elite as a rule: keys below `key`, and a key equal to it with chance `tie_share / 2^32`.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Threshold {
     pub key: u64,
     pub tie_share: u32,
 }
 
 /// The last listed individual, and the room to leave for those that will be no worse.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Cutoff {
     pub key: u64,
     pub index: u32,
@@ -82,8 +80,13 @@ impl Need {
 impl Ranking {
     /// Ranks from the scores, in a form that lets the next generation be sketched if it can be.
     ///
-    /// `crowd` is the count of the last sketch, if there was one.
-    pub fn for_sketching(scores: Scores, need: Need, precision: Precision, crowd: usize) -> Self {
+    /// `last_candidates` is the count of the last sketch, if there was one.
+    pub fn for_sketching(
+        scores: Scores,
+        need: Need,
+        precision: Precision,
+        last_candidates: usize,
+    ) -> Self {
         let size = scores.len();
         let key_at = |index: usize| device_key(scores.get(index), precision);
         if !need.suits_a_sketch(size) {
@@ -112,7 +115,10 @@ impl Ranking {
             .filter(|&(key, _)| key <= edge.key && edge.admits(key))
             .collect();
         head.sort_unstable();
-        let ((key, index), room) = (head[listed - 1], room_for(crowd.max(2 * listed), size));
+        let ((key, index), room) = (
+            head[listed - 1],
+            room_for(last_candidates.max(2 * listed), size),
+        );
         let order: Vec<_> = head.iter().map(|entry| entry.1).collect();
         Self {
             need,
@@ -157,8 +163,8 @@ impl Ranking {
     }
 }
 
-fn room_for(crowd: usize, size: usize) -> u32 {
-    (crowd + crowd / 2 + size / 128).min(max_room(size)) as u32
+fn room_for(last_candidates: usize, size: usize) -> u32 {
+    (last_candidates + last_candidates / 2 + size / 128).min(max_room(size)) as u32
 }
 
 impl Threshold {

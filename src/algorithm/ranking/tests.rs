@@ -27,7 +27,7 @@ proptest! {
         sorted in 1..90usize,
         elite in 0..90usize,
     ) {
-        let cells: Vec<f64> = points
+        let scalars: Vec<f64> = points
             .iter()
             .flat_map(|&(value, violation)| [Some(value), constrained.then_some(violation.into())])
             .flatten()
@@ -42,7 +42,7 @@ proptest! {
         let head = sorted.min(expected.len());
         expected[head..].sort_unstable();
 
-        let ranking = Ranking::exact(Scores { cells: &cells, constrained }, Need::new(sorted, elite));
+        let ranking = Ranking::exact(Scores { scalars: &scalars, constrained }, Need::new(sorted, elite));
         prop_assert_eq!(ranking.order, expected);
     }
 }

@@ -3,9 +3,6 @@
 mod bar;
 mod cluster;
 mod compare;
-// Shared by file, so that it need not be public in the library.
-#[path = "../../count.rs"]
-mod count;
 mod data;
 mod devices;
 mod eval;

@@ -51,7 +51,7 @@ pub trait Given: Sized {
 impl<Builder> Given for Builder {}
 
 pub fn count<T: TryFrom<u64>>(text: &str) -> Result<T, String> {
-    let number = crate::count::parse(text).and_then(|number| T::try_from(number).ok());
+    let number = adepbx::count::parse(text).and_then(|number| T::try_from(number).ok());
     number.ok_or_else(|| {
         format!(
             "must be a whole number from 0 to {}, such as 300000, or 3e5 up to 9e15",

@@ -6,12 +6,10 @@ use std::time::Instant;
 use super::generation::Pass;
 use super::job::Constants;
 use super::objective::{Evaluation, Form};
-use super::pass::Sweep;
+use super::pass::StepPass;
 use super::store::Store;
 use crate::algorithm::strategy::Tally;
-use crate::engine::{
-    Batch, Engine, HostExchange, Landing, Readback, Space, Span, Step, Usage, Wait,
-};
+use crate::engine::{Batch, Completion, Engine, Readback, Space, Span, Step, Usage, Wait};
 use crate::error::{Error, Result};
 use crate::problem::lanes::Real;
 
@@ -64,12 +62,12 @@ impl<'a, R: Real> CpuEngine<'a, R> {
         for (span, values) in &step.row_writes {
             results.write_rows(*span, values);
         }
-        for (span, values) in &step.cell_writes {
-            let cells = results.stores[span.place.region].halves[span.place.half]
+        for (span, values) in &step.scalar_writes {
+            let scalars = results.stores[span.place.region].halves[span.place.half]
                 .parts_mut()
                 .1;
-            for (cell, &value) in cells[span.start..].iter_mut().zip(values) {
-                *cell = R::of(value);
+            for (scalar, &value) in scalars[span.start..].iter_mut().zip(values) {
+                *scalar = R::of(value);
             }
         }
         let moving: Vec<_> = step
@@ -94,14 +92,14 @@ impl<'a, R: Real> CpuEngine<'a, R> {
                 tallies,
             },
         ) = (Instant::now(), &mut self.results);
-        let sweep = Sweep {
+        let step_pass = StepPass {
             evaluation: &self.evaluation,
             constants,
             batch: &self.batch,
             step,
             pass,
         };
-        sweep.run(stores, &mut self.cost, tallies)?;
+        step_pass.run(stores, &mut self.cost, tallies)?;
         self.usage.device_time += started.elapsed();
         self.usage.dispatches += u64::from(pass != Pass::Propose);
         Ok(())
@@ -131,8 +129,8 @@ impl<R: Real> Engine for CpuEngine<'_, R> {
         self.tell(step, &values, &violations.unwrap_or_default())
     }
 
-    fn poll(&mut self, _: &Step, _: Wait) -> Poll<Result<Landing>> {
-        Poll::Ready(Ok(Landing::Done))
+    fn poll(&mut self, _: &Step, _: Wait) -> Poll<Result<Completion>> {
+        Poll::Ready(Ok(Completion::Done))
     }
 
     fn readback(&self) -> &dyn Readback {
@@ -147,12 +145,6 @@ impl<R: Real> Engine for CpuEngine<'_, R> {
         self.usage
     }
 
-    fn as_host(&mut self) -> Option<&mut dyn HostExchange> {
-        Some(self)
-    }
-}
-
-impl<R: Real> HostExchange for CpuEngine<'_, R> {
     fn ask(&mut self, step: &Step) -> Result<()> {
         self.write(step);
         self.pass(step, Pass::Propose)?;
@@ -219,15 +211,15 @@ impl<R: Real> Readback for Results<R> {
         self.tallies[task]
     }
 
-    fn cells(&self, span: Span, cells: &mut Vec<f64>) {
+    fn scalars(&self, span: Span, scalars: &mut Vec<f64>) {
         let stored = self.stores[span.place.region].halves[span.place.half]
             .parts()
             .1;
-        cells.clear();
-        cells.extend(
+        scalars.clear();
+        scalars.extend(
             stored[span.start..][..span.len]
                 .iter()
-                .map(|&cell| cell.into()),
+                .map(|&scalar| scalar.into()),
         );
     }
 

@@ -2,10 +2,12 @@
 
 use multiversion::multiversion;
 
-use super::job::{Job, Member};
+use super::job::Job;
+use super::member::Member;
 use super::objective::{Evaluation, Scratch};
 use super::random::Draws;
 use super::store::{Chunk, prefetch};
+use super::survival::judge;
 use super::{trial, variation};
 use crate::algorithm::strategy::Tally;
 use crate::error::Result;
@@ -27,7 +29,7 @@ pub(super) enum Pass {
 pub(super) struct Piece<'a, R> {
     pub first: usize,
     pub rows: &'a mut [Chunk<R>],
-    pub cells: &'a mut [R],
+    pub scalars: &'a mut [R],
     /// Empty unless a later pass needs them.
     pub members: &'a mut [Member],
 }
@@ -44,8 +46,10 @@ pub(super) fn advance<R: Real>(
     let mut tally = Tally::default();
     let mut passing = [Member::default(); LANES];
     let rows = piece.rows.chunks_mut(LANES * constants.chunks);
-    let cells = piece.cells.chunks_mut(LANES * constants.cells_per_score());
-    for (block, (rows, cells)) in rows.zip(cells).enumerate() {
+    let scalars = piece
+        .scalars
+        .chunks_mut(LANES * constants.scalars_per_score());
+    for (block, (rows, scalars)) in rows.zip(scalars).enumerate() {
         let count = rows.len() / constants.chunks;
         let members = match piece.members.is_empty() {
             true => &mut passing[..count],
@@ -59,7 +63,7 @@ pub(super) fn advance<R: Real>(
             evaluation.score(constants, rows, members, &mut scratch)?;
         }
         if pass != Pass::Propose {
-            settle(job, members, rows, cells, &mut tally);
+            settle(job, members, rows, scalars, &mut tally);
         }
     }
     Ok(tally)
@@ -114,7 +118,7 @@ fn settle<R: Real>(
     job: &Job<R>,
     members: &mut [Member],
     rows: &mut [Chunk<R>],
-    cells: &mut [R],
+    scalars: &mut [R],
     tally: &mut Tally,
 ) {
     let rows = rows.chunks_mut(job.constants.chunks);
@@ -122,8 +126,9 @@ fn settle<R: Real>(
         let mut survivor = member.score;
         if let Some(variation) = job.task.variation {
             let parent = job.score(member.recipe.parent);
-            member.accepted = member.evaluated & !parent.beats(member.score);
-            member.improved = member.evaluated & member.score.beats(parent);
+            let judgement = judge(job.survival, parent, member.score);
+            member.accepted = member.evaluated & judgement.accepted;
+            member.improved = member.evaluated & judgement.improved;
             for (sum, amount) in tally
                 .sums
                 .iter_mut()
@@ -136,7 +141,7 @@ fn settle<R: Real>(
                 row.copy_from_slice(job.row(member.recipe.parent));
             }
         }
-        job.constants.store_score(cells, index, survivor);
+        job.constants.store_score(scalars, index, survivor);
         tally.evaluated += u64::from(member.evaluated);
     }
 }

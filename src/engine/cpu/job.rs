@@ -1,12 +1,15 @@
 //! What a thread reads and writes during a generation.
 
+use super::member::Member;
 use super::random::{DRAW_ELITE, Draws};
 use super::store::Chunk;
+use super::survival::judge;
+use crate::algorithm::Survival;
 use crate::algorithm::strategy::Plan;
 use crate::engine::{Space, Task};
 use crate::problem::Goal;
 use crate::problem::lanes::{LANES, Real};
-use crate::problem::score::{Score, cells_per_score};
+use crate::problem::score::{Score, scalars_per_score};
 
 /// The search space in the precision of the run. Twin: `Constants` in `shaders/control.wgsl`.
 pub(super) struct Constants<R> {
@@ -53,8 +56,8 @@ impl<R: Real> Constants<R> {
         }
     }
 
-    pub fn cells_per_score(&self) -> usize {
-        cells_per_score(self.constrained)
+    pub fn scalars_per_score(&self) -> usize {
+        scalars_per_score(self.constrained)
     }
 
     /// Twin: `make_score` in `shaders/score.wgsl`.
@@ -73,11 +76,11 @@ impl<R: Real> Constants<R> {
     }
 
     #[inline(always)]
-    pub fn store_score(&self, cells: &mut [R], index: usize, score: Score) {
-        let cell = index * self.cells_per_score();
-        cells[cell] = R::of(score.value);
+    pub fn store_score(&self, scalars: &mut [R], index: usize, score: Score) {
+        let scalar = index * self.scalars_per_score();
+        scalars[scalar] = R::of(score.value);
         if self.constrained {
-            cells[cell + 1] = R::of(score.violation);
+            scalars[scalar + 1] = R::of(score.violation);
         }
     }
 }
@@ -87,9 +90,10 @@ pub(super) struct Job<'a, R> {
     pub task: &'a Task,
     pub plan: &'a Plan,
     pub constants: &'a Constants<R>,
-    pub table: &'a [u32],
+    pub lookup: &'a [u32],
     pub rows: &'a [Chunk<R>],
-    pub cells: &'a [R],
+    pub scalars: &'a [R],
+    pub survival: Survival,
     pub first_note: usize,
 }
 
@@ -101,12 +105,12 @@ impl<R: Real> Job<'_, R> {
 
     #[inline(always)]
     pub fn score(&self, index: u32) -> Score {
-        let cell = index as usize * self.constants.cells_per_score();
+        let scalar = index as usize * self.constants.scalars_per_score();
         let constrained = self.constants.constrained;
         Score {
-            value: self.cells[cell].into(),
+            value: self.scalars[scalar].into(),
             violation: if constrained {
-                self.cells[cell + 1].into()
+                self.scalars[scalar + 1].into()
             } else {
                 0.0
             },
@@ -115,33 +119,33 @@ impl<R: Real> Job<'_, R> {
 
     #[inline(always)]
     pub fn note(&self, index: u32) -> f64 {
-        self.cells[self.first_note + index as usize].into()
+        self.scalars[self.first_note + index as usize].into()
     }
 
     #[inline(always)]
-    pub fn table_word(&self, index: u32) -> u32 {
-        self.table[(self.plan.table + index) as usize]
+    pub fn lookup_word(&self, index: u32) -> u32 {
+        self.lookup[(self.plan.lookup + index) as usize]
     }
 
     #[inline(always)]
-    pub fn table_real(&self, index: u32) -> f32 {
-        f32::from_bits(self.table_word(index))
+    pub fn lookup_real(&self, index: u32) -> f32 {
+        f32::from_bits(self.lookup_word(index))
     }
 
-    /// Twin: `improvement` in `shaders/trial.wgsl`.
+    /// How much better a member's trial is than its parent, if it succeeded.
     #[inline(always)]
-    pub fn improvement(&self, member: &Member) -> f64 {
-        let (parent, trial) = (self.score(member.recipe.parent), member.score);
-        match (member.improved, parent.violation == trial.violation) {
-            (false, _) => 0.0,
-            (true, true) => parent.value - trial.value,
-            (true, false) => parent.violation - trial.violation,
-        }
+    pub fn gain(&self, member: &Member) -> f64 {
+        let judgement = judge(
+            self.survival,
+            self.score(member.recipe.parent),
+            member.score,
+        );
+        if member.improved { judgement.gain } else { 0.0 }
     }
 
     #[inline(always)]
     pub fn ranked(&self, rank: u32) -> u32 {
-        self.table[(self.plan.order + rank) as usize]
+        self.lookup[(self.plan.order + rank) as usize]
     }
 
     /// The scores are at hand here, so the elite is listed at every size.
@@ -155,7 +159,7 @@ impl<R: Real> Job<'_, R> {
 pub(super) struct Successor<'a, R> {
     pub job: &'a Job<'a, R>,
     pub rows: &'a mut [Chunk<R>],
-    pub cells: &'a mut [R],
+    pub scalars: &'a mut [R],
 }
 
 impl<R: Real> Successor<'_, R> {
@@ -170,50 +174,6 @@ impl<R: Real> Successor<'_, R> {
     }
 
     pub fn set_note(&mut self, index: u32, note: f64) {
-        self.cells[self.job.first_note + index as usize] = R::of(note);
+        self.scalars[self.job.first_note + index as usize] = R::of(note);
     }
-}
-
-/// Twin: `Recipe` in `shaders/trial.wgsl`.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Recipe {
-    pub parent: u32,
-    pub base: u32,
-    pub guide: u32,
-    pub plus: u32,
-    pub minus: u32,
-    pub mate: u32,
-    pub scale: f32,
-    pub rate: f32,
-}
-
-impl Recipe {
-    /// A step from `parent` toward `guide`, crossed with `parent`.
-    #[inline(always)]
-    pub fn toward(parent: u32, [guide, plus, minus]: [u32; 3], scale: f32, rate: f32) -> Self {
-        Self {
-            parent,
-            base: parent,
-            guide,
-            plus,
-            minus,
-            mate: parent,
-            scale,
-            rate,
-        }
-    }
-}
-
-/// One individual's passage through a generation.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Member {
-    pub individual: u32,
-    pub draws: Draws,
-    pub recipe: Recipe,
-    pub tried: bool,
-    pub evaluated: bool,
-    pub accepted: bool,
-    pub improved: bool,
-    /// The trial's.
-    pub score: Score,
 }

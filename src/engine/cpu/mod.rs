@@ -3,10 +3,12 @@
 mod engine;
 mod generation;
 mod job;
+mod member;
 mod objective;
 mod pass;
 mod random;
 mod store;
+mod survival;
 mod trial;
 mod variation;
 
@@ -45,10 +47,10 @@ pub(super) fn memory(batch: &Batch, space: &Space, problem: &Problem) -> u64 {
             .variations
             .iter()
             .any(|&each| variation::carries(each));
-    let each = usize::from(keeps_members) * size_of::<job::Member>()
+    let each = usize::from(keeps_members) * size_of::<member::Member>()
         + usize::from(exchanges) * 8 * (space.dim() + 2);
     batch.total(|region| {
-        let numbers = region.shape.rows * stride + region.cells(space.constrained);
+        let numbers = region.shape.rows * stride + region.scalars(space.constrained);
         2 * numbers * space.precision.bytes() + region.individuals * each
     })
 }

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::job::{Constants, Member};
+use super::job::Constants;
+use super::member::Member;
 use super::random::DRAW_NOISE;
 use super::store::Chunk;
 use crate::error::{Error, Result};

@@ -5,7 +5,8 @@
 use std::time::{Duration, Instant};
 
 use super::generation::{Pass, Piece, advance};
-use super::job::{Constants, Job, Member, Successor};
+use super::job::{Constants, Job, Successor};
+use super::member::Member;
 use super::objective::{Evaluation, Form};
 use super::store::{Chunk, Store};
 use super::variation;
@@ -22,7 +23,7 @@ const THREAD_WORK: Duration = Duration::from_micros(40);
 const PIECE_WORK: Duration = Duration::from_micros(15);
 const MAX_PIECES_PER_THREAD: usize = 64;
 
-pub(super) struct Sweep<'a, 'f, R> {
+pub(super) struct StepPass<'a, 'f, R> {
     pub evaluation: &'a Evaluation<'f, R>,
     pub constants: &'a Constants<R>,
     pub batch: &'a Batch,
@@ -34,7 +35,7 @@ pub(super) struct Sweep<'a, 'f, R> {
 struct Work<'a, R> {
     job: Job<'a, R>,
     rows: &'a mut [Chunk<R>],
-    cells: &'a mut [R],
+    scalars: &'a mut [R],
     members: &'a mut [Member],
 }
 
@@ -46,7 +47,7 @@ struct Share<'a, 'j, R> {
     took: Duration,
 }
 
-impl<'a, R: Real> Sweep<'a, '_, R> {
+impl<'a, R: Real> StepPass<'a, '_, R> {
     /// Fills `tallies`. `cost` is one thread's time for an individual, and is kept up to date.
     pub fn run(
         &self,
@@ -110,10 +111,10 @@ impl<'a, R: Real> Sweep<'a, '_, R> {
             |Work {
                  job,
                  rows,
-                 cells,
+                 scalars,
                  members,
              }| {
-                variation::carry(&mut Successor { job, rows, cells }, members);
+                variation::carry(&mut Successor { job, rows, scalars }, members);
             },
         );
         Ok(())
@@ -126,14 +127,15 @@ impl<'a, R: Real> Sweep<'a, '_, R> {
         } else {
             (second, first)
         };
-        let (rows, cells) = old.parts();
+        let (rows, scalars) = old.parts();
         let job = Job {
             task,
             plan: &task.plan,
             constants: self.constants,
-            table: &self.step.table,
+            lookup: &self.step.lookup,
             rows,
-            cells,
+            scalars,
+            survival: self.batch.survival,
             first_note: self
                 .batch
                 .region(task.old.region)
@@ -144,11 +146,11 @@ impl<'a, R: Real> Sweep<'a, '_, R> {
             usize::from(keeps) * task.plan.size as usize,
             Member::default(),
         );
-        let (rows, cells) = new.parts_mut();
+        let (rows, scalars) = new.parts_mut();
         Work {
             job,
             rows,
-            cells,
+            scalars,
             members: &mut store.members,
         }
     }
@@ -159,19 +161,19 @@ impl<'j, R: Real> Work<'j, R> {
     fn cut(&mut self, task: usize, length: usize) -> impl Iterator<Item = Share<'_, 'j, R>> {
         let (job, plan) = (&self.job, self.job.plan);
         let (slot, size) = (plan.first_slot as usize, plan.size as usize);
-        let (chunks, width) = (job.constants.chunks, job.constants.cells_per_score());
+        let (chunks, width) = (job.constants.chunks, job.constants.scalars_per_score());
         let rows = self.rows[slot * chunks..][..size * chunks].chunks_mut(length * chunks);
-        let cells = self.cells[slot * width..][..size * width].chunks_mut(length * width);
+        let scalars = self.scalars[slot * width..][..size * width].chunks_mut(length * width);
         let mut members = self.members.chunks_mut(length);
-        rows.zip(cells)
+        rows.zip(scalars)
             .enumerate()
-            .map(move |(index, (rows, cells))| Share {
+            .map(move |(index, (rows, scalars))| Share {
                 task,
                 job,
                 piece: Piece {
                     first: index * length,
                     rows,
-                    cells,
+                    scalars,
                     members: members.next().unwrap_or_default(),
                 },
                 result: Ok(Tally::default()),

@@ -2,7 +2,7 @@
 
 use memmap2::MmapMut;
 
-use super::job::Member;
+use super::member::Member;
 use crate::engine::Region;
 use crate::problem::lanes::{LANES, Real};
 
@@ -24,7 +24,7 @@ enum Rows<R> {
 /// One generation of a region.
 pub(super) struct Half<R> {
     rows: Rows<R>,
-    cells: Vec<R>,
+    scalars: Vec<R>,
 }
 
 impl<R: Real> Rows<R> {
@@ -45,13 +45,13 @@ impl<R: Real> Rows<R> {
 }
 
 impl<R: Real> Half<R> {
-    /// The rows and the cells.
+    /// The rows and the scalars.
     pub fn parts(&self) -> (&[Chunk<R>], &[R]) {
         let numbers = match &self.rows {
             Rows::Allocated(numbers, skip) => &numbers[*skip..],
             Rows::Mapped(map) => bytemuck::cast_slice(map),
         };
-        (numbers.as_chunks().0, &self.cells)
+        (numbers.as_chunks().0, &self.scalars)
     }
 
     pub fn parts_mut(&mut self) -> (&mut [Chunk<R>], &mut [R]) {
@@ -59,7 +59,7 @@ impl<R: Real> Half<R> {
             Rows::Allocated(numbers, skip) => &mut numbers[*skip..],
             Rows::Mapped(map) => bytemuck::cast_slice_mut(map),
         };
-        (numbers.as_chunks_mut().0, &mut self.cells)
+        (numbers.as_chunks_mut().0, &mut self.scalars)
     }
 
     pub fn bytes(&self) -> usize {
@@ -99,7 +99,7 @@ impl<R: Real> Store<R> {
     pub fn new(region: &Region, chunks: usize, constrained: bool) -> Self {
         let half = |_| Half {
             rows: Rows::new(region.shape.rows * chunks * LANES),
-            cells: vec![R::default(); region.cells(constrained)],
+            scalars: vec![R::default(); region.scalars(constrained)],
         };
         Self {
             halves: std::array::from_fn(half),

@@ -2,10 +2,11 @@
 
 use std::hint::select_unpredictable;
 
-use super::job::{Constants, Job, Member};
+use super::job::{Constants, Job};
+use super::member::Member;
 use super::random::{DRAW_CROSS, DRAW_FORCED, DRAW_PLACE, DRAW_ROUND, Draws};
 use super::store::Chunk;
-use crate::algorithm::Mend;
+use crate::algorithm::RepairRule;
 use crate::problem::Precision;
 use crate::problem::lanes::Real;
 
@@ -75,16 +76,16 @@ fn repair<R: Real>(job: &Job<R>, member: &Member, row: &mut [Chunk<R>]) {
     let bounds = constants.lower.iter().zip(&constants.upper);
     let genes = row.as_flattened_mut().iter_mut().zip(bounds);
     match job.task.repair {
-        Mend::Midpoint => {
+        RepairRule::Midpoint => {
             let parent = job.row(member.recipe.parent).as_flattened();
             for ((gene, (&lower, &upper)), &parent) in genes.zip(parent) {
                 *gene = midpoint(*gene, parent, lower, upper);
             }
         }
-        Mend::Clip | Mend::Skip => {
+        RepairRule::Clip | RepairRule::Skip => {
             genes.for_each(|(gene, (&lower, &upper))| *gene = clamp(*gene, lower, upper));
         }
-        Mend::Redraw => {
+        RepairRule::Redraw => {
             for (index, (gene, (lower, upper))) in genes.enumerate() {
                 if !(*gene >= *lower && *gene <= *upper) {
                     let (lower, upper) =
@@ -154,12 +155,16 @@ pub(super) fn differential<R: Real>(job: &Job<R>, member: &Member, row: &mut [Ch
         let donor = R::of(16.0) * (shrink(base) + scale * (pull + spread));
         *gene = select_unpredictable(crossover.takes(index as u32), donor, mate);
     }
-    mend(job, member, row);
+    repair_and_round(job, member, row);
 }
 
 /// Twin: `repair_genes`. Returns whether any gene was out of bounds.
 #[inline(always)]
-pub(super) fn mend<R: Real>(job: &Job<R>, member: &Member, row: &mut [Chunk<R>]) -> bool {
+pub(super) fn repair_and_round<R: Real>(
+    job: &Job<R>,
+    member: &Member,
+    row: &mut [Chunk<R>],
+) -> bool {
     let strayed = strays(job.constants, row);
     if strayed {
         repair(job, member, row);

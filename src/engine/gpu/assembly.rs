@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use super::layout::{FIXED_BINDINGS, Layout};
+use super::layout::Layout;
+use super::wire::FIXED_BINDINGS;
 use super::{Program, math};
-use crate::algorithm::Variation;
+use crate::algorithm::{Survival, Variation};
 use crate::engine::{Region, Space};
 use crate::problem::Precision;
 
@@ -71,6 +72,9 @@ pub(super) fn assemble(program: &Program, layout: &Layout, space: &Space) -> Str
     };
     source += &constants(layout);
     source.extend(STAGES);
+    source += match batch.survival {
+        Survival::OneToOne => wgsl!("survival/one_to_one"),
+    };
     source += match program.team == 1 && !program.external {
         true => wgsl!("solo"),
         false => wgsl!("team"),

@@ -3,8 +3,8 @@
 use wgpu::BufferUsages as Usages;
 
 use super::Kernel;
-use super::control::{DeviceTask, Header};
-use super::layout::{Layout, uniform_window};
+use super::layout::Layout;
+use super::wire::{DeviceTask, Header};
 use crate::engine::{Space, Step};
 
 /// What an app needs to draw from a buffer or to copy it.
@@ -14,7 +14,7 @@ const COPIED: Usages = Usages::COPY_SRC.union(Usages::COPY_DST);
 pub(super) struct Buffers {
     pub control: wgpu::Buffer,
     pub constants: wgpu::Buffer,
-    pub cells: wgpu::Buffer,
+    pub scalars: wgpu::Buffer,
     pub report: wgpu::Buffer,
     pub shards: Vec<wgpu::Buffer>,
     /// The trials and the values of ask and tell.
@@ -25,40 +25,21 @@ pub(super) struct Buffers {
     pub uploaded: u64,
 }
 
-pub(super) fn create(device: &wgpu::Device, label: &str, size: u64, usage: Usages) -> wgpu::Buffer {
-    device.create_buffer(&wgpu::BufferDescriptor {
-        label: Some(&format!("adepbx {label}")),
-        size,
-        usage,
-        mapped_at_creation: false,
-    })
-}
-
 impl Buffers {
     pub fn new(kernel: &Kernel, space: &Space, data: &[f64]) -> Self {
-        let (device, layout) = (kernel.gpu.device(), &kernel.layout);
+        let (gpu, layout) = (&kernel.gpu, &kernel.layout);
         let shards = layout.stretches(0..layout.rows * layout.row_bytes());
         let shards =
-            shards.map(|shard| create(device, "rows", shard.rows * layout.row_bytes(), EXPOSED));
+            shards.map(|shard| gpu.buffer("rows", shard.rows * layout.row_bytes(), EXPOSED));
         Self {
-            control: create(
-                device,
-                "control",
-                layout.control_bytes,
-                Usages::STORAGE | COPIED,
-            ),
+            control: gpu.buffer("control", layout.control_bytes, Usages::STORAGE | COPIED),
             constants: constants(kernel, space, data),
-            cells: create(device, "cells", layout.cell_bytes, EXPOSED),
-            report: create(
-                device,
-                "report",
-                layout.report_bytes,
-                Usages::STORAGE | COPIED,
-            ),
+            scalars: gpu.buffer("scalars", layout.scalar_bytes, EXPOSED),
+            report: gpu.buffer("report", layout.report_bytes, Usages::STORAGE | COPIED),
             shards: shards.collect(),
-            exchange: layout.exchange_bytes.map(|(rows, cells)| {
-                [("trials", rows), ("values", cells)]
-                    .map(|(label, size)| create(device, label, size, EXPOSED))
+            exchange: layout.exchange_bytes.map(|(rows, scalars)| {
+                [("trials", rows), ("values", scalars)]
+                    .map(|(label, size)| gpu.buffer(label, size, EXPOSED))
             }),
             transit: None,
             uploaded: 0,
@@ -68,7 +49,7 @@ impl Buffers {
     /// Group 0.
     pub fn bind(&self, kernel: &Kernel) -> wgpu::BindGroup {
         let window = |index: u64| {
-            let (size, end) = (uniform_window(&kernel.gpu), self.constants.size());
+            let (size, end) = (kernel.gpu.uniform_window(), self.constants.size());
             self.constants
                 .slice(index * size..end.min((index + 1) * size))
         };
@@ -79,7 +60,7 @@ impl Buffers {
         let fixed = [
             self.control.slice(..),
             constants,
-            self.cells.slice(..),
+            self.scalars.slice(..),
             self.report.slice(..),
         ];
         let shards = self.shards.iter().map(|shard| shard.slice(..));
@@ -103,7 +84,7 @@ impl Buffers {
         }
     }
 
-    /// Uploads a step's rows, cells, tasks and table.
+    /// Uploads a step's rows, scalars, tasks and lookup.
     pub fn write_step(&mut self, kernel: &Kernel, step: &Step, tasks: &[DeviceTask]) {
         let (queue, layout) = (kernel.gpu.queue(), &kernel.layout);
         for (span, values) in &step.row_writes {
@@ -118,14 +99,14 @@ impl Buffers {
                 self.uploaded += bytes.len() as u64;
             }
         }
-        for (span, values) in &step.cell_writes {
+        for (span, values) in &step.scalar_writes {
             let bytes = layout.precision.encode(values.iter().copied());
-            queue.write_buffer(&self.cells, layout.cell_range(*span).start, &bytes);
+            queue.write_buffer(&self.scalars, layout.scalar_range(*span).start, &bytes);
             self.uploaded += bytes.len() as u64;
         }
-        let table = size_of::<Header>() + layout.batch.region_count() * size_of::<DeviceTask>();
+        let lookup = size_of::<Header>() + layout.batch.region_count() * size_of::<DeviceTask>();
         self.write_control(kernel, size_of::<Header>(), bytemuck::cast_slice(tasks));
-        self.write_control(kernel, table, bytemuck::cast_slice(&step.table));
+        self.write_control(kernel, lookup, bytemuck::cast_slice(&step.lookup));
     }
 
     pub fn record_moves(
@@ -143,8 +124,7 @@ impl Buffers {
             .transit
             .take()
             .filter(|transit| transit.size() >= needed);
-        let transit =
-            transit.unwrap_or_else(|| create(kernel.gpu.device(), "transit", needed, COPIED));
+        let transit = transit.unwrap_or_else(|| kernel.gpu.buffer("transit", needed, COPIED));
         for (index, (source, _)) in (0..).zip(&step.moves) {
             self.copy_rows(
                 layout,
@@ -224,7 +204,7 @@ pub(super) fn constants(kernel: &Kernel, space: &Space, data: &[f64]) -> wgpu::B
     let usage = layout
         .uniform_data
         .map_or(Usages::STORAGE, |_| Usages::UNIFORM);
-    let buffer = create(kernel.gpu.device(), "constants", size, usage | COPIED);
+    let buffer = kernel.gpu.buffer("constants", size, usage | COPIED);
     write_space(kernel, &buffer, space);
     kernel.gpu.queue().write_buffer(&buffer, offset, &bytes);
     buffer

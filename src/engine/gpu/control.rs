@@ -1,58 +1,8 @@
 //! A step's tasks in the form that the shader reads.
 
 use super::layout::Layout;
-use super::readback::{REPORT_HEADER_WORDS, TALLY_WORDS, sketch_words};
-use crate::algorithm::strategy::Plan;
+use super::wire::{DeviceTask, REPORT_HEADER_WORDS, TALLY_WORDS, sketch_words};
 use crate::engine::Step;
-
-/// Must match `Header` in `shaders/control.wgsl`.
-#[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
-pub(super) struct Header {
-    /// The workgroups of this submission.
-    pub first_group: u32,
-    pub end_group: u32,
-    pub tasks: u32,
-    /// Comes back in the report, to show that the dispatch ran.
-    pub stamp: u32,
-    /// Always 6: the passes of the loop that detects the driver's cap.
-    pub six: u32,
-    pub maximize: u32,
-    pub table_rows: u32,
-}
-
-/// Must match `Task` in `shaders/control.wgsl`.
-#[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
-pub(super) struct DeviceTask {
-    first_group: u32,
-    variation: u32,
-    repair: u32,
-    trials: u32,
-    given: u32,
-    /// Where its trials start among those of the step.
-    first_trial: u32,
-    key: [u32; 2],
-    old_rows: u32,
-    new_rows: u32,
-    old_cells: u32,
-    new_cells: u32,
-    /// Where the notes start among its cells.
-    notes: u32,
-    /// Where its tally and its sketch start in the report.
-    pub tally: u32,
-    pub sketch: u32,
-    pub room: u32,
-    cutoff: [u32; 2],
-    cutoff_index: u32,
-    pub plan: Plan,
-}
-
-impl DeviceTask {
-    pub fn has_histogram(&self) -> bool {
-        (self.plan.threshold_low, self.plan.threshold_high) != (0, 0)
-    }
-}
 
 /// The tasks of the step in flight.
 #[derive(Default)]
@@ -74,6 +24,7 @@ impl Control {
             let (key, index, room) = task
                 .cutoff
                 .map_or((0, 0, 0), |at| (at.key, at.index, at.room));
+            let [key_low, key_high] = task.stream.words();
             let device_task = DeviceTask {
                 first_group: self.groups,
                 variation: task.variation.map_or(0, |variation| variation as u32),
@@ -81,11 +32,12 @@ impl Control {
                 trials: task.trials as u32,
                 given: task.given as u32,
                 first_trial,
-                key: task.stream.words(),
+                key_low,
+                key_high,
                 old_rows: old.0 as u32,
                 new_rows: new.0 as u32,
-                old_cells: old.1 as u32,
-                new_cells: new.1 as u32,
+                old_scalars: old.1 as u32,
+                new_scalars: new.1 as u32,
                 notes: layout
                     .batch
                     .region(task.old.region)
@@ -93,7 +45,8 @@ impl Control {
                 tally: self.report_words as u32,
                 sketch: (self.report_words + TALLY_WORDS) as u32,
                 room,
-                cutoff: [key as u32, (key >> 32) as u32],
+                cutoff_low: key as u32,
+                cutoff_high: (key >> 32) as u32,
                 cutoff_index: index,
                 plan: task.plan,
             };

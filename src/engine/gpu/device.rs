@@ -3,14 +3,16 @@
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
+use strum::{Display, VariantArray};
 
 use crate::error::{Error, Result};
 use crate::named::named;
 use crate::problem::Precision;
 
 /// What kind of processor a device is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Display, VariantArray)]
 #[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum DeviceKind {
     /// A hardware GPU.
@@ -21,7 +23,7 @@ pub enum DeviceKind {
     Cpu,
 }
 
-named!(DeviceKind, "device kind", { Gpu => "gpu", Software => "software", Cpu => "cpu" });
+named!(DeviceKind, "device kind");
 
 /// A device's description.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -140,6 +142,28 @@ impl Gpu {
     /// The device's name and kind.
     pub fn info(&self) -> &DeviceInfo {
         &self.info
+    }
+
+    /// The bytes of a storage binding.
+    pub(super) fn binding_limit(&self) -> u64 {
+        let limits = self.device.limits();
+        let most = limits.max_buffer_size.min(i32::MAX as u64);
+        limits.max_storage_buffer_binding_size.min(most)
+    }
+
+    /// The bytes of a uniform binding: a power of two, so that the next one is aligned.
+    pub(super) fn uniform_window(&self) -> u64 {
+        let most = self.device.limits().max_uniform_buffer_binding_size;
+        1 << most.clamp(1, 1 << 16).ilog2()
+    }
+
+    pub(super) fn buffer(&self, label: &str, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
+        self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some(&format!("adepbx {label}")),
+            size,
+            usage,
+            mapped_at_creation: false,
+        })
     }
 
     /// Runs `work`, and catches wgpu's errors before they reach the device's own handlers.

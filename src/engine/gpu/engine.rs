@@ -4,19 +4,19 @@ use std::task::{Poll, ready};
 use std::time::{Duration, Instant};
 
 use super::buffers::{self, Buffers};
-use super::control::Header;
 use super::kernel::refused;
 use super::pace::Pace;
 use super::readback::Download;
 use super::signal::{Signal, Watcher};
-use super::{Kernel, Program, program};
-use crate::engine::{Engine, Landing, Readback, Space, Step, Usage, Wait};
+use super::wire::Header;
+use super::{Kernel, PointBuffers, Program, program};
+use crate::engine::{Completion, Engine, Readback, Space, Span, Step, Usage, Wait};
 use crate::error::{Error, Result};
 use crate::problem::{Goal, Table};
 
 pub(crate) struct GpuEngine {
-    pub(super) kernel: Kernel,
-    pub(super) buffers: Buffers,
+    kernel: Kernel,
+    buffers: Buffers,
     /// Group 0, and the user's or that of ask and tell.
     own_group: wgpu::BindGroup,
     second_group: Option<wgpu::BindGroup>,
@@ -189,9 +189,68 @@ impl GpuEngine {
         self.flight = Some(submitted.map_err(Error::device_lost)?);
         Ok(())
     }
+}
 
-    /// Records a whole step, or for ask and tell its first half, into the caller's encoder.
-    pub fn record(&mut self, step: &Step, encoder: &mut wgpu::CommandEncoder) -> Result<()> {
+impl Engine for GpuEngine {
+    fn start(&mut self, step: &Step) -> Result<()> {
+        self.submit(step, true)
+    }
+
+    fn poll(&mut self, step: &Step, wait: Wait) -> Poll<Result<Completion>> {
+        while let Some((signal, submitted)) = &mut self.flight {
+            let started = Instant::now();
+            let polled = signal.poll(&self.kernel.gpu, wait, &mut self.watcher);
+            self.waited += started.elapsed();
+            if polled.is_pending() || matches!(wait, Wait::Block) {
+                self.busy_for = submitted.elapsed();
+            }
+            let called = ready!(polled)?;
+            // A future is woken on time, but a frame loop may come back long after the work ended.
+            let (elapsed, least) = (submitted.elapsed(), std::mem::take(&mut self.busy_for));
+            let took = if matches!(wait, Wait::Wake(_)) {
+                elapsed
+            } else {
+                least
+            }..=elapsed;
+            let own = signal.submission.is_some();
+            self.flight = None;
+            match (called, own) {
+                (false, false) => return Poll::Ready(Ok(Completion::Dropped)),
+                (false, true) => {
+                    return Poll::Ready(Err(Error::device_lost("it dropped a submission")));
+                }
+                _ if self.header.tasks == 0 => {}
+                _ => self
+                    .pace
+                    .observe(self.header.end_group - self.header.first_group, took),
+            }
+            match self.is_last_slice() {
+                true => self.download.collect(&self.kernel.gpu, self.header.stamp)?,
+                false => self.submit(step, false)?,
+            }
+        }
+        Poll::Ready(Ok(Completion::Done))
+    }
+
+    fn readback(&self) -> &dyn Readback {
+        &self.download
+    }
+
+    fn set_space(&mut self, space: &Space) {
+        buffers::write_space(&self.kernel, &self.buffers.constants, space);
+    }
+
+    fn usage(&self) -> Usage {
+        let extra = self.download.staging.size() + self.buffers.constants.size();
+        Usage {
+            dispatches: self.dispatches,
+            device_time: self.waited,
+            bytes_moved: self.buffers.uploaded + self.download.total,
+            memory: self.kernel.layout.bytes() + extra,
+        }
+    }
+
+    fn record(&mut self, step: &Step, encoder: &mut wgpu::CommandEncoder) -> Result<()> {
         let gpu = self.kernel.gpu.clone();
         gpu.guarded(|| self.open(step, encoder))
             .map_err(Error::device_lost)?;
@@ -213,15 +272,14 @@ impl GpuEngine {
         }
     }
 
-    /// Records the selection and the readback of a step that [`record`](Self::record) began.
-    pub fn record_rest(&mut self, step: &Step, encoder: &mut wgpu::CommandEncoder) -> Result<()> {
+    fn record_rest(&mut self, step: &Step, encoder: &mut wgpu::CommandEncoder) -> Result<()> {
         let gpu = self.kernel.gpu.clone();
         let signal = gpu.guarded(|| self.close(step, u32::MAX, encoder));
         self.flight = Some((signal.map_err(Error::device_lost)?, Instant::now()));
         Ok(())
     }
 
-    pub fn set_table(&mut self, table: &Table, space: &Space) -> Result<()> {
+    fn set_table(&mut self, table: &Table, space: &Space) -> Result<()> {
         let gpu = self.kernel.gpu.clone();
         program::check_table(&gpu, table, space.dim(), space.precision)?;
         let constants = gpu.guarded(|| buffers::constants(&self.kernel, space, table.values()));
@@ -238,7 +296,7 @@ impl GpuEngine {
         Ok(())
     }
 
-    pub fn set_bind_group(&mut self, group: wgpu::BindGroup) -> Result<()> {
+    fn set_bind_group(&mut self, group: wgpu::BindGroup) -> Result<()> {
         let gpu = self.kernel.gpu.clone();
         let previous = self.second_group.replace(group);
         // wgpu checks a group against the pipeline when a dispatch is encoded.
@@ -252,72 +310,18 @@ impl GpuEngine {
             refused(&gpu, "the bind group", &error)
         })
     }
-}
 
-impl Engine for GpuEngine {
-    fn start(&mut self, step: &Step) -> Result<()> {
-        self.submit(step, true)
+    fn view(&self, span: Span) -> Vec<PointBuffers> {
+        self.buffers.view(&self.kernel.layout, span)
     }
 
-    fn poll(&mut self, step: &Step, wait: Wait) -> Poll<Result<Landing>> {
-        while let Some((signal, submitted)) = &mut self.flight {
-            let started = Instant::now();
-            let polled = signal.poll(&self.kernel.gpu, wait, &mut self.watcher);
-            self.waited += started.elapsed();
-            if polled.is_pending() || matches!(wait, Wait::Block) {
-                self.busy_for = submitted.elapsed();
-            }
-            let called = ready!(polled)?;
-            // A future is woken on time, but a frame loop may come back long after the work ended.
-            let (elapsed, least) = (submitted.elapsed(), std::mem::take(&mut self.busy_for));
-            let took = if matches!(wait, Wait::Wake(_)) {
-                elapsed
-            } else {
-                least
-            }..=elapsed;
-            let own = signal.submission.is_some();
-            self.flight = None;
-            match (called, own) {
-                (false, false) => return Poll::Ready(Ok(Landing::Dropped)),
-                (false, true) => {
-                    return Poll::Ready(Err(Error::device_lost("it dropped a submission")));
-                }
-                _ if self.header.tasks == 0 => {}
-                _ => self
-                    .pace
-                    .observe(self.header.end_group - self.header.first_group, took),
-            }
-            match self.is_last_slice() {
-                true => self.download.collect(&self.kernel.gpu, self.header.stamp)?,
-                false => self.submit(step, false)?,
-            }
-        }
-        Poll::Ready(Ok(Landing::Done))
-    }
-
-    fn readback(&self) -> &dyn Readback {
-        &self.download
-    }
-
-    fn set_space(&mut self, space: &Space) {
-        buffers::write_space(&self.kernel, &self.buffers.constants, space);
-    }
-
-    fn usage(&self) -> Usage {
-        let extra = self.download.staging.size() + self.buffers.constants.size();
-        Usage {
-            dispatches: self.dispatches,
-            device_time: self.waited,
-            bytes_moved: self.buffers.uploaded + self.download.total,
-            memory: self.kernel.layout.bytes() + extra,
-        }
-    }
-
-    fn as_gpu(&self) -> Option<&GpuEngine> {
-        Some(self)
-    }
-
-    fn as_gpu_mut(&mut self) -> Option<&mut GpuEngine> {
-        Some(self)
+    fn trial_buffers(&self, count: usize) -> Option<PointBuffers> {
+        let [positions, values] = self.buffers.exchange.as_ref()?;
+        Some(PointBuffers::new(
+            &self.kernel.layout,
+            count,
+            positions,
+            values,
+        ))
     }
 }

@@ -3,8 +3,8 @@
 use wgpu::BufferBindingType::{self, Storage, Uniform};
 
 use super::assembly::assemble;
-use super::buffers::create;
-use super::layout::{FIXED_BINDINGS, Layout};
+use super::layout::Layout;
+use super::wire::FIXED_BINDINGS;
 use super::{Gpu, Program};
 use crate::engine::{Batch, Space};
 use crate::error::{Error, Result};
@@ -105,7 +105,7 @@ pub(super) fn refused(gpu: &Gpu, what: &str, error: &wgpu::Error) -> Error {
 /// wgpu tells only the device's owner of a loss, but whatever is created after it is invalid.
 fn is_lost(gpu: &Gpu) -> bool {
     let probed = gpu.guarded(|| {
-        let probe = create(gpu.device(), "probe", 4, wgpu::BufferUsages::COPY_DST);
+        let probe = gpu.buffer("probe", 4, wgpu::BufferUsages::COPY_DST);
         gpu.queue().write_buffer(&probe, 0, &[0; 4]);
     });
     matches!(probed, Err(wgpu::Error::Validation { .. }))

@@ -1,72 +1,53 @@
 //! Where each region lies in the device's buffers, and whether they fit its limits.
 
-use super::control::{DeviceTask, Header};
-use super::readback::{self, REPORT_HEADER_WORDS, TALLY_WORDS, sketch_words};
-use super::{Gpu, Program};
+use super::Program;
+use super::wire::{DeviceTask, Header, REPORT_HEADER_WORDS, TALLY_WORDS, sketch_words};
 use crate::algorithm::ranking::sketch;
 use crate::engine::memory::mebibytes;
 use crate::engine::{Batch, Place, Region, Space, Span};
 use crate::problem::Precision;
-use crate::problem::score::cells_per_score;
-
-/// The bindings before the rows: control, constants, cells and report.
-pub(super) const FIXED_BINDINGS: u32 = 4;
+use crate::problem::score::scalars_per_score;
 
 /// Every access to a row branches on its shard, so their number is kept modest.
 const MAX_SHARDS: u32 = 28;
 
-/// Rows and cells hold the first halves of all regions, then the second halves. Runs that are in
+/// Rows and scalars hold the first halves of all regions, then the second halves. Runs that are in
 /// step are therefore read back in one copy. Rows that outgrow a binding continue in more shards.
 #[derive(Clone, Debug)]
-pub(super) struct Layout {
+pub(crate) struct Layout {
     pub batch: Batch,
     pub precision: Precision,
     pub constrained: bool,
     pub dim: usize,
-    /// The first row and cell of each region within a run, then the totals of a run.
+    /// The first row and scalar of each region within a run, then the totals of a run.
     starts: Vec<(usize, usize)>,
     pub rows: u64,
     pub shard_rows: u64,
     /// See [`Program::uniform_data`].
     pub uniform_data: Option<[usize; 2]>,
-    pub cell_bytes: u64,
+    pub scalar_bytes: u64,
     pub control_bytes: u64,
     pub report_bytes: u64,
-    /// The rows and the cells that ask and tell exchange.
+    /// The rows and the scalars that ask and tell exchange.
     pub exchange_bytes: Option<(u64, u64)>,
 }
 
 /// Part of a span of rows that lies in one shard.
-pub(super) struct Stretch {
+pub(crate) struct Stretch {
     pub shard: usize,
     pub first_row: u64,
     pub rows: u64,
 }
 
-pub(super) fn binding_limit(gpu: &Gpu) -> u64 {
-    let limits = gpu.device().limits();
-    limits
-        .max_storage_buffer_binding_size
-        .min(limits.max_buffer_size)
-        .min(i32::MAX as u64)
-}
-
-/// The bytes of a uniform binding: a power of two, so that the next one is aligned.
-pub(super) fn uniform_window(gpu: &Gpu) -> u64 {
-    1 << gpu
-        .device()
-        .limits()
-        .max_uniform_buffer_binding_size
-        .clamp(1, 1 << 16)
-        .ilog2()
-}
+/// Ranges closer than this many bytes are fetched in one copy.
+pub(super) const GAP: u64 = 2048;
 
 impl Layout {
     pub fn new(program: &Program, batch: &Batch, space: &Space) -> Result<Self, String> {
         let (precision, constrained) = (space.precision, space.constrained);
         let real = precision.bytes();
         let row_bytes = space.dim().next_multiple_of(4) * real;
-        let limit = binding_limit(&program.gpu);
+        let limit = program.gpu.binding_limit();
         let bound = |what: &str, extra: usize, measure: &dyn Fn(&Region) -> usize| {
             let bytes = batch.total(measure).saturating_add(extra as u64);
             if bytes <= limit {
@@ -95,15 +76,17 @@ impl Layout {
             ));
         }
 
-        let cell_bytes = bound("scores", 0, &|region| 2 * real * region.cells(constrained))?;
+        let scalar_bytes = bound("scores", 0, &|region| {
+            2 * real * region.scalars(constrained)
+        })?;
         let control_bytes = bound("rankings", size_of::<Header>() + 4, &|region| {
-            size_of::<DeviceTask>() + 4 * region.table_words()
+            size_of::<DeviceTask>() + 4 * region.lookup_words()
         })?;
         let report_bytes = bound("reports", 4 * REPORT_HEADER_WORDS, &|region| {
             let sketch = sketch_words(sketch::max_room(region.individuals), true, precision);
             4 * (TALLY_WORDS + usize::from(region.may_be_sketched()) * sketch)
         })?;
-        let score_bytes = real * cells_per_score(constrained);
+        let score_bytes = real * scalars_per_score(constrained);
         let exchange_bytes = match program.external {
             false => None,
             true => Some((
@@ -114,8 +97,11 @@ impl Layout {
 
         let mut starts = vec![(0, 0)];
         for (index, region) in batch.regions.iter().enumerate() {
-            let (row, cell) = starts[index];
-            starts.push((row + region.shape.rows, cell + region.cells(constrained)));
+            let (row, scalar) = starts[index];
+            starts.push((
+                row + region.shape.rows,
+                scalar + region.scalars(constrained),
+            ));
         }
         let layout = Self {
             batch: batch.clone(),
@@ -126,13 +112,13 @@ impl Layout {
             rows,
             shard_rows,
             uniform_data: program.uniform_data(space.dim(), precision),
-            cell_bytes,
+            scalar_bytes,
             control_bytes,
             report_bytes,
             exchange_bytes,
         };
         let largest = program.gpu.device().limits().max_buffer_size;
-        match readback::most_bytes(&layout) {
+        match layout.most_read() {
             bytes if bytes > largest => Err(format!(
                 "a generation may read back {} and this device's largest buffer is {}",
                 mebibytes(bytes),
@@ -140,6 +126,17 @@ impl Layout {
             )),
             _ => Ok(layout),
         }
+    }
+
+    /// The most that a generation reads back: its report, and each region's scalars, sample and
+    /// best rows.
+    fn most_read(&self) -> u64 {
+        let (real, row) = (self.precision.bytes(), self.row_bytes() as usize);
+        let wanted = self.batch.total(|region| {
+            let rows = region.individuals.min(self.batch.sample) + 2;
+            real * region.scalars(self.constrained) + rows * row + 5 * GAP as usize
+        });
+        self.report_bytes + wanted.min(self.scalar_bytes + self.rows * self.row_bytes())
     }
 
     /// The numbers in a row, padding included.
@@ -163,15 +160,17 @@ impl Layout {
     }
 
     pub fn bytes(&self) -> u64 {
-        let exchange = self.exchange_bytes.map_or(0, |(rows, cells)| rows + cells);
+        let exchange = self
+            .exchange_bytes
+            .map_or(0, |(rows, scalars)| rows + scalars);
         self.rows * self.row_bytes()
-            + self.cell_bytes
+            + self.scalar_bytes
             + self.control_bytes
             + self.report_bytes
             + exchange
     }
 
-    /// The first row and the first cell of a place.
+    /// The first row and the first scalar of a place.
     pub fn start(&self, place: Place) -> (u64, u64) {
         let count = self.batch.regions.len();
         let runs_before = place.half * self.batch.runs + place.region / count;
@@ -182,8 +181,8 @@ impl Layout {
         )
     }
 
-    /// The bytes of a span of cells.
-    pub fn cell_range(&self, span: Span) -> std::ops::Range<u64> {
+    /// The bytes of a span of scalars.
+    pub fn scalar_range(&self, span: Span) -> std::ops::Range<u64> {
         let real = self.precision.bytes() as u64;
         let start = self.start(span.place).1 + span.start as u64;
         start * real..(start + span.len as u64) * real

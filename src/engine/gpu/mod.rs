@@ -28,10 +28,12 @@ mod signal;
 mod translation_tests;
 mod user_source;
 mod view;
+mod wire;
 
 pub use device::{DeviceInfo, DeviceKind, Gpu};
 pub(crate) use engine::GpuEngine;
 pub(crate) use kernel::Kernel;
+pub(crate) use layout::Layout;
 pub(crate) use program::Program;
 pub(crate) use signal::Receipt;
 pub use view::PointBuffers;

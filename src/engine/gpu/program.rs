@@ -1,8 +1,8 @@
 //! A problem's part of the shader, and how many threads share an individual.
 
-use super::layout::{FIXED_BINDINGS, Layout, uniform_window};
+use super::wire::FIXED_BINDINGS;
 use super::{Gpu, user_source};
-use crate::engine::{Batch, Space};
+use crate::engine::Batch;
 use crate::error::{Error, Result};
 use crate::problem::{Objective, Precision, Problem, Table};
 
@@ -138,7 +138,7 @@ impl Program {
     /// that way: they fit, and neighbouring threads read the same place. The bounds open the first.
     /// On lavapipe it saves a third of a Rastrigin generation, and half of a composition's.
     pub(super) fn uniform_data(&self, dim: usize, precision: Precision) -> Option<[usize; 2]> {
-        let window = uniform_window(&self.gpu) as usize / (4 * precision.bytes());
+        let window = self.gpu.uniform_window() as usize / (4 * precision.bytes());
         let room = window.checked_sub(7 * dim.div_ceil(4) + 1)? + 1;
         let data = self.constants.len() / 4 + 1;
         let parts = [data.min(room), data.saturating_sub(room)];
@@ -153,11 +153,6 @@ impl Program {
 
     pub fn has_violation(&self) -> bool {
         self.has_violation
-    }
-
-    /// The bytes that a batch takes on the device, or the limit that it exceeds.
-    pub fn memory(&self, batch: &Batch, space: &Space) -> Result<u64, String> {
-        Layout::new(self, batch, space).map(|layout| layout.bytes())
     }
 
     fn max_workgroup(&self) -> usize {
@@ -186,7 +181,7 @@ pub(super) fn check_table(
     dim: usize,
     precision: Precision,
 ) -> Result<()> {
-    let numbers = super::layout::binding_limit(gpu) as usize / precision.bytes();
+    let numbers = gpu.binding_limit() as usize / precision.bytes();
     let most = numbers.saturating_sub(8 * (dim + 8)) / table.columns();
     if table.rows() > most {
         let (columns, rows) = (table.columns(), table.rows());

@@ -1,43 +1,16 @@
-//! Bringing a step's report, cells and rows to the host in one mapped buffer.
+//! Bringing a step's report, scalars and rows to the host in one mapped buffer.
 
 use std::ops::Range;
 
 use super::Kernel;
-use super::buffers::{Buffers, create};
+use super::buffers::Buffers;
 use super::control::Control;
-use super::layout::Layout;
-use crate::algorithm::ranking::sketch::{self, Sketch};
+use super::layout::{GAP, Layout};
+use super::wire::{TALLY_WORDS, candidate_words, sketch_words};
+use crate::algorithm::ranking::sketch::Sketch;
 use crate::algorithm::strategy::Tally;
 use crate::engine::{Readback, Span, Step};
 use crate::error::{Error, Result};
-use crate::problem::Precision;
-
-/// The stamp and the loop-cap flag, as in `shaders/tally.wgsl`.
-pub(super) const REPORT_HEADER_WORDS: usize = 2;
-/// Six sums of two words each.
-pub(super) const TALLY_WORDS: usize = 12;
-
-/// Ranges closer than this many bytes are fetched in one copy.
-const GAP: u64 = 2048;
-
-/// The count, the candidates and the histogram, as in `shaders/ranking.wgsl`.
-pub(super) fn sketch_words(room: usize, histogram: bool, precision: Precision) -> usize {
-    1 + room * candidate_words(precision) + usize::from(histogram) * sketch::bins(precision)
-}
-
-/// The most that a generation reads back: its report, and each region's cells, sample and best rows.
-pub(super) fn most_bytes(layout: &Layout) -> u64 {
-    let (real, row) = (layout.precision.bytes(), layout.row_bytes() as usize);
-    let wanted = layout.batch.total(|region| {
-        let rows = region.individuals.min(layout.batch.sample) + 2;
-        real * region.cells(layout.constrained) + rows * row + 5 * GAP as usize
-    });
-    layout.report_bytes + wanted.min(layout.cell_bytes + layout.rows * layout.row_bytes())
-}
-
-fn candidate_words(precision: Precision) -> usize {
-    1 + precision.bytes() / 4
-}
 
 /// Ranges of a buffer in ascending order, each with its offset in the staging buffer.
 #[derive(Default)]
@@ -80,7 +53,7 @@ pub(super) struct Download {
     pub staging: wgpu::Buffer,
     /// The bytes of the staging buffer that the step fills.
     pub size: u64,
-    cells: Copies,
+    scalars: Copies,
     rows: Copies,
     words: Vec<u32>,
     /// The bytes downloaded so far.
@@ -89,7 +62,7 @@ pub(super) struct Download {
 
 fn staging(kernel: &Kernel, size: u64) -> wgpu::Buffer {
     let usage = wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST;
-    create(kernel.gpu.device(), "staging", size, usage)
+    kernel.gpu.buffer("staging", size, usage)
 }
 
 impl Download {
@@ -98,7 +71,7 @@ impl Download {
         // Enough for a generation: the report or the scores, and each run's best row.
         let rows = layout.batch.runs.min(1024) as u64 * layout.row_bytes();
         let tallies = (layout.batch.region_count() * TALLY_WORDS * 4) as u64;
-        let size = layout.report_bytes.max(layout.cell_bytes / 2 + tallies) + rows + 2 * GAP;
+        let size = layout.report_bytes.max(layout.scalar_bytes / 2 + tallies) + rows + 2 * GAP;
         Self {
             layout: layout.clone(),
             control: Control::default(),
@@ -107,7 +80,7 @@ impl Download {
                 size.min(kernel.gpu.device().limits().max_buffer_size),
             ),
             size: 0,
-            cells: Copies::default(),
+            scalars: Copies::default(),
             rows: Copies::default(),
             words: Vec::new(),
             total: 0,
@@ -127,8 +100,10 @@ impl Download {
         encoder: &mut wgpu::CommandEncoder,
     ) {
         let (layout, report) = (&self.layout, self.report_bytes());
-        let offset = self.cells.plan(
-            step.cell_reads.iter().map(|&span| layout.cell_range(span)),
+        let offset = self.scalars.plan(
+            step.scalar_reads
+                .iter()
+                .map(|&span| layout.scalar_range(span)),
             report,
         );
         self.size = self.rows.plan(
@@ -139,10 +114,10 @@ impl Download {
             self.staging = staging(kernel, self.size);
         }
         encoder.copy_buffer_to_buffer(&buffers.report, 0, &self.staging, 0, report);
-        for (range, offset) in &self.cells.0 {
+        for (range, offset) in &self.scalars.0 {
             let size = range.end - range.start;
             encoder.copy_buffer_to_buffer(
-                &buffers.cells,
+                &buffers.scalars,
                 range.start,
                 &self.staging,
                 *offset,
@@ -222,12 +197,12 @@ impl Readback for Download {
         }
     }
 
-    fn cells(&self, span: Span, cells: &mut Vec<f64>) {
-        cells.clear();
-        let words = &self.words[self.cells.find(self.layout.cell_range(span))];
+    fn scalars(&self, span: Span, scalars: &mut Vec<f64>) {
+        scalars.clear();
+        let words = &self.words[self.scalars.find(self.layout.scalar_range(span))];
         self.layout
             .precision
-            .decode(bytemuck::cast_slice(words), cells);
+            .decode(bytemuck::cast_slice(words), scalars);
     }
 
     fn rows(&self, span: Span) -> Vec<f64> {

@@ -1,15 +1,18 @@
-//! Metal and DX12 cannot run everywhere that these tests do, so their shaders are only translated.
+//! The shaders as naga reads them. Metal and DX12 cannot run everywhere that these tests do, so
+//! their shaders are only translated.
+
+use naga::{Scalar, TypeInner};
 
 use super::assembly::assemble;
 use super::layout::Layout;
-use super::{Gpu, Program};
-use crate::algorithm::Algorithm;
+use super::{Gpu, Program, wire};
+use crate::algorithm::{self, Algorithm};
 use crate::engine::{Batch, Region, Space};
 use crate::suite::{Classic, Data, Suite};
 use crate::{Bounds, Goal, Precision, Problem, Table};
 
-/// Translates the shader that has every variation and every switch on.
-fn translate(gpu: &Gpu, problem: &Problem, shard_rows: Option<u64>) {
+/// The shader that has every variation and every switch on.
+fn module(gpu: &Gpu, problem: &Problem, shard_rows: Option<u64>) -> naga::Module {
     let dim = problem.bounds.dim();
     let program = Program::new(gpu.clone(), problem, Precision::F32).unwrap();
     let methods = Algorithm::all()
@@ -21,7 +24,7 @@ fn translate(gpu: &Gpu, problem: &Problem, shard_rows: Option<u64>) {
         runs: 1,
         variations,
         redraws: true,
-        sample: 0,
+        ..Batch::default()
     };
     let bounds = Bounds::uniform(dim, 0.0..=1.0)
         .unwrap()
@@ -32,8 +35,70 @@ fn translate(gpu: &Gpu, problem: &Problem, shard_rows: Option<u64>) {
     layout.shard_rows = shard_rows.unwrap_or(layout.shard_rows);
 
     let source = assemble(&program, &layout, &space);
-    let module = naga::front::wgsl::parse_str(&source)
-        .unwrap_or_else(|error| panic!("{}", error.emit_to_string(&source)));
+    naga::front::wgsl::parse_str(&source)
+        .unwrap_or_else(|error| panic!("{}", error.emit_to_string(&source)))
+}
+
+/// Asserts that `T` has the fields of the WGSL struct `name`, with their offsets and types.
+fn assert_same_layout<T: bytemuck::Pod + std::fmt::Debug>(module: &naga::Module, name: &str) {
+    /// How `Debug` shows a value of this type at `offset`, if word n holds the bits n.
+    fn shown(module: &naga::Module, ty: &naga::Type, offset: u32) -> String {
+        let part = |ty, start| shown(module, &module.types[ty], offset + start);
+        match &ty.inner {
+            TypeInner::Scalar(Scalar::U32) => (offset / 4).to_string(),
+            TypeInner::Scalar(Scalar::F32) => format!("{:?}", f32::from_bits(offset / 4)),
+            &TypeInner::Array { base, stride, .. } => {
+                let starts = (0..ty.inner.size(module.to_ctx())).step_by(stride as usize);
+                format!(
+                    "[{}]",
+                    Vec::from_iter(starts.map(|start| part(base, start))).join(", ")
+                )
+            }
+            TypeInner::Struct { members, .. } => {
+                let fields = members.iter().map(|member| {
+                    format!(
+                        "{}: {}",
+                        member.name.as_ref().unwrap(),
+                        part(member.ty, member.offset)
+                    )
+                });
+                format!(
+                    "{} {{ {} }}",
+                    ty.name.as_ref().unwrap(),
+                    Vec::from_iter(fields).join(", ")
+                )
+            }
+            other => panic!("{other:?} is not shared with the host"),
+        }
+    }
+    let mut types = module.types.iter().map(|(_, ty)| ty);
+    let ty = types.find(|ty| ty.name.as_deref() == Some(name)).unwrap();
+    let words: Vec<_> = (0..ty.inner.size(module.to_ctx()) / 4).collect();
+    let ours = format!(
+        "{:?}",
+        bytemuck::from_bytes::<T>(bytemuck::cast_slice(&words))
+    );
+    assert_eq!(ours.trim_start_matches("Device"), shown(module, ty, 0));
+}
+
+#[test]
+fn the_host_and_the_shader_lay_out_their_structs_alike() {
+    let module = module(
+        &Gpu::best().unwrap(),
+        &Classic::Sphere.problem(2).unwrap(),
+        None,
+    );
+    assert_same_layout::<wire::Header>(&module, "Header");
+    assert_same_layout::<wire::DeviceTask>(&module, "Task");
+    assert_same_layout::<algorithm::CauchyParameters>(&module, "CauchyParameters");
+    assert_same_layout::<algorithm::JdeParameters>(&module, "JdeParameters");
+    assert_same_layout::<algorithm::SadeParameters>(&module, "SadeParameters");
+    assert_same_layout::<algorithm::SrtdeParameters>(&module, "SrtdeParameters");
+    assert_same_layout::<algorithm::SwarmParameters>(&module, "SwarmParameters");
+}
+
+fn translate(gpu: &Gpu, problem: &Problem, shard_rows: Option<u64>) {
+    let module = module(gpu, problem, shard_rows);
     let mut validator = naga::valid::Validator::new(
         naga::valid::ValidationFlags::all(),
         naga::valid::Capabilities::empty(),

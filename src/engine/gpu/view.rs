@@ -1,9 +1,10 @@
 //! The buffers that an app may read, draw or fill.
 
-use super::GpuEngine;
+use super::buffers::Buffers;
+use super::layout::Layout;
 use crate::engine::Span;
 use crate::problem::Precision;
-use crate::problem::score::cells_per_score;
+use crate::problem::score::scalars_per_score;
 
 /// Points and their values in the optimizer's own buffers.
 ///
@@ -34,6 +35,24 @@ pub struct PointBuffers {
 }
 
 impl PointBuffers {
+    pub(super) fn new(
+        layout: &Layout,
+        count: usize,
+        rows: &wgpu::Buffer,
+        values: &wgpu::Buffer,
+    ) -> Self {
+        Self {
+            count: count as u32,
+            precision: layout.precision,
+            positions: rows.clone(),
+            first_position: 0,
+            position_stride: layout.stride() as u32,
+            values: values.clone(),
+            first_value: 0,
+            value_stride: scalars_per_score(layout.constrained) as u32,
+        }
+    }
+
     /// The positions, as `set_vertex_buffer` takes them.
     pub fn position_slice(&self) -> wgpu::BufferSlice<'_> {
         self.positions
@@ -52,47 +71,18 @@ impl PointBuffers {
     }
 }
 
-impl GpuEngine {
+impl Buffers {
     /// The scored rows of a span: one entry for each shard that they lie in.
-    pub fn view(&self, span: Span) -> Vec<PointBuffers> {
-        let layout = &self.kernel.layout;
+    pub fn view(&self, layout: &Layout, span: Span) -> Vec<PointBuffers> {
         let mut first_value = layout.start(span.place).1 as u32;
         let stretches = layout.stretches(layout.row_range(span)).map(|stretch| {
-            let mut view = self.points(
-                stretch.rows as usize,
-                &self.buffers.shards[stretch.shard],
-                &self.buffers.cells,
-            );
+            let rows = &self.shards[stretch.shard];
+            let mut view = PointBuffers::new(layout, stretch.rows as usize, rows, &self.scalars);
             view.first_position = stretch.first_row as u32 * view.position_stride;
             view.first_value = first_value;
             first_value += view.count * view.value_stride;
             view
         });
         stretches.collect()
-    }
-
-    /// The first `count` trials of ask and tell.
-    pub fn trials(&self, count: usize) -> Option<PointBuffers> {
-        let [positions, values] = self.buffers.exchange.as_ref()?;
-        Some(self.points(count, positions, values))
-    }
-
-    fn points(
-        &self,
-        count: usize,
-        positions: &wgpu::Buffer,
-        values: &wgpu::Buffer,
-    ) -> PointBuffers {
-        let layout = &self.kernel.layout;
-        PointBuffers {
-            count: count as u32,
-            precision: layout.precision,
-            positions: positions.clone(),
-            first_position: 0,
-            position_stride: layout.stride() as u32,
-            values: values.clone(),
-            first_value: 0,
-            value_stride: cells_per_score(layout.constrained) as u32,
-        }
     }
 }

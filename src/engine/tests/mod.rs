@@ -8,7 +8,7 @@ use super::*;
 use crate::algorithm::ranking::Ranking;
 use crate::algorithm::strategy::{Context, Fraction, Plan, Standing};
 use crate::algorithm::stream::Stream;
-use crate::algorithm::{Algorithm, Mend};
+use crate::algorithm::{Algorithm, RepairRule};
 use crate::problem::score::Scores;
 use crate::problem::{Bounds, Goal, Precision, Problem};
 
@@ -51,18 +51,14 @@ fn trials(
         }],
         runs: repeats,
         variations: vec![variation],
-        redraws: false,
-        sample: 0,
+        ..Batch::default()
     };
     let space = Space::new(&bounds, None, Precision::F32, false, Goal::Minimize).unwrap();
-    let target = Target::new(&problem, device, Some(Precision::F32)).unwrap();
-    let mut engine = target.engines(&batch, &space, 1).unwrap().remove(0);
+    let builder = EngineBuilder::new(&problem, device, Some(Precision::F32)).unwrap();
+    let mut engine = builder.engines(&batch, &space, 1).unwrap().remove(0);
 
-    let cells: Vec<_> = (1..=size).map(|rank| rank as f64).collect();
-    let scores = Scores {
-        cells: &cells,
-        constrained: false,
-    };
+    let scalars: Vec<_> = (1..=size).map(|rank| rank as f64).collect();
+    let scores = Scores::all(&scalars, false);
     let life = Stream::new(1);
     let context = Context {
         size,
@@ -74,7 +70,7 @@ fn trials(
     let mut state = method.start(size);
     let ranking = Ranking::exact(scores, state.strategy().need(&context));
     let mut step = Step {
-        table: ranking.order.clone(),
+        lookup: ranking.order.clone(),
         ..Step::default()
     };
     let mut plan = state.strategy_mut().plan(
@@ -83,9 +79,9 @@ fn trials(
             ranking: &ranking,
             scores,
         },
-        &mut step.table,
+        &mut step.lookup,
     );
-    (plan.table, plan.elite) = (ranking.order.len() as u32, ranking.need.elite as u32);
+    (plan.lookup, plan.elite) = (ranking.order.len() as u32, ranking.need.elite as u32);
     (plan.fresh, plan.extra_rows) = (1, size as u32);
     adjust(&mut plan);
     for region in 0..repeats {
@@ -96,13 +92,14 @@ fn trials(
             variation: Some(variation),
             given: 0,
             trials: size,
-            repair: Mend::Midpoint,
+            repair: RepairRule::Midpoint,
             stream,
             plan,
             cutoff: None,
         };
         step.row_writes.push((old.span(0, size), rows.concat()));
-        step.cell_writes.push((old.span(0, size), cells.clone()));
+        step.scalar_writes
+            .push((old.span(0, size), scalars.clone()));
         step.row_reads.push(task.destination().span(0, size));
         step.push(task);
     }
@@ -121,17 +118,17 @@ fn trials(
 /// Asserts that counts fit a law, by a chi-squared test that chance fails once in a million.
 fn assert_fits(counts: &[usize], law: &[f64]) {
     let total = counts.iter().sum::<usize>() as f64;
-    let (mut statistic, mut cells) = (0.0, 0.0f64);
+    let (mut statistic, mut scalars) = (0.0, 0.0f64);
     for (&count, &chance) in counts.iter().zip(law) {
         if chance == 0.0 {
             assert_eq!(count, 0, "{counts:?}");
         } else {
             statistic += (count as f64 - total * chance).powi(2) / (total * chance);
-            cells += 1.0;
+            scalars += 1.0;
         }
     }
     // Wilson and Hilferty's approximation of the quantile.
-    let spread = 2.0 / (9.0 * (cells - 1.0));
-    let limit = (cells - 1.0) * (1.0 - spread + 4.753 * spread.sqrt()).powi(3);
+    let spread = 2.0 / (9.0 * (scalars - 1.0));
+    let limit = (scalars - 1.0) * (1.0 - spread + 4.753 * spread.sqrt()).powi(3);
     assert!(statistic < limit, "{statistic} against {limit}: {counts:?}");
 }

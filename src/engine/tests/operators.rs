@@ -64,7 +64,7 @@ fn the_scale_factor_is_cauchy_redrawn_at_zero_and_cut_at_one() {
 }
 
 #[test]
-fn the_two_partners_are_uniform_and_differ_from_each_other_and_the_target() {
+fn the_two_partners_are_uniform_and_differ_from_each_other_and_the_parent() {
     let uniform: Vec<_> = (0..SIZE * SIZE)
         .map(|pair| {
             let (plus, minus) = (pair / SIZE, pair % SIZE);
@@ -107,7 +107,7 @@ fn the_two_partners_are_uniform_and_differ_from_each_other_and_the_target() {
 }
 
 #[test]
-fn rand_1_takes_three_distinct_partners_other_than_the_target() {
+fn rand_1_takes_three_distinct_partners_other_than_the_parent() {
     for device in &engines() {
         let mut bases = [0; SIZE];
         for (individual, donor) in
@@ -238,7 +238,7 @@ fn crossed_genes_follow_a_clipped_normal_rate_and_one_is_forced() {
             }
         }
         assert_eq!(by_count[0], 0);
-        // The rare counts are pooled, as the test needs a few expected in each cell.
+        // The rare counts are pooled, as the test needs a few expected in each scalar.
         let (mut counts, mut chances) = (vec![0], vec![0.0]);
         for (count, chance) in by_count.into_iter().zip(law) {
             match chance < 1e-3 {

@@ -4,33 +4,27 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use serde::Serialize;
-use serde::de::DeserializeOwned;
-
+use super::migration;
+use super::stored::Header;
 use crate::atomic_file;
 use crate::error::{Error, Result};
 
 const MAGIC: &[u8; 8] = b"ADEPBXCK";
-const VERSION: u32 = 1;
+const VERSION: u32 = migration::STEPS.len() as u32 + 1;
 
 /// The magic, the version, and the lengths of the header and the payload.
 const PREAMBLE_BYTES: usize = 8 + 4 + 8 + 8;
 
-pub(super) fn encode(header: &impl Serialize) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    ciborium::into_writer(header, &mut bytes).map_err(io::Error::other)?;
-    Ok(bytes)
-}
-
 /// Writes the file, with the `length` bytes that `payload` passes to its sink.
 pub(super) fn write(
     path: &Path,
-    header: io::Result<Vec<u8>>,
+    header: &Header,
     length: usize,
     payload: impl FnOnce(&mut dyn FnMut(&[u8]) -> io::Result<()>) -> io::Result<()>,
 ) -> Result<()> {
     let written = atomic_file::write(path, |file| {
-        let header = header?;
+        let mut encoded = Vec::new();
+        ciborium::into_writer(header, &mut encoded).map_err(io::Error::other)?;
         let mut checksum = crc32fast::Hasher::new();
         let mut sink = |bytes: &[u8]| {
             checksum.update(bytes);
@@ -38,9 +32,9 @@ pub(super) fn write(
         };
         sink(MAGIC)?;
         sink(&VERSION.to_le_bytes())?;
-        sink(&(header.len() as u64).to_le_bytes())?;
+        sink(&(encoded.len() as u64).to_le_bytes())?;
         sink(&(length as u64).to_le_bytes())?;
-        sink(&header)?;
+        sink(&encoded)?;
         payload(&mut sink)?;
         file.write_all(&checksum.finalize().to_le_bytes())
     });
@@ -54,7 +48,7 @@ pub(super) fn write(
 }
 
 /// The header and the payload of a whole, unaltered file.
-pub(super) fn read<T: DeserializeOwned>(path: &Path) -> Result<(T, Vec<u8>)> {
+pub(super) fn read(path: &Path) -> Result<(Header, Vec<u8>)> {
     let refuse = |reason: String| Error::file(path, reason);
     let unreadable = |error: io::Error| refuse(format!("cannot be read: {error}"));
     let mut file = File::open(path).map_err(unreadable)?;
@@ -77,9 +71,9 @@ pub(super) fn read<T: DeserializeOwned>(path: &Path) -> Result<(T, Vec<u8>)> {
             .fold(0, |high, &byte| high << 8 | u64::from(byte))
     };
     let (version, header_bytes, payload_bytes) = (number(8..12), number(12..20), number(20..28));
-    if version != u64::from(VERSION) {
+    if !(1..=u64::from(VERSION)).contains(&version) {
         return Err(refuse(format!(
-            "has format version {version}, and this release reads version {VERSION}"
+            "has format version {version}, and this release reads versions 1 to {VERSION}"
         )));
     }
     let expected = header_bytes
@@ -101,12 +95,22 @@ pub(super) fn read<T: DeserializeOwned>(path: &Path) -> Result<(T, Vec<u8>)> {
         return Err(refuse("is altered: its checksum does not match".into()));
     }
     let end = PREAMBLE_BYTES + header_bytes as usize;
-    let header = ciborium::from_reader(&bytes[PREAMBLE_BYTES..end]);
-    let header = header.map_err(|error| {
+    let header = decode(&bytes[PREAMBLE_BYTES..end], version as usize).map_err(|error| {
         refuse(format!(
             "has a header that this release cannot read: {error}"
         ))
     })?;
     bytes.drain(..end);
     Ok((header, bytes))
+}
+
+fn decode(bytes: &[u8], version: usize) -> Result<Header, Box<dyn std::error::Error>> {
+    let steps = &migration::STEPS[version - 1..];
+    if steps.is_empty() {
+        return Ok(ciborium::from_reader(bytes)?);
+    }
+    let mut header = ciborium::from_reader(bytes)?;
+    let migrated = steps.iter().try_for_each(|step| step(&mut header));
+    migrated.ok_or("a field is missing")?;
+    Ok(header.deserialized()?)
 }

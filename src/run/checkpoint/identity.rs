@@ -1,21 +1,20 @@
 //! Telling whether a checkpoint belongs to the problem and the settings at hand.
 
 use ciborium::Value;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use crate::problem::{Objective, Problem, Variable, fingerprint};
 
 /// What can be known of a problem. A closure or a bind group is known only by the problem's name.
-#[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Identity {
+pub(crate) struct Identity {
     /// Absent for WGSL with no bind group, whose file may move.
-    name: Option<String>,
-    variables: Vec<Variable>,
-    source_checksum: Option<u32>,
-    table_checksum: Option<u32>,
-    has_violation_closure: bool,
-    noisy: bool,
-    fingerprint: Option<f64>,
+    pub name: Option<String>,
+    pub variables: Vec<Variable>,
+    pub source_checksum: Option<u32>,
+    pub table_checksum: Option<u32>,
+    pub has_violation_closure: bool,
+    pub noisy: bool,
+    pub fingerprint: Option<f64>,
 }
 
 impl Identity {

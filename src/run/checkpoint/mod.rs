@@ -2,12 +2,12 @@
 
 mod format;
 mod identity;
+mod migration;
+pub(super) mod stored;
 mod transfer;
 
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
-
-use serde::{Deserialize, Serialize};
 
 use super::cohort::Cohort;
 use super::meter::Totals;
@@ -16,21 +16,13 @@ use super::settings::Settings;
 use super::state::Run;
 use crate::error::{Error, Result};
 use crate::problem::Problem;
+use crate::stored::Stored;
 use identity::{Identity, difference};
 
 const DEFAULT_INTERVAL: Duration = Duration::from_secs(10);
 
 /// By default, saving takes at most one part in so many of the time.
 const SAVE_SHARE: u32 = 20;
-
-/// Everything but the populations' rows and cells.
-#[derive(Serialize, Deserialize)]
-pub(super) struct Header<Runs> {
-    problem: Identity,
-    settings: Settings,
-    pub totals: Totals,
-    pub runs: Runs,
-}
 
 /// What the user asked for.
 #[derive(Clone, Debug, Default)]
@@ -43,15 +35,9 @@ pub(super) struct Policy {
 /// A checkpoint that has passed its checks.
 pub(super) struct Saved {
     path: PathBuf,
-    pub header: Header<Vec<Run>>,
-    payload: Vec<u8>,
-}
-
-/// What a checkpoint holds besides the cohorts.
-pub(super) struct Contents<'a, 'f> {
-    pub problem: &'a Problem<'f>,
-    pub rules: &'a Rules,
     pub totals: Totals,
+    pub runs: Vec<Run>,
+    payload: Vec<u8>,
 }
 
 pub(super) struct Saver {
@@ -63,8 +49,8 @@ pub(super) struct Saver {
 }
 
 impl Policy {
-    /// Loads the checkpoint if one is to be resumed. A seed or a precision that `settings` leave
-    /// open is taken from it.
+    /// Loads the checkpoint if one is to be resumed. It gives `auto`'s arms, and any seed or
+    /// precision that `settings` leave open.
     pub fn open(
         self,
         problem: &Problem,
@@ -96,11 +82,14 @@ impl Policy {
 
 impl Saved {
     fn load(path: PathBuf, problem: &Problem, settings: &mut Settings) -> Result<Self> {
-        let (header, payload): (Header<Vec<Run>>, _) = format::read(&path)?;
-        settings.seed = settings.seed.or(header.settings.seed);
-        settings.precision = settings.precision.or(header.settings.precision);
-        let mismatch = header.problem.mismatch(&Identity::of(problem));
-        if let Some(mismatch) = mismatch.or_else(|| difference(&header.settings, settings)) {
+        let (header, payload) = format::read(&path)?;
+        let saved: Settings = header.settings.load();
+        settings.seed = settings.seed.or(saved.seed);
+        settings.precision = settings.precision.or(saved.precision);
+        settings.arms = header.arms.load();
+        let mismatch = header.problem.load().mismatch(&Identity::of(problem));
+        let [saved, now] = [&saved, settings].map(stored::Settings::store);
+        if let Some(mismatch) = mismatch.or_else(|| difference(&saved, &now)) {
             return Err(Error::file(
                 &path,
                 format!("was saved for a different run: {mismatch}"),
@@ -108,12 +97,13 @@ impl Saved {
         }
         Ok(Self {
             path,
-            header,
+            totals: header.totals.load(),
+            runs: header.runs.load(),
             payload,
         })
     }
 
-    /// Puts the rows and cells back into the cohorts, which already have the runs.
+    /// Puts the rows and scalars back into the cohorts, which already have the runs.
     pub fn restore(&self, rules: &Rules, cohorts: &mut [Cohort]) -> Result<()> {
         let runs = || cohorts.iter().flat_map(|cohort| &cohort.runs);
         let whole = runs().count() == rules.settings.runs
@@ -152,23 +142,27 @@ impl Saver {
         self.armed = true;
     }
 
-    pub fn save(&mut self, contents: &Contents, cohorts: &mut [Cohort]) -> Result<()> {
+    pub fn save(
+        &mut self,
+        problem: &Problem,
+        rules: &Rules,
+        totals: Totals,
+        cohorts: &mut [Cohort],
+    ) -> Result<()> {
         let Some(path) = &self.policy.path else {
             return Ok(());
         };
         let started = Instant::now();
-        let header = format::encode(&Header {
-            problem: Identity::of(contents.problem),
-            settings: contents.rules.settings.clone(),
-            totals: contents.totals,
-            runs: cohorts
-                .iter()
-                .flat_map(|cohort| &cohort.runs)
-                .collect::<Vec<_>>(),
-        });
-        let length = transfer::payload_bytes(contents.rules);
-        format::write(path, header, length, |sink| {
-            transfer::download(contents.rules, cohorts, sink)
+        let runs = cohorts.iter().flat_map(|cohort| &cohort.runs);
+        let header = stored::Header {
+            problem: Stored::store(&Identity::of(problem)),
+            settings: Stored::store(&rules.settings),
+            arms: Stored::store(&rules.lineup.arms),
+            totals: Stored::store(&totals),
+            runs: runs.map(Stored::store).collect(),
+        };
+        format::write(path, &header, transfer::payload_bytes(rules), |sink| {
+            transfer::download(rules, cohorts, sink)
         })?;
         self.last = Some((Instant::now(), started.elapsed()));
         self.armed = !cohorts.iter().all(Cohort::is_finished);

@@ -1,4 +1,4 @@
-//! The payload: each population's rows and then its cells, little-endian, in the run's precision.
+//! The payload: each population's rows and then its scalars, little-endian, in the run's precision.
 
 use std::io;
 
@@ -13,22 +13,22 @@ const BLOCK_NUMBERS: usize = 1 << 20;
 #[derive(Clone, Copy)]
 enum Block {
     Rows(Span),
-    Cells(Span),
+    Scalars(Span),
 }
 
 impl Block {
     fn numbers(self, dim: usize) -> usize {
         match self {
             Self::Rows(span) => span.len * dim,
-            Self::Cells(span) => span.len,
+            Self::Scalars(span) => span.len,
         }
     }
 }
 
 pub(super) fn payload_bytes(rules: &Rules) -> usize {
-    let regions = rules.batch.regions[..rules.islands.len()].iter();
+    let regions = rules.batch.regions[..rules.lineup.islands.len()].iter();
     let numbers = regions.map(|region| {
-        region.shape.rows * rules.space.dim() + region.cells(rules.space.constrained)
+        region.shape.rows * rules.space.dim() + region.scalars(rules.space.constrained)
     });
     numbers.sum::<usize>() * rules.settings.runs * rules.space.precision.bytes()
 }
@@ -45,8 +45,8 @@ fn blocks(rules: &Rules, cohort: &Cohort) -> Vec<Vec<Block>> {
                 .map(move |start| island.place().span(start, most.min(total - start)))
         };
         let rows = cut(region.shape.rows, BLOCK_NUMBERS / dim).map(Block::Rows);
-        for block in
-            rows.chain(cut(region.cells(rules.space.constrained), BLOCK_NUMBERS).map(Block::Cells))
+        for block in rows
+            .chain(cut(region.scalars(rules.space.constrained), BLOCK_NUMBERS).map(Block::Scalars))
         {
             match groups.last_mut().filter(|_| block.numbers(dim) <= room) {
                 Some(group) => group.push(block),
@@ -72,7 +72,7 @@ pub(super) fn download(
             for &block in &group {
                 match block {
                     Block::Rows(span) => step.row_reads.push(span),
-                    Block::Cells(span) => step.cell_reads.push(span),
+                    Block::Scalars(span) => step.scalar_reads.push(span),
                 }
             }
             let readback = cohort.engine.run(&step).map_err(io::Error::other)?;
@@ -80,7 +80,7 @@ pub(super) fn download(
             for block in group {
                 match block {
                     Block::Rows(span) => values = readback.rows(span),
-                    Block::Cells(span) => readback.cells(span, &mut values),
+                    Block::Scalars(span) => readback.scalars(span, &mut values),
                 }
                 sink(&rules.space.precision.encode(values.iter().copied()))?;
             }
@@ -102,12 +102,12 @@ pub(super) fn upload(rules: &Rules, cohorts: &mut [Cohort], mut payload: &[u8]) 
                 precision.decode(bytes, &mut values);
                 match block {
                     Block::Rows(span) => step.row_writes.push((span, values)),
-                    Block::Cells(span) => {
+                    Block::Scalars(span) => {
                         let run = &mut cohort.runs[span.place.region / regions];
                         run.islands[span.place.region % regions]
-                            .cells
+                            .scalars
                             .extend(&values);
-                        step.cell_writes.push((span, values));
+                        step.scalar_writes.push((span, values));
                     }
                 }
             }

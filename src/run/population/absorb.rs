@@ -1,6 +1,6 @@
 //! Adapting and ranking a population from a step's results.
 
-use super::{Awaited, Population};
+use super::{Awaited, Population, Stage};
 use crate::algorithm::ranking::Ranking;
 use crate::algorithm::ranking::sketch::Sketch;
 use crate::algorithm::strategy::Feedback;
@@ -10,7 +10,7 @@ use crate::run::rules::Rules;
 use crate::run::stop::Spent;
 
 impl Population {
-    /// The evaluations of the step that has just landed.
+    /// The evaluations of the step that has just arrived.
     pub fn evaluated(&self, readback: &dyn Readback) -> u64 {
         self.awaited
             .task
@@ -21,7 +21,7 @@ impl Population {
     pub fn absorb(&mut self, rules: &Rules, readback: &dyn Readback, spent: Spent) {
         let Awaited {
             task,
-            cells,
+            scalars,
             notes,
             sample,
         } = std::mem::take(&mut self.awaited);
@@ -30,11 +30,11 @@ impl Population {
             self.spread = farthest(rules, &best, &others);
             self.magnitude = farthest(rules, &best, &vec![0.0; best.len()]).min(1.0);
         }
-        if let Some(span) = cells {
-            readback.cells(span, &mut self.cells);
+        if let Some(span) = scalars {
+            readback.scalars(span, &mut self.scalars);
         }
         if let Some(span) = notes {
-            readback.cells(span, &mut self.notes);
+            readback.scalars(span, &mut self.notes);
         }
         if let Some((number, task)) = task {
             self.advance(rules, &task, readback, number, spent);
@@ -42,7 +42,7 @@ impl Population {
         let sketch = task
             .filter(|(_, task)| task.cutoff.is_some())
             .map(|(number, _)| readback.sketch(number));
-        if cells.is_some() || sketch.is_some() {
+        if scalars.is_some() || sketch.is_some() {
             self.rank(rules, sketch, spent);
         }
     }
@@ -55,22 +55,22 @@ impl Population {
         number: usize,
         spent: Spent,
     ) {
-        self.evaluations += readback.tally(number).evaluated;
+        self.life.evaluations += readback.tally(number).evaluated;
         self.half = task.destination().half;
         self.size = task.plan.size as usize;
         self.scored = task.plan.first_slot as usize + self.size;
-        if self.unseeded.take().is_some() {
-            self.origin = spent;
+        if !self.is_seeded() {
+            (self.stage, self.life.origin) = (Stage::Evolving, spent);
             return;
         }
         let context = self.context(rules, spent);
         let feedback = Feedback {
             tally: readback.tally(number),
-            scores: Scores::first(self.scored, &self.cells, rules.space.constrained),
+            scores: Scores::first(self.scored, &self.scalars, rules.space.constrained),
             notes: &self.notes,
         };
         self.state.strategy_mut().adapt(&context, &feedback);
-        self.generation += 1;
+        self.life.generation += 1;
     }
 
     fn rank(&mut self, rules: &Rules, sketch: Option<Sketch>, spent: Spent) {
@@ -78,19 +78,22 @@ impl Population {
         let (need, precision) = (self.state.strategy().need(&context), rules.space.precision);
         self.ranking = match (self.ranking.take(), sketch) {
             (Some(last), Some(mut sketch)) => {
-                self.crowd = sketch.count;
+                self.last_candidates = sketch.count;
                 last.follow(&mut sketch, need, self.size, precision)
             }
             _ if rules.sketching => Some(Ranking::for_sketching(
                 self.scores(rules),
                 need,
                 precision,
-                self.crowd,
+                self.last_candidates,
             )),
             _ => Some(Ranking::exact(self.scores(rules), need)),
         };
-        if let Some((_, best)) = self.best().filter(|(_, best)| best.beats(self.record)) {
-            (self.record, self.record_at) = (best, self.generation);
+        if let Some(best) = self
+            .best()
+            .filter(|best| best.score.beats(self.life.record))
+        {
+            (self.life.record, self.life.record_at) = (best.score, self.life.generation);
         }
     }
 }

@@ -3,8 +3,6 @@
 mod absorb;
 mod plan;
 
-use serde::{Deserialize, Serialize};
-
 use super::rules::Rules;
 use super::stop::Spent;
 use crate::algorithm::ranking::Ranking;
@@ -14,68 +12,89 @@ use crate::algorithm::{MIN_POPULATION, State};
 use crate::engine::{Place, Span, Task};
 use crate::problem::score::{Score, Scores};
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Population {
+#[derive(Clone, Debug)]
+pub(crate) struct Population {
     /// Its number within the run.
     pub island: usize,
     /// Set when the run is given to an engine.
-    #[serde(skip)]
     pub region: usize,
     pub half: usize,
-    /// How many times it has been started before.
-    pub life: u64,
-    stream: Stream,
-    /// Until it is seeded, the individuals that already have a position.
-    pub unseeded: Option<usize>,
-    first_size: usize,
+    pub stage: Stage,
+    pub life: Life,
     pub size: usize,
     /// The rows that have a score.
-    scored: usize,
-    pub generation: u64,
-    /// What the run had spent when it was seeded.
-    pub origin: Spent,
+    pub scored: usize,
     pub state: State,
     /// `None` when the scores must be read first.
     pub ranking: Option<Ranking>,
     /// The count of the last sketch.
-    crowd: usize,
+    pub last_candidates: usize,
     /// The greatest distance from the best individual, as a share of a variable's range, when it
     /// was last sampled.
     pub spread: f64,
     /// The best individual's greatest distance from zero then, in the same measure, up to 1.
-    magnitude: f64,
-    /// The best score of this life, and the generation that reached it.
-    pub record: Score,
-    record_at: u64,
-    /// The evaluations of this life, local searches included, and its own budget if it has one.
-    pub evaluations: u64,
-    pub budget: Option<u64>,
-    pub stage: Stage,
+    pub magnitude: f64,
     /// The scores as last read. A checkpoint has them with the positions.
-    #[serde(skip)]
-    pub cells: Vec<f64>,
+    pub scalars: Vec<f64>,
     /// The notes that the last generation reported.
-    #[serde(skip)]
-    notes: Vec<f64>,
-    #[serde(skip)]
-    awaited: Awaited,
+    pub notes: Vec<f64>,
+    pub awaited: Awaited,
 }
 
-/// Only the islands of a portfolio ever stop evolving.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(super) enum Stage {
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Stage {
+    /// So many of its individuals already have a position.
+    Unseeded(usize),
     Evolving,
-    /// Its best point is being refined, and it is yet to be booked.
+    /// The scheduler has ended its life, and its best point is being refined.
     Ended,
     Resting,
 }
 
+/// The time from one seeding of a population to the next.
+#[derive(Clone, Debug)]
+pub(crate) struct Life {
+    /// How many came before.
+    pub number: u64,
+    pub stream: Stream,
+    pub first_size: usize,
+    /// What the run had spent when it began.
+    pub origin: Spent,
+    pub generation: u64,
+    /// Its evaluations, local searches included, and its own budget if it has one.
+    pub evaluations: u64,
+    pub budget: Option<u64>,
+    /// Its best score, and the generation that reached it.
+    pub record: Score,
+    pub record_at: u64,
+}
+
+/// An individual of one of a run's populations.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Individual {
+    pub island: usize,
+    pub index: usize,
+    pub score: Score,
+}
+
+impl Individual {
+    pub fn row(self, islands: &[Population]) -> Span {
+        islands[self.island].place().span(self.index, 1)
+    }
+}
+
+/// A point on the host.
+#[derive(Clone, Debug)]
+pub(crate) struct Point {
+    pub position: Vec<f64>,
+    pub score: Score,
+}
+
 /// What the step in flight will bring.
 #[derive(Clone, Debug, Default)]
-struct Awaited {
+pub(crate) struct Awaited {
     task: Option<(usize, Task)>,
-    cells: Option<Span>,
+    scalars: Option<Span>,
     notes: Option<Span>,
     sample: Option<[Span; 2]>,
 }
@@ -87,25 +106,26 @@ impl Population {
             island,
             region: 0,
             half: 0,
-            life,
-            stream: run.child(island as u64).child(life),
-            unseeded: Some(0),
-            first_size: size,
+            stage: Stage::Unseeded(0),
+            life: Life {
+                number: life,
+                stream: run.child(island as u64).child(life),
+                first_size: size,
+                origin: Spent::default(),
+                generation: 0,
+                evaluations: 0,
+                budget: None,
+                record: Score::WORST,
+                record_at: 0,
+            },
             size,
             scored: size,
-            generation: 0,
-            origin: Spent::default(),
-            state: rules.islands[island].method.start(size),
+            state: rules.lineup.islands[island].method.start(size),
             ranking: None,
-            crowd: 0,
+            last_candidates: 0,
             spread: f64::INFINITY,
             magnitude: 1.0,
-            record: Score::WORST,
-            record_at: 0,
-            evaluations: 0,
-            budget: None,
-            stage: Stage::Evolving,
-            cells: Vec::new(),
+            scalars: Vec::new(),
             notes: Vec::new(),
             awaited: Awaited::default(),
         }
@@ -116,8 +136,8 @@ impl Population {
         Self {
             region: self.region,
             half: self.half,
-            unseeded: Some(kept.min(size)),
-            ..Self::new(rules, run, self.island, self.life + 1, size)
+            stage: Stage::Unseeded(kept.min(size)),
+            ..Self::new(rules, run, self.island, self.life.number + 1, size)
         }
     }
 
@@ -129,8 +149,8 @@ impl Population {
             .as_ref()
             .map_or(&[0][..], |ranking| &ranking.order);
         (self.island, self.half / 2) == (number, 0)
-            && (MIN_POPULATION..=self.first_size).contains(&self.size)
-            && self.first_size <= region.individuals
+            && (MIN_POPULATION..=self.life.first_size).contains(&self.size)
+            && self.life.first_size <= region.individuals
             && self.scored <= region.shape.scored
             && order
                 .iter()
@@ -145,43 +165,66 @@ impl Population {
         }
     }
 
-    /// The index and the score of the best individual.
-    pub fn best(&self) -> Option<(usize, Score)> {
-        self.ranking
-            .as_ref()
-            .map(|ranking| (ranking.order[0] as usize, ranking.best))
+    pub fn is_awake(&self) -> bool {
+        matches!(self.stage, Stage::Unseeded(_) | Stage::Evolving)
+    }
+
+    /// The individuals that have a position.
+    pub fn placed(&self) -> usize {
+        match self.stage {
+            Stage::Unseeded(placed) => placed,
+            _ => self.size,
+        }
+    }
+
+    pub fn is_seeded(&self) -> bool {
+        !matches!(self.stage, Stage::Unseeded(_))
+    }
+
+    fn individual(&self, index: u32, score: Score) -> Individual {
+        let (island, index) = (self.island, index as usize);
+        Individual {
+            island,
+            index,
+            score,
+        }
+    }
+
+    pub fn best(&self) -> Option<Individual> {
+        let ranking = self.ranking.as_ref()?;
+        Some(self.individual(ranking.order[0], ranking.best))
     }
 
     /// Whether it has collapsed, or gone so long without a better point that it is unlikely to
     /// find one. Neither depends on the objective's offset or scale.
     pub fn has_stalled(&self, rules: &Rules) -> bool {
         let epsilon = rules.space.precision.epsilon();
-        let unimproved = self.generation - self.record_at;
+        let unimproved = self.life.generation - self.life.record_at;
         // Around a minimum, values stop differing while positions still do by about √ε of their size.
         let flat = self.spread <= 10.0 * epsilon.sqrt() * self.magnitude && unimproved >= 20;
-        flat || (self.budget.is_none() && unimproved >= 100 + 10 * rules.space.dim() as u64)
+        flat || (self.life.budget.is_none() && unimproved >= 100 + 10 * rules.space.dim() as u64)
     }
 
     fn context(&self, rules: &Rules, spent: Spent) -> Context {
-        let of_run = rules.limits.progress(self.origin, spent);
-        let progress = self.budget.map_or(of_run, |budget| {
-            of_run.max(Fraction::new(self.evaluations, budget))
+        let of_run = rules.limits.progress(self.life.origin, spent);
+        let progress = self.life.budget.map_or(of_run, |budget| {
+            of_run.max(Fraction::new(self.life.evaluations, budget))
         });
         Context {
             size: self.size,
-            first_size: self.first_size,
-            generation: self.generation,
+            first_size: self.life.first_size,
+            generation: self.life.generation,
             progress,
-            life: self.stream,
+            life: self.life.stream,
         }
     }
 
     fn scores<'a>(&'a self, rules: &Rules) -> Scores<'a> {
-        Scores::first(self.scored, &self.cells, rules.space.constrained)
+        Scores::first(self.scored, &self.scalars, rules.space.constrained)
     }
 
-    /// The individuals that the algorithm wants refined now, with their scores and budgets.
-    pub fn refinements(&self, rules: &Rules, spent: Spent) -> Vec<(usize, Score, u64)> {
+    /// The individuals that the algorithm wants refined now, with their budgets.
+    pub fn refinements(&self, rules: &Rules, spent: Spent) -> Vec<(Individual, u64)> {
         let Some(ranking) = &self.ranking else {
             return Vec::new();
         };
@@ -194,7 +237,10 @@ impl Population {
             .strategy()
             .refinements(&self.context(rules, spent), &standing);
         let scored = |(index, budget): (u32, u64)| {
-            (index as usize, standing.scores.get(index as usize), budget)
+            (
+                self.individual(index, standing.scores.get(index as usize)),
+                budget,
+            )
         };
         chosen.into_iter().map(scored).collect()
     }

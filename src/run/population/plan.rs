@@ -1,10 +1,10 @@
 //! A population's part of a step.
 
-use super::{Awaited, Population};
+use super::{Awaited, Point, Population};
 use crate::algorithm::strategy::Standing;
 use crate::algorithm::stream::Purpose;
 use crate::engine::{Place, Step, Task};
-use crate::problem::score::{Score, Scores, cells_per_score};
+use crate::problem::score::{Score, Scores, scalars_per_score};
 use crate::run::Initialization;
 use crate::run::rules::Rules;
 use crate::run::start::latin_hypercube;
@@ -18,9 +18,9 @@ impl Population {
 
     /// Plans the first generation, with at most `allowance` evaluations, and returns their number.
     pub fn seed(&mut self, rules: &Rules, allowance: usize, step: &mut Step) -> usize {
-        let stream = self.stream.branch(Purpose::Seeding);
-        let first = self.unseeded.unwrap_or(0);
-        let takes_start = (self.island, self.life) == (0, 0);
+        let stream = self.life.stream.branch(Purpose::Seeding);
+        let first = self.placed();
+        let takes_start = (self.island, self.life.number) == (0, 0);
         let mut points = if takes_start {
             rules.start.clone()
         } else {
@@ -52,18 +52,18 @@ impl Population {
         let Some(ranking) = &self.ranking else {
             return 0;
         };
-        let order = step.table.len() as u32;
-        step.table.extend_from_slice(&ranking.order);
-        let table = step.table.len() as u32;
-        let scores = Scores::first(self.scored, &self.cells, rules.space.constrained);
+        let order = step.lookup.len() as u32;
+        step.lookup.extend_from_slice(&ranking.order);
+        let lookup = step.lookup.len() as u32;
+        let scores = Scores::first(self.scored, &self.scalars, rules.space.constrained);
         let standing = Standing { ranking, scores };
         let mut plan = self
             .state
             .strategy_mut()
-            .plan(&context, &standing, &mut step.table);
-        (plan.order, plan.table) = (order, table);
-        plan.fresh = (self.generation == 0).into();
-        plan.extra_rows = self.first_size as u32;
+            .plan(&context, &standing, &mut step.lookup);
+        (plan.order, plan.lookup) = (order, lookup);
+        plan.fresh = (self.life.generation == 0).into();
+        plan.extra_rows = self.life.first_size as u32;
         match ranking.threshold {
             None => plan.elite = ranking.need.elite.min(ranking.order.len()) as u32,
             Some(threshold) => {
@@ -74,11 +74,11 @@ impl Population {
         }
         let task = Task {
             old: self.place(),
-            variation: Some(rules.islands[self.island].traits.variation),
+            variation: Some(rules.lineup.islands[self.island].traits.variation),
             given: 0,
             trials: (plan.size as usize).min(allowance),
-            repair: rules.islands[self.island].repair,
-            stream: self.stream.child(self.generation),
+            repair: rules.lineup.islands[self.island].repair,
+            stream: self.life.stream.child(self.life.generation),
             plan,
             cutoff: ranking.cutoff,
         };
@@ -89,7 +89,7 @@ impl Population {
         self.awaited.task = Some((step.push(task), task));
         if task.cutoff.is_none() {
             let scored = (task.plan.first_slot + task.plan.size) as usize;
-            self.read_cells(rules, task.destination(), scored, step);
+            self.read_scalars(rules, task.destination(), scored, step);
         }
         // Only those of the individuals alive, who may fill little of their region.
         let region = rules.batch.region(self.region);
@@ -99,26 +99,26 @@ impl Population {
                 .destination()
                 .span(region.first_note(rules.space.constrained), count);
             self.awaited.notes = Some(notes);
-            step.cell_reads.push(notes);
+            step.scalar_reads.push(notes);
         }
         task.trials
     }
 
-    fn read_cells(&mut self, rules: &Rules, place: Place, scored: usize, step: &mut Step) {
-        let cells = place.span(0, scored * cells_per_score(rules.space.constrained));
-        self.awaited.cells = Some(cells);
-        step.cell_reads.push(cells);
+    fn read_scalars(&mut self, rules: &Rules, place: Place, scored: usize, step: &mut Step) {
+        let scalars = place.span(0, scored * scalars_per_score(rules.space.constrained));
+        self.awaited.scalars = Some(scalars);
+        step.scalar_reads.push(scalars);
     }
 
     /// Asks for the scores, when no sketch settled the ranking or the host changed them.
     pub fn read_scores(&mut self, rules: &Rules, step: &mut Step) {
-        self.read_cells(rules, self.place(), self.scored, step);
+        self.read_scalars(rules, self.place(), self.scored, step);
     }
 
     /// Asks for the rows from which collapse is judged.
     pub fn sample(&mut self, rules: &Rules, step: &mut Step) {
         let count = self.size.min(rules.batch.sample);
-        let best = self.best().map_or(0, |(index, _)| index);
+        let best = self.best().map_or(0, |best| best.index);
         let spans = [
             self.place().span(best, 1),
             self.place().span(self.size - count, count),
@@ -127,12 +127,19 @@ impl Population {
         self.awaited.sample = Some(spans);
     }
 
+    /// Puts a point from the host in place of the individual at `index`.
+    pub fn replace(&mut self, rules: &Rules, index: usize, point: Point, step: &mut Step) {
+        let row = self.place().span(index, 1);
+        step.row_writes.push((row, point.position));
+        self.rescore(rules, index, point.score, step);
+    }
+
     /// Gives the individual at `index` a new score, to go with a position written or moved there.
     pub fn rescore(&mut self, rules: &Rules, index: usize, score: Score, step: &mut Step) {
-        let width = cells_per_score(rules.space.constrained);
-        let cells = [score.value, score.violation][..width].to_vec();
-        step.cell_writes
-            .push((self.place().span(index * width, width), cells));
+        let width = scalars_per_score(rules.space.constrained);
+        let scalars = [score.value, score.violation][..width].to_vec();
+        step.scalar_writes
+            .push((self.place().span(index * width, width), scalars));
         self.ranking = None;
     }
 }

@@ -1,15 +1,19 @@
-//! What happens between the islands of a run: migration, restarts and `auto`'s portfolio.
+//! Islands: migration between them, and restarts of those that stall.
 
 use rand::RngExt;
 
-use super::Run;
-use crate::algorithm::auto::Life;
+use super::Pause;
 use crate::algorithm::stream::Purpose;
 use crate::engine::Step;
 use crate::run::Migration;
-use crate::run::population::Stage;
-use crate::run::refiner::Individual;
-use crate::run::rules::Rules;
+use crate::run::population::{Point, Population};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Islands {
+    pub migrated_at: u64,
+    /// A point from another rank, to take in before the next generation.
+    pub immigrant: Option<Point>,
+}
 
 /// Uniform on `0..count` without `taken`.
 fn other_than(generator: &mut impl RngExt, count: usize, taken: usize) -> usize {
@@ -17,142 +21,68 @@ fn other_than(generator: &mut impl RngExt, count: usize, taken: usize) -> usize 
     index + usize::from(index >= taken)
 }
 
-impl Run {
+impl Islands {
+    pub(super) fn rearrange(&mut self, run: &mut Pause, step: &mut Step) -> bool {
+        let mixed = self.migrate(run, step) || self.immigrate(run, step);
+        // Islands that kept restarting would never all be collapsed at once.
+        if !mixed && run.rules.settings.collapse.is_none() {
+            restart_stalled(run);
+        }
+        !mixed
+    }
+
     /// Copies each island's best over a random individual of another, if that is due. The rows
     /// never leave the engine. Returns whether it did.
-    pub(super) fn migrate(&mut self, rules: &Rules, step: &mut Step) -> bool {
-        let (generation, count) = (self.spent.generations, self.islands.len());
-        let due = |&(_, interval): &(Migration, u64)| generation - self.migrated_at >= interval;
-        let Some((migration, _)) = rules.settings.migration.filter(due).filter(|_| count > 1)
-        else {
+    fn migrate(&mut self, run: &mut Pause, step: &mut Step) -> bool {
+        let (generation, count) = (run.spent.generations, run.islands.len());
+        let due = |&(_, interval): &_| count > 1 && generation - self.migrated_at >= interval;
+        let Some((migration, _)) = run.rules.settings.migration.filter(due) else {
             return false;
         };
         self.migrated_at = generation;
-        let mut generator = self
-            .stream
-            .branch(Purpose::Migrating)
-            .child(generation)
-            .generator();
-        let bests: Vec<_> = self
-            .islands
-            .iter()
-            .map(|island| Some((island.place(), island.best()?)))
-            .collect();
-        for (number, island) in self.islands.iter_mut().enumerate() {
+        let stream = run.stream.branch(Purpose::Migrating).child(generation);
+        let mut generator = stream.generator();
+        let best = |island: &Population| island.best().map(|best| (best, best.row(run.islands)));
+        let bests: Vec<_> = run.islands.iter().map(best).collect();
+        for (number, island) in run.islands.iter_mut().enumerate() {
             let source = match migration {
                 Migration::Ring => (number + count - 1) % count,
                 Migration::Random => other_than(&mut generator, count, number),
             };
-            if let (Some((place, (index, score))), Some((_, (own_best, _)))) =
-                (bests[source], bests[number])
-            {
-                let replaced = other_than(&mut generator, island.size, own_best);
-                step.moves
-                    .push((place.span(index, 1), island.place().span(replaced, 1)));
-                island.rescore(rules, replaced, score, step);
+            if let (Some((migrant, row)), Some((own, _))) = (bests[source], bests[number]) {
+                let replaced = other_than(&mut generator, island.size, own.index);
+                step.moves.push((row, island.place().span(replaced, 1)));
+                island.rescore(run.rules, replaced, migrant.score, step);
             }
         }
         true
     }
 
     /// Puts a point from another rank in the first island. Returns whether there was one.
-    pub(super) fn immigrate(&mut self, rules: &Rules, step: &mut Step) -> bool {
-        let island = &mut self.islands[0];
-        let Some((found, (own_best, _))) = self.immigrant.take().zip(island.best()) else {
+    fn immigrate(&mut self, run: &mut Pause, step: &mut Step) -> bool {
+        let island = &mut run.islands[0];
+        let Some((point, own)) = self.immigrant.take().zip(island.best()) else {
             return false;
         };
-        let stream = self
+        let stream = run
             .stream
             .branch(Purpose::Rank)
-            .child(self.spent.generations);
-        let replaced = other_than(&mut stream.generator(), island.size, own_best);
-        step.row_writes
-            .push((island.place().span(replaced, 1), found.position));
-        island.rescore(rules, replaced, found.score, step);
+            .child(run.spent.generations);
+        let replaced = other_than(&mut stream.generator(), island.size, own.index);
+        island.replace(run.rules, replaced, point, step);
         true
     }
+}
 
-    /// Starts each island that has stalled on a new life, once its best point is safe on the host.
-    pub(super) fn restart_stalled(&mut self, rules: &Rules) {
-        let mut remaining = rules.limits.remaining(self.spent);
-        for island in &mut self.islands {
-            let size = rules.islands[island.island].size;
-            let safe = self
-                .champion
-                .as_ref()
-                .zip(island.best())
-                .is_some_and(|(found, (_, best))| !best.beats(found.score));
-            if island.has_stalled(rules) && safe && remaining >= 2 * size as u64 {
-                *island = island.reborn(rules, self.stream, size, 0);
-                remaining -= size as u64;
-            }
-        }
-    }
-
-    /// Ends the portfolio's lives that are over, and queues their best points for a local search,
-    /// which also brings them to the host. Returns whether there were any.
-    pub(super) fn end_lives(&mut self, rules: &Rules) -> bool {
-        let Some(portfolio) = &self.portfolio else {
-            return false;
-        };
-        for island in self
-            .islands
-            .iter_mut()
-            .filter(|island| island.stage == Stage::Evolving)
-        {
-            let over = island
-                .budget
-                .is_some_and(|budget| island.evaluations >= budget)
-                || island.has_stalled(rules);
-            if let Some((index, score)) = island.best().filter(|_| over) {
-                island.stage = Stage::Ended;
-                let budget = portfolio.search_budget(island.evaluations);
-                self.refiner.enqueue(
-                    Individual {
-                        island: island.island,
-                        index,
-                        score,
-                    },
-                    budget,
-                );
-            }
-        }
-        !self.refiner.is_idle()
-    }
-
-    /// Books the lives that have ended and starts those that are paid for. At least one island
-    /// is awake afterwards.
-    pub(super) fn start_lives(&mut self, rules: &Rules) {
-        let Some(portfolio) = &mut self.portfolio else {
-            return;
-        };
-        for island in self
-            .islands
-            .iter_mut()
-            .filter(|island| island.stage == Stage::Ended)
-        {
-            portfolio.settle(island.island, island.evaluations, island.record);
-            island.stage = Stage::Resting;
-        }
-        let idle = self.islands.iter().all(|island| {
-            island.stage == Stage::Resting && !portfolio.can_afford_a_life(island.island)
-        });
-        let leading = idle.then(|| portfolio.next_round(rules.limits.remaining(self.spent)));
-        for island in self
-            .islands
-            .iter_mut()
-            .filter(|island| island.stage == Stage::Resting)
-        {
-            if portfolio.can_afford_a_life(island.island) || leading == Some(island.island) {
-                let Life { size, evaluations } = portfolio.life(island.island);
-                *island = island.reborn(
-                    rules,
-                    self.stream,
-                    size.min(rules.islands[island.island].size),
-                    0,
-                );
-                island.budget = Some(evaluations);
-            }
+/// Starts each island that has stalled on a new life, once its best point is safe on the host.
+fn restart_stalled(run: &mut Pause) {
+    let mut remaining = run.rules.limits.remaining(run.spent);
+    for (island, rules) in run.islands.iter_mut().zip(&run.rules.lineup.islands) {
+        let bests = island.best().zip(run.best_known);
+        let safe = bests.is_some_and(|(own, known)| !own.score.beats(known.score));
+        if island.has_stalled(run.rules) && safe && remaining >= 2 * rules.size as u64 {
+            *island = island.reborn(run.rules, run.stream, rules.size, 0);
+            remaining -= rules.size as u64;
         }
     }
 }

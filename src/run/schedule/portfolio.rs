@@ -1,38 +1,13 @@
-//! `auto`: which algorithms run, and how the budget moves between them.
+//! `auto`'s arithmetic: which algorithms run, and how the budget moves between them.
 //!
 //! The budget is spent in rounds of growing size. In a round each *arm* has an allowance, which it
 //! spends on one or more *lives*: a fresh population with a schedule that fits the life. The first
 //! round's shares are fixed, and later ones favour the arms that have found the best points.
 //!
-//! A checkpoint's layout follows from [`roster`], and a campaign knows a cell by its settings. So a
-//! change of rule needs a field in [`Auto`] whose default, for stored files, keeps the old one.
+//! A checkpoint holds its run's arms, so the constants here can be tuned without touching a file.
 
-use std::sync::Arc;
-
-use serde::{Deserialize, Serialize};
-
-use super::strategy::Method;
-use super::{Adepbx, Algorithm, Jade, LShade, LSrtde, MIN_POPULATION};
+use crate::algorithm::{Adepbx, Algorithm, Jade, LShade, LSrtde, MIN_POPULATION};
 use crate::problem::score::Score;
-
-/// A portfolio of the other algorithms, chosen from the dimension and the budget. It sets its own
-/// islands and populations, and polishes what they find. It has no settings.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Auto {}
-
-impl From<Auto> for Algorithm {
-    fn from(settings: Auto) -> Self {
-        Self::Auto(settings)
-    }
-}
-
-impl Algorithm {
-    pub(crate) fn is_auto(&self) -> bool {
-        matches!(self, Self::Auto(_))
-    }
-}
 
 /// Budgets below are in evaluations for each variable, of which this is the customary one.
 const USUAL_BUDGET: f64 = 10_000.0;
@@ -44,8 +19,8 @@ const FIRST_ROUND_SHARE: f64 = 0.25;
 const GROWTH: f64 = 2.0;
 
 /// The shares of a later round, from the best arm down: if it is the last round, and if not.
-const LAST_SHARES: [f64; ARMS] = [1.0, 0.0, 0.0, 0.0];
-const MIDDLE_SHARES: [f64; ARMS] = [0.4, 0.2, 0.2, 0.2];
+const LAST_SHARES: [f64; 4] = [1.0, 0.0, 0.0, 0.0];
+const MIDDLE_SHARES: [f64; 4] = [0.4, 0.2, 0.2, 0.2];
 
 /// The local search at the end of a life takes at most so many gradients, and a fifth of the life.
 const SEARCH_GRADIENTS: u64 = 100;
@@ -53,7 +28,7 @@ const SEARCH_GRADIENTS: u64 = 100;
 /// A life of fewer evaluations for each variable is not worth starting, nor is one on what
 /// is left of an allowance if that is a smaller share of the round, or of the usual budget.
 const SHORTEST_LIFE: u64 = 50;
-const CRUMB_SHARE: f64 = 0.05;
+const REMNANT_SHARE: f64 = 0.05;
 
 /// Where no budget of evaluations is given, populations are sized as if for this one.
 const OPEN_BUDGET: f64 = 1e6;
@@ -65,51 +40,46 @@ const SIZE_POWERS: [f64; 2] = [0.5, 2.0 / 3.0];
 const FEWEST_INDIVIDUALS: f64 = 40.0;
 const FEWEST_GENERATIONS: f64 = 20.0;
 
-const ARMS: usize = 4;
-
-struct Arm {
-    method: fn() -> Arc<dyn Method>,
-    first_share: f64,
-    /// A population for a life of the usual budget, in `dim` dimensions.
-    population: fn(f64) -> f64,
+/// One algorithm's place in the portfolio.
+#[derive(Clone, Debug)]
+pub(crate) struct Arm {
+    pub algorithm: Algorithm,
+    /// The largest population that it will have.
+    pub capacity: usize,
+    pub first_share: f64,
+    /// Its population for a life of the usual budget.
+    pub usual_size: f64,
     /// The longest life. An arm without one makes its population grow with its life instead.
-    longest_life: Option<f64>,
+    pub longest_life: Option<f64>,
 }
 
-const ROSTER: [Arm; ARMS] = [
-    Arm {
-        method: || Arc::new(LSrtde::default()),
-        first_share: 0.35,
-        population: |dim| 20.0 * dim,
-        longest_life: None,
-    },
-    Arm {
-        method: || Arc::new(LShade::default()),
-        first_share: 0.35,
-        population: |dim| 18.0 * dim,
-        longest_life: None,
-    },
-    Arm {
-        method: || Arc::new(Adepbx::default()),
-        first_share: 0.15,
-        population: |_| 100.0,
-        longest_life: Some(USUAL_BUDGET),
-    },
-    Arm {
-        // Changes about one variable at a time, which is what separable problems reward.
-        method: || {
-            let coordinatewise = Jade::default().crossover_rate(0.0).learning_rate(0.01);
-            Arc::new(coordinatewise.archive(false).elite_share(0.3))
-        },
-        first_share: 0.15,
-        population: |_| 20.0,
-        longest_life: Some(2000.0),
-    },
-];
+pub(super) fn arms(dim: usize, evaluations: Option<u64>) -> Vec<Arm> {
+    let budget = evaluations.map_or(OPEN_BUDGET * dim as f64, |total| total as f64);
+    let arm = |algorithm, first_share, usual_size, longest_life| {
+        let mut arm = Arm {
+            algorithm,
+            capacity: 0,
+            first_share,
+            usual_size,
+            longest_life,
+        };
+        arm.capacity = arm.size(dim, budget);
+        arm
+    };
+    // Changes about one variable at a time, which is what separable problems reward.
+    let coordinatewise = Jade::default().crossover_rate(0.0).learning_rate(0.01);
+    let coordinatewise = coordinatewise.archive(false).elite_share(0.3);
+    vec![
+        arm(LSrtde::default().into(), 0.35, 20.0 * dim as f64, None),
+        arm(LShade::default().into(), 0.35, 18.0 * dim as f64, None),
+        arm(Adepbx::default().into(), 0.15, 100.0, Some(USUAL_BUDGET)),
+        arm(coordinatewise.into(), 0.15, 20.0, Some(2000.0)),
+    ]
+}
 
 impl Arm {
     fn size(&self, dim: usize, budget: f64) -> usize {
-        let usual = (self.population)(dim as f64);
+        let usual = self.usual_size;
         let length = budget / dim as f64 / USUAL_BUDGET;
         let power = SIZE_POWERS[usize::from(length >= 1.0)];
         let size = match self.longest_life {
@@ -124,40 +94,22 @@ impl Arm {
 /// No population holds more numbers than this, so the portfolio fits any device.
 const MAX_NUMBERS: f64 = 2e6;
 
-/// Each arm's algorithm, and the largest population that it will have.
-pub(crate) fn roster(
-    dim: usize,
-    evaluations: Option<u64>,
-) -> impl Iterator<Item = (Arc<dyn Method>, usize)> {
-    let budget = evaluations.map_or(OPEN_BUDGET * dim as f64, |total| total as f64);
-    ROSTER
-        .iter()
-        .map(move |arm| ((arm.method)(), arm.size(dim, budget)))
-}
-
-/// A population's size, and the evaluations that it is to make.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Life {
-    pub size: usize,
-    pub evaluations: u64,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct Portfolio {
-    dim: usize,
-    round_size: f64,
-    accounts: Vec<Account>,
+    pub dim: usize,
+    pub round_size: f64,
+    pub accounts: Vec<Account>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-struct Account {
-    allowance: u64,
-    best: Score,
+#[derive(Clone, Debug)]
+pub(crate) struct Account {
+    pub allowance: u64,
+    pub best: Score,
 }
 
 impl Portfolio {
     /// `remaining` is `u64::MAX` where no budget of evaluations is given.
-    pub fn new(dim: usize, remaining: u64) -> Self {
+    pub fn new(arms: &[Arm], dim: usize, remaining: u64) -> Self {
         let round_size = (FIRST_ROUND_SHARE * remaining as f64).min(USUAL_BUDGET * dim as f64);
         let account = |arm: &Arm| Account {
             allowance: (arm.first_share * round_size) as u64,
@@ -166,28 +118,25 @@ impl Portfolio {
         Self {
             dim,
             round_size,
-            accounts: ROSTER.iter().map(account).collect(),
+            accounts: arms.iter().map(account).collect(),
         }
     }
 
-    /// The life that an arm's allowance would pay for.
-    pub fn life(&self, arm: usize) -> Life {
+    /// The size and the evaluations of the life that an arm's allowance would pay for.
+    pub fn life(&self, arms: &[Arm], arm: usize) -> (usize, u64) {
         let allowance = self.accounts[arm].allowance as f64;
-        let lives = ROSTER[arm].longest_life.map_or(1.0, |longest| {
+        let lives = arms[arm].longest_life.map_or(1.0, |longest| {
             (allowance / longest / self.dim as f64).round()
         });
         let whole = (allowance / lives.max(1.0)) as u64;
         let evaluations = whole - self.search_budget(whole) / 2;
-        Life {
-            size: ROSTER[arm].size(self.dim, evaluations as f64),
-            evaluations,
-        }
+        (arms[arm].size(self.dim, evaluations as f64), evaluations)
     }
 
     pub fn can_afford_a_life(&self, arm: usize) -> bool {
         let allowance = self.accounts[arm].allowance;
-        let crumb = CRUMB_SHARE * self.round_size.min(USUAL_BUDGET * self.dim as f64);
-        allowance >= (SHORTEST_LIFE * self.dim as u64).max(crumb as u64)
+        let remnant = REMNANT_SHARE * self.round_size.min(USUAL_BUDGET * self.dim as f64);
+        allowance >= (SHORTEST_LIFE * self.dim as u64).max(remnant as u64)
     }
 
     /// The evaluations for refining the best point of a life that made `evaluations`.

@@ -1,163 +1,147 @@
-//! Takes a run's local searches through the engine, one after another.
+//! Takes a run's searches on the host through the engine, one after another.
 
 use std::collections::VecDeque;
 
-use serde::{Deserialize, Serialize};
-
-use super::rules::Rules;
-use crate::algorithm::quasi_newton::Search;
+use crate::algorithm::host_search::{HostMethod, HostSearch};
 use crate::algorithm::stream::Stream;
 use crate::engine::{Place, Readback, Span, Step, Task};
-use crate::problem::score::{Score, Scores, cells_per_score};
+use crate::problem::score::{Score, Scores, scalars_per_score};
+use crate::run::population::{Individual, Point, Population};
+use crate::run::rules::Rules;
 
-/// An individual of one of a run's populations.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(super) struct Individual {
-    pub island: usize,
-    pub index: usize,
-    pub score: Score,
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Searches {
+    pub queue: VecDeque<Request>,
+    pub active: Option<Active>,
+    /// The row of the next search's start, or the scores of the active one's points.
+    pub awaited: Option<Span>,
 }
 
-/// A point on the host.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Found {
-    pub position: Vec<f64>,
-    pub score: Score,
+/// A search that is yet to start.
+#[derive(Clone, Debug)]
+pub(crate) struct Request {
+    pub method: HostMethod,
+    pub start: Individual,
+    pub budget: u64,
 }
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Refiner {
-    /// The individuals still to refine, with their budgets.
-    queue: VecDeque<(Individual, u64)>,
-    /// The search under way, and the individual that its result replaces.
-    active: Option<(Search, Option<Individual>)>,
-    #[serde(skip)]
-    awaited: Option<Awaited>,
+#[derive(Clone, Debug)]
+pub(crate) struct Active {
+    pub search: HostSearch,
+    /// The individual that its result replaces, if that is better.
+    pub origin: Option<Individual>,
 }
 
-#[derive(Clone, Copy, Debug)]
-enum Awaited {
-    Position(Span),
-    Scores(Span),
-}
-
-/// Where and how many points a search may evaluate in this step.
-pub(super) struct Bench {
-    pub place: Place,
-    pub stream: Stream,
-    pub allowance: usize,
-}
-
-/// What [`Refiner::plan`] did.
-pub(super) enum Turn {
+/// What [`Searches::plan`] did.
+pub(crate) enum Turn {
     Idle,
     Busy,
-    /// A search ended.
-    Ended(Found, Option<Individual>),
+    /// A search ended, with this point and origin.
+    Ended(Point, Option<Individual>),
 }
 
-impl Refiner {
+impl Request {
+    pub fn new(method: HostMethod, start: Individual, budget: u64) -> Self {
+        Self {
+            method,
+            start,
+            budget,
+        }
+    }
+}
+
+impl Searches {
     pub fn is_idle(&self) -> bool {
         self.queue.is_empty() && self.active.is_none()
     }
 
     pub fn is_consistent(&self, dim: usize) -> bool {
-        self.active
-            .as_ref()
-            .is_none_or(|(search, _)| search.is_consistent(dim))
+        let mut active = self.active.iter();
+        active.all(|active| active.search.searcher().is_consistent(dim))
     }
 
-    pub fn enqueue(&mut self, individual: Individual, budget: u64) {
-        self.queue.push_back((individual, budget));
-    }
-
-    /// Refines a point that replaces no individual.
-    pub fn polish(&mut self, start: Found, budget: u64) {
-        self.active = Some((Search::new(start.position, start.score, budget), None));
+    pub fn start(
+        &mut self,
+        method: HostMethod,
+        from: Point,
+        budget: u64,
+        origin: Option<Individual>,
+    ) {
+        let search = method.start(from.position, from.score, budget);
+        self.active = Some(Active { search, origin });
     }
 
     /// The island whose individual is being refined.
     pub fn island(&self) -> Option<usize> {
-        Some(self.active.as_ref()?.1?.island)
+        Some(self.active.as_ref()?.origin?.island)
     }
 
     pub fn best(&self) -> Option<Score> {
-        self.active.as_ref().map(|(search, _)| search.best().1)
+        Some(self.active.as_ref()?.search.searcher().best().1)
     }
 
-    /// Adds the next piece of work to the step. `locate` finds an individual's row.
+    /// Adds the next piece of work, of at most `allowance` evaluations, to the step.
     pub fn plan(
         &mut self,
         rules: &Rules,
-        bench: &Bench,
-        locate: impl Fn(Individual) -> Span,
+        islands: &[Population],
+        allowance: usize,
+        stream: Stream,
         step: &mut Step,
     ) -> Turn {
         self.awaited = None;
-        if bench.allowance == 0 {
+        if allowance == 0 {
             self.queue.clear();
         }
-        let Some((mut search, origin)) = self.active.take() else {
-            let Some(&(individual, _)) = self.queue.front() else {
-                return Turn::Idle;
-            };
-            step.row_reads.push(locate(individual));
-            self.awaited = Some(Awaited::Position(locate(individual)));
-            return Turn::Busy;
+        let Some(Active { search, origin }) = &mut self.active else {
+            self.awaited = self.queue.front().map(|next| next.start.row(islands));
+            step.row_reads.extend(self.awaited);
+            return self.awaited.map_or(Turn::Idle, |_| Turn::Busy);
         };
-        let (space, mut points) = (&rules.space, Vec::new());
-        let count = match bench
-            .allowance
-            .min(rules.batch.region(bench.place.region).individuals)
-        {
+        // The region after the run's islands is kept for this.
+        let region = islands[0].region + islands.len();
+        let (space, search, mut points) = (&rules.space, search.searcher_mut(), Vec::new());
+        let count = match allowance.min(rules.batch.region(region).individuals) {
             0 => 0,
             limit => search.ask(&space.variables, space.precision, limit, &mut points),
         };
         if count == 0 {
-            let (position, score) = search.best();
-            return Turn::Ended(
-                Found {
-                    position: position.to_vec(),
-                    score,
-                },
-                origin,
-            );
+            let (position, score) = (search.best().0.to_vec(), search.best().1);
+            let ended = Turn::Ended(Point { position, score }, *origin);
+            self.active = None;
+            return ended;
         }
-        let cells = bench
-            .place
-            .span(0, count * cells_per_score(space.constrained));
-        step.row_writes.push((bench.place.span(0, count), points));
-        step.push(Task::seeding(bench.place, count, count, bench.stream));
-        step.cell_reads.push(cells);
-        self.awaited = Some(Awaited::Scores(cells));
-        self.active = Some((search, origin));
+        let place = Place { region, half: 0 };
+        self.awaited = Some(place.span(0, count * scalars_per_score(space.constrained)));
+        step.row_writes.push((place.span(0, count), points));
+        step.push(Task::seeding(place, count, count, stream));
+        step.scalar_reads.extend(self.awaited);
         Turn::Busy
     }
 
     /// Takes in the results of a step, and returns the evaluations that it made.
     pub fn absorb(&mut self, rules: &Rules, readback: &dyn Readback) -> u64 {
-        match (self.awaited.take(), &mut self.active) {
-            (Some(Awaited::Position(span)), active) => {
-                *active = self.queue.pop_front().map(|(individual, budget)| {
-                    (
-                        Search::new(readback.rows(span), individual.score, budget),
-                        Some(individual),
-                    )
-                });
-                0
-            }
-            (Some(Awaited::Scores(span)), Some((search, _))) => {
-                let mut cells = Vec::new();
-                readback.cells(span, &mut cells);
-                let scores = Scores {
-                    cells: &cells,
-                    constrained: rules.space.constrained,
-                };
-                let scores: Vec<_> = (0..scores.len()).map(|index| scores.get(index)).collect();
-                search.tell(&rules.space.variables, rules.space.precision, &scores);
-                scores.len() as u64
-            }
-            _ => 0,
+        let (Some(span), space) = (self.awaited.take(), &rules.space) else {
+            return 0;
+        };
+        if let Some(Active { search, .. }) = &mut self.active {
+            let mut scalars = Vec::new();
+            readback.scalars(span, &mut scalars);
+            let scores: Vec<_> = Scores::all(&scalars, space.constrained).iter().collect();
+            search
+                .searcher_mut()
+                .tell(&space.variables, space.precision, &scores);
+            return scores.len() as u64;
         }
+        if let Some(Request {
+            method,
+            start,
+            budget,
+        }) = self.queue.pop_front()
+        {
+            let (position, score) = (readback.rows(span), start.score);
+            self.start(method, Point { position, score }, budget, Some(start));
+        }
+        0
     }
 }

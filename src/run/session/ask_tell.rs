@@ -1,20 +1,9 @@
 //! Leaving the evaluation to the caller. Such a session has one cohort.
 
 use super::Session;
-use crate::engine::HostExchange;
-use crate::engine::gpu::{PointBuffers, Receipt};
+use crate::engine::NO_SLICES;
+use crate::engine::gpu::PointBuffers;
 use crate::error::{Error, Result};
-use crate::run::cohort::{Cohort, Phase};
-
-fn host<'c>(cohort: &'c mut Cohort) -> Result<(&'c mut dyn HostExchange, &'c crate::engine::Step)> {
-    let reason =
-        "ask and tell with slices needs the cpu device; on a GPU use record_ask and record_tell";
-    let host = cohort
-        .engine
-        .as_host()
-        .ok_or_else(|| Error::unsupported(reason))?;
-    Ok((host, &cohort.step))
-}
 
 impl Session<'_> {
     /// The points to evaluate next, one after another, or `None` once every run has ended. Asking
@@ -34,24 +23,18 @@ impl Session<'_> {
     /// ```
     pub fn ask(&mut self) -> Result<Option<&[f64]>> {
         self.check_ask_tell()?;
-        host(&mut self.cohorts[0])?;
-        while self.cohorts[0].phase != Phase::Asked {
+        self.check_slices()?;
+        while !self.cohorts[0].is_asked() {
             if !self.plan(0)? {
                 self.report()?;
                 return Ok(None);
             }
-            let empty = self.work(0, |cohort, _, _| {
-                let (host, step) = host(cohort)?;
-                host.ask(step)?;
-                let empty = host.points().is_empty();
-                cohort.phase = Phase::Asked;
-                Ok(empty)
-            })?;
-            if empty {
+            self.work(0, |cohort, _, _| cohort.ask())?;
+            if self.cohorts[0].engine.points().is_empty() {
                 self.select(&[], &[])?;
             }
         }
-        Ok(Some(host(&mut self.cohorts[0])?.0.points()))
+        Ok(Some(self.cohorts[0].engine.points()))
     }
 
     /// Gives the values of the points last asked for, in their order. NaN marks a failure.
@@ -68,12 +51,7 @@ impl Session<'_> {
     }
 
     fn select(&mut self, values: &[f64], violations: &[f64]) -> Result<()> {
-        self.work(0, |cohort, _, _| {
-            let (host, step) = host(cohort)?;
-            host.tell(step, values, violations)?;
-            cohort.phase = Phase::InFlight;
-            Ok(())
-        })?;
+        self.work(0, |cohort, _, _| cohort.tell(values, violations))?;
         self.wait()
     }
 
@@ -90,46 +68,30 @@ impl Session<'_> {
         encoder: &mut wgpu::CommandEncoder,
     ) -> Result<Option<PointBuffers>> {
         self.check_ask_tell()?;
-        // Asking again records the same trials again, in case the last encoder was dropped.
-        if self.cohorts[0].phase == Phase::Asked && self.cohorts[0].engine.as_gpu().is_some() {
-            self.cohorts[0].phase = Phase::Planned;
-        }
+        self.check_commands()?;
+        self.cohorts[0].forget_asking();
         self.record_next(encoder)?;
-        let cohort = &self.cohorts[0];
-        let engine = cohort
-            .engine
-            .as_gpu()
-            .filter(|_| cohort.phase == Phase::Asked);
-        let trials = engine.and_then(|engine| engine.trials(cohort.step.trials()));
-        self.asked_in = trials.is_some().then(|| Receipt::new(encoder));
-        Ok(trials)
+        Ok(self.cohorts[0].asked_buffers())
     }
 
     /// The buffers of [`record_ask`](Self::record_ask), to bind before the first generation. The
     /// count is the most that will ever be asked. `None` unless this is ask and tell on a GPU.
     pub fn trial_buffers(&self) -> Option<PointBuffers> {
         let most = self.rules.batch.total(|region| region.individuals);
-        self.cohorts[0].engine.as_gpu()?.trials(most as usize)
+        self.cohorts[0].engine.trial_buffers(most as usize)
     }
 
     /// Records the selection by the values that the caller's passes have written.
     pub fn record_tell(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<()> {
         self.check_asked()?;
-        if self.asked_in.take().is_some_and(Receipt::was_dropped) {
-            self.cohorts[0].phase = Phase::Planned;
-            let reason = "the encoder given to record_ask was dropped: ask again";
-            return Err(Error::call(reason));
+        self.work(0, |cohort, _, _| cohort.record_tell(encoder))
+    }
+
+    fn check_slices(&self) -> Result<()> {
+        match self.is_on_gpu() {
+            true => Err(Error::unsupported(NO_SLICES)),
+            false => Ok(()),
         }
-        self.work(0, |cohort, _, _| {
-            let reason = "the native engine records no commands: use tell";
-            let engine = cohort
-                .engine
-                .as_gpu_mut()
-                .ok_or_else(|| Error::unsupported(reason))?;
-            engine.record_rest(&cohort.step, encoder)?;
-            cohort.phase = Phase::InFlight;
-            Ok(())
-        })
     }
 
     fn check_ask_tell(&self) -> Result<()> {
@@ -144,15 +106,16 @@ impl Session<'_> {
     }
 
     fn check_asked(&self) -> Result<()> {
-        match self.cohorts[0].phase {
-            Phase::Asked => Ok(()),
-            _ => Err(Error::call("no points are waiting for values: ask first")),
+        match self.cohorts[0].is_asked() {
+            true => Ok(()),
+            false => Err(Error::call("no points are waiting for values: ask first")),
         }
     }
 
-    fn check_told(&mut self, values: &[f64], violations: Option<&[f64]>) -> Result<()> {
+    fn check_told(&self, values: &[f64], violations: Option<&[f64]>) -> Result<()> {
         self.check_asked()?;
-        let asked = host(&mut self.cohorts[0])?.0.points().len() / self.rules.space.dim();
+        self.check_slices()?;
+        let asked = self.cohorts[0].engine.points().len() / self.rules.space.dim();
         let wrong = [Some(values), violations]
             .into_iter()
             .flatten()

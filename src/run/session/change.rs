@@ -1,8 +1,7 @@
 //! Changing the problem under a session, without compiling again. Nothing here blocks.
 
 use super::Session;
-use crate::engine::Space;
-use crate::engine::gpu::GpuEngine;
+use crate::engine::{Engine, Space};
 use crate::error::{Error, Result};
 use crate::problem::{Bounds, Table};
 use crate::run::start;
@@ -35,17 +34,17 @@ impl Session<'_> {
         for cohort in &mut self.cohorts {
             cohort.engine.set_space(&space);
         }
-        self.rules.limits = Limits::new(settings, &self.rules.islands, &bounds);
+        self.rules.limits = Limits::new(settings, &self.rules.lineup, &bounds);
         (self.problem.bounds, self.rules.bias) = (bounds.clone(), minimum);
         (self.rules.bounds, self.rules.space) = (bounds, space);
-        self.deal_fresh_runs();
+        self.start_fresh_runs();
         Ok(())
     }
 
     /// Like [`restart`](Self::restart) in the same bounds, but with another seed from now on.
     pub fn reseed(&mut self, seed: u64) {
         (self.rules.seed, self.rules.settings.seed) = (seed, Some(seed));
-        self.deal_fresh_runs();
+        self.start_fresh_runs();
     }
 
     /// Keeps the positions and evaluates them afresh, for when the objective has changed.
@@ -59,7 +58,7 @@ impl Session<'_> {
             .all()
             .map(|run| run.renewed(&self.rules))
             .collect();
-        self.deal(renewed);
+        self.set_runs(renewed);
     }
 
     /// Replaces the table by one with the same columns, and [`reevaluate`](Self::reevaluate)s.
@@ -73,7 +72,7 @@ impl Session<'_> {
                 )
             }
             Some(_) => {
-                self.each_gpu(|engine, space| engine.set_table(&table, space))?;
+                self.each_engine(|engine, space| engine.set_table(&table, space))?;
                 self.problem.table = Some(table);
                 return Ok(());
             }
@@ -89,16 +88,15 @@ impl Session<'_> {
                 "the problem was made without one",
             ));
         }
-        self.each_gpu(|engine, _| engine.set_bind_group(group.clone()))
+        self.each_engine(|engine, _| engine.set_bind_group(group.clone()))
     }
 
-    fn each_gpu(&mut self, change: impl Fn(&mut GpuEngine, &Space) -> Result<()>) -> Result<()> {
-        for engine in self
-            .cohorts
-            .iter_mut()
-            .filter_map(|cohort| cohort.engine.as_gpu_mut())
-        {
-            change(engine, &self.rules.space)?;
+    fn each_engine(
+        &mut self,
+        change: impl Fn(&mut dyn Engine, &Space) -> Result<()>,
+    ) -> Result<()> {
+        for cohort in &mut self.cohorts {
+            change(cohort.engine.as_mut(), &self.rules.space)?;
         }
         self.reevaluate();
         Ok(())

@@ -13,11 +13,11 @@ use crate::algorithm::stream::{Purpose, Stream, draw_seed};
 use crate::cluster::Cluster;
 use crate::error::{Error, Result};
 use crate::problem::Goal;
-use crate::run::island::colonies;
-use crate::run::refiner::Found;
+use crate::run::checkpoint::stored;
+use crate::run::schedule::ranks;
 use crate::run::state::Run;
-use crate::run::stop::Limits;
 use crate::run::{Migration, Optimizer, Outcome, Progress, StopReason};
+use crate::stored::Stored;
 
 /// The generations between meetings where there is no migration.
 const MEETING_INTERVAL: u64 = 50;
@@ -25,7 +25,7 @@ const MEETING_INTERVAL: u64 = 50;
 /// What a rank says of one run at a meeting.
 #[derive(Serialize, Deserialize)]
 struct News {
-    champion: Option<Found>,
+    best: Option<stored::Point>,
     stop: Option<StopReason>,
     finished: bool,
 }
@@ -70,56 +70,14 @@ impl Optimizer<'_> {
                 "a run on a cluster cannot be saved",
             ));
         }
-        let (rank, ranks, dim) = (cluster.rank(), cluster.size(), self.problem.bounds.dim());
         let settings = &mut self.settings;
         settings.check(settings.minimum(&self.problem, &self.problem.bounds))?;
-        let copies = settings.island_count == 1;
-        if copies && !settings.algorithm.is_auto() {
-            settings.island_count = ranks;
-            settings.islands = settings
-                .islands
-                .iter()
-                .cycle()
-                .take(ranks)
-                .cloned()
-                .collect();
-        } else if !copies && settings.island_count < ranks {
-            let reason = format!(
-                "{ranks} ranks need as many islands; got {}",
-                settings.island_count
-            );
-            return Err(Error::setting("islands", reason));
-        }
-        let all = colonies(settings, dim)?;
-        let limits = Limits::new(settings, &all, &self.problem.bounds);
-        let first = |rank: usize| rank * settings.island_count / ranks;
-        let weight = |rank: usize| match settings.algorithm.is_auto() && copies {
-            true => rank as u128,
-            false => all[..first(rank)]
-                .iter()
-                .map(|colony| colony.size as u128)
-                .sum(),
-        };
-        let spent_before =
-            |total: u64, rank| (u128::from(total) * weight(rank) / weight(ranks)) as u64;
-        let evaluations = limits
-            .evaluations
-            .map(|total| spent_before(total, rank + 1) - spent_before(total, rank));
-        if evaluations == Some(0) {
-            return Err(Error::setting(
-                "evaluations",
-                format!("there are too few for rank {rank} to get any"),
-            ));
-        }
-        let own = first(rank)..first(rank + 1);
-        settings.island_count = own.len().max(1);
-        settings.islands = settings.islands.get(own).unwrap_or_default().to_vec();
-        (settings.evaluations, settings.generations) = (evaluations, limits.generations);
-        settings.migration = settings.migration.filter(|_| settings.island_count > 1);
-        settings
-            .start
-            .truncate(if rank == 0 { usize::MAX } else { 0 });
-        settings.rank = (ranks > 1).then_some(rank as u64);
+        ranks::narrow(
+            settings,
+            &self.problem.bounds,
+            cluster.rank(),
+            cluster.size(),
+        )?;
         Ok(self)
     }
 }
@@ -138,13 +96,13 @@ impl Session<'_> {
             .find(|stepped| !matches!(stepped, Ok(true)));
         let news = worked.transpose().map(|_| {
             let tell = |run: &Run| News {
-                champion: run.champion.clone(),
-                stop: run.stop,
-                finished: run.finished,
+                best: Stored::store(&run.best_known),
+                stop: run.stage.reason(),
+                finished: run.is_finished(),
             };
             self.progress().all().map(tell).collect::<Vec<_>>()
         });
-        let all = cluster.share(news)?;
+        let mut all = cluster.share(news)?;
         let (rank, ranks) = (cluster.rank(), cluster.size());
         let stream = Stream::new(self.rules.seed)
             .branch(Purpose::Migrating)
@@ -166,20 +124,21 @@ impl Session<'_> {
         {
             use StopReason::{Interrupted, Target, Unbounded};
             let mut stops = all.iter().filter_map(|news| news.get(index)?.stop);
-            run.stop = run
-                .stop
-                .or(stops.find(|stop| matches!(stop, Target | Unbounded | Interrupted)));
-            run.immigrant = source.and_then(|source| all[source].get(index)?.champion.clone());
+            run.stage
+                .stop(stops.find(|stop| matches!(stop, Target | Unbounded | Interrupted)));
+            let immigrant = source.and_then(|source| all[source].get_mut(index)?.best.take());
+            run.scheduler.receive(immigrant.load());
         }
         Ok(all.iter().flatten().all(|news| news.finished))
     }
 
     /// Each run as the rank that did best has it, with the evaluations of all.
     fn merge(&self, cluster: &Cluster, elapsed: Duration) -> Result<Outcome> {
-        let all = cluster.share(Ok((
-            self.progress().all().cloned().collect::<Vec<_>>(),
-            self.cost().dispatches,
-        )))?;
+        let own: Vec<_> = self.progress().all().map(stored::Run::store).collect();
+        let all = cluster
+            .share(Ok((own, self.cost().dispatches)))?
+            .into_iter();
+        let all: Vec<(Vec<Run>, _)> = all.map(|(runs, count)| (runs.load(), count)).collect();
         let merged = (0..self.rules.settings.runs).filter_map(|index| {
             let parts = all.iter().filter_map(|(runs, _)| runs.get(index));
             let mut best = parts.clone().min_by_key(|run| run.best().key())?.clone();

@@ -1,9 +1,8 @@
 //! Driving a session from an app's frame loop.
 
 use super::{Session, Status};
-use crate::engine::Wait;
+use crate::engine::{NO_COMMANDS, Wait};
 use crate::error::{Error, Result};
-use crate::run::cohort::Phase;
 
 impl Session<'_> {
     /// Collects the generation in flight if it has arrived, and submits the next. It never waits
@@ -12,7 +11,7 @@ impl Session<'_> {
         if self.poll_generation(Wait::Peek)?.is_pending() {
             return Ok(Status::Waiting);
         }
-        if self.cohorts[0].engine.as_gpu().is_some() {
+        if self.is_on_gpu() {
             (0..self.cohorts.len()).try_for_each(|index| self.launch(index))?;
         }
         self.status(true)
@@ -27,32 +26,28 @@ impl Session<'_> {
             let reason = "this problem has no objective of its own: use record_ask and record_tell";
             return Err(Error::call(reason));
         }
+        self.check_commands()?;
         self.record_next(encoder)
     }
 
-    /// Records a step for each cohort once all have landed: for ask and tell, its first half.
-    pub(super) fn record_next(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<Status> {
-        if self.cohorts[0].engine.as_gpu().is_none() {
-            return Err(Error::unsupported(
-                "the native engine records no commands: run on the encoder's Gpu",
-            ));
+    pub(super) fn check_commands(&self) -> Result<()> {
+        match self.is_on_gpu() {
+            true => Ok(()),
+            false => Err(Error::unsupported(NO_COMMANDS)),
         }
-        if self.land_all(Wait::Peek)?.is_pending() {
+    }
+
+    /// Records a step for each cohort once all have arrived: for ask and tell, its first half.
+    pub(super) fn record_next(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<Status> {
+        if self.collect_all(Wait::Peek)?.is_pending() {
             return Ok(Status::Waiting);
         }
         let advanced = self.report()?;
+        let evaluates = self.is_ask_tell();
         for index in 0..self.cohorts.len() {
-            if !self.plan(index)? {
-                continue;
+            if self.plan(index)? {
+                self.work(index, |cohort, _, _| cohort.record(encoder, evaluates))?;
             }
-            let asks = self.is_ask_tell() && !self.cohorts[index].step.tasks.is_empty();
-            self.work(index, |cohort, _, _| {
-                if let Some(engine) = cohort.engine.as_gpu_mut() {
-                    engine.record(&cohort.step, encoder)?;
-                    cohort.phase = if asks { Phase::Asked } else { Phase::InFlight };
-                }
-                Ok(())
-            })?;
         }
         self.status(advanced)
     }
@@ -72,7 +67,7 @@ impl Session<'_> {
     /// Blocks until the work in flight has arrived, and starts nothing new. An encoder that was
     /// recorded into must have been submitted.
     pub fn wait(&mut self) -> Result<()> {
-        while self.land_all(Wait::Block)?.is_pending() {}
+        while self.collect_all(Wait::Block)?.is_pending() {}
         self.report().map(drop)
     }
 }

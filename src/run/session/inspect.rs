@@ -5,8 +5,7 @@ use crate::engine::gpu::PointBuffers;
 use crate::engine::{Span, Step, Wait};
 use crate::error::{Error, Result};
 use crate::problem::Solution;
-use crate::problem::score::{Scores, cells_per_score};
-use crate::run::cohort::Phase;
+use crate::problem::score::{Scores, scalars_per_score};
 
 /// The numbers read back at a time.
 const BLOCK_NUMBERS: usize = 1 << 20;
@@ -20,11 +19,10 @@ impl Session<'_> {
             .get(cohort)?
             .runs
             .get(run % self.rules.batch.runs)?;
-        let spans = run.islands.iter().map(|island| {
-            island
-                .place()
-                .span(0, island.unseeded.unwrap_or(island.size))
-        });
+        let spans = run
+            .islands
+            .iter()
+            .map(|island| island.place().span(0, island.placed()));
         Some((cohort, spans.filter(|span| span.len > 0).collect()))
     }
 
@@ -35,48 +33,38 @@ impl Session<'_> {
     /// The generation in flight only reads these places, so draw from them in the same frame, and
     /// ask again after each `poll` or `record`. Values have no bias and are negated when maximising.
     pub fn population_buffers(&self, run: usize) -> Vec<PointBuffers> {
-        let views = self.locate(run).and_then(|(cohort, spans)| {
-            let engine = self.cohorts[cohort].engine.as_gpu()?;
-            Some(
-                spans
-                    .into_iter()
-                    .flat_map(|span| engine.view(span))
-                    .collect(),
-            )
-        });
-        views.unwrap_or_default()
+        let (cohort, spans) = self.locate(run).unwrap_or_default();
+        let view = |span| self.cohorts[cohort].engine.view(span);
+        spans.into_iter().flat_map(view).collect()
     }
 
     /// Copies the latest generation of a run to the host, island after island. It blocks.
     ///
     /// L-SRTDE shows its *top* set, which the latest trials join a generation later.
     pub fn population(&mut self, run: usize) -> Result<Vec<Solution>> {
-        while self.land_all(Wait::Block)?.is_pending() {}
+        while self.collect_all(Wait::Block)?.is_pending() {}
         let last = self.rules.settings.runs - 1;
         let (cohort, spans) = self.locate(run).ok_or_else(|| {
             Error::setting("run", format!("runs are numbered 0 to {last}; got {run}"))
         })?;
-        if self.cohorts[cohort].phase == Phase::Asked {
+        if self.cohorts[cohort].is_asked() {
             return Err(Error::call("tell the values of the points asked for first"));
         }
         let (dim, constrained) = (self.rules.space.dim(), self.rules.space.constrained);
-        let (most, width) = (BLOCK_NUMBERS / dim, cells_per_score(constrained));
-        let (mut solutions, mut cells) = (Vec::new(), Vec::new());
+        let (most, width) = (BLOCK_NUMBERS / dim, scalars_per_score(constrained));
+        let (mut solutions, mut scalars) = (Vec::new(), Vec::new());
         for span in spans {
             for start in (0..span.len).step_by(most) {
                 let rows = span.place.span(start, most.min(span.len - start));
                 let scores = span.place.span(start * width, rows.len * width);
                 let step = Step {
                     row_reads: vec![rows],
-                    cell_reads: vec![scores],
+                    scalar_reads: vec![scores],
                     ..Step::default()
                 };
                 let readback = self.cohorts[cohort].engine.run(&step)?;
-                readback.cells(scores, &mut cells);
-                let scores = Scores {
-                    cells: &cells,
-                    constrained,
-                };
+                readback.scalars(scores, &mut scalars);
+                let scores = Scores::all(&scalars, constrained);
                 let solution = |(index, x): (usize, &[f64])| {
                     self.rules.solution(x.to_vec(), scores.get(index))
                 };

@@ -13,15 +13,15 @@ use std::future::poll_fn;
 use std::task::{Poll, ready};
 use std::time::Instant;
 
-use super::checkpoint::{self, Saver};
-use super::cohort::{Cohort, Phase};
+use super::checkpoint::Saver;
+use super::cohort::Cohort;
 use super::meter::{Meter, Totals};
 use super::optimizer::Callback;
 use super::rules::Rules;
 use super::state::Run;
 use super::{Cost, Optimizer, Outcome, Progress};
-use crate::engine::gpu::{DeviceInfo, Receipt};
-use crate::engine::{Target, Usage, Wait};
+use crate::engine::gpu::{DeviceInfo, DeviceKind};
+use crate::engine::{EngineBuilder, Usage, Wait};
 use crate::error::{Error, Result};
 use crate::problem::{Bounds, Objective, Precision, Problem};
 
@@ -52,7 +52,7 @@ pub struct Session<'a> {
     device: DeviceInfo,
     rules: Rules,
     cohorts: Vec<Cohort<'a>>,
-    /// The first cohort that has not landed in this round.
+    /// The first cohort that has not arrived in this round.
     cursor: usize,
     /// Whether a run has moved on since the callback was last called.
     advanced: bool,
@@ -60,8 +60,6 @@ pub struct Session<'a> {
     saver: Saver,
     meter: Meter,
     resumed: bool,
-    /// For the encoder that `record_ask` last made trials in.
-    asked_in: Option<Receipt>,
 }
 
 impl<'a> Session<'a> {
@@ -76,13 +74,13 @@ impl<'a> Session<'a> {
         let minimum = settings.minimum(&problem, &problem.bounds);
         settings.check(minimum)?;
         let (saver, saved) = checkpoint.open(&problem, &mut settings)?;
-        let target = Target::new(&problem, &device, settings.precision)?;
+        let builder = EngineBuilder::new(&problem, &device, settings.precision)?;
         let overlap = !matches!(problem.objective, Objective::AskTell { .. });
-        let rules = Rules::new(settings, &problem.bounds, minimum, &target, overlap)?;
-        let engines = target.engines(&rules.batch, &rules.space, rules.cohorts)?;
+        let rules = Rules::new(settings, &problem.bounds, minimum, &builder, overlap)?;
+        let engines = builder.engines(&rules.batch, &rules.space, rules.cohorts)?;
         let mut session = Self {
             problem,
-            device: target.info,
+            device: builder.info,
             cohorts: engines.into_iter().map(Cohort::new).collect(),
             rules,
             cursor: 0,
@@ -91,22 +89,21 @@ impl<'a> Session<'a> {
             saver,
             meter: Meter::default(),
             resumed: false,
-            asked_in: None,
         };
         match saved {
-            None => session.deal_fresh_runs(),
+            None => session.start_fresh_runs(),
             Some(mut saved) => {
-                session.deal(std::mem::take(&mut saved.header.runs));
+                session.set_runs(std::mem::take(&mut saved.runs));
                 saved.restore(&session.rules, &mut session.cohorts)?;
-                session.meter = Meter::new(saved.header.totals, session.usage());
+                session.meter = Meter::new(saved.totals, session.usage());
                 session.resumed = true;
             }
         }
         Ok(session)
     }
 
-    fn deal_fresh_runs(&mut self) {
-        self.deal(
+    fn start_fresh_runs(&mut self) {
+        self.set_runs(
             (0..self.rules.settings.runs)
                 .map(|index| Run::new(&self.rules, index))
                 .collect(),
@@ -114,7 +111,7 @@ impl<'a> Session<'a> {
     }
 
     /// Shares new runs among the cohorts, and sets the meter to zero.
-    fn deal(&mut self, runs: Vec<Run>) {
+    fn set_runs(&mut self, runs: Vec<Run>) {
         let mut runs = runs.into_iter();
         for cohort in &mut self.cohorts {
             cohort.set_runs(
@@ -163,14 +160,14 @@ impl<'a> Session<'a> {
         Ok(!self.is_finished())
     }
 
-    /// Starts and lands steps until a run has moved on or all have ended.
+    /// Starts and collects steps until a run has moved on or all have ended.
     fn poll_generation(&mut self, wait: Wait) -> Poll<Result<()>> {
         loop {
             if self.cursor == 0 {
                 (0..self.cohorts.len()).try_for_each(|index| self.launch(index))?;
             }
             while self.cursor < self.cohorts.len() {
-                ready!(self.land(self.cursor, wait))?;
+                ready!(self.collect(self.cursor, wait))?;
                 self.cursor += 1;
                 // With two cohorts, the device works on this one while the host ranks the other.
                 if self.cohorts.len() > 1 {
@@ -207,6 +204,10 @@ impl<'a> Session<'a> {
         self.work(index, |cohort, rules, _| Ok(cohort.plan(rules)))
     }
 
+    fn is_on_gpu(&self) -> bool {
+        self.device.kind != DeviceKind::Cpu
+    }
+
     fn is_ask_tell(&self) -> bool {
         matches!(self.problem.objective, Objective::AskTell { .. })
     }
@@ -214,9 +215,7 @@ impl<'a> Session<'a> {
     fn launch(&mut self, index: usize) -> Result<()> {
         let ready = self.plan(index)?;
         let cohort = &self.cohorts[index];
-        if cohort.phase == Phase::Asked
-            || (ready && self.is_ask_tell() && !cohort.step.tasks.is_empty())
-        {
+        if cohort.is_asked() || (self.is_ask_tell() && cohort.has_trials()) {
             let reason = "this problem has no objective of its own: ask for its points and tell their values";
             return Err(Error::call(reason));
         }
@@ -226,17 +225,17 @@ impl<'a> Session<'a> {
         }
     }
 
-    fn land(&mut self, index: usize, wait: Wait) -> Poll<Result<()>> {
-        let landed = self.work(index, |cohort, rules, meter| {
-            Ok(cohort.land(rules, wait, meter)?)
+    fn collect(&mut self, index: usize, wait: Wait) -> Poll<Result<()>> {
+        let arrived = self.work(index, |cohort, rules, meter| {
+            Ok(cohort.collect(rules, wait, meter)?)
         })?;
-        self.advanced |= ready!(landed);
+        self.advanced |= ready!(arrived);
         Poll::Ready(Ok(()))
     }
 
-    fn land_all(&mut self, wait: Wait) -> Poll<Result<()>> {
+    fn collect_all(&mut self, wait: Wait) -> Poll<Result<()>> {
         for index in 0..self.cohorts.len() {
-            ready!(self.land(index, wait))?;
+            ready!(self.collect(index, wait))?;
         }
         Poll::Ready(Ok(()))
     }
@@ -265,21 +264,14 @@ impl<'a> Session<'a> {
     }
 
     fn save(&mut self) -> Result<()> {
-        while self.land_all(Wait::Block)?.is_pending() {}
+        while self.collect_all(Wait::Block)?.is_pending() {}
         // A step that is planned but has not run has already changed the runs' state.
-        if self
-            .cohorts
-            .iter()
-            .any(|cohort| cohort.phase != Phase::Idle)
-        {
+        if !self.cohorts.iter().all(Cohort::is_idle) {
             return Ok(());
         }
-        let contents = checkpoint::Contents {
-            problem: &self.problem,
-            rules: &self.rules,
-            totals: self.meter.totals(self.usage()),
-        };
-        self.saver.save(&contents, &mut self.cohorts)
+        let totals = self.meter.totals(self.usage());
+        self.saver
+            .save(&self.problem, &self.rules, totals, &mut self.cohorts)
     }
 
     /// Ends every run with its best point so far. [`run`](Self::run) then returns the outcome.
@@ -293,20 +285,9 @@ impl<'a> Session<'a> {
             Ok(())
         };
         self.saver.disarm();
-        let told = self.is_ask_tell();
+        let caller_evaluates = self.is_ask_tell();
         for cohort in &mut self.cohorts {
-            cohort.runs.iter_mut().for_each(Run::interrupt);
-            if cohort.phase == Phase::Asked
-                || (cohort.phase == Phase::Planned && !cohort.step.tasks.is_empty())
-            {
-                cohort.phase = Phase::Idle;
-            }
-            // Other runs still evaluate their first population, but these would have to ask for it.
-            if told && cohort.phase != Phase::InFlight {
-                for run in &mut cohort.runs {
-                    run.finished |= run.spent.evaluations == 0;
-                }
-            }
+            cohort.interrupt(caller_evaluates);
         }
         saved
     }

@@ -2,39 +2,34 @@
 
 use std::time::Duration;
 
-use super::{Awaited, Run};
+use super::{Awaited, Run, Stage};
 use crate::engine::Readback;
 use crate::problem::score::Score;
-use crate::run::refiner::{Found, Individual};
+use crate::run::population::{Point, Population};
 use crate::run::rules::Rules;
-use crate::run::stop::Signs;
 
 impl Run {
     /// Takes in the results of a step. Returns whether a generation ended or a search moved on.
     pub fn absorb(&mut self, rules: &Rules, readback: &dyn Readback, elapsed: Duration) -> bool {
-        if self.finished {
+        if self.is_finished() {
             return false;
         }
-        let Awaited { leader, generation } = std::mem::take(&mut self.awaited);
-        if let Some((span, score)) = leader {
-            self.champion = Some(Found {
-                position: readback.rows(span),
-                score,
-            });
-            self.closed = self.stop.is_some() && !generation;
+        let Awaited { best, generation } = std::mem::take(&mut self.awaited);
+        if let Some((span, score)) = best {
+            let position = readback.rows(span);
+            self.best_known = Some(Point { position, score });
+            if let (Stage::Closing(reason), false) = (self.stage, generation) {
+                self.stage = Stage::Closed(reason);
+            }
         }
-        let evolved: u64 = self
-            .islands
-            .iter()
-            .map(|island| island.evaluated(readback))
-            .sum();
-        let refined = self.refiner.absorb(rules, readback);
-        self.unreviewed |= generation || self.leader.is_none();
-        self.spent.evaluations += evolved + refined;
+        let evaluated = |island: &Population| island.evaluated(readback);
+        let evolved: u64 = self.islands.iter().map(evaluated).sum();
+        let searched = self.scheduler.searches.absorb(rules, readback);
+        self.spent.evaluations += evolved + searched;
         self.spent.generations += u64::from(generation);
         self.spent.time = elapsed;
-        if let Some(island) = self.refiner.island() {
-            self.islands[island].evaluations += refined;
+        if let Some(island) = self.scheduler.searches.island() {
+            self.islands[island].life.evaluations += searched;
         }
         if evolved > 0 {
             self.evaluated_at = self.spent.generations;
@@ -42,7 +37,7 @@ impl Run {
         for island in &mut self.islands {
             island.absorb(rules, readback, self.spent);
         }
-        self.review(rules) || refined > 0
+        self.review(rules) || searched > 0
     }
 
     pub(super) fn improved_if(&mut self, score: Score) {
@@ -53,51 +48,24 @@ impl Run {
 
     /// Once every island is ranked, applies the stop rules. Returns whether a generation ended.
     pub(super) fn review(&mut self, rules: &Rules) -> bool {
-        if !self.refiner.is_idle() || self.islands.iter().any(|island| island.ranking.is_none()) {
+        let is_ranked = |island: &Population| island.ranking.is_some();
+        if !self.scheduler.searches.is_idle() || !self.islands.iter().all(is_ranked) {
             return false;
         }
-        let bests = self.islands.iter().filter_map(|population| {
-            let (index, score) = population.best()?;
-            Some(Individual {
-                island: population.island,
-                index,
-                score,
-            })
-        });
-        let leader = bests.min_by_key(|individual| individual.score.key());
-        self.improved_if(leader.map_or(Score::WORST, |leader| leader.score));
-        self.leader = leader;
-        self.stop = self.stop.or(rules.due(&Signs {
-            best: self.best(),
-            spent: self.spent,
-            unimproved: self.spent.generations - self.improved_at,
-            idle: self.spent.generations - self.evaluated_at,
-            collapsed: rules.settings.collapse.is_some_and(|tolerance| {
-                self.islands.iter().all(|island| island.spread <= tolerance)
-            }),
-        }));
-        let ended = std::mem::take(&mut self.unreviewed);
+        let bests = self.islands.iter().filter_map(Population::best);
+        let best = bests.min_by_key(|individual| individual.score.key());
+        self.improved_if(best.map_or(Score::WORST, |best| best.score));
+        self.best_alive = best;
+        self.stage.stop(self.reason_to_stop(rules));
+        let generation = self.spent.generations;
+        let ended = self.reviewed_at.replace(generation) != Some(generation);
         if ended && rules.settings.history {
             self.history.push(self.snapshot(rules));
         }
-        if ended && self.stop.is_none() {
-            self.queue_refinements(rules);
+        if ended && self.stage == Stage::Searching {
+            self.scheduler
+                .queue_refinements(rules, &self.islands, self.spent);
         }
         ended
-    }
-
-    fn queue_refinements(&mut self, rules: &Rules) {
-        for population in &self.islands {
-            for (index, score, budget) in population.refinements(rules, self.spent) {
-                self.refiner.enqueue(
-                    Individual {
-                        island: population.island,
-                        index,
-                        score,
-                    },
-                    budget,
-                );
-            }
-        }
     }
 }

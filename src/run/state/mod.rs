@@ -1,54 +1,42 @@
 //! One run: its populations, its best point and what it has spent.
 
 mod absorb;
-mod islands;
 mod plan;
+mod stop;
 
-use serde::{Deserialize, Serialize};
-
-use super::population::{Population, Stage};
-use super::refiner::{Found, Individual, Refiner};
+use super::Snapshot;
+use super::population::{Individual, Point, Population};
 use super::rules::Rules;
+use super::schedule::Scheduler;
 use super::stop::Spent;
-use super::{Snapshot, StopReason};
-use crate::algorithm::auto::Portfolio;
 use crate::algorithm::stream::Stream;
 use crate::engine::Span;
 use crate::problem::score::Score;
+pub(super) use stop::Stage;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Run {
-    stream: Stream,
+#[derive(Clone, Debug)]
+pub(crate) struct Run {
+    pub stream: Stream,
+    pub stage: Stage,
     pub islands: Vec<Population>,
+    pub scheduler: Scheduler,
     pub spent: Spent,
-    /// The best individual alive.
-    leader: Option<Individual>,
+    pub best_alive: Option<Individual>,
     /// The best point whose position has reached the host.
-    pub champion: Option<Found>,
-    /// The last generations that improved the best point, and that evaluated anything.
-    improved_at: u64,
-    evaluated_at: u64,
-    migrated_at: u64,
-    portfolio: Option<Portfolio>,
-    refiner: Refiner,
-    /// Whether a generation has been made and its ranking is still awaited.
-    unreviewed: bool,
-    pub stop: Option<StopReason>,
-    /// Whether the leader has been fetched since the stop.
-    closed: bool,
-    polished: bool,
-    pub finished: bool,
+    pub best_known: Option<Point>,
+    /// The last generations that improved the best point, that evaluated anything, and that were
+    /// ranked and reviewed.
+    pub improved_at: u64,
+    pub evaluated_at: u64,
+    pub reviewed_at: Option<u64>,
     pub history: Vec<Snapshot>,
-    /// A point from another rank, to take in before the next generation.
-    #[serde(skip)]
-    pub immigrant: Option<Found>,
-    #[serde(skip)]
-    awaited: Awaited,
+    pub awaited: Awaited,
 }
 
+/// What the step in flight will bring.
 #[derive(Clone, Copy, Debug, Default)]
-struct Awaited {
-    leader: Option<(Span, Score)>,
+pub(crate) struct Awaited {
+    best: Option<(Span, Score)>,
     generation: bool,
 }
 
@@ -67,40 +55,25 @@ impl Run {
         stream: Stream,
         populate: impl Fn(usize, usize) -> Population,
     ) -> Self {
-        let (dim, budget) = (rules.space.dim(), rules.limits.remaining(Spent::default()));
-        let portfolio = rules.has_portfolio().then(|| Portfolio::new(dim, budget));
-        let islands = rules.islands.iter().enumerate().map(|(number, colony)| {
-            let life = portfolio.as_ref().map(|portfolio| portfolio.life(number));
-            let given = if number == 0 {
-                rules.start.len() / dim
-            } else {
-                0
-            };
-            let mut island = populate(
-                number,
-                life.map_or(colony.size, |life| life.size.max(given).min(colony.size)),
-            );
-            island.budget = life.map(|life| life.evaluations);
+        let scheduler = Scheduler::new(rules);
+        let islands = (0..rules.lineup.islands.len()).map(|number| {
+            let (size, budget) = scheduler.first_life(rules, number);
+            let mut island = populate(number, size);
+            island.life.budget = budget;
             island
         });
         Self {
             stream,
+            stage: Stage::Searching,
             islands: islands.collect(),
-            portfolio,
-            migrated_at: 0,
+            scheduler,
             spent: Spent::default(),
-            leader: None,
-            champion: None,
+            best_alive: None,
+            best_known: None,
             improved_at: 0,
             evaluated_at: 0,
-            refiner: Refiner::default(),
-            unreviewed: false,
-            stop: None,
-            closed: false,
-            polished: false,
-            finished: false,
+            reviewed_at: None,
             history: Vec::new(),
-            immigrant: None,
             awaited: Awaited::default(),
         }
     }
@@ -108,18 +81,10 @@ impl Run {
     /// A new run that starts from this one's positions.
     pub fn renewed(&self, rules: &Rules) -> Self {
         Self::with_islands(rules, self.stream, |number, size| {
-            match &self.islands[number] {
-                island @ Population {
-                    life: 0,
-                    unseeded: Some(_),
-                    ..
-                } => island.clone(),
-                island => island.reborn(
-                    rules,
-                    self.stream,
-                    size,
-                    island.unseeded.unwrap_or(island.size),
-                ),
+            let island = &self.islands[number];
+            match island.life.number == 0 && !island.is_seeded() {
+                true => island.clone(),
+                false => island.reborn(rules, self.stream, size, island.placed()),
             }
         })
     }
@@ -127,17 +92,17 @@ impl Run {
     /// Whether a loaded run has the shape that these rules give.
     pub fn is_consistent(&self, rules: &Rules) -> bool {
         let dim = rules.space.dim();
-        self.islands.len() == rules.islands.len()
+        self.islands.len() == rules.lineup.islands.len()
             && self
                 .islands
                 .iter()
                 .enumerate()
                 .all(|(number, island)| island.is_consistent(rules, number))
             && self
-                .champion
+                .best_known
                 .as_ref()
-                .is_none_or(|found| found.position.len() == dim)
-            && self.refiner.is_consistent(dim)
+                .is_none_or(|point| point.position.len() == dim)
+            && self.scheduler.is_consistent(rules)
     }
 
     /// Gives it the regions of run `slot` of an engine's batch.
@@ -150,9 +115,9 @@ impl Run {
     /// The best score so far, whether or not its position has been fetched.
     pub fn best(&self) -> Score {
         let known = [
-            self.leader.map(|leader| leader.score),
-            self.champion.as_ref().map(|found| found.score),
-            self.refiner.best(),
+            self.best_alive.map(|best| best.score),
+            self.best_known.as_ref().map(|point| point.score),
+            self.scheduler.searches.best(),
         ];
         known
             .into_iter()
@@ -161,15 +126,13 @@ impl Run {
             .unwrap_or(Score::WORST)
     }
 
-    pub fn interrupt(&mut self) {
-        if !self.finished {
-            self.stop = Some(StopReason::Interrupted);
-        }
+    pub fn is_finished(&self) -> bool {
+        matches!(self.stage, Stage::Finished(_))
     }
 
     pub fn snapshot(&self, rules: &Rules) -> Snapshot {
         let solution = rules.solution(Vec::new(), self.best());
-        let leading = &self.islands[self.leader.map_or(0, |leader| leader.island)];
+        let leading = &self.islands[self.best_alive.map_or(0, |best| best.island)];
         let (scale_factor, crossover_rate) = leading.state.strategy().means().unzip();
         Snapshot {
             generation: self.spent.generations,
@@ -180,7 +143,7 @@ impl Run {
             population: self
                 .islands
                 .iter()
-                .filter(|island| island.stage == Stage::Evolving)
+                .filter(|island| island.is_awake())
                 .map(|island| island.size)
                 .sum(),
             scale_factor,

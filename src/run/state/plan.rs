@@ -1,12 +1,13 @@
 //! What a run asks of the engine next.
 
-use super::{Awaited, Run};
+use super::{Awaited, Run, Stage};
 use crate::algorithm::stream::Purpose;
-use crate::engine::{Place, Step};
+use crate::engine::Step;
 use crate::run::StopReason;
-use crate::run::population::{Population, Stage};
-use crate::run::refiner::{Bench, Found, Individual, Turn};
+use crate::run::population::{Individual, Population};
 use crate::run::rules::Rules;
+use crate::run::schedule::Pause;
+use crate::run::schedule::searches::Turn;
 
 /// Up to so many runs fetch each new best position at once. More fetch it now and then, since
 /// each fetch is a copy command.
@@ -21,35 +22,34 @@ impl Run {
     pub fn plan(&mut self, rules: &Rules, step: &mut Step) {
         self.awaited = Awaited::default();
         self.islands.iter_mut().for_each(Population::await_nothing);
-        while !self.finished && !self.plan_once(rules, step) {}
+        while !self.is_finished() && !self.plan_once(rules, step) {}
     }
 
     /// Returns whether it now awaits the engine.
     fn plan_once(&mut self, rules: &Rules, step: &mut Step) -> bool {
-        let is_unranked =
-            |island: &Population| island.ranking.is_none() && island.unseeded.is_none();
-        if !self.refiner.is_idle() {
-            return self.plan_refinement(rules, step);
+        let is_unranked = |island: &Population| island.ranking.is_none() && island.is_seeded();
+        if !self.scheduler.searches.is_idle() {
+            return self.plan_search(rules, step);
         }
         if self.islands.iter().any(is_unranked) {
             let unranked = self.islands.iter_mut().filter(|island| is_unranked(island));
             unranked.for_each(|island| island.read_scores(rules, step));
             return true;
         }
-        if self.leader.is_some() {
-            if self.stop.is_some() {
-                return self.fetch_leader(step) || self.wind_up(rules);
+        // A first population is evaluated whatever happens, so that there is a result.
+        if self.best_alive.is_some() {
+            if let Some(reason) = self.stage.reason() {
+                return self.fetch_best(step) || self.wind_up(rules, reason);
             }
-            if self.end_lives(rules) || self.migrate(rules, step) || self.immigrate(rules, step) {
+            let pause = Pause {
+                rules,
+                stream: self.stream,
+                spent: self.spent,
+                islands: &mut self.islands,
+                best_known: self.best_known.as_ref(),
+            };
+            if !self.scheduler.rearrange(pause, step) {
                 return false;
-            }
-            match self.portfolio {
-                Some(_) => self.start_lives(rules),
-                // Islands that kept restarting would never all be collapsed at once.
-                None if rules.has_islands() && rules.settings.collapse.is_none() => {
-                    self.restart_stalled(rules)
-                }
-                None => {}
             }
         }
         self.plan_generation(rules, step);
@@ -63,12 +63,8 @@ impl Run {
         let samples = watches && (generation + 1).is_multiple_of(COLLAPSE_INTERVAL);
         let mut allowance =
             usize::try_from(rules.limits.remaining(self.spent)).unwrap_or(usize::MAX);
-        for island in self
-            .islands
-            .iter_mut()
-            .filter(|island| island.stage == Stage::Evolving)
-        {
-            if island.unseeded.is_some() {
+        for island in self.islands.iter_mut().filter(|island| island.is_awake()) {
+            if !island.is_seeded() {
                 allowance -= island.seed(rules, allowance, step);
                 continue;
             }
@@ -81,112 +77,71 @@ impl Run {
         // the batch.
         let eager = rules.settings.runs <= EAGER_RUNS && !rules.has_islands();
         if eager || samples || generation.is_multiple_of(FETCH_INTERVAL) {
-            self.fetch_leader(step);
+            self.fetch_best(step);
         }
-        self.awaited.generation = self.leader.is_some();
+        self.awaited.generation = self.best_alive.is_some();
     }
 
-    /// Asks for the leader's position unless the champion is as good. Returns whether it did.
+    /// Asks for the best individual's position unless one as good is known. Returns whether it did.
     ///
-    /// Which of several equal points became the champion depends on how often the batch fetches.
-    /// So once the run has stopped, an equal leader replaces it.
-    fn fetch_leader(&mut self, step: &mut Step) -> bool {
-        let closing = self.stop.is_some() && !self.closed;
-        let is_news = |leader: &Individual| match &self.champion {
-            Some(found) if closing => !found.score.beats(leader.score),
-            Some(found) => leader.score.beats(found.score),
-            None => true,
+    /// Which of several equal points is known depends on how often the batch fetches. So once the
+    /// run has stopped, an equal individual replaces it.
+    fn fetch_best(&mut self, step: &mut Step) -> bool {
+        let is_news = |best: &Individual| match (&self.best_known, self.stage) {
+            (Some(known), Stage::Closing(_)) => !known.score.beats(best.score),
+            (Some(known), _) => best.score.beats(known.score),
+            (None, _) => true,
         };
-        self.awaited.leader = self.leader.filter(is_news).map(|leader| {
-            (
-                self.islands[leader.island].place().span(leader.index, 1),
-                leader.score,
-            )
-        });
-        step.row_reads
-            .extend(self.awaited.leader.map(|(span, _)| span));
-        self.awaited.leader.is_some()
+        let news = self.best_alive.filter(is_news);
+        self.awaited.best = news.map(|best| (best.row(&self.islands), best.score));
+        step.row_reads.extend(self.awaited.best.map(|(row, _)| row));
+        news.is_some()
     }
 
-    fn offer(&mut self, found: Found) {
-        if self
-            .champion
-            .as_ref()
-            .is_none_or(|champion| found.score.beats(champion.score))
-        {
-            self.champion = Some(found);
-        }
-    }
-
-    fn plan_refinement(&mut self, rules: &Rules, step: &mut Step) -> bool {
-        let late = rules
-            .limits
-            .time
-            .is_some_and(|limit| self.spent.time >= limit);
-        let cut_short = late
-            || rules.reached(self.best()).is_some()
-            || self.stop == Some(StopReason::Interrupted);
-        let allowance = match (cut_short, self.polished) {
-            (true, _) => 0,
-            (false, true) => u64::MAX,
-            (false, false) => rules.limits.remaining(self.spent),
+    fn plan_search(&mut self, rules: &Rules, step: &mut Step) -> bool {
+        let late = rules.limits.time.is_some_and(|end| self.spent.time >= end);
+        let interrupted = self.stage.reason() == Some(StopReason::Interrupted);
+        let allowance = match self.stage {
+            _ if late || interrupted || self.reached(rules).is_some() => 0,
+            Stage::Polishing(_) => usize::MAX,
+            _ => usize::try_from(rules.limits.remaining(self.spent)).unwrap_or(usize::MAX),
         };
-        let bench = Bench {
-            place: Place {
-                region: self.islands[0].region + self.islands.len(),
-                half: 0,
-            },
-            stream: self
-                .stream
-                .branch(Purpose::Refining)
-                .child(self.spent.evaluations),
-            allowance: usize::try_from(allowance).unwrap_or(usize::MAX),
-        };
-        let locate = |individual: Individual| {
-            self.islands[individual.island]
-                .place()
-                .span(individual.index, 1)
-        };
-        match self.refiner.plan(rules, &bench, locate, step) {
+        let stream = self.stream.branch(Purpose::Refining);
+        let (searches, stream) = (
+            &mut self.scheduler.searches,
+            stream.child(self.spent.evaluations),
+        );
+        match searches.plan(rules, &self.islands, allowance, stream, step) {
             Turn::Busy => return true,
             Turn::Idle => {}
-            Turn::Ended(found, origin) => {
-                if let Some(origin) = origin.filter(|origin| found.score.beats(origin.score)) {
-                    let island = &mut self.islands[origin.island];
-                    step.row_writes
-                        .push((island.place().span(origin.index, 1), found.position.clone()));
-                    island.rescore(rules, origin.index, found.score, step);
-                    self.improved_if(found.score);
+            Turn::Ended(point, origin) => {
+                if let Some(origin) = origin.filter(|origin| point.score.beats(origin.score)) {
+                    self.islands[origin.island].replace(rules, origin.index, point.clone(), step);
+                    self.improved_if(point.score);
                 }
-                self.offer(found);
+                self.best_known
+                    .take_if(|known| point.score.beats(known.score));
+                self.best_known.get_or_insert(point);
             }
         }
         self.review(rules);
         false
     }
 
-    /// Starts the last local search if one is due, and otherwise finishes. Awaits nothing.
-    fn wind_up(&mut self, rules: &Rules) -> bool {
-        let due = !self.polished && self.stop.is_some_and(StopReason::allows_polish);
-        let budget = if due {
-            rules.limits.final_budget(self.spent)
-        } else {
-            0
-        };
-        if let Some(champion) = self.champion.clone().filter(|_| budget > 0) {
-            self.refiner.polish(champion, budget);
-            self.polished = true;
+    /// Starts the last search if one is due, and otherwise finishes. Awaits nothing.
+    fn wind_up(&mut self, rules: &Rules, reason: StopReason) -> bool {
+        let due = reason.allows_polish() && !matches!(self.stage, Stage::Polishing(_));
+        if let Some(best) = self.best_known.as_ref().filter(|_| due)
+            && self.scheduler.start_last_search(rules, best, self.spent)
+        {
+            self.stage = Stage::Polishing(reason);
             return false;
         }
-        self.stop = rules.reached(self.best()).or(self.stop);
-        if self
-            .history
-            .last()
-            .is_some_and(|last| last.evaluations < self.spent.evaluations)
-        {
+        let last = self.history.last();
+        if last.is_some_and(|last| last.evaluations < self.spent.evaluations) {
             self.history.push(self.snapshot(rules));
         }
-        self.finished = true;
+        self.stage = Stage::Finished(self.reached(rules).unwrap_or(reason));
         false
     }
 }

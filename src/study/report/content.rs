@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::table::{Field, MISSING, Mark, Table, mean_and_std, probability};
+use super::grid::{Field, Grid, MISSING, Mark, mean_and_std, probability};
 use crate::Repair;
 use crate::study::results::{SIGNIFICANCE, comparisons, leaders};
 use crate::study::{Cell, Comparison, Entry, Results, paper};
@@ -13,7 +13,7 @@ pub(super) fn title(results: &Results) -> String {
     format!("{suite}, D = {}", settings.dim)
 }
 
-pub(super) fn tables(results: &Results) -> Vec<Table> {
+pub(super) fn tables(results: &Results) -> Vec<Grid> {
     let tables = [
         ranks(results),
         Some(errors(results)),
@@ -53,7 +53,7 @@ fn error(cell: &Cell) -> String {
     mean_and_std(summary.mean, summary.std)
 }
 
-pub(super) fn errors(results: &Results) -> Table {
+pub(super) fn errors(results: &Results) -> Grid {
     let line = |cells: &[Cell]| {
         let field = |(cell, leads)| Field::best_if(error(cell), leads && cells.len() > 1);
         row(
@@ -61,7 +61,7 @@ pub(super) fn errors(results: &Results) -> Table {
             cells.iter().zip(leaders(cells)).map(field),
         )
     };
-    Table {
+    Grid {
         title: "Final error".into(),
         note: format!(
             "Mean (standard deviation) over the runs. The best mean, before rounding, is marked.{}",
@@ -73,7 +73,7 @@ pub(super) fn errors(results: &Results) -> Table {
     }
 }
 
-pub(super) fn ranks(results: &Results) -> Option<Table> {
+pub(super) fn ranks(results: &Results) -> Option<Grid> {
     let (ranks, firsts) = (results.mean_ranks(), results.first_places());
     let lowest = ranks.iter().copied().fold(f64::INFINITY, f64::min);
     let (most, functions) = (*firsts.iter().max()?, results.functions().len());
@@ -86,7 +86,7 @@ pub(super) fn ranks(results: &Results) -> Option<Table> {
             ranks.len() - 1
         )
     });
-    (ranks.len() > 1).then(|| Table {
+    (ranks.len() > 1).then(|| Grid {
         title: "Ranks".into(),
         note: format!(
             "By mean error on each function; 1 is best. A shared first place counts for each.{}{}",
@@ -102,7 +102,7 @@ pub(super) fn ranks(results: &Results) -> Option<Table> {
     })
 }
 
-pub(super) fn published(results: &Results) -> Option<Table> {
+pub(super) fn published(results: &Results) -> Option<Grid> {
     let (settings, entries) = (&results.settings, results.entries());
     let figure = |cell: &Cell| paper::figure(settings, cell.function(), &entries[cell.job.entry]);
     let mut rows = Vec::new();
@@ -127,7 +127,7 @@ pub(super) fn published(results: &Results) -> Option<Table> {
     };
     let stop = (settings.stop_error)
         .map(|error| format!(" Its runs used the whole budget; ours end at error {error:e}."));
-    (!shown.is_empty()).then(|| Table {
+    (!shown.is_empty()).then(|| Grid {
         title: "Beside the paper".into(),
         note: format!(
             "Mean (standard deviation) of 50 runs in Tables 1 to 5 of Islam, Ghosh, Roy and Das, \
@@ -142,7 +142,7 @@ pub(super) fn published(results: &Results) -> Option<Table> {
     })
 }
 
-fn tests(results: &Results) -> Option<Table> {
+fn tests(results: &Results) -> Option<Grid> {
     let (first, rivals) = results.entries().split_first()?;
     let tests: Vec<_> = results.rows().map(comparisons).collect();
     let line = |(&function, tests): (_, &Vec<_>)| {
@@ -163,7 +163,7 @@ fn tests(results: &Results) -> Option<Table> {
         Field::new("win / draw / loss"),
         (0..rivals.len()).map(total),
     ));
-    (!rivals.is_empty()).then(|| Table {
+    (!rivals.is_empty()).then(|| Grid {
         title: "Rank-sum tests".into(),
         note: format!(
             "Two-sided Wilcoxon rank-sum tests of {first} against each other algorithm, with the \

@@ -1,6 +1,6 @@
 //! A table in no particular format. All that it holds is plain text.
 
-pub(super) struct Table {
+pub(super) struct Grid {
     pub title: String,
     pub note: String,
     pub header: Vec<String>,

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use plotters::style::RGBColor;
 
 use super::escape::html as escape;
-use super::table::{Mark, Table};
+use super::grid::{Grid, Mark};
 use super::{content, plot, protocol};
 use crate::Algorithm;
 use crate::study::{Cell, Entry, Results};
@@ -53,7 +53,7 @@ fn head(results: &Results, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "</dl>")
 }
 
-fn write_table(table: &Table, out: &mut dyn Write) -> io::Result<()> {
+fn write_table(table: &Grid, out: &mut dyn Write) -> io::Result<()> {
     write!(
         out,
         "<p>{}</p>\n<div class=\"scroll\"><table>\n<thead><tr>",

@@ -2,17 +2,16 @@
 
 mod content;
 mod escape;
+mod grid;
 mod html;
 mod plot;
 mod protocol;
 mod runs;
-mod table;
 mod text;
 
 use std::io::{self, Write};
 
 use super::Results;
-pub(super) use text::plain;
 
 type Writer = fn(&Results, &mut dyn Write) -> io::Result<()>;
 
@@ -23,3 +22,9 @@ pub(super) const FILES: [(&str, Writer); 4] = [
     ("tables.tex", text::latex),
     ("report.html", html::write),
 ];
+
+impl std::fmt::Display for Results {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str(&text::plain(self))
+    }
+}

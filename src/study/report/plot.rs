@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use plotters::prelude::*;
 
-use crate::study::trace::Curve;
+use crate::study::cell::Curve;
 
 /// Twice the size shown, because plotters rounds every coordinate to a whole number.
 const SIZE: (u32, u32) = (760, 500);

@@ -1,12 +1,12 @@
 //! The tables that a suite's protocol asks for.
 
 use super::content::{header, row};
-use super::table::{Field, MISSING, Table, scientific};
+use super::grid::{Field, Grid, MISSING, scientific};
 use crate::study::{Cell, Results, Summary};
 use crate::suite::Suite;
 
 /// The success rates, if the protocol names an accuracy.
-pub(super) fn successes(results: &Results) -> Option<Table> {
+pub(super) fn successes(results: &Results) -> Option<Grid> {
     let field = |cell: &Cell| {
         let (count, runs) = (cell.successes().count(), cell.runs().len());
         Field::new(match cell.success_performance() {
@@ -20,7 +20,7 @@ pub(super) fn successes(results: &Results) -> Option<Table> {
         let fields = [accuracy].into_iter().chain(cells.iter().map(field));
         Some(row(Field::function(function), fields))
     };
-    Some(Table {
+    Some(Grid {
         title: "Success".into(),
         note: "The runs that reached the accuracy, and in brackets the success performance: their \
                mean evaluations divided by the success rate."
@@ -32,7 +32,7 @@ pub(super) fn successes(results: &Results) -> Option<Table> {
 }
 
 /// The order statistics of the errors at each checkpoint, and of the evaluations to accuracy.
-pub(super) fn details(results: &Results) -> Vec<Table> {
+pub(super) fn details(results: &Results) -> Vec<Grid> {
     let errors = |(index, checkpoint): (usize, u64)| {
         let title = format!("Error after {checkpoint} evaluations");
         let note = "As it stood after the last generation that ended within this count.";
@@ -92,7 +92,7 @@ fn order_statistics(
     title: String,
     note: &str,
     summarise: impl Fn(&Cell) -> Summary,
-) -> Table {
+) -> Grid {
     let mut columns = COLUMNS.to_vec();
     if results.settings.suite == Suite::Cec2010 {
         columns.retain(|(name, _)| !name.ends_with("quartile"));
@@ -106,7 +106,7 @@ fn order_statistics(
         row(Field::function(cell.function()), fields.map(Field::new))
     };
     let names = columns.iter().map(|&(name, _)| name);
-    Table {
+    Grid {
         title,
         note: format!("{note} Where there is no value, the table has {MISSING}."),
         header: ["function", "algorithm"]

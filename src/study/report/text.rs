@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::table::{Field, Mark, Table};
+use super::grid::{Field, Grid, Mark};
 use super::{content, escape, protocol};
 use crate::study::Results;
 
@@ -21,7 +21,7 @@ fn settings(results: &Results) -> String {
     settings.join("; ")
 }
 
-fn all_tables(results: &Results) -> impl Iterator<Item = Table> {
+fn all_tables(results: &Results) -> impl Iterator<Item = Grid> {
     (content::tables(results).into_iter())
         .chain(protocol::successes(results))
         .chain(protocol::details(results))
@@ -41,7 +41,7 @@ pub(in crate::study) fn plain(results: &Results) -> String {
     text
 }
 
-fn aligned(table: &Table) -> String {
+fn aligned(table: &Grid) -> String {
     let field = |field: &Field| match field.mark {
         Mark::Best => format!("{}*", field.text),
         _ => field.text.clone(),
@@ -109,7 +109,7 @@ pub(super) fn latex(results: &Results, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "\n\\end{{document}}")
 }
 
-fn latex_table(table: &Table, out: &mut dyn Write) -> io::Result<()> {
+fn latex_table(table: &Grid, out: &mut dyn Write) -> io::Result<()> {
     let field = |field: &Field| match (field.mark, escape::latex(&field.text)) {
         (Mark::Best, text) => format!(r"\textbf{{{text}}}"),
         (Mark::Quoted, text) => format!(r"\textit{{{text}}}"),

@@ -82,8 +82,8 @@ impl Inputs {
         let (stem, lines, _) = files(self.number);
         Ok(match &self.origin {
             Origin::Files(folder) => {
-                let table = folder.read(&vector_names(stem), lines, LINE_WIDTH)?;
-                let wanted = table[first..first + count].iter();
+                let numbers = folder.read(&vector_names(stem), lines, LINE_WIDTH)?;
+                let wanted = numbers[first..first + count].iter();
                 wanted.map(|line| line[..self.dim].to_vec()).collect()
             }
             Origin::Instance(seed) => {
@@ -114,8 +114,8 @@ impl Inputs {
                         with --data-dir, or generate other data with --instance SEED";
                     return Err(folder.damaged(&name, reason));
                 }
-                let table = folder.read(&[name], conditions.len() * dim, dim)?;
-                table.chunks(dim).map(Matrix::square).collect()
+                let numbers = folder.read(&[name], conditions.len() * dim, dim)?;
+                numbers.chunks(dim).map(Matrix::square).collect()
             }
             Origin::Instance(seed) => {
                 let mut stream = Stream::new(*seed, stem);

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use ureq::http::Uri;
 use ureq::tls::{RootCerts, TlsConfig};
 use ureq::{Agent, ResponseExt};
+use url::Url;
 
 const DEFAULT_INDEX: &str = "https://pypi.org/simple";
 const MAX_PAGE_BYTES: u64 = 4 << 20;
@@ -20,12 +20,12 @@ pub(super) fn download(project: &str, name: &str) -> Result<Vec<u8>, String> {
         chosen => chosen.trim_end_matches('/'),
     };
     // The value is not repeated, because it may hold a password.
-    let address = web_address(&format!("{index}/{project}/"))
+    let address = web_address(Url::parse(&format!("{index}/{project}/")))
         .ok_or("PIP_INDEX_URL must be an http or https address")?;
     let agent = agent();
     let (page, address) = get(&agent, &address, MAX_PAGE_BYTES)?;
     let page = String::from_utf8_lossy(&page);
-    let link = find_link(&page, name).and_then(|link| resolve(&address, &link));
+    let link = find_link(&page, name).and_then(|link| web_address(address.join(&link)));
     let link = link.ok_or_else(|| format!("{} has no link to {name}", shown(&address)))?;
     Ok(get(&agent, &link, MAX_FILE_BYTES)?.0)
 }
@@ -48,30 +48,29 @@ fn agent() -> Agent {
 }
 
 /// The body, and the address that it came from after any redirects.
-fn get(agent: &Agent, address: &Uri, limit: u64) -> Result<(Vec<u8>, Uri), String> {
+fn get(agent: &Agent, address: &Url, limit: u64) -> Result<(Vec<u8>, Url), String> {
     let attempt = || {
-        let mut response = agent.get(address).call()?;
+        let mut response = agent.get(address.as_str()).call()?;
         let body = response
             .body_mut()
             .with_config()
             .limit(limit)
             .read_to_vec()?;
-        Ok((body, response.get_uri().clone()))
+        let last = Url::parse(&response.get_uri().to_string());
+        Ok((body, last.unwrap_or(address.clone())))
     };
     attempt().map_err(|error: ureq::Error| format!("{}: {error}", shown(address)))
 }
 
-fn web_address(text: &str) -> Option<Uri> {
-    let address: Uri = text.parse().ok()?;
-    matches!(address.scheme_str()?, "http" | "https").then_some(address)
+fn web_address(address: Result<Url, url::ParseError>) -> Option<Url> {
+    address
+        .ok()
+        .filter(|address| matches!(address.scheme(), "http" | "https"))
 }
 
 /// The address without its password and query.
-fn shown(address: &Uri) -> String {
-    let authority = address.authority().map_or("", |part| part.as_str());
-    let host = authority.rsplit('@').next().unwrap_or_default();
-    let scheme = address.scheme_str().unwrap_or_default();
-    format!("{scheme}://{host}{}", address.path())
+fn shown(address: &Url) -> String {
+    address.origin().ascii_serialization() + address.path()
 }
 
 /// The first link on the page to a file called `name`, without its fragment.
@@ -82,32 +81,6 @@ fn find_link(page: &str, name: &str) -> Option<String> {
         let file = link.split('?').next()?.rsplit('/').next()?;
         (file == name).then(|| link.replace("&amp;", "&"))
     })
-}
-
-fn resolve(page: &Uri, link: &str) -> Option<Uri> {
-    let (scheme, authority) = (page.scheme_str()?, page.authority()?);
-    let (path, query) = link.split_at(link.find('?').unwrap_or(link.len()));
-    if path.starts_with("//") {
-        return web_address(&format!("{scheme}:{link}"));
-    } else if path.contains("://") {
-        return web_address(link);
-    }
-    let mut segments = Vec::new();
-    if !path.starts_with('/') {
-        segments.extend(page.path().split('/').skip(1));
-        segments.pop();
-    }
-    for segment in path.trim_start_matches('/').split('/') {
-        match segment {
-            "." => {}
-            ".." => _ = segments.pop(),
-            _ => segments.push(segment),
-        }
-    }
-    web_address(&format!(
-        "{scheme}://{authority}/{}{query}",
-        segments.join("/")
-    ))
 }
 
 #[cfg(test)]
@@ -123,26 +96,8 @@ mod tests {
     }
 
     #[test]
-    fn links_are_resolved_against_their_page() {
-        let page = web_address("https://index.test/simple/p/").unwrap();
-        for (link, expected) in [
-            ("a.whl", "https://index.test/simple/p/a.whl"),
-            (
-                "./../../f/a.whl?to=x://y",
-                "https://index.test/f/a.whl?to=x://y",
-            ),
-            ("/f/a.whl", "https://index.test/f/a.whl"),
-            ("//files.test/a.whl", "https://files.test/a.whl"),
-            ("http://files.test:81/a.whl", "http://files.test:81/a.whl"),
-        ] {
-            assert_eq!(resolve(&page, link).unwrap(), expected);
-        }
-        assert_eq!(resolve(&page, "ftp://files.test/a.whl"), None);
-    }
-
-    #[test]
     fn messages_leave_out_passwords() {
-        let address = web_address("https://me:secret@index.test:8/p/?token=1").unwrap();
+        let address = Url::parse("https://me:secret@index.test:8/p/?token=1").unwrap();
         assert_eq!(shown(&address), "https://index.test:8/p/");
     }
 }

@@ -15,18 +15,19 @@ pub(super) fn read(path: &Path, rows: usize, columns: usize) -> Result<Vec<Vec<f
 fn parse(text: &str, rows: usize, columns: usize) -> Result<Vec<Vec<f64>>, String> {
     let text = text.trim_start_matches('\u{feff}');
     let lines = (1..).zip(text.lines());
-    let (mut table, mut last) = (Vec::new(), 1);
+    let (mut numbers, mut last) = (Vec::new(), 1);
     for (number, line) in lines.filter(|(_, line)| !line.trim().is_empty()) {
-        if table.len() == rows {
+        if numbers.len() == rows {
             return Err(format!(
                 "line {number}: expected only {rows} lines of numbers"
             ));
         }
-        table.push(parse_line(line, columns).map_err(|reason| format!("line {number}: {reason}"))?);
+        numbers
+            .push(parse_line(line, columns).map_err(|reason| format!("line {number}: {reason}"))?);
         last = number;
     }
-    if table.len() < rows {
-        let found = table.len();
+    if numbers.len() < rows {
+        let found = numbers.len();
         return Err(format!(
             "line {last}: the file ends after {found} of {rows} lines of numbers"
         ));
@@ -37,7 +38,7 @@ fn parse(text: &str, rows: usize, columns: usize) -> Result<Vec<Vec<f64>>, Strin
             "line {last}: has no line break, so its last number may be cut short"
         ));
     }
-    Ok(table)
+    Ok(numbers)
 }
 
 fn parse_line(line: &str, columns: usize) -> Result<Vec<f64>, String> {
@@ -65,8 +66,8 @@ mod tests {
     #[test]
     fn byte_order_marks_crlf_tabs_and_blank_lines_are_accepted() {
         let text = "\u{feff} -3.9e+001\t2\r\n\r\n  3 4.5 \r\n\n";
-        let table = parse(text, 2, 2).unwrap();
-        assert_eq!(table, [[-39.0, 2.0], [3.0, 4.5]]);
+        let numbers = parse(text, 2, 2).unwrap();
+        assert_eq!(numbers, [[-39.0, 2.0], [3.0, 4.5]]);
     }
 
     #[test]

@@ -86,17 +86,17 @@ impl Function for Composition<f64> {
     fn shader(&self, precision: Precision) -> FunctionShader {
         let terms: Vec<_> = self.components.iter().map(|part| &part.term).collect();
         let mut source = Source::new(precision, &terms);
-        let mut table = Vec::new();
+        let mut list = Vec::new();
         for part in &self.components {
             let term = &part.term;
-            let [_, shift, matrix, factors] = source.tables(term).map(|index| index as f64);
+            let [_, shift, matrix, factors] = source.lists(term).map(|index| index as f64);
             let (block, warp) = (f64::from(term.block as u8), f64::from(term.warp as u8));
-            table.extend([block, warp, term.scale, part.noisy_height()]);
-            table.extend([shift, matrix, factors, part.noise]);
-            table.extend([part.narrowness, 0.0, 0.0, 0.0]);
+            list.extend([block, warp, term.scale, part.noisy_height()]);
+            list.extend([shift, matrix, factors, part.noise]);
+            list.extend([part.narrowness, 0.0, 0.0, 0.0]);
         }
-        let table = source.table(&table, table.len());
-        source.count("TABLE", table);
+        let list = source.list(&list, list.len());
+        source.count("LIST", list);
         source.count("COMPONENTS", terms.len());
         source.flag("ROTATED", terms[0].matrix.is_some());
         source.flag("COMPONENT_NOISE", self.has_component_noise());

@@ -14,7 +14,7 @@ const LIBRARY: &str = concat!(
 /// The most chunks of rows in a small matrix: see `suite_multiply`.
 const SMALL_CHUNKS: usize = 16;
 
-/// WGSL `const` declarations, and the tables that they point into.
+/// WGSL `const` declarations, and the lists that they point into.
 pub(super) struct Source {
     text: String,
     constants: Vec<f64>,
@@ -69,7 +69,7 @@ impl Source {
 
     /// Rounds the variables to halves, except near `centre`, or not at all.
     pub fn step_centre(&mut self, centre: Option<&[f64]>) {
-        let index = centre.map_or(0, |centre| self.table(centre, centre.len()));
+        let index = centre.map_or(0, |centre| self.list(centre, centre.len()));
         self.flag("STEPPED", centre.is_some());
         self.count("STEP_CENTRE", index);
     }
@@ -79,7 +79,7 @@ impl Source {
         let fields = match term {
             None => "0u, 0u, 0u, 1.0, false, false, false, 0u, 0u, 0u, 0u".to_owned(),
             Some(term) => {
-                let [order, shift, matrix, factors] = self.tables(term);
+                let [order, shift, matrix, factors] = self.lists(term);
                 let (block, warp) = (term.block as u8, term.warp as u8);
                 let (size, scale, rotated) = (term.size, term.scale, term.matrix.is_some());
                 let (gathered, shifted) = (!term.order.is_empty(), !term.shift.is_empty());
@@ -93,19 +93,19 @@ impl Source {
     }
 
     /// Stores a term's order, shift, matrix and factors, and returns where each starts.
-    pub fn tables(&mut self, term: &Term<f64>) -> [usize; 4] {
+    pub fn lists(&mut self, term: &Term<f64>) -> [usize; 4] {
         let order: Vec<_> = term.order.iter().map(|&index| index as f64).collect();
         let matrix = term.matrix.as_ref();
         [
-            self.table(&order, term.size),
-            self.table(&term.shift, term.size),
+            self.list(&order, term.size),
+            self.list(&term.shift, term.size),
             matrix.map_or(0, |matrix| self.matrix(matrix, term)),
-            self.table(&term.factors, term.size),
+            self.list(&term.factors, term.size),
         ]
     }
 
     /// Stores groups of `size` values, each padded to whole chunks, and returns the first chunk.
-    pub fn table(&mut self, values: &[f64], size: usize) -> usize {
+    pub fn list(&mut self, values: &[f64], size: usize) -> usize {
         let start = self.constants.len() / 4;
         for group in values.chunks(size) {
             self.constants.extend(group);

@@ -66,13 +66,13 @@ pub fn shader(
         shader.source,
         include_str!("team.wgsl"),
     );
-    let mut cells = Vec::new();
+    let mut pairs = Vec::new();
     for numbers in points.iter().chain([&shader.constants]) {
-        cells.extend(numbers.iter().map(|&number| [0.0, number]));
-        cells.resize(cells.len().next_multiple_of(4), [0.0; 2]);
+        pairs.extend(numbers.iter().map(|&number| [0.0, number]));
+        pairs.resize(pairs.len().next_multiple_of(4), [0.0; 2]);
     }
-    // There is a thread for each cell.
-    cells.resize(cells.len().max(count * team), [0.0; 2]);
+    // There is a thread for each pair.
+    pairs.resize(pairs.len().max(count * team), [0.0; 2]);
     let _turn = ADAPTER.lock();
-    probe::run(precision, &source, &cells)[..count].to_vec()
+    probe::run(precision, &source, &pairs)[..count].to_vec()
 }

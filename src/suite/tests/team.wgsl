@@ -1,13 +1,13 @@
-// Stands in for the engine, with any TEAM. Each cell's y holds a constant or a gene, and cell n's
+// Stands in for the engine, with any TEAM. Each pair's y holds a constant or a gene, and pair n's
 // x gets the value of point n.
 
-@group(0) @binding(0) var<storage, read_write> cells: array<vec2<Real>>;
+@group(0) @binding(0) var<storage, read_write> pairs: array<vec2<Real>>;
 
 var<workgroup> shares: array<Vector, 64>;
 var<private> first_gene: u32;
 
 fn four(at: u32) -> Vector {
-    return Vector(cells[at].y, cells[at + 1u].y, cells[at + 2u].y, cells[at + 3u].y);
+    return Vector(pairs[at].y, pairs[at + 1u].y, pairs[at + 2u].y, pairs[at + 3u].y);
 }
 
 fn constant(index: u32) -> Vector {
@@ -19,7 +19,7 @@ fn trial_chunk(chunk: u32) -> Vector {
 }
 
 fn trial_gene(index: u32) -> Real {
-    return cells[first_gene + index].y;
+    return pairs[first_gene + index].y;
 }
 
 fn noise() -> Real {
@@ -40,6 +40,6 @@ fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index
         for (var lane = 1u; lane < TEAM; lane++) {
             total = Vector(total.xyz + shares[place + lane].xyz, total.w * shares[place + lane].w);
         }
-        cells[point].x = function_value(total);
+        pairs[point].x = function_value(total);
     }
 }

@@ -5,6 +5,7 @@ use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
 use super::*;
+use crate::stored::Stored;
 
 const ODD_VALUES: [f64; 8] = [
     f64::NAN,
@@ -53,8 +54,8 @@ fn score(kind: usize, x: &[f64], random: &mut Pcg64) -> Score {
 
 fn reload(search: &Search) -> Search {
     let mut bytes = Vec::new();
-    ciborium::into_writer(search, &mut bytes).unwrap();
-    ciborium::from_reader(&bytes[..]).unwrap()
+    ciborium::into_writer(&stored::Search::store(search), &mut bytes).unwrap();
+    stored::Search::load(ciborium::from_reader(&bytes[..]).unwrap())
 }
 
 /// Checks every batch, and returns all the points asked for.

@@ -1,18 +1,19 @@
 //! Twin: `shaders/variation/adepbx.wgsl`.
 
 use super::flag;
-use crate::engine::cpu::job::{Job, Member, Recipe};
+use crate::engine::cpu::job::Job;
+use crate::engine::cpu::member::{Member, Recipe};
 use crate::engine::cpu::random::{DRAW_GUIDE, DRAW_MINUS, DRAW_PLUS, Draws};
 use crate::problem::lanes::Real;
 
 #[inline(always)]
 fn group_best<R: Real>(job: &Job<R>, draws: Draws) -> u32 {
     let entry = draws.below(DRAW_GUIDE, job.plan.entries);
-    let keep = draws.word(DRAW_GUIDE + 1) < job.table_word(2 * entry);
+    let keep = draws.word(DRAW_GUIDE + 1) < job.lookup_word(2 * entry);
     job.ranked(std::hint::select_unpredictable(
         keep,
         entry,
-        job.table_word(2 * entry + 1),
+        job.lookup_word(2 * entry + 1),
     ))
 }
 

@@ -1,6 +1,7 @@
 //! Twin: `shaders/variation/archive.wgsl`.
 
-use crate::engine::cpu::job::{Job, Member, Successor};
+use crate::engine::cpu::job::{Job, Successor};
+use crate::engine::cpu::member::Member;
 use crate::engine::cpu::random::{DRAW_ARCHIVE, DRAW_MINUS, Draws};
 use crate::problem::lanes::Real;
 

@@ -1,6 +1,7 @@
 //! Twin: `shaders/variation/de.wgsl`.
 
-use crate::engine::cpu::job::{Job, Recipe};
+use crate::engine::cpu::job::Job;
+use crate::engine::cpu::member::Recipe;
 use crate::engine::cpu::random::{DRAW_BASE, DRAW_MINUS, DRAW_PLUS, Draws};
 use crate::problem::lanes::Real;
 

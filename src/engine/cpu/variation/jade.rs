@@ -1,7 +1,8 @@
 //! Twin: `shaders/variation/jade.wgsl`.
 
 use super::{archive, flag};
-use crate::engine::cpu::job::{Job, Member, Recipe};
+use crate::engine::cpu::job::Job;
+use crate::engine::cpu::member::{Member, Recipe};
 use crate::engine::cpu::random::{DRAW_PLUS, Draws};
 use crate::problem::lanes::Real;
 

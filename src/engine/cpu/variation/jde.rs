@@ -1,7 +1,9 @@
 //! Twin: `shaders/variation/jde.wgsl`.
 
 use super::de;
-use crate::engine::cpu::job::{Job, Member, Recipe, Successor};
+use crate::algorithm::JdeParameters;
+use crate::engine::cpu::job::{Job, Successor};
+use crate::engine::cpu::member::{Member, Recipe};
 use crate::engine::cpu::random::{DRAW_CHOICE, DRAW_RATE, DRAW_SCALE, Draws};
 use crate::problem::lanes::Real;
 
@@ -18,14 +20,15 @@ fn carried<R: Real>(job: &Job<R>, individual: u32) -> (f32, f32) {
 
 #[inline(always)]
 pub(super) fn recipe<R: Real>(job: &Job<R>, individual: u32, draws: Draws) -> Recipe {
-    let (plan, (scale, rate)) = (job.plan, carried(job, individual));
-    let new_scale = plan.third + plan.fourth * draws.unit(DRAW_SCALE);
-    let scale = if draws.unit(DRAW_CHOICE) < plan.first {
+    let jde: JdeParameters = job.plan.parameters();
+    let (scale, rate) = carried(job, individual);
+    let new_scale = jde.least_scale + jde.scale_range * draws.unit(DRAW_SCALE);
+    let scale = if draws.unit(DRAW_CHOICE) < jde.scale_renewal {
         new_scale
     } else {
         scale
     };
-    let rate = if draws.unit(DRAW_CHOICE + 1) < plan.second {
+    let rate = if draws.unit(DRAW_CHOICE + 1) < jde.rate_renewal {
         draws.unit(DRAW_RATE)
     } else {
         rate

@@ -15,11 +15,12 @@ mod swarm;
 
 use multiversion::multiversion;
 
-use super::job::{Job, Member, Recipe, Successor};
+use super::job::{Job, Successor};
+use super::member::{Member, Recipe};
 use super::random::Draws;
 use super::store::Chunk;
 use super::trial;
-use crate::algorithm::Variation;
+use crate::algorithm::{CauchyParameters, Variation};
 use crate::problem::lanes::{LANES, Real};
 
 #[inline(always)]
@@ -51,11 +52,12 @@ pub(super) fn draw_parameters<R: Real>(variation: Variation, job: &Job<R>, membe
         return;
     }
     let (plan, key, first) = (*job.plan, job.task.stream.words(), members[0].individual);
+    let CauchyParameters { cauchy_floor } = plan.parameters();
     let (mut scales, mut rates) = ([0.0; LANES], [0.0; LANES]);
     // An opaque length keeps this a loop, which is then vectorised instead of unrolled.
     for lane in 0..std::hint::black_box(LANES).min(LANES) {
         let draws = Draws::open(key, first + lane as u32);
-        scales[lane] = draws.cauchy_scale(plan.scale_factor, plan.first);
+        scales[lane] = draws.cauchy_scale(plan.scale_factor, cauchy_floor);
         rates[lane] = draws.normal_rate(plan.crossover_rate, 0.1);
     }
     for (member, parameters) in members.iter_mut().zip(scales.into_iter().zip(rates)) {

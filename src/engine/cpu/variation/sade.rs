@@ -1,7 +1,9 @@
 //! Twin: `shaders/variation/sade.wgsl`.
 
 use super::{de, flag};
-use crate::engine::cpu::job::{Job, Member, Recipe};
+use crate::algorithm::SadeParameters;
+use crate::engine::cpu::job::Job;
+use crate::engine::cpu::member::{Member, Recipe};
 use crate::engine::cpu::random::{DRAW_CHOICE, DRAW_PULL, Draws};
 use crate::problem::lanes::Real;
 
@@ -17,7 +19,7 @@ fn scale(draws: Draws) -> f32 {
 
 #[inline(always)]
 fn takes_rand<R: Real>(job: &Job<R>, draws: Draws) -> bool {
-    draws.unit(DRAW_CHOICE) < job.plan.first
+    draws.unit(DRAW_CHOICE) < job.plan.parameters::<SadeParameters>().rand_chance
 }
 
 #[inline(always)]

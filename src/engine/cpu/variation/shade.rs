@@ -1,7 +1,8 @@
 //! Twin: `shaders/variation/shade.wgsl`.
 
 use super::archive;
-use crate::engine::cpu::job::{Job, Member, Recipe, Successor};
+use crate::engine::cpu::job::{Job, Successor};
+use crate::engine::cpu::member::{Member, Recipe};
 use crate::engine::cpu::random::{DRAW_CHOICE, DRAW_PLUS, Draws};
 use crate::problem::lanes::Real;
 
@@ -16,8 +17,8 @@ pub(super) fn recipe<R: Real>(job: &Job<R>, individual: u32, draws: Draws) -> Re
         minus
     };
     let memory = 3 * draws.below(DRAW_CHOICE, plan.entries);
-    let scale = draws.cauchy_scale(job.table_real(memory), job.table_real(memory + 1));
-    let rate = draws.normal_rate(job.table_real(memory + 2), 0.1);
+    let scale = draws.cauchy_scale(job.lookup_real(memory), job.lookup_real(memory + 1));
+    let rate = draws.normal_rate(job.lookup_real(memory + 2), 0.1);
     Recipe::toward(
         job.ranked(individual),
         [job.random_elite(draws), job.ranked(plus), minus],
@@ -38,6 +39,6 @@ pub(super) fn carry<R: Real>(new: &mut Successor<R>, member: &Member) {
         },
     );
     new.set_note(first + 1, member.recipe.rate.into());
-    new.set_note(first + 2, job.improvement(member));
+    new.set_note(first + 2, job.gain(member));
     archive::carry(new, 3 * job.plan.extra_rows, member);
 }

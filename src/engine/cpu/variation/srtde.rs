@@ -1,6 +1,8 @@
 //! Twin: `shaders/variation/srtde.wgsl`.
 
-use crate::engine::cpu::job::{Job, Member, Recipe, Successor};
+use crate::algorithm::SrtdeParameters;
+use crate::engine::cpu::job::{Job, Successor};
+use crate::engine::cpu::member::{Member, Recipe};
 use crate::engine::cpu::random::{
     DRAW_BASE, DRAW_CHOICE, DRAW_GUIDE, DRAW_MINUS, DRAW_PLUS, DRAW_SCALE, Draws, logarithm,
 };
@@ -10,23 +12,24 @@ use crate::problem::lanes::Real;
 #[inline(always)]
 pub(super) fn recipe<R: Real>(job: &Job<R>, draws: Draws) -> Recipe {
     let (plan, size) = (job.plan, job.plan.size);
-    let parent = job.table_word(size + draws.below(DRAW_BASE, size));
-    let guide = draws.below(DRAW_GUIDE, plan.first as u32);
+    let srtde: SrtdeParameters = plan.parameters();
+    let parent = job.lookup_word(size + draws.below(DRAW_BASE, size));
+    let guide = draws.below(DRAW_GUIDE, srtde.guides as u32);
     let minus = draws.other_than(DRAW_MINUS, size, guide);
-    let depth = -plan.third * logarithm(1.0 - plan.second * draws.unit(DRAW_PLUS));
+    let depth = -srtde.rank_scale * logarithm(1.0 - srtde.rank_mass * draws.unit(DRAW_PLUS));
     let rank = (depth as u32).min(size - 1);
-    let mut plus = job.table_word(2 * size + rank);
+    let mut plus = job.lookup_word(2 * size + rank);
     if plus == parent {
-        plus = job.table_word(2 * size + (rank + 1) % size);
+        plus = job.lookup_word(2 * size + (rank + 1) % size);
     }
     let scale = (plan.scale_factor + 0.02 * draws.normal(DRAW_SCALE)).clamp(0.0, 1.0);
     let rate = draws.normal_rate(
-        job.table_real(3 * size + draws.below(DRAW_CHOICE, plan.entries)),
+        job.lookup_real(3 * size + draws.below(DRAW_CHOICE, plan.entries)),
         0.05,
     );
     Recipe::toward(
         parent,
-        [job.table_word(guide), plus, job.table_word(minus)],
+        [job.lookup_word(guide), plus, job.lookup_word(minus)],
         scale,
         rate,
     )
@@ -50,10 +53,10 @@ pub(super) fn carry<R: Real>(new: &mut Successor<R>, member: &Member) {
         0.0
     };
     new.set_note(2 * individual, share.into());
-    new.set_note(2 * individual + 1, job.improvement(member));
+    new.set_note(2 * individual + 1, job.gain(member));
     for row in [individual, individual + job.plan.size] {
-        new.copy_row(job.table_word(row), row);
+        new.copy_row(job.lookup_word(row), row);
         job.constants
-            .store_score(new.cells, row as usize, job.score(job.table_word(row)));
+            .store_score(new.scalars, row as usize, job.score(job.lookup_word(row)));
     }
 }

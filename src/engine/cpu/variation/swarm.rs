@@ -1,7 +1,8 @@
 //! Twin: `shaders/variation/swarm.wgsl`.
 
-use crate::algorithm::Mend;
-use crate::engine::cpu::job::{Job, Member, Recipe, Successor};
+use crate::algorithm::{RepairRule, SwarmParameters};
+use crate::engine::cpu::job::{Job, Successor};
+use crate::engine::cpu::member::{Member, Recipe};
 use crate::engine::cpu::random::{DRAW_ARCHIVE, DRAW_CROSS, DRAW_ELITE, DRAW_PULL};
 use crate::engine::cpu::store::Chunk;
 use crate::engine::cpu::trial::{self, clamp, shrink, unit_gene};
@@ -13,7 +14,7 @@ pub(super) fn recipe<R: Real>(job: &Job<R>, individual: u32) -> Recipe {
     let velocity = position + job.plan.extra_rows;
     Recipe::toward(
         individual,
-        [job.table_word(individual), position, velocity],
+        [job.lookup_word(individual), position, velocity],
         0.0,
         0.0,
     )
@@ -23,6 +24,7 @@ pub(super) fn recipe<R: Real>(job: &Job<R>, individual: u32) -> Recipe {
 #[inline(always)]
 fn motion<R: Real>(job: &Job<R>, member: &Member, chunk: usize) -> (Chunk<R>, Chunk<R>) {
     let (plan, recipe) = (job.plan, &member.recipe);
+    let swarm: SwarmParameters = plan.parameters();
     let (parent, guide) = (job.row(recipe.base)[chunk], job.row(recipe.guide)[chunk]);
     let (mut positions, mut velocities) =
         (job.row(recipe.plus)[chunk], job.row(recipe.minus)[chunk]);
@@ -31,15 +33,16 @@ fn motion<R: Real>(job: &Job<R>, member: &Member, chunk: usize) -> (Chunk<R>, Ch
     for lane in 0..LANES {
         let unit = |first| unit_gene::<R>(member.draws, first, chunk * LANES + lane);
         let own = shrink(parent[lane]);
-        let limit = R::from(plan.third) * (shrink(upper[lane]) - shrink(lower[lane]));
+        let limit = R::from(swarm.speed_limit) * (shrink(upper[lane]) - shrink(lower[lane]));
         let (position, velocity) = match plan.fresh {
             0 => (positions[lane], velocities[lane]),
             _ => (own, limit * (R::of(2.0) * unit(DRAW_ARCHIVE) - R::of(1.0))),
         };
         let to_own = unit(DRAW_PULL) * (own - position);
         let to_guide = unit(DRAW_ELITE) * (shrink(guide[lane]) - position);
-        let pulled = R::from(plan.first) * velocity + R::from(plan.second) * (to_own + to_guide);
-        let moves = unit(DRAW_CROSS) < R::from(plan.crossover_rate);
+        let pulled =
+            R::from(swarm.inertia) * velocity + R::from(swarm.attraction) * (to_own + to_guide);
+        let moves = unit(DRAW_CROSS) < R::from(swarm.move_chance);
         velocities[lane] = if moves {
             clamp(pulled, -limit, limit)
         } else {
@@ -60,7 +63,7 @@ fn land<R: Real>(job: &Job<R>, member: &Member, row: &mut [Chunk<R>]) -> bool {
     row.as_flattened_mut()
         .iter_mut()
         .for_each(|gene| *gene = R::of(16.0) * *gene);
-    trial::mend(job, member, row)
+    trial::repair_and_round(job, member, row)
 }
 
 #[inline(always)]
@@ -69,7 +72,7 @@ pub(super) fn genes<R: Real>(job: &Job<R>, member: &mut Member, row: &mut [Chunk
         *genes = motion(job, member, chunk).0;
     }
     let strayed = land(job, member, row);
-    member.evaluated = !(strayed && job.task.repair == Mend::Skip);
+    member.evaluated = !(strayed && job.task.repair == RepairRule::Skip);
 }
 
 #[inline(always)]
@@ -83,7 +86,7 @@ pub(super) fn carry<R: Real>(new: &mut Successor<R>, member: &Member) {
     for chunk in 0..job.constants.chunks {
         (new.row(plus)[chunk], new.row(minus)[chunk]) = motion(job, member, chunk);
     }
-    if job.task.repair != Mend::Skip {
+    if job.task.repair != RepairRule::Skip {
         land(job, member, new.row(plus));
         new.row(plus)
             .as_flattened_mut()

@@ -31,12 +31,12 @@ pub(super) fn scan<'a>(
     let mut data = None;
     while let Some(line) = lines.next() {
         let text = join_quoted(line, &mut lines);
-        let cells = splitter.cells(&text);
-        if is_heading(&cells, width) {
-            if cells.len() >= width {
+        let fields = splitter.fields(&text);
+        if is_heading(&fields, width) {
+            if fields.len() >= width {
                 (has_header, unproven) = (true, None);
             }
-        } else if !has_header && could_be_title(&cells, width) {
+        } else if !has_header && could_be_title(&fields, width) {
             unproven = unproven.or(Some(line));
         } else {
             data = Some(line);
@@ -44,8 +44,8 @@ pub(super) fn scan<'a>(
         }
         headings.push(Heading {
             line: line.number,
-            width: cells.len(),
-            first_is_empty: cells.first().is_some_and(|cell| cell.is_empty()),
+            width: fields.len(),
+            first_is_empty: fields.first().is_some_and(|field| field.is_empty()),
             text,
         });
         if headings.len() == MAX_HEADINGS {
@@ -70,49 +70,52 @@ fn join_quoted<'a>(first: Line, lines: &mut (impl Iterator<Item = Line<'a>> + Cl
     first.text.to_owned()
 }
 
-fn is_heading(cells: &[&str], width: usize) -> bool {
-    let numbers = cells.iter().filter(|cell| parse(cell).is_some()).count();
-    let names = cells.iter().filter(|cell| is_name(cell, width)).count();
-    let has_long_word = |cell: &&str| {
-        let mut words = cell.split(|c: char| !c.is_alphabetic());
-        words.any(|word| word.len() >= 3) && !is_placeholder(cell)
+fn is_heading(fields: &[&str], width: usize) -> bool {
+    let numbers = fields.iter().filter(|field| parse(field).is_some()).count();
+    let names = fields.iter().filter(|field| is_name(field, width)).count();
+    let has_long_word = |field: &&str| {
+        let mut words = field.split(|c: char| !c.is_alphabetic());
+        words.any(|word| word.len() >= 3) && !is_placeholder(field)
     };
-    if let ["", labels @ ..] = cells
+    if let ["", labels @ ..] = fields
         && counts_from_zero(labels)
     {
         // pandas, with its row numbers and its default column names.
         return true;
     }
-    match (numbers, cells.len() == width) {
+    match (numbers, fields.len() == width) {
         (0, true) => names > 0,
-        (0, false) => names > 0 || cells.iter().any(has_long_word),
+        (0, false) => names > 0 || fields.iter().any(has_long_word),
         (_, true) => false,
-        (_, false) => names >= numbers && cells.first().is_some_and(has_long_word),
+        (_, false) => names >= numbers && fields.first().is_some_and(has_long_word),
     }
 }
 
 /// `2024` or `Samples,100`.
-fn could_be_title(cells: &[&str], width: usize) -> bool {
-    cells.len() < width || cells.first().is_some_and(|cell| is_name(cell, usize::MAX))
+fn could_be_title(fields: &[&str], width: usize) -> bool {
+    fields.len() < width
+        || fields
+            .first()
+            .is_some_and(|field| is_name(field, usize::MAX))
 }
 
-fn is_name(cell: &str, width: usize) -> bool {
+fn is_name(field: &str, width: usize) -> bool {
     // Latin-1 has fractions and superscripts where other code pages have letters.
     let is_digit = |c: char| c.is_ascii_digit() || (c > 'ÿ' && c.is_numeric());
-    let Some(first_digit) = cell.find(is_digit) else {
-        return !is_placeholder(cell);
+    let Some(first_digit) = field.find(is_digit) else {
+        return !is_placeholder(field);
     };
-    let letters = cell[..first_digit].matches(char::is_alphabetic).count();
-    let stray_letter = letters < 2 && cell.contains(['.', ',']);
-    // With one column there is no second cell to show what the line is.
+    let letters = field[..first_digit].matches(char::is_alphabetic).count();
+    let stray_letter = letters < 2 && field.contains(['.', ',']);
+    // With one column there is no second field to show what the line is.
     let nearly_number = width == 1
-        && (parse(&cell.replace(['O', 'o', 'l', 'I'], "0")).is_some()
-            || cell.split(is_blank).any(|word| parse(word).is_some()));
-    letters > 0 && !stray_letter && !nearly_number && !is_placeholder(cell)
+        && (parse(&field.replace(['O', 'o', 'l', 'I'], "0")).is_some()
+            || field.split(is_blank).any(|word| parse(word).is_some()));
+    letters > 0 && !stray_letter && !nearly_number && !is_placeholder(field)
 }
 
-/// Whether the cells are `0`, `1`, `2` and so on.
-pub(super) fn counts_from_zero(cells: &[&str]) -> bool {
-    let mut numbered = cells.iter().enumerate();
-    numbered.all(|(index, cell)| *cell == index.to_string())
+/// Whether the fields are `0`, `1`, `2` and so on.
+pub(super) fn counts_from_zero(fields: &[&str]) -> bool {
+    let mut numbered = fields.iter().enumerate();
+    numbered.all(|(index, field)| *field == index.to_string())
 }

@@ -14,7 +14,7 @@ const SAMPLE_ROWS: usize = 32;
 pub(super) struct Layout<'a> {
     text: &'a str,
     pub separator: Separator,
-    /// The cells in a row, with the index if there is one.
+    /// The fields in a row, with the index if there is one.
     pub width: usize,
     /// The number of columns that the caller asked for.
     pub expected: Option<usize>,
@@ -41,7 +41,7 @@ impl<'a> Layout<'a> {
         let guess = commonest(guesses.filter(|&guess| guess != Separator::None));
         let arrange = |separator| {
             let mut splitter = Splitter::new(separator);
-            let widths = sample.iter().map(|line| splitter.cells(line.text).len());
+            let widths = sample.iter().map(|line| splitter.fields(line.text).len());
             let width = commonest(widths).unwrap_or(1).max(1);
             let (headings, first_row) = heading::scan(content.clone(), &mut splitter, width);
             let first_row = first_row.ok_or("has no rows of numbers")?;
@@ -130,7 +130,7 @@ impl<'a> Layout<'a> {
         let above = lines(self.text).take(self.first_row.number - 1).last();
         above.is_some_and(|line| {
             let mut splitter = Splitter::new(self.separator);
-            let names = splitter.cells(line.text.trim_start_matches(['#', '%', '/']));
+            let names = splitter.fields(line.text.trim_start_matches(['#', '%', '/']));
             let is_word = |name: &&str| !name.contains(is_blank) && parse(name).is_none();
             line.is_comment() && names.len() == self.width && names.iter().all(is_word)
         })

@@ -5,10 +5,10 @@ use super::number::{Mark, Spelling};
 use super::split::Separator;
 use super::text::{Line, quote};
 
-/// The first cell that was spelled in some way.
+/// The first field that was spelled in some way.
 struct Witness {
     line: usize,
-    cell: String,
+    field: String,
 }
 
 /// `2.500` above `12` is how a spreadsheet groups thousands, not how a program prints decimals.
@@ -18,7 +18,7 @@ struct Column {
     has_suspect_point: bool,
 }
 
-/// What the cells seen so far say about each mark, indexed by [`Mark`].
+/// What the fields seen so far say about each mark, indexed by [`Mark`].
 pub(super) struct Evidence {
     separator: Separator,
     columns: Vec<Column>,
@@ -38,14 +38,14 @@ impl Evidence {
         }
     }
 
-    pub fn note(&mut self, spelling: Spelling, line: Line, column: usize, cell: &str) {
+    pub fn note(&mut self, spelling: Spelling, line: Line, column: usize, field: &str) {
         if self.columns.len() <= column {
             self.columns.resize(column + 1, Column::default());
         }
         let column = &mut self.columns[column];
         column.has_bare |= spelling == Spelling::Bare;
         column.has_suspect_point |= spelling == Spelling::Doubtful(Mark::Point)
-            && (self.separator == Separator::TAB || cell.ends_with('0'));
+            && (self.separator == Separator::TAB || field.ends_with('0'));
         let slot = match spelling {
             Spelling::Bare => return,
             Spelling::Decimal(mark) => &mut self.decimal[mark as usize],
@@ -57,24 +57,24 @@ impl Evidence {
         };
         slot.get_or_insert_with(|| Witness {
             line: line.number,
-            cell: quote(cell),
+            field: quote(field),
         });
     }
 
-    /// The mark, if any, that was read as decimal in doubtful cells but groups thousands.
+    /// The mark, if any, that was read as decimal in doubtful fields but groups thousands.
     pub fn verdict(&self) -> Reading<Option<Mark>> {
         if let [Some(point), Some(comma)] = &self.decimal {
             return Err(mixed(point, comma));
         }
         for mark in [Mark::Comma, Mark::Point] {
-            let Some(Witness { line, cell }) = &self.doubtful[mark as usize] else {
+            let Some(Witness { line, field }) = &self.doubtful[mark as usize] else {
                 continue;
             };
             let is_usual = mark == Mark::Point && !self.points_may_group();
             let is_settled = self.decimal[mark as usize].is_some() || self.grouping == Some(mark);
             if !is_usual && !is_settled {
                 return Err(format!(
-                    "line {line}: the '{}' in {cell} could mark decimals or thousands; write \
+                    "line {line}: the '{}' in {field} could mark decimals or thousands; write \
                      the numbers with one decimal mark and no thousands marks, and if this is a \
                      decimal, add a 0 to its end",
                     mark.symbol()
@@ -104,6 +104,6 @@ fn mixed(point: &Witness, comma: &Witness) -> String {
     format!(
         "line {}: {} implies a decimal {second_mark}, but {} on line {} a decimal {first_mark}; \
          use one decimal mark throughout",
-        second.line, second.cell, first.cell, first.line
+        second.line, second.field, first.field, first.line
     )
 }

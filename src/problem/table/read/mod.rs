@@ -22,7 +22,7 @@ impl Table {
     ///
     /// The encoding, the separator and the decimal mark are detected. Titles, a header, comments,
     /// blank rows and the unnamed row numbers that pandas writes are skipped. A file that could
-    /// be read in two ways, or that has an empty cell, a cell that is not a finite number or rows
+    /// be read in two ways, or that has an empty field, a field that is not a finite number or rows
     /// of unequal length, gives an [`Error::File`] that names the line.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         read(path.as_ref(), Purpose::Data)

@@ -40,24 +40,24 @@ pub(super) enum Spelling {
 }
 
 /// A finite number and its spelling. A doubtful mark is read as decimal.
-pub(super) fn parse(cell: &str) -> Option<(f64, Spelling)> {
-    if let Ok(value) = cell.parse::<f64>() {
-        let spelling = match cell.contains('.') {
-            true if is_doubtful(cell, Mark::Point) => Spelling::Doubtful(Mark::Point),
+pub(super) fn parse(field: &str) -> Option<(f64, Spelling)> {
+    if let Ok(value) = field.parse::<f64>() {
+        let spelling = match field.contains('.') {
+            true if is_doubtful(field, Mark::Point) => Spelling::Doubtful(Mark::Point),
             true => Spelling::Decimal(Mark::Point),
             false => Spelling::Bare,
         };
         return value.is_finite().then_some((value, spelling));
     }
     let mut marks = [Mark::Point, Mark::Comma].into_iter();
-    let doubtful = marks.clone().find(|&mark| is_doubtful(cell, mark));
+    let doubtful = marks.clone().find(|&mark| is_doubtful(field, mark));
     if let Some(mark) = doubtful {
-        return Some((parse_with(cell, mark)?, Spelling::Doubtful(mark)));
+        return Some((parse_with(field, mark)?, Spelling::Doubtful(mark)));
     }
-    let (value, mark) = marks.find_map(|mark| Some((parse_with(cell, mark)?, mark)))?;
-    let spelling = if cell.contains(mark.other().symbol()) {
+    let (value, mark) = marks.find_map(|mark| Some((parse_with(field, mark)?, mark)))?;
+    let spelling = if field.contains(mark.other().symbol()) {
         Spelling::Grouped(mark.other())
-    } else if cell.contains(mark.symbol()) {
+    } else if field.contains(mark.symbol()) {
         Spelling::Decimal(mark)
     } else {
         Spelling::Bare
@@ -65,9 +65,9 @@ pub(super) fn parse(cell: &str) -> Option<(f64, Spelling)> {
     Some((value, spelling))
 }
 
-/// The finite number that `cell` spells if `decimal` is the decimal mark.
-pub(super) fn parse_with(cell: &str, decimal: Mark) -> Option<f64> {
-    let digits = unsigned(cell);
+/// The finite number that `field` spells if `decimal` is the decimal mark.
+pub(super) fn parse_with(field: &str, decimal: Mark) -> Option<f64> {
+    let digits = unsigned(field);
     let is_exponent = |c| matches!(c, 'e' | 'E' | 'd' | 'D' | '+') || MINUS_SIGNS.contains(&c);
     let (mantissa, exponent) = digits.split_at(digits.find(is_exponent).unwrap_or(digits.len()));
     let (whole, fraction) = (mantissa.split_once(decimal.symbol())).unwrap_or((mantissa, ""));
@@ -77,8 +77,8 @@ pub(super) fn parse_with(cell: &str, decimal: Mark) -> Option<f64> {
     if !is_whole || !all_digits(fraction) {
         return None;
     }
-    let mut plain = String::with_capacity(cell.len() + 2);
-    plain.extend(cell.starts_with(MINUS_SIGNS).then_some('-'));
+    let mut plain = String::with_capacity(field.len() + 2);
+    plain.extend(field.starts_with(MINUS_SIGNS).then_some('-'));
     plain.extend(whole.chars().filter(char::is_ascii_digit));
     plain.extend([".", fraction]);
     if !exponent.is_empty() {
@@ -109,25 +109,25 @@ pub(super) fn looks_numeric(text: &str) -> bool {
         && text.split([',', ';', '\t', ' ', '"']).all(starts_number)
 }
 
-/// Whether `cell` is one of the usual ways to write a missing or infinite value.
-pub(super) fn is_placeholder(cell: &str) -> bool {
+/// Whether `field` is one of the usual ways to write a missing or infinite value.
+pub(super) fn is_placeholder(field: &str) -> bool {
     const WORDS: [&str; 13] = [
         "", ".", "?", "∞", "nan", "nan(ind)", "inf", "infinity", "na", "n/a", "null", "none",
         "missing",
     ];
-    let word = unsigned(cell);
+    let word = unsigned(field);
     let is_sodium = word == "Na";
     (WORDS.iter().any(|known| word.eq_ignore_ascii_case(known)) && !is_sodium)
         || (word.len() > 1 && word.starts_with('#') && !word.contains(char::is_lowercase))
 }
 
-fn unsigned(cell: &str) -> &str {
-    let rest = cell.strip_prefix(|c| c == '+' || MINUS_SIGNS.contains(&c));
-    rest.unwrap_or(cell)
+fn unsigned(field: &str) -> &str {
+    let rest = field.strip_prefix(|c| c == '+' || MINUS_SIGNS.contains(&c));
+    rest.unwrap_or(field)
 }
 
-fn is_doubtful(cell: &str, mark: Mark) -> bool {
-    let digits = unsigned(cell);
+fn is_doubtful(field: &str, mark: Mark) -> bool {
+    let digits = unsigned(field);
     (5..=7).contains(&digits.len()) && is_grouped(digits, |c| c == mark.symbol())
 }
 

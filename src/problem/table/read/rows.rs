@@ -34,27 +34,27 @@ fn read_values(
     let mut evidence = Evidence::new(layout.separator);
     let mut first_label = None;
     for (row, line) in layout.rows().enumerate() {
-        let cells = splitter.cells(line.text);
-        if values.len() + cells.len() > MAX_VALUES {
+        let fields = splitter.fields(line.text);
+        if values.len() + fields.len() > MAX_VALUES {
             return Err(line.fault(format!("passes the limit of {MAX_VALUES} numbers")));
         }
-        for (column, cell) in cells.iter().enumerate().skip(layout.has_index.into()) {
-            let fault = || cell_fault(layout, line, column, cell);
-            let (value, spelling) = parse(cell).ok_or_else(fault)?;
-            evidence.note(spelling, line, column, cell);
+        for (column, field) in fields.iter().enumerate().skip(layout.has_index.into()) {
+            let fault = || field_fault(layout, line, column, field);
+            let (value, spelling) = parse(field).ok_or_else(fault)?;
+            evidence.note(spelling, line, column, field);
             values.push(match spelling {
                 Spelling::Doubtful(mark) if Some(mark) == grouping => {
-                    parse_with(cell, mark.other()).ok_or_else(fault)?
+                    parse_with(field, mark.other()).ok_or_else(fault)?
                 }
                 _ => value,
             });
         }
-        if cells.len() != layout.width {
-            return Err(width_fault(layout, line, cells.len()));
+        if fields.len() != layout.width {
+            return Err(width_fault(layout, line, fields.len()));
         }
         if layout.has_index && layout.expected.is_none() {
-            let first = *first_label.get_or_insert(usize::from(cells[0] == "1"));
-            check_label(line, cells[0], first + row)?;
+            let first = *first_label.get_or_insert(usize::from(fields[0] == "1"));
+            check_label(line, fields[0], first + row)?;
         }
     }
     Ok(evidence)
@@ -76,11 +76,11 @@ fn check_label(line: Line, label: &str, count: usize) -> Reading<()> {
 fn check_first_row(layout: &Layout, values: &[f64]) -> Reading<()> {
     let rest = &values[layout.width..];
     let mut splitter = Splitter::new(layout.separator);
-    let cells = splitter.cells(layout.first_row.text);
-    let is_year = |cell: &&str| matches!(cell.parse(), Ok(1900..=2100_u32));
+    let fields = splitter.fields(layout.first_row.text);
+    let is_year = |field: &&str| matches!(field.parse(), Ok(1900..=2100_u32));
     let near_year = |value: &f64| (1000.0..=3000.0).contains(value);
-    let are_years = cells.iter().all(is_year) && !rest.iter().any(near_year);
-    let are_labels = cells.len() > 1 && counts_from_zero(&cells) && rest_has_decimals(layout);
+    let are_years = fields.iter().all(is_year) && !rest.iter().any(near_year);
+    let are_labels = fields.len() > 1 && counts_from_zero(&fields) && rest_has_decimals(layout);
     if rest.is_empty() || !(are_years || are_labels) {
         return Ok(());
     }
@@ -91,23 +91,23 @@ fn check_first_row(layout: &Layout, values: &[f64]) -> Reading<()> {
     )))
 }
 
-/// Whether no cell below the first row is written as a whole number.
+/// Whether no field below the first row is written as a whole number.
 fn rest_has_decimals(layout: &Layout) -> bool {
     let mut splitter = Splitter::new(layout.separator);
     layout.rows().skip(1).all(|line| {
-        let cells = splitter.cells(line.text);
-        cells.iter().all(|cell| cell.contains(['.', ',', 'e']))
+        let fields = splitter.fields(line.text);
+        fields.iter().all(|field| field.contains(['.', ',', 'e']))
     })
 }
 
-fn cell_fault(layout: &Layout, line: Line, column: usize, cell: &str) -> String {
+fn field_fault(layout: &Layout, line: Line, column: usize, field: &str) -> String {
     let (place, value) = (
         format!("line {}, column {}", line.number, column + 1),
-        quote(cell),
+        quote(field),
     );
-    if cell.is_empty() {
+    if field.is_empty() {
         format!("{place}: the cell is empty; fill it in, or remove its row or column")
-    } else if is_placeholder(cell) || cell.parse::<f64>().is_ok() {
+    } else if is_placeholder(field) || field.parse::<f64>().is_ok() {
         format!("{place}: {value} is not a finite number; replace it or remove the row")
     } else {
         let advice = title_advice(layout, line);

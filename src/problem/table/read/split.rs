@@ -1,4 +1,4 @@
-//! Cutting a line into cells.
+//! Cutting a line into fields.
 
 use std::io::{Cursor, SeekFrom};
 
@@ -83,22 +83,22 @@ impl Splitter {
         }
     }
 
-    /// The trimmed cells, less the empty ones at the end.
-    pub fn cells<'a>(&'a mut self, line: &'a str) -> Vec<&'a str> {
+    /// The trimmed fields, less the empty ones at the end.
+    pub fn fields<'a>(&'a mut self, line: &'a str) -> Vec<&'a str> {
         let separator = self.separator;
-        // An unclosed quote stays in its cell, which is then no number.
+        // An unclosed quote stays in its field, which is then no number.
         let quoted = line.contains('"') && !has_open_quote(line) && self.read_quoted(line).is_ok();
-        let mut cells: Vec<_> = match separator {
+        let mut fields: Vec<_> = match separator {
             _ if quoted => self.record.iter().map(trim).collect(),
             Separator::None => vec![trim(line)],
             Separator::Blanks => line.split(is_blank).collect(),
             Separator::Byte(byte) => line.split(char::from(byte)).map(trim).collect(),
         };
         if separator == Separator::Blanks {
-            cells.retain(|cell| !cell.is_empty());
+            fields.retain(|field| !field.is_empty());
         }
-        while cells.pop_if(|cell| cell.is_empty()).is_some() {}
-        cells
+        while fields.pop_if(|field| field.is_empty()).is_some() {}
+        fields
     }
 
     fn read_quoted(&mut self, line: &str) -> csv::Result<bool> {

@@ -35,10 +35,10 @@ impl Line<'_> {
 
 /// `#N/A`, `#DIV/0!` and the `####` of a narrow column stand for data, so they start no comment.
 fn starts_with_spreadsheet_error(text: &str) -> bool {
-    let cell = text.split([',', ';', '\t', ' ']).next().unwrap_or(text);
-    let shouts = cell.ends_with(['!', '?']) && !cell.contains(char::is_lowercase);
-    let overflows = cell.len() > 2 && text.trim_start_matches('#').starts_with([',', ';', '\t']);
-    shouts || overflows || matches!(cell, "#N/A" | "#NV" | "#N/D" | "#N/B" | "#Н/Д")
+    let field = text.split([',', ';', '\t', ' ']).next().unwrap_or(text);
+    let shouts = field.ends_with(['!', '?']) && !field.contains(char::is_lowercase);
+    let overflows = field.len() > 2 && text.trim_start_matches('#').starts_with([',', ';', '\t']);
+    shouts || overflows || matches!(field, "#N/A" | "#NV" | "#N/D" | "#N/B" | "#Н/Д")
 }
 
 pub(super) fn lines(text: &str) -> impl Iterator<Item = Line<'_>> + Clone {

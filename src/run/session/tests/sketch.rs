@@ -27,11 +27,8 @@ fn check_rankings(source: &str, precision: Precision) -> f64 {
             return moved as f64 / (SIZE as u64 * GENERATIONS) as f64;
         }
         moved += session.cost().bytes_moved - before;
-        let cells = contents(&mut session).remove(0).1;
-        let scores = Scores {
-            cells: &cells,
-            constrained: session.rules.space.constrained,
-        };
+        let scalars = contents(&mut session).remove(0).1;
+        let scores = Scores::all(&scalars, session.rules.space.constrained);
         let mut order: Vec<_> = (0..SIZE as u32).collect();
         order.sort_by_key(|&index| scores.get(index as usize).key());
         let ranking = session.cohorts[0].runs[0].islands[0]

@@ -20,14 +20,14 @@ fn assert_twins<'a>(label: &str, precision: Precision, build: impl Fn(bool) -> O
             session.step().unwrap();
             (contents(session), session.progress().runs().next().unwrap())
         });
-        for ((rows, cells), (native_rows, native_cells)) in shader.0.iter().zip(&native.0) {
-            let scale = native_cells
+        for ((rows, scalars), (native_rows, native_scalars)) in shader.0.iter().zip(&native.0) {
+            let scale = native_scalars
                 .iter()
-                .filter(|cell| cell.is_finite())
-                .fold(1.0, |most, cell| cell.abs().max(most));
+                .filter(|scalar| scalar.is_finite())
+                .fold(1.0, |most, scalar| scalar.abs().max(most));
             for (name, ours, theirs, scale) in [
                 ("row", rows, native_rows, 5.0),
-                ("cell", cells, native_cells, scale),
+                ("scalar", scalars, native_scalars, scale),
             ] {
                 let far = ours
                     .iter()
@@ -61,7 +61,7 @@ fn assert_twins<'a>(label: &str, precision: Precision, build: impl Fn(bool) -> O
 fn assert_every_algorithm(precision: Precision, dim: usize) {
     for algorithm in Algorithm::all()
         .into_iter()
-        .filter(|algorithm| !algorithm.is_auto())
+        .filter(|algorithm| algorithm.method().is_some())
     {
         let problem = Classic::Sphere
             .problem(dim)

@@ -1,0 +1,73 @@
+//! What passes between the host and the shader, word for word. A test holds the two together.
+
+use crate::algorithm::ranking::sketch;
+use crate::algorithm::strategy::Plan;
+use crate::problem::Precision;
+
+/// The bindings before the rows: control, constants, scalars and report.
+pub(super) const FIXED_BINDINGS: u32 = 4;
+
+/// The stamp and the loop-cap flag, as in `shaders/tally.wgsl`.
+pub(super) const REPORT_HEADER_WORDS: usize = 2;
+/// Six sums of two words each.
+pub(super) const TALLY_WORDS: usize = 12;
+
+/// Twin: `Header` in `shaders/control.wgsl`.
+#[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub(super) struct Header {
+    /// The workgroups of this submission.
+    pub first_group: u32,
+    pub end_group: u32,
+    pub tasks: u32,
+    /// Comes back in the report, to show that the dispatch ran.
+    pub stamp: u32,
+    /// Always 6: the passes of the loop that detects the driver's cap.
+    pub six: u32,
+    pub maximize: u32,
+    pub table_rows: u32,
+}
+
+/// Twin: `Task` in `shaders/control.wgsl`.
+#[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub(super) struct DeviceTask {
+    pub first_group: u32,
+    pub variation: u32,
+    pub repair: u32,
+    pub trials: u32,
+    pub given: u32,
+    /// Where its trials start among those of the step.
+    pub first_trial: u32,
+    pub key_low: u32,
+    pub key_high: u32,
+    pub old_rows: u32,
+    pub new_rows: u32,
+    pub old_scalars: u32,
+    pub new_scalars: u32,
+    /// Where the notes start among its scalars.
+    pub notes: u32,
+    /// Where its tally and its sketch start in the report.
+    pub tally: u32,
+    pub sketch: u32,
+    pub room: u32,
+    pub cutoff_low: u32,
+    pub cutoff_high: u32,
+    pub cutoff_index: u32,
+    pub plan: Plan,
+}
+
+impl DeviceTask {
+    pub fn has_histogram(&self) -> bool {
+        (self.plan.threshold_low, self.plan.threshold_high) != (0, 0)
+    }
+}
+
+/// The count, the candidates and the histogram, as in `shaders/ranking.wgsl`.
+pub(super) fn sketch_words(room: usize, histogram: bool, precision: Precision) -> usize {
+    1 + room * candidate_words(precision) + usize::from(histogram) * sketch::bins(precision)
+}
+
+pub(super) fn candidate_words(precision: Precision) -> usize {
+    1 + precision.bytes() / 4
+}

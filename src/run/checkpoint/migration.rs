@@ -1,0 +1,137 @@
+//! Bringing the header of an older format up to date. Each step uses no live type or constant.
+
+use ciborium::{Value, cbor};
+
+/// Step n turns format n + 1 into the next. It gives `None` for a header that lacks something.
+pub(super) const STEPS: [fn(&mut Value) -> Option<()>; 1] = [from_1];
+
+fn get<'a>(map: &'a mut Value, name: &str) -> Option<&'a mut Value> {
+    let mut fields = map.as_map_mut()?.iter_mut();
+    Some(&mut fields.find(|(key, _)| key.as_text() == Some(name))?.1)
+}
+
+fn take(map: &mut Value, name: &str) -> Option<Value> {
+    let fields = map.as_map_mut()?;
+    let index = fields
+        .iter()
+        .position(|(key, _)| key.as_text() == Some(name))?;
+    Some(fields.remove(index).1)
+}
+
+fn put(map: &mut Value, name: &str, value: impl Into<Value>) -> Option<()> {
+    map.as_map_mut()?.push((name.into(), value.into()));
+    Some(())
+}
+
+/// An enum's variant with its value.
+fn variant(name: &str, value: Value) -> Value {
+    Value::Map(vec![(name.into(), value)])
+}
+
+/// Format 2 holds `auto`'s arms, and has stages and a scheduler in place of flags.
+fn from_1(header: &mut Value) -> Option<()> {
+    let dim = get(get(header, "problem")?, "variables")?.as_array()?.len() as f64;
+    let budget: Option<u64> = get(get(header, "settings")?, "evaluations")?
+        .deserialized()
+        .ok()?;
+    let runs = get(header, "runs")?.as_array_mut()?;
+    let arms = match get(runs.first_mut()?, "portfolio")?.is_null() {
+        true => Vec::new(),
+        false => arms_of_1(dim, budget.map_or(1e6 * dim, |total| total as f64))?,
+    };
+    runs.iter_mut().try_for_each(run_from_1)?;
+    put(header, "arms", arms)
+}
+
+fn arms_of_1(dim: f64, budget: f64) -> Option<Vec<Value>> {
+    let length = budget / dim / 1e4;
+    let growth = libm::pow(length, if length >= 1.0 { 2.0 / 3.0 } else { 0.5 });
+    let srtde = cbor!({ "memory_size" => 5, "rank_pressure" => 3.0 });
+    let shade = cbor!({ "memory_size" => 5, "elite_share" => 0.11, "archive_rate" => 1.4 });
+    let adepbx = cbor!({ "q" => null, "scale_factor" => 0.5, "crossover_rate" => 0.7 });
+    let jade = cbor!({
+        "archive" => false, "elite_share" => 0.3, "learning_rate" => 0.01,
+        "scale_factor" => 0.5, "crossover_rate" => 0.0
+    });
+    let arms = [
+        ("l-srtde", srtde, 0.35, 20.0 * dim, None),
+        ("l-shade", shade, 0.35, 18.0 * dim, None),
+        ("adepbx", adepbx, 0.15, 100.0, Some(1e4)),
+        ("jade", jade, 0.15, 20.0, Some(2e3)),
+    ];
+    let arms = arms
+        .into_iter()
+        .map(|(name, settings, share, usual, longest)| {
+            let size = longest.map_or((usual * growth).max(40.0), |_| usual);
+            let capacity = (size.min(budget / 20.0).min(2e6 / dim) as u64).max(4);
+            let algorithm = variant(name, settings.ok()?);
+            let arm = cbor!({
+                "algorithm" => algorithm, "capacity" => capacity,
+                "first_share" => share, "usual_size" => usual, "longest_life" => longest
+            });
+            arm.ok()
+        });
+    arms.collect()
+}
+
+fn run_from_1(run: &mut Value) -> Option<()> {
+    let mut flag = |name| take(run, name)?.as_bool();
+    let stage = match (flag("finished")?, flag("polished")?, flag("closed")?) {
+        (true, ..) => "finished",
+        (_, true, _) => "polishing",
+        (.., true) => "closed",
+        _ => "closing",
+    };
+    let reviewed = !flag("unreviewed")? && !get(run, "leader")?.is_null();
+    let generation = get(get(run, "spent")?, "generations")?.clone();
+    put(
+        run,
+        "reviewed_at",
+        if reviewed { generation } else { Value::Null },
+    )?;
+    match take(run, "stop")? {
+        Value::Null => put(run, "stage", "searching"),
+        reason => put(run, "stage", variant(stage, reason)),
+    }?;
+
+    let islands = get(run, "islands")?.as_array_mut()?;
+    islands.iter_mut().try_for_each(population_from_1)?;
+    let policy = match (
+        islands.len(),
+        take(run, "migrated_at")?,
+        take(run, "portfolio")?,
+    ) {
+        (1, _, Value::Null) => "single".into(),
+        (_, at, Value::Null) => variant("islands", variant("migrated_at", at)),
+        (.., portfolio) => variant("auto", portfolio),
+    };
+    let mut searches = take(run, "refiner")?;
+    let pair = |value: &Value| <[Value; 2]>::try_from(value.as_array()?.clone()).ok();
+    for request in get(&mut searches, "queue")?.as_array_mut()? {
+        let [start, budget] = pair(request)?;
+        *request =
+            cbor!({ "method" => "quasi-newton", "start" => start, "budget" => budget }).ok()?;
+    }
+    let active = get(&mut searches, "active")?;
+    if let Some([search, origin]) = pair(active) {
+        *active =
+            cbor!({ "search" => variant("quasi-newton", search), "origin" => origin }).ok()?;
+    }
+    put(
+        run,
+        "scheduler",
+        cbor!({ "policy" => policy, "searches" => searches }).ok()?,
+    )
+}
+
+fn population_from_1(population: &mut Value) -> Option<()> {
+    let names = "life stream first_size origin generation evaluations budget record record_at";
+    let life = names
+        .split(' ')
+        .map(|name| Some((name.into(), take(population, name)?)));
+    let life = Value::Map(life.collect::<Option<_>>()?);
+    if let Some(placed) = take(population, "unseeded").filter(Value::is_integer) {
+        *get(population, "stage")? = variant("unseeded", placed);
+    }
+    put(population, "life", life)
+}

@@ -1,0 +1,94 @@
+//! A checkpoint's header, in the current format. A change here needs a new version and a migration.
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use super::identity;
+use crate::algorithm::stored::{HostMethod, HostSearch, Ranking, Score, State};
+use crate::run::schedule::{self, islands, portfolio, searches};
+use crate::run::{Initialization, Island, Migration, StopReason};
+use crate::run::{meter, population, progress, settings, state, stop};
+use crate::stored::{as_they_are, stored, stored_enums};
+use crate::{Algorithm, Goal, Precision, Repair, problem};
+
+as_they_are! { Initialization, Island, StopReason, (Migration, u64) }
+
+/// Everything but the populations' rows and scalars.
+#[derive(serde::Serialize, serde::Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Header {
+    pub problem: Identity,
+    pub settings: Settings,
+    /// They give the populations of `auto`, and so the shape of the payload.
+    pub arms: Vec<Arm>,
+    pub totals: Totals,
+    pub runs: Vec<Run>,
+}
+
+stored! {
+    Identity(identity::Identity) {
+        name: Option<String>, variables: Vec<Variable>, source_checksum: Option<u32>,
+        table_checksum: Option<u32>, has_violation_closure: bool, noisy: bool,
+        fingerprint: Option<f64>,
+    }
+    Variable(problem::Variable) {
+        lower: f64, upper: f64, start_lower: f64, start_upper: f64, integer: bool,
+    }
+    Settings(settings::Settings, without rank, arms) {
+        goal: Goal, algorithm: Algorithm, population: Option<usize>, island_count: usize,
+        islands: Vec<Island>, migration: Option<(Migration, u64)>, runs: usize, first_run: u64,
+        seed: Option<u64>, precision: Option<Precision>, repair: Option<Repair>,
+        initialization: Initialization, start: Vec<Vec<f64>>, evaluations: Option<u64>,
+        generations: Option<u64>, time: Option<Duration>, target: Option<f64>,
+        target_error: Option<f64>, stagnation: Option<u64>, collapse: Option<f64>, polish: bool,
+        history: bool,
+    }
+    Arm(portfolio::Arm) {
+        algorithm: Algorithm, capacity: usize, first_share: f64, usual_size: f64,
+        longest_life: Option<f64>,
+    }
+    Totals(meter::Totals) {
+        elapsed: Duration, dispatches: u64, host_time: Duration, device_time: Duration,
+        bytes_moved: u64,
+    }
+    Run(state::Run, without awaited) {
+        stream: u64, stage: RunStage, islands: Vec<Population>, scheduler: Scheduler, spent: Spent,
+        leader as best_alive: Option<Individual>, champion as best_known: Option<Point>,
+        improved_at: u64, evaluated_at: u64, reviewed_at: Option<u64>, history: Vec<Snapshot>,
+    }
+    Spent(stop::Spent) { evaluations: u64, generations: u64, time: Duration }
+    Snapshot(progress::Snapshot) {
+        generation: u64, evaluations: u64, value: f64, error: Option<f64>, violation: f64,
+        population: usize, scale_factor: Option<f64>, crossover_rate: Option<f64>,
+        elite: Option<usize>,
+    }
+    Population(population::Population, without region, scalars, notes, awaited) {
+        island: usize, half: usize, stage: Stage, life: Life, size: usize, scored: usize,
+        state: State, ranking: Option<Ranking>, crowd as last_candidates: usize, spread: f64,
+        magnitude: f64,
+    }
+    Life(population::Life) {
+        life as number: u64, stream: u64, first_size: usize, origin: Spent, generation: u64,
+        evaluations: u64, budget: Option<u64>, record: Score, record_at: u64,
+    }
+    Individual(population::Individual) { island: usize, index: usize, score: Score }
+    Point(population::Point) { position: Vec<f64>, score: Score }
+    Scheduler(schedule::Scheduler) { policy: Policy, searches: Searches }
+    Islands(islands::Islands, without immigrant) { migrated_at: u64 }
+    Portfolio(portfolio::Portfolio) { dim: usize, round_size: f64, accounts: Vec<Account> }
+    Account(portfolio::Account) { allowance: u64, best: Score }
+    Searches(searches::Searches, without awaited) {
+        queue: VecDeque<Request>, active: Option<Active>,
+    }
+    Request(searches::Request) { method: HostMethod, start: Individual, budget: u64 }
+    Active(searches::Active) { search: HostSearch, origin: Option<Individual> }
+}
+
+stored_enums! {
+    RunStage(state::Stage) {
+        Searching, Closing(why: StopReason), Closed(why: StopReason), Polishing(why: StopReason),
+        Finished(why: StopReason),
+    }
+    Stage(population::Stage) { Unseeded(placed: usize), Evolving, Ended, Resting }
+    Policy(schedule::Policy) { Single, Islands(islands: Islands), Auto(portfolio: Portfolio) }
+}

@@ -1,0 +1,154 @@
+//! The populations that every run of a session has, decided once from the settings.
+
+use std::sync::Arc;
+
+use super::portfolio::{self, Arm};
+use crate::algorithm::strategy::Method;
+use crate::algorithm::{Algorithm, MIN_POPULATION, RepairRule, Traits};
+use crate::error::{Error, Result, check_range};
+use crate::run::island::MAX_ISLANDS;
+use crate::run::settings::Settings;
+
+/// An [`Island`](crate::Island) with nothing left unset.
+#[derive(Clone)]
+pub(crate) struct IslandRules {
+    pub method: Arc<dyn Method>,
+    pub traits: Traits,
+    pub repair: RepairRule,
+    /// The most individuals that it has.
+    pub size: usize,
+}
+
+#[derive(Clone)]
+pub(crate) struct Lineup {
+    pub islands: Vec<IslandRules>,
+    /// One for each island if they are `auto`'s, and otherwise none.
+    pub arms: Vec<Arm>,
+    /// Whether a run ends with a local search.
+    pub polishes: bool,
+    /// The evaluations or the generations of a run that is given no budget.
+    pub default_budget: (Option<u64>, Option<u64>),
+}
+
+impl Lineup {
+    pub fn new(settings: &Settings, dim: usize) -> Result<Self> {
+        check_range("islands", settings.island_count, 1..=MAX_ISLANDS)?;
+        if let Some((_, interval)) = settings.migration {
+            check_range("migration interval", interval, 1..=u64::MAX)?;
+        }
+        let is_auto = chooses_its_own(settings);
+        let arms = match is_auto && settings.islands.is_empty() {
+            true => arms(settings, dim)?,
+            false => Vec::new(),
+        };
+        if settings.migration.is_some() && settings.island_count < 2 {
+            return Err(Error::setting(
+                "migration",
+                "needs at least 2 islands; got 1",
+            ));
+        }
+        let island = |index: usize| {
+            let given = settings.islands.get(index).cloned().unwrap_or_default();
+            let algorithm = given.algorithm.as_ref().unwrap_or(&settings.algorithm);
+            let (algorithm, size) = match arms.get(index) {
+                Some(arm) => (&arm.algorithm, Some(arm.capacity)),
+                None => (algorithm, given.population.or(settings.population)),
+            };
+            IslandRules::new(algorithm, size, settings, dim)
+        };
+        let islands = (0..settings.island_count.max(arms.len())).map(island);
+        let islands = islands.collect::<Result<Vec<_>>>()?;
+        Ok(Self {
+            polishes: settings.polish || (is_auto && settings.generations != Some(0)),
+            default_budget: default_budget(&islands, is_auto, dim),
+            islands,
+            arms,
+        })
+    }
+
+    /// Whether any search on the host may run.
+    pub fn searches(&self) -> bool {
+        let mut traits = self.islands.iter().map(|island| island.traits);
+        self.polishes || traits.any(|traits| traits.refines || traits.final_share > 0.0)
+    }
+
+    /// Refuses more starting points than the first population has individuals.
+    pub fn check_start(&self, count: usize) -> Result<()> {
+        let size = self.islands[0].size;
+        let limit = match self.arms.is_empty() {
+            _ if count <= size => return Ok(()),
+            true => format!("a population of {size} takes at most {size} points"),
+            false => format!("auto takes at most {size} points with this budget of evaluations"),
+        };
+        Err(Error::setting("start", format!("{limit}; got {count}")))
+    }
+}
+
+/// Whether the algorithm sets up its islands itself.
+pub(crate) fn chooses_its_own(settings: &Settings) -> bool {
+    matches!(settings.algorithm, Algorithm::Auto(_))
+}
+
+fn arms(settings: &Settings, dim: usize) -> Result<Vec<Arm>> {
+    let name = match (
+        settings.population,
+        settings.island_count,
+        settings.migration,
+    ) {
+        (Some(_), ..) => "population",
+        (_, 2.., _) => "islands",
+        (.., Some(_)) => "migration",
+        _ if settings.arms.is_empty() => return Ok(portfolio::arms(dim, settings.evaluations)),
+        _ => return Ok(settings.arms.clone()),
+    };
+    let reason = "auto chooses its own islands and populations, so leave this unset";
+    Err(Error::setting(name, reason))
+}
+
+fn default_budget(
+    islands: &[IslandRules],
+    is_auto: bool,
+    dim: usize,
+) -> (Option<u64>, Option<u64>) {
+    let usual = 10_000 * dim as u64;
+    let sizes = islands.iter().map(|island| island.size as u64);
+    let individuals = sizes.fold(0, u64::saturating_add);
+    if is_auto {
+        (Some(usual.max(100_000)), None)
+    } else if islands.iter().any(|island| island.traits.shrinks) {
+        // Populations that shrink follow the evaluations, and average half their first size.
+        (Some(usual.max(individuals.saturating_mul(500))), None)
+    } else if usual >= individuals.saturating_mul(1001) {
+        (Some(usual), None)
+    } else {
+        (None, Some(1000))
+    }
+}
+
+impl IslandRules {
+    fn new(
+        algorithm: &Algorithm,
+        size: Option<usize>,
+        settings: &Settings,
+        dim: usize,
+    ) -> Result<Self> {
+        let reason = "auto chooses its own islands, so it cannot be one of a list";
+        let method = algorithm
+            .method()
+            .ok_or(Error::setting("algorithm", reason))?;
+        let traits = method.traits(dim);
+        let size = size.unwrap_or(traits.population);
+        if size < MIN_POPULATION {
+            let reason = format!("needs at least {MIN_POPULATION} individuals; got {size}");
+            return Err(Error::setting("population", reason));
+        }
+        method.check(size)?;
+        let repair = settings.repair.map_or(traits.repair, RepairRule::from);
+        Ok(Self {
+            method,
+            traits,
+            repair,
+            size,
+        })
+    }
+}

@@ -1,0 +1,116 @@
+//! The scheduler: which populations and searches a run has, and when each starts and ends.
+//!
+//! Nothing outside this folder knows whether a run is one population, islands or `auto`.
+
+mod auto;
+pub(super) mod islands;
+pub(super) mod lineup;
+pub(super) mod portfolio;
+#[cfg(feature = "mpi")]
+pub(super) mod ranks;
+pub(super) mod searches;
+
+use super::population::{Point, Population};
+use super::rules::Rules;
+use super::stop::Spent;
+use crate::algorithm::host_search::HostMethod;
+use crate::algorithm::stream::Stream;
+use crate::engine::Step;
+use islands::Islands;
+use portfolio::Portfolio;
+use searches::{Request, Searches};
+
+/// What refines a point.
+const LOCAL_SEARCH: HostMethod = HostMethod::QuasiNewton;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Scheduler {
+    pub policy: Policy,
+    pub searches: Searches,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Policy {
+    Single,
+    Islands(Islands),
+    Auto(Portfolio),
+}
+
+/// A run between two generations, with every population ranked.
+pub(super) struct Pause<'a> {
+    pub rules: &'a Rules,
+    pub stream: Stream,
+    pub spent: Spent,
+    pub islands: &'a mut [Population],
+    pub best_known: Option<&'a Point>,
+}
+
+impl Scheduler {
+    pub fn new(rules: &Rules) -> Self {
+        let (arms, budget) = (&rules.lineup.arms, rules.limits.remaining(Spent::default()));
+        let policy = match arms.is_empty() {
+            false => Policy::Auto(Portfolio::new(arms, rules.space.dim(), budget)),
+            true if rules.has_islands() => Policy::Islands(Islands::default()),
+            true => Policy::Single,
+        };
+        let searches = Searches::default();
+        Self { policy, searches }
+    }
+
+    /// Whether a loaded one suits these rules.
+    pub fn is_consistent(&self, rules: &Rules) -> bool {
+        let arms = match &self.policy {
+            Policy::Auto(portfolio) => portfolio.accounts.len(),
+            _ => 0,
+        };
+        arms == rules.lineup.arms.len() && self.searches.is_consistent(rules.space.dim())
+    }
+
+    /// The size of an island's first life, and its budget if it has one of its own.
+    pub fn first_life(&self, rules: &Rules, island: usize) -> (usize, Option<u64>) {
+        let most = rules.lineup.islands[island].size;
+        let Policy::Auto(portfolio) = &self.policy else {
+            return (most, None);
+        };
+        let (size, evaluations) = portfolio.life(&rules.lineup.arms, island);
+        let given = usize::from(island == 0) * rules.start.len() / rules.space.dim();
+        (size.max(given).min(most), Some(evaluations))
+    }
+
+    /// Queues the searches that the populations' algorithms ask for after a generation.
+    pub fn queue_refinements(&mut self, rules: &Rules, islands: &[Population], spent: Spent) {
+        let wanted = islands
+            .iter()
+            .flat_map(|island| island.refinements(rules, spent));
+        let requests = wanted.map(|(start, budget)| Request::new(LOCAL_SEARCH, start, budget));
+        self.searches.queue.extend(requests);
+    }
+
+    /// Ends, starts and mixes populations. Returns whether the next generation may follow at once,
+    /// as opposed to after a search or a new ranking.
+    pub(super) fn rearrange(&mut self, mut run: Pause, step: &mut Step) -> bool {
+        match &mut self.policy {
+            Policy::Single => true,
+            Policy::Islands(islands) => islands.rearrange(&mut run, step),
+            Policy::Auto(portfolio) => auto::rearrange(portfolio, &mut self.searches, &mut run),
+        }
+    }
+
+    /// Takes a point from another rank, for the islands.
+    #[cfg(feature = "mpi")]
+    pub fn receive(&mut self, immigrant: Option<Point>) {
+        if let Policy::Islands(islands) = &mut self.policy {
+            islands.immigrant = immigrant;
+        }
+    }
+
+    /// Starts the search that ends a run, and returns whether it has one.
+    pub fn start_last_search(&mut self, rules: &Rules, best: &Point, spent: Spent) -> bool {
+        let budget = rules.limits.final_budget(spent);
+        if budget > 0 {
+            self.searches
+                .start(LOCAL_SEARCH, best.clone(), budget, None);
+        }
+        budget > 0
+    }
+}

@@ -1,0 +1,63 @@
+//! Sharing a run's islands and budget among the ranks of a cluster.
+
+use super::lineup::{Lineup, chooses_its_own};
+use crate::error::{Error, Result};
+use crate::problem::Bounds;
+use crate::run::settings::Settings;
+use crate::run::stop::Limits;
+
+/// Leaves in `settings` the part that falls to `rank`.
+pub(crate) fn narrow(
+    settings: &mut Settings,
+    bounds: &Bounds,
+    rank: usize,
+    ranks: usize,
+) -> Result<()> {
+    let copies = settings.island_count == 1;
+    if copies && !chooses_its_own(settings) {
+        settings.island_count = ranks;
+        settings.islands = settings
+            .islands
+            .iter()
+            .cycle()
+            .take(ranks)
+            .cloned()
+            .collect();
+    } else if !copies && settings.island_count < ranks {
+        let reason = format!(
+            "{ranks} ranks need as many islands; got {}",
+            settings.island_count
+        );
+        return Err(Error::setting("islands", reason));
+    }
+    let all = Lineup::new(settings, bounds.dim())?;
+    let limits = Limits::new(settings, &all, bounds);
+    let first = |rank: usize| rank * settings.island_count / ranks;
+    let weight = |rank: usize| match chooses_its_own(settings) && copies {
+        true => rank as u128,
+        false => all.islands[..first(rank)]
+            .iter()
+            .map(|island| island.size as u128)
+            .sum(),
+    };
+    let spent_before = |total: u64, rank| (u128::from(total) * weight(rank) / weight(ranks)) as u64;
+    let evaluations = limits
+        .evaluations
+        .map(|total| spent_before(total, rank + 1) - spent_before(total, rank));
+    if evaluations == Some(0) {
+        return Err(Error::setting(
+            "evaluations",
+            format!("there are too few for rank {rank} to get any"),
+        ));
+    }
+    let own = first(rank)..first(rank + 1);
+    settings.island_count = own.len().max(1);
+    settings.islands = settings.islands.get(own).unwrap_or_default().to_vec();
+    (settings.evaluations, settings.generations) = (evaluations, limits.generations);
+    settings.migration = settings.migration.filter(|_| settings.island_count > 1);
+    settings
+        .start
+        .truncate(if rank == 0 { usize::MAX } else { 0 });
+    settings.rank = (ranks > 1).then_some(rank as u64);
+    Ok(())
+}

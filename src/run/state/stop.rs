@@ -1,0 +1,95 @@
+//! A run's life cycle, and the rules that end it.
+
+use super::Run;
+use crate::problem::Goal;
+use crate::run::StopReason;
+use crate::run::rules::Rules;
+
+/// A run with no finite value gives up once it is past both of these.
+const HOPELESS_GENERATIONS: u64 = 3;
+const HOPELESS_EVALUATIONS: u64 = 10_000;
+
+/// A swarm that stays outside its bounds spends nothing, so no budget would end it.
+const IDLE_GENERATIONS: u64 = 1000;
+
+/// A run passes through these in order. It may skip `Closed` and `Polishing`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Stage {
+    Searching,
+    /// It has stopped, and its best individual is yet to be fetched.
+    Closing(StopReason),
+    Closed(StopReason),
+    /// Its last search is under way.
+    Polishing(StopReason),
+    Finished(StopReason),
+}
+
+impl Stage {
+    pub fn reason(self) -> Option<StopReason> {
+        match self {
+            Self::Searching => None,
+            Self::Closing(why) | Self::Closed(why) | Self::Polishing(why) | Self::Finished(why) => {
+                Some(why)
+            }
+        }
+    }
+
+    /// Stops for `reason`, if there is one, unless it has stopped already.
+    pub fn stop(&mut self, reason: Option<StopReason>) {
+        if let (Self::Searching, Some(reason)) = (*self, reason) {
+            *self = Self::Closing(reason);
+        }
+    }
+
+    pub fn interrupt(&mut self) {
+        *self = match *self {
+            Self::Searching | Self::Closing(_) => Self::Closing(StopReason::Interrupted),
+            Self::Closed(_) => Self::Closed(StopReason::Interrupted),
+            Self::Polishing(_) => Self::Polishing(StopReason::Interrupted),
+            finished => finished,
+        };
+    }
+}
+
+impl Run {
+    /// The reason to stop that the best score gives by itself.
+    pub(super) fn reached(&self, rules: &Rules) -> Option<StopReason> {
+        let (score, settings) = (self.best(), &rules.settings);
+        let value = rules.solution(Vec::new(), score).value;
+        let on_target = settings.target.is_some_and(|target| match settings.goal {
+            Goal::Minimize => value <= target,
+            Goal::Maximize => value >= target,
+        });
+        let close = settings
+            .target_error
+            .is_some_and(|most| score.value <= most);
+        if score.violation > 0.0 {
+            None
+        } else if score.value == f64::NEG_INFINITY {
+            Some(StopReason::Unbounded)
+        } else {
+            (on_target || close).then_some(StopReason::Target)
+        }
+    }
+
+    pub(super) fn reason_to_stop(&self, rules: &Rules) -> Option<StopReason> {
+        let (settings, spent) = (&rules.settings, self.spent);
+        let unimproved = spent.generations - self.improved_at;
+        let stagnant = settings.stagnation.is_some_and(|limit| unimproved >= limit)
+            || spent.generations - self.evaluated_at >= IDLE_GENERATIONS;
+        let within = |tolerance| self.islands.iter().all(|island| island.spread <= tolerance);
+        let reason = (self.reached(rules))
+            .or(rules.limits.exhausted(spent))
+            .or(stagnant.then_some(StopReason::Stagnation))
+            .or(settings
+                .collapse
+                .is_some_and(within)
+                .then_some(StopReason::Collapse));
+        let long_enough =
+            spent.generations >= HOPELESS_GENERATIONS && spent.evaluations >= HOPELESS_EVALUATIONS;
+        match self.best().is_number() {
+            true => reason,
+            false => (reason.is_some() || long_enough).then_some(StopReason::NoFiniteValue),
+        }
+    }
+}
