@@ -4,6 +4,7 @@ use ciborium::Value;
 
 use super::Algorithm;
 use crate::error::{Error, Result};
+use crate::stored::transcode;
 
 impl Algorithm {
     /// Changes the setting that has a builder method of this `name`, from text such as `0.9`,
@@ -36,13 +37,13 @@ impl Algorithm {
         let mistyped = || refuse(format!("{name} must be {expected}; got {value:?}"));
         fields[index].1 = parsed.ok_or_else(mistyped)?;
         let tagged = Value::Map(vec![(self.name().into(), Value::Map(fields))]);
-        tagged.deserialized().map_err(|_| mistyped())
+        transcode(&tagged).map_err(|_| mistyped())
     }
 
     fn fields(&self) -> Vec<(Value, Value)> {
-        let tagged = Value::serialized(self)
+        let tagged = transcode(self)
             .ok()
-            .and_then(|value| value.into_map().ok());
+            .and_then(|value: Value| value.into_map().ok());
         let fields = tagged.and_then(|mut tagged| tagged.pop()?.1.into_map().ok());
         fields.unwrap_or_default()
     }

@@ -4,7 +4,7 @@ use super::ranking::{self, sketch};
 use super::{Algorithm, DmsLPso, Jade, Jde, LShade, Repair, Sade};
 use super::{adepbx, de, host_search, l_shade, l_srtde, quasi_newton, sade, stream};
 use crate::problem::{Goal, Precision, score};
-use crate::stored::{Stored, as_they_are, stored, stored_enums};
+use crate::stored::{Loaded, Stored, as_they_are, stored, stored_enums};
 
 as_they_are! { Algorithm, DmsLPso, Jade, Jde, LShade, Sade, Repair, Goal, Precision }
 
@@ -36,20 +36,24 @@ stored! {
 
 stored_enums! {
     State(super::State) {
-        Adepbx(state: AdepbxState), De(state: DeState), DeTargetToBest(state: DeState),
-        Jade(state: Jade), Jde(state: Jde), Sade(state: SadeState), DmsLPso(state: DmsLPso),
-        LShade(state: ShadeState), LSrtde(state: SrtdeState),
+        "adepbx" => Adepbx(state: AdepbxState), "de" => De(state: DeState),
+        "de-target-to-best" => DeTargetToBest(state: DeState), "jade" => Jade(state: Jade),
+        "jde" => Jde(state: Jde), "sade" => Sade(state: SadeState),
+        "dms-l-pso" => DmsLPso(state: DmsLPso), "l-shade" => LShade(state: ShadeState),
+        "l-srtde" => LSrtde(state: SrtdeState),
     }
-    HostMethod(host_search::HostMethod) { QuasiNewton }
-    HostSearch(host_search::HostSearch) { QuasiNewton(search: quasi_newton::stored::Search) }
+    HostMethod(host_search::HostMethod) { "quasi-newton" => QuasiNewton }
+    HostSearch(host_search::HostSearch) {
+        "quasi-newton" => QuasiNewton(search: quasi_newton::stored::Search),
+    }
 }
 
 impl Stored<stream::Stream> for u64 {
-    fn store(live: &stream::Stream) -> Self {
-        live.0
+    fn store(live: &stream::Stream, out: &mut Vec<u8>) {
+        Self::store(&live.0, out);
     }
 
-    fn load(self) -> stream::Stream {
-        stream::Stream(self)
+    fn load(input: &mut &[u8]) -> Loaded<stream::Stream> {
+        Self::load(input).map(stream::Stream)
     }
 }

@@ -15,11 +15,11 @@ use crate::cluster::{Cluster, Portable, from_rank, portable};
 use crate::error::{Error, Result};
 use crate::stored::Stored;
 
-/// A cell, with the settings that rank 0 has settled on. `None` ends the work.
-type Order = Option<(Job, stored::Settings)>;
+/// A cell, with the stored settings that rank 0 has settled on. `None` ends the work.
+type Order = Option<(Job, Vec<u8>)>;
 
 /// Every order for a cell gets one answer, which is empty if the work was ended first.
-type Answer = Portable<Option<stored::Record>>;
+type Answer = Portable<Option<Vec<u8>>>;
 
 impl Campaign {
     /// Like [`run_with`](Self::run_with), on every rank of `cluster`, with the same per-run
@@ -50,7 +50,8 @@ impl Campaign {
 
 fn serve(cluster: &Cluster, mut plan: Plan) -> Result<()> {
     while let Some((job, settings)) = cluster.receive::<Order>(0)? {
-        let settings = settings.load();
+        let settings = stored::Settings::load(&mut &settings[..]);
+        let settings = from_rank(0, settings.map_err(|reason| (reason, false)))?;
         plan.settings.seed = settings.seed;
         let ended = |_| {
             if cluster.has_message_from(0) {
@@ -72,7 +73,8 @@ fn serve(cluster: &Cluster, mut plan: Plan) -> Result<()> {
                 ))
             }
         };
-        let answer: Answer = portable(record.map(|record| Stored::store(&record)));
+        let answer: Answer =
+            portable(record.map(|record| record.as_ref().map(stored::Record::to_bytes)));
         cluster.send(0, &answer)?;
     }
     Ok(())
@@ -102,7 +104,9 @@ impl Helpers for Ranks<'_> {
         for (rank, slot) in self.jobs.iter_mut().enumerate().skip(1) {
             if let Some(job) = slot.take_if(|_| self.cluster.has_message_from(rank)) {
                 let answer = self.cluster.receive::<Answer>(rank)?.and_then(|record| {
-                    let record = record.ok_or(("it gave up a cell".into(), false))?.load();
+                    let record = record.ok_or(("it gave up a cell".into(), false))?;
+                    let record =
+                        stored::Record::load(&mut &record[..]).map_err(|reason| (reason, false))?;
                     plan.objection(job, &record)
                         .map_or(Ok(record), |objection| Err((objection, true)))
                 });
@@ -111,8 +115,10 @@ impl Helpers for Ranks<'_> {
             if slot.is_none()
                 && let Some(job) = queue.pop_front()
             {
-                self.cluster
-                    .send(rank, &Order::Some((job, Stored::store(&plan.settings))))?;
+                self.cluster.send(
+                    rank,
+                    &Order::Some((job, stored::Settings::to_bytes(&plan.settings))),
+                )?;
                 *slot = Some(job);
             }
         }

@@ -65,7 +65,7 @@ fn key(algorithm: &Algorithm, population: Option<usize>) -> String {
 }
 
 fn fields(algorithm: &Algorithm) -> Map<String, Value> {
-    let tagged = serde_json::to_value(algorithm).unwrap_or_default();
+    let tagged: Value = crate::stored::transcode(algorithm).unwrap_or_default();
     let fields = tagged[algorithm.name()].as_object();
     fields.cloned().unwrap_or_default()
 }

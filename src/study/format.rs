@@ -5,20 +5,20 @@
 
 use std::io::{self, Write};
 
-use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::cell::Record;
 use super::settings::Settings;
 use super::stored;
-use crate::stored::Stored;
+use crate::stored::{Stored, read, write};
 
 const VERSION: u32 = 1;
 const FORMAT: &str = "adepbx campaign";
 const MAGIC: &[u8] = b"adepbx cell\n";
 
 pub(super) fn write_settings(settings: &Settings, out: &mut dyn Write) -> io::Result<()> {
-    let settings = stored::Settings::store(settings);
+    let settings = stored::Settings::to_bytes(settings);
+    let settings: Value = read(&mut &settings[..]).map_err(io::Error::other)?;
     let document = json!({ "format": FORMAT, "version": VERSION, "settings": settings });
     writeln!(out, "{document:#}")
 }
@@ -33,13 +33,13 @@ pub(super) fn read_settings(bytes: &[u8]) -> Result<Settings, String> {
         .as_u64()
         .filter(|_| document["format"] == FORMAT);
     check_version(version.ok_or_else(|| refuse("no format and version".into()))?)?;
-    let settings = stored::Settings::deserialize(&document["settings"]);
-    Ok(settings.map_err(|error| refuse(error.to_string()))?.load())
+    let mut settings = Vec::new();
+    write(&document["settings"], &mut settings);
+    stored::Settings::load(&mut &settings[..]).map_err(refuse)
 }
 
 pub(super) fn write_record(record: &Record, out: &mut dyn Write) -> io::Result<()> {
-    let mut body = Vec::new();
-    ciborium::into_writer(&stored::Record::store(record), &mut body).map_err(io::Error::other)?;
+    let body = stored::Record::to_bytes(record);
     out.write_all(MAGIC)?;
     out.write_all(&VERSION.to_le_bytes())?;
     out.write_all(&crc32fast::hash(&body).to_le_bytes())?;
@@ -62,9 +62,7 @@ pub(super) fn read_record(bytes: &[u8]) -> Result<Record, String> {
     if crc32fast::hash(body) != checksum {
         return Err(damaged("wrong checksum"));
     }
-    let record: stored::Record =
-        ciborium::from_reader(body).map_err(|error| damaged(&error.to_string()))?;
-    let record = record.load();
+    let record = stored::Record::load(&mut &*body).map_err(|error| damaged(&error))?;
     let checkpoints = record.settings.checkpoints().len();
     let whole = record.runs.len() == record.settings.runs
         && (record.runs.iter()).all(|run| run.checkpoint_errors.len() == checkpoints);

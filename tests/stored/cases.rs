@@ -86,7 +86,7 @@ pub fn of_format(version: u32) -> Vec<Case> {
         rosenbrock(3).algorithm(sade).population(10)
     };
     let mut cases = vec![
-        case("polishing", |at| at.evaluations() >= 147, polished),
+        case("polishing", |at| at.evaluations() >= 117, polished),
         case("constrained", |at| at.generation() == 4, constrained),
         case("restarted", |at| at.generation() == 210, restarted),
         case("batch", |at| at.generation() == 27, batch),

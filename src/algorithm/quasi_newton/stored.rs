@@ -26,5 +26,8 @@ stored! {
 }
 
 stored_enums! {
-    Phase(super::Phase) { Start, Gradient(probes: Vec<Probe>), Line(line: Line), Finished }
+    Phase(super::Phase) {
+        "start" => Start, "gradient" => Gradient(probes: Vec<Probe>), "line" => Line(line: Line),
+        "finished" => Finished,
+    }
 }

@@ -18,7 +18,7 @@ struct Copies(Vec<(Range<u64>, u64)>);
 
 impl Copies {
     /// Places `ranges` from `offset` on, and returns the offset after them.
-    fn plan(&mut self, ranges: impl Iterator<Item = Range<u64>>, mut offset: u64) -> u64 {
+    fn plan(&mut self, ranges: &mut dyn Iterator<Item = Range<u64>>, mut offset: u64) -> u64 {
         self.0.clear();
         self.0.extend(ranges.map(|range| (range, 0)));
         self.0.sort_unstable_by_key(|(range, _)| range.start);
@@ -101,13 +101,14 @@ impl Download {
     ) {
         let (layout, report) = (&self.layout, self.report_bytes());
         let offset = self.scalars.plan(
-            step.scalar_reads
+            &mut step
+                .scalar_reads
                 .iter()
                 .map(|&span| layout.scalar_range(span)),
             report,
         );
         self.size = self.rows.plan(
-            step.row_reads.iter().map(|&span| layout.row_range(span)),
+            &mut step.row_reads.iter().map(|&span| layout.row_range(span)),
             offset,
         );
         if self.size > self.staging.size() {

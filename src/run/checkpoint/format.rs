@@ -4,10 +4,10 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use super::migration;
-use super::stored::Header;
+use super::{Header, migration, stored};
 use crate::atomic_file;
 use crate::error::{Error, Result};
+use crate::stored::{Loaded, Stored};
 
 const MAGIC: &[u8; 8] = b"ADEPBXCK";
 const VERSION: u32 = migration::STEPS.len() as u32 + 1;
@@ -23,8 +23,7 @@ pub(super) fn write(
     payload: impl FnOnce(&mut dyn FnMut(&[u8]) -> io::Result<()>) -> io::Result<()>,
 ) -> Result<()> {
     let written = atomic_file::write(path, |file| {
-        let mut encoded = Vec::new();
-        ciborium::into_writer(header, &mut encoded).map_err(io::Error::other)?;
+        let encoded = stored::Header::to_bytes(header);
         let mut checksum = crc32fast::Hasher::new();
         let mut sink = |bytes: &[u8]| {
             checksum.update(bytes);
@@ -104,13 +103,17 @@ pub(super) fn read(path: &Path) -> Result<(Header, Vec<u8>)> {
     Ok((header, bytes))
 }
 
-fn decode(bytes: &[u8], version: usize) -> Result<Header, Box<dyn std::error::Error>> {
-    let steps = &migration::STEPS[version - 1..];
-    if steps.is_empty() {
-        return Ok(ciborium::from_reader(bytes)?);
+fn decode(bytes: &[u8], version: usize) -> Loaded<Header> {
+    let (steps, mut migrated) = (&migration::STEPS[version - 1..], Vec::new());
+    let mut bytes = bytes;
+    if !steps.is_empty() {
+        let mut tree = crate::stored::read(&mut bytes)?;
+        steps
+            .iter()
+            .try_for_each(|step| step(&mut tree))
+            .ok_or("a field is missing")?;
+        crate::stored::write(&tree, &mut migrated);
+        bytes = &migrated;
     }
-    let mut header = ciborium::from_reader(bytes)?;
-    let migrated = steps.iter().try_for_each(|step| step(&mut header));
-    migrated.ok_or("a field is missing")?;
-    Ok(header.deserialized()?)
+    stored::Header::load(&mut bytes)
 }

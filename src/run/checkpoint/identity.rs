@@ -1,7 +1,6 @@
 //! Telling whether a checkpoint belongs to the problem and the settings at hand.
 
 use ciborium::Value;
-use serde::Serialize;
 
 use crate::problem::{Objective, Problem, Variable, fingerprint};
 
@@ -70,9 +69,14 @@ impl Identity {
     }
 }
 
-/// Names the first field in which two values of a struct differ.
-pub(super) fn difference<T: Serialize>(saved: &T, now: &T) -> Option<String> {
-    let fields = |value: &T| Value::serialized(value).ok()?.into_map().ok();
+/// Names the first field in which two stored structs differ.
+pub(super) fn difference(saved: &[u8], now: &[u8]) -> Option<String> {
+    let fields = |mut bytes| {
+        crate::stored::read::<Value>(&mut bytes)
+            .ok()?
+            .into_map()
+            .ok()
+    };
     let ((name, saved), (_, now)) = fields(saved)?
         .into_iter()
         .zip(fields(now)?)

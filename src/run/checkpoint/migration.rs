@@ -31,13 +31,14 @@ fn variant(name: &str, value: Value) -> Value {
 /// Format 2 holds `auto`'s arms, and has stages and a scheduler in place of flags.
 fn from_1(header: &mut Value) -> Option<()> {
     let dim = get(get(header, "problem")?, "variables")?.as_array()?.len() as f64;
-    let budget: Option<u64> = get(get(header, "settings")?, "evaluations")?
-        .deserialized()
-        .ok()?;
+    let budget = get(get(header, "settings")?, "evaluations")?.as_integer();
     let runs = get(header, "runs")?.as_array_mut()?;
     let arms = match get(runs.first_mut()?, "portfolio")?.is_null() {
         true => Vec::new(),
-        false => arms_of_1(dim, budget.map_or(1e6 * dim, |total| total as f64))?,
+        false => arms_of_1(
+            dim,
+            budget.map_or(1e6 * dim, |total| i128::from(total) as f64),
+        )?,
     };
     runs.iter_mut().try_for_each(run_from_1)?;
     put(header, "arms", arms)

@@ -12,6 +12,7 @@ use std::time::{Duration, Instant};
 use super::cohort::Cohort;
 use super::meter::Totals;
 use super::rules::Rules;
+use super::schedule::portfolio::Arm;
 use super::settings::Settings;
 use super::state::Run;
 use crate::error::{Error, Result};
@@ -24,6 +25,16 @@ const DEFAULT_INTERVAL: Duration = Duration::from_secs(10);
 /// By default, saving takes at most one part in so many of the time.
 const SAVE_SHARE: u32 = 20;
 
+/// Everything but the populations' rows and scalars.
+pub(crate) struct Header {
+    problem: Identity,
+    settings: Settings,
+    /// They give the populations of `auto`, and so the shape of the payload.
+    arms: Vec<Arm>,
+    pub totals: Totals,
+    pub runs: Vec<Run>,
+}
+
 /// What the user asked for.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Policy {
@@ -35,8 +46,7 @@ pub(super) struct Policy {
 /// A checkpoint that has passed its checks.
 pub(super) struct Saved {
     path: PathBuf,
-    pub totals: Totals,
-    pub runs: Vec<Run>,
+    pub header: Header,
     payload: Vec<u8>,
 }
 
@@ -83,12 +93,11 @@ impl Policy {
 impl Saved {
     fn load(path: PathBuf, problem: &Problem, settings: &mut Settings) -> Result<Self> {
         let (header, payload) = format::read(&path)?;
-        let saved: Settings = header.settings.load();
-        settings.seed = settings.seed.or(saved.seed);
-        settings.precision = settings.precision.or(saved.precision);
-        settings.arms = header.arms.load();
-        let mismatch = header.problem.load().mismatch(&Identity::of(problem));
-        let [saved, now] = [&saved, settings].map(stored::Settings::store);
+        settings.seed = settings.seed.or(header.settings.seed);
+        settings.precision = settings.precision.or(header.settings.precision);
+        settings.arms.clone_from(&header.arms);
+        let mismatch = header.problem.mismatch(&Identity::of(problem));
+        let [saved, now] = [&header.settings, settings].map(stored::Settings::to_bytes);
         if let Some(mismatch) = mismatch.or_else(|| difference(&saved, &now)) {
             return Err(Error::file(
                 &path,
@@ -97,8 +106,7 @@ impl Saved {
         }
         Ok(Self {
             path,
-            totals: header.totals.load(),
-            runs: header.runs.load(),
+            header,
             payload,
         })
     }
@@ -154,12 +162,12 @@ impl Saver {
         };
         let started = Instant::now();
         let runs = cohorts.iter().flat_map(|cohort| &cohort.runs);
-        let header = stored::Header {
-            problem: Stored::store(&Identity::of(problem)),
-            settings: Stored::store(&rules.settings),
-            arms: Stored::store(&rules.lineup.arms),
-            totals: Stored::store(&totals),
-            runs: runs.map(Stored::store).collect(),
+        let header = Header {
+            problem: Identity::of(problem),
+            settings: rules.settings.clone(),
+            arms: rules.lineup.arms.clone(),
+            totals,
+            runs: runs.cloned().collect(),
         };
         format::write(path, &header, transfer::payload_bytes(rules), |sink| {
             transfer::download(rules, cohorts, sink)

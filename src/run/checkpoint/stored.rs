@@ -13,19 +13,10 @@ use crate::{Algorithm, Goal, Precision, Repair, problem};
 
 as_they_are! { Initialization, Island, StopReason, (Migration, u64) }
 
-/// Everything but the populations' rows and scalars.
-#[derive(serde::Serialize, serde::Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Header {
-    pub problem: Identity,
-    pub settings: Settings,
-    /// They give the populations of `auto`, and so the shape of the payload.
-    pub arms: Vec<Arm>,
-    pub totals: Totals,
-    pub runs: Vec<Run>,
-}
-
 stored! {
+    Header(super::Header) {
+        problem: Identity, settings: Settings, arms: Vec<Arm>, totals: Totals, runs: Vec<Run>,
+    }
     Identity(identity::Identity) {
         name: Option<String>, variables: Vec<Variable>, source_checksum: Option<u32>,
         table_checksum: Option<u32>, has_violation_closure: bool, noisy: bool,
@@ -86,9 +77,16 @@ stored! {
 
 stored_enums! {
     RunStage(state::Stage) {
-        Searching, Closing(why: StopReason), Closed(why: StopReason), Polishing(why: StopReason),
-        Finished(why: StopReason),
+        "searching" => Searching, "closing" => Closing(why: StopReason),
+        "closed" => Closed(why: StopReason), "polishing" => Polishing(why: StopReason),
+        "finished" => Finished(why: StopReason),
     }
-    Stage(population::Stage) { Unseeded(placed: usize), Evolving, Ended, Resting }
-    Policy(schedule::Policy) { Single, Islands(islands: Islands), Auto(portfolio: Portfolio) }
+    Stage(population::Stage) {
+        "unseeded" => Unseeded(placed: usize), "evolving" => Evolving, "ended" => Ended,
+        "resting" => Resting,
+    }
+    Policy(schedule::Policy) {
+        "single" => Single, "islands" => Islands(islands: Islands),
+        "auto" => Auto(portfolio: Portfolio),
+    }
 }

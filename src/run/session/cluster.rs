@@ -25,7 +25,8 @@ const MEETING_INTERVAL: u64 = 50;
 /// What a rank says of one run at a meeting.
 #[derive(Serialize, Deserialize)]
 struct News {
-    best: Option<stored::Point>,
+    /// Its stored point, if it has one.
+    best: Option<Vec<u8>>,
     stop: Option<StopReason>,
     finished: bool,
 }
@@ -96,13 +97,13 @@ impl Session<'_> {
             .find(|stepped| !matches!(stepped, Ok(true)));
         let news = worked.transpose().map(|_| {
             let tell = |run: &Run| News {
-                best: Stored::store(&run.best_known),
+                best: run.best_known.as_ref().map(stored::Point::to_bytes),
                 stop: run.stage.reason(),
                 finished: run.is_finished(),
             };
             self.progress().all().map(tell).collect::<Vec<_>>()
         });
-        let mut all = cluster.share(news)?;
+        let all = cluster.share(news)?;
         let (rank, ranks) = (cluster.rank(), cluster.size());
         let stream = Stream::new(self.rules.seed)
             .branch(Purpose::Migrating)
@@ -126,24 +127,25 @@ impl Session<'_> {
             let mut stops = all.iter().filter_map(|news| news.get(index)?.stop);
             run.stage
                 .stop(stops.find(|stop| matches!(stop, Target | Unbounded | Interrupted)));
-            let immigrant = source.and_then(|source| all[source].get_mut(index)?.best.take());
-            run.scheduler.receive(immigrant.load());
+            let immigrant = source.and_then(|source| all[source].get(index)?.best.as_deref());
+            run.scheduler
+                .receive(immigrant.and_then(|mut bytes| stored::Point::load(&mut bytes).ok()));
         }
         Ok(all.iter().flatten().all(|news| news.finished))
     }
 
     /// Each run as the rank that did best has it, with the evaluations of all.
     fn merge(&self, cluster: &Cluster, elapsed: Duration) -> Result<Outcome> {
-        let own: Vec<_> = self.progress().all().map(stored::Run::store).collect();
-        let all = cluster
-            .share(Ok((own, self.cost().dispatches)))?
-            .into_iter();
-        let all: Vec<(Vec<Run>, _)> = all.map(|(runs, count)| (runs.load(), count)).collect();
+        let own: Vec<_> = self.progress().all().map(stored::Run::to_bytes).collect();
+        let all = cluster.share(Ok((own, self.cost().dispatches)))?;
         let merged = (0..self.rules.settings.runs).filter_map(|index| {
-            let parts = all.iter().filter_map(|(runs, _)| runs.get(index));
-            let mut best = parts.clone().min_by_key(|run| run.best().key())?.clone();
-            best.spent.evaluations = parts.clone().map(|run| run.spent.evaluations).sum();
-            best.spent.generations = parts.map(|run| run.spent.generations).max()?;
+            let parts = all
+                .iter()
+                .filter_map(|(runs, _)| stored::Run::load(&mut &runs.get(index)?[..]).ok());
+            let parts: Vec<_> = parts.collect();
+            let mut best = parts.iter().min_by_key(|run| run.best().key())?.clone();
+            best.spent.evaluations = parts.iter().map(|run| run.spent.evaluations).sum();
+            best.spent.generations = parts.iter().map(|run| run.spent.generations).max()?;
             Some(best)
         });
         let (runs, mut cost) = (merged.collect::<Vec<_>>(), self.cost());

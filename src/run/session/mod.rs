@@ -93,9 +93,9 @@ impl<'a> Session<'a> {
         match saved {
             None => session.start_fresh_runs(),
             Some(mut saved) => {
-                session.set_runs(std::mem::take(&mut saved.runs));
+                session.set_runs(std::mem::take(&mut saved.header.runs));
                 saved.restore(&session.rules, &mut session.cohorts)?;
-                session.meter = Meter::new(saved.totals, session.usage());
+                session.meter = Meter::new(saved.header.totals, session.usage());
                 session.resumed = true;
             }
         }

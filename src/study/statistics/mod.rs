@@ -47,7 +47,11 @@ pub struct Friedman {
 impl Summary {
     /// Summarises any numbers. NaN counts as the greatest, and an empty sample gives NaNs.
     pub fn of(values: impl IntoIterator<Item = f64>) -> Self {
-        let mut sorted: Vec<_> = values.into_iter().collect();
+        Self::of_list(values.into_iter().collect())
+    }
+
+    /// Not generic, so that its sort is compiled once.
+    fn of_list(mut sorted: Vec<f64>) -> Self {
         sorted.sort_by(|a, b| a.is_nan().cmp(&b.is_nan()).then(a.total_cmp(b)));
         let (count, best) = (sorted.len(), quantile(&sorted, 0.0));
         // Measured from the best, equal values have exactly their own mean and no spread.
@@ -83,10 +87,15 @@ fn quantile(sorted: &[f64], share: f64) -> f64 {
     }
 }
 
-/// Ranks from 1, where ties share their mean rank, and Σ(t³ − t) over the ties' sizes t.
-pub(super) fn ranks(values: &[f64]) -> (Vec<f64>, f64) {
+fn ascending(values: &[f64]) -> Vec<usize> {
     let mut order: Vec<_> = (0..values.len()).collect();
     order.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
+    order
+}
+
+/// Ranks from 1, where ties share their mean rank, and Σ(t³ − t) over the ties' sizes t.
+pub(super) fn ranks(values: &[f64]) -> (Vec<f64>, f64) {
+    let order = ascending(values);
     let (mut ranks, mut ties, mut below) = (vec![0.0; values.len()], 0.0, 0.0);
     for group in order.chunk_by(|&a, &b| values[a] == values[b]) {
         let size = group.len() as f64;
@@ -119,8 +128,7 @@ pub(super) fn rank_sum(first: &[f64], second: &[f64]) -> (f64, f64) {
 
 /// Holm's adjustment of a family of p-values.
 pub(super) fn holm(p_values: &[f64]) -> Vec<f64> {
-    let mut order: Vec<_> = (0..p_values.len()).collect();
-    order.sort_by(|&a, &b| p_values[a].total_cmp(&p_values[b]));
+    let order = ascending(p_values);
     let (mut adjusted, mut highest) = (vec![0.0; p_values.len()], 0.0_f64);
     for (place, &index) in order.iter().enumerate() {
         highest = highest.max(p_values[index] * (order.len() - place) as f64);

@@ -53,9 +53,7 @@ fn score(kind: usize, x: &[f64], random: &mut Pcg64) -> Score {
 }
 
 fn reload(search: &Search) -> Search {
-    let mut bytes = Vec::new();
-    ciborium::into_writer(&stored::Search::store(search), &mut bytes).unwrap();
-    stored::Search::load(ciborium::from_reader(&bytes[..]).unwrap())
+    stored::Search::load(&mut &stored::Search::to_bytes(search)[..]).unwrap()
 }
 
 /// Checks every batch, and returns all the points asked for.
