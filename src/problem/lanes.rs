@@ -1,6 +1,6 @@
 //! Eight numbers operated on together: the native engine's SIMD type.
 //!
-//! The operations are plain loops that the compiler vectorises for the instruction set of the
+//! The operations are plain arithmetic that the compiler vectorises for the instruction set of the
 //! calling function, so callers are `#[multiversion]` functions and everything between is
 //! `#[inline(always)]`. Nothing is fused, so every processor gives the same bits.
 
@@ -59,6 +59,18 @@ macro_rules! real {
 real!(f32, F32, abs, sqrt, floor, round_ties_even);
 real!(f64, F64, abs, sqrt, floor, round_ties_even);
 
+/// An array with an entry for each lane. A loop would be unrolled anew at each of the thousands of
+/// places where it is inlined, which took a fifth of the crate's compilation.
+macro_rules! each_lane {
+    ($lane:ident => $entry:expr) => {
+        each_lane!($lane => $entry, 0 1 2 3 4 5 6 7)
+    };
+    ($lane:ident => $entry:expr, $($index:literal)+) => {
+        [$({ let $lane = $index; $entry }),+]
+    };
+}
+pub(crate) use each_lane;
+
 /// One number for each of [`LANES`] individuals.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[repr(C, align(32))]
@@ -71,21 +83,13 @@ impl<T: Copy> Lanes<T> {
     }
 
     #[inline(always)]
-    pub fn map<U: Copy + Default>(self, function: impl Fn(T) -> U) -> Lanes<U> {
+    pub fn map<U>(self, function: impl Fn(T) -> U) -> Lanes<U> {
         self.zip(self, |value, _| function(value))
     }
 
     #[inline(always)]
-    pub fn zip<U: Copy, V: Copy + Default>(
-        self,
-        other: Lanes<U>,
-        function: impl Fn(T, U) -> V,
-    ) -> Lanes<V> {
-        let mut result = [V::default(); LANES];
-        for (lane, slot) in result.iter_mut().enumerate() {
-            *slot = function(self.0[lane], other.0[lane]);
-        }
-        Lanes(result)
+    pub fn zip<U: Copy, V>(self, other: Lanes<U>, function: impl Fn(T, U) -> V) -> Lanes<V> {
+        Lanes(each_lane!(lane => function(self.0[lane], other.0[lane])))
     }
 }
 

@@ -53,7 +53,7 @@ pub(crate) struct Arm {
     pub longest_life: Option<f64>,
 }
 
-pub(super) fn arms(dim: usize, evaluations: Option<u64>) -> Vec<Arm> {
+pub(crate) fn arms(dim: usize, evaluations: Option<u64>) -> Vec<Arm> {
     let budget = evaluations.map_or(OPEN_BUDGET * dim as f64, |total| total as f64);
     let arm = |algorithm, first_share, usual_size, longest_life| {
         let mut arm = Arm {

@@ -3,9 +3,10 @@
 //! Angles are in half turns, so that their range reduction is exact.
 
 use std::f64::consts::LOG2_E;
+use std::hint::select_unpredictable;
 
 use crate::problem::Precision;
-use crate::problem::lanes::{Lanes, Real};
+use crate::problem::lanes::{Lanes, Real, each_lane};
 
 /// Chebyshev fits of `sin(πt) / t` in `t²`, for `|t| <= 1/2`.
 pub(super) const fn sine_series(precision: Precision) -> [f64; 8] {
@@ -52,17 +53,11 @@ pub(super) fn if_less<R: Real>(
     left: Lanes<R>,
     right: Lanes<R>,
     then: Lanes<R>,
-    mut otherwise: Lanes<R>,
+    otherwise: Lanes<R>,
 ) -> Lanes<R> {
-    for (lane, slot) in otherwise.0.iter_mut().enumerate() {
-        let (then, kept) = (then.0[lane], *slot);
-        *slot = if left.0[lane] < right.0[lane] {
-            then
-        } else {
-            kept
-        };
-    }
-    otherwise
+    Lanes(
+        each_lane!(lane => select_unpredictable(left.0[lane] < right.0[lane], then.0[lane], otherwise.0[lane])),
+    )
 }
 
 /// The lesser of the two, or NaN if `value` is.

@@ -27,3 +27,46 @@ fn contents(session: &mut Session) -> Vec<(Vec<f64>, Vec<f64>)> {
     };
     cohort.runs[0].islands.iter().map(read).collect()
 }
+
+/// Puts [`contents`] in place of the first run's.
+fn overwrite(session: &mut Session, contents: Vec<(Vec<f64>, Vec<f64>)>) {
+    let (cohort, mut step) = (&mut session.cohorts[0], Step::default());
+    for (island, (rows, scalars)) in cohort.runs[0].islands.iter().zip(contents) {
+        let count = rows.len() / session.rules.space.dim();
+        step.row_writes.push((island.place().span(0, count), rows));
+        step.scalar_writes
+            .push((island.place().span(0, scalars.len()), scalars));
+    }
+    cohort.engine.run(&step).unwrap();
+}
+
+#[test]
+fn a_checkpoint_keeps_the_arms_that_it_was_saved_with() {
+    let folder = tempfile::tempdir().unwrap();
+    let optimizer = |name: &str| {
+        let problem = crate::suite::Classic::Rastrigin.problem(3).unwrap();
+        let optimizer = Optimizer::new(problem).algorithm(crate::algorithm::Auto::default());
+        let optimizer = optimizer.device(crate::Device::Cpu).max_evaluations(9000);
+        optimizer
+            .seed(1)
+            .checkpoint(folder.path().join(name))
+            .resume(true)
+    };
+    // As a release with other constants would have chosen them.
+    let retuned = |name| {
+        let mut retuned = optimizer(name);
+        let mut arms = crate::run::schedule::portfolio::arms(3, Some(4000));
+        arms.remove(1);
+        retuned.settings.arms = arms;
+        retuned.session(crate::Goal::Minimize).unwrap()
+    };
+    let mut first = retuned("halted");
+    (0..40).for_each(|_| assert!(first.step().unwrap()));
+    first.stop().unwrap();
+    let resumed = optimizer("halted").minimize().unwrap();
+    assert_eq!(resumed.runs(), retuned("whole").run().unwrap().runs());
+    assert_ne!(
+        resumed.runs(),
+        optimizer("usual").minimize().unwrap().runs()
+    );
+}

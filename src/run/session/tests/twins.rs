@@ -1,4 +1,5 @@
-use super::contents;
+use super::{contents, overwrite};
+use crate::algorithm::{DmsLPso, Sade};
 use crate::engine::tests::gpu;
 use crate::suite::Classic;
 use crate::{
@@ -7,15 +8,23 @@ use crate::{
 
 /// Steps both engines from one seed. A single differing choice would move a gene by about its
 /// whole range, and F and Cr are f32 at any precision, which sets the tolerance.
-fn assert_twins<'a>(label: &str, precision: Precision, build: impl Fn(bool) -> Optimizer<'a>) {
+///
+/// Rounding would part two free runs in the end, so after each comparison the shader's rows and
+/// scalars are replaced by the native ones. Each host still adapts from its own engine's sums.
+fn assert_twins<'a>(
+    label: &str,
+    precision: Precision,
+    generations: u64,
+    build: impl Fn(bool) -> Optimizer<'a>,
+) {
     let mut sessions = [(gpu(), true), (Device::Cpu, false)].map(|(device, on_gpu)| {
         let optimizer = build(on_gpu).device(device).precision(precision).seed(11);
         optimizer
-            .max_generations(20)
+            .max_generations(generations + 17)
             .session(Goal::Minimize)
             .unwrap()
     });
-    for generation in 0..=3 {
+    for generation in 0..=generations {
         let [shader, native] = sessions.each_mut().map(|session| {
             session.step().unwrap();
             (contents(session), session.progress().runs().next().unwrap())
@@ -55,10 +64,11 @@ fn assert_twins<'a>(label: &str, precision: Precision, build: impl Fn(bool) -> O
             (means[0].0 - means[1].0).abs() + (means[0].1 - means[1].1).abs() < 1e-4,
             "{label}: {means:?}"
         );
+        overwrite(&mut sessions[0], native.0);
     }
 }
 
-fn assert_every_algorithm(precision: Precision, dim: usize) {
+fn assert_every_algorithm(precision: Precision, dim: usize, generations: u64) {
     for algorithm in Algorithm::all()
         .into_iter()
         .filter(|algorithm| algorithm.method().is_some())
@@ -68,7 +78,7 @@ fn assert_every_algorithm(precision: Precision, dim: usize) {
             .unwrap()
             .with_bounds(Bounds::uniform(dim, -5.0..=5.0).unwrap())
             .unwrap();
-        assert_twins(algorithm.name(), precision, |_| {
+        assert_twins(algorithm.name(), precision, generations, |_| {
             Optimizer::new(problem.clone())
                 .algorithm(algorithm.clone())
                 .population(67)
@@ -78,17 +88,39 @@ fn assert_every_algorithm(precision: Precision, dim: usize) {
 
 #[test]
 fn the_engines_make_the_same_choices_and_trials() {
-    assert_every_algorithm(Precision::F32, 13);
+    assert_every_algorithm(Precision::F32, 13, 3);
 }
 
 #[test]
 fn the_engines_agree_when_a_team_of_threads_shares_an_individual() {
-    assert_every_algorithm(Precision::F32, 345);
+    assert_every_algorithm(Precision::F32, 345, 3);
+}
+
+/// Two of SaDE's learning periods, four renewals of its Cr_m, and ten regroupings of the swarms.
+#[test]
+fn the_engines_agree_through_learning_periods_and_regroupings() {
+    for algorithm in [
+        Sade::default().into(),
+        DmsLPso::default().search_period(0).into(),
+    ] {
+        let algorithm: Algorithm = algorithm;
+        let bounds = Bounds::uniform(13, -5.0..=5.0).unwrap();
+        let problem = Classic::Sphere
+            .problem(13)
+            .unwrap()
+            .with_bounds(bounds)
+            .unwrap();
+        assert_twins(algorithm.name(), Precision::F32, 105, |_| {
+            Optimizer::new(problem.clone())
+                .algorithm(algorithm.clone())
+                .population(21)
+        });
+    }
 }
 
 #[test]
 fn f64_engines_make_the_same_choices_and_trials() {
-    assert_every_algorithm(Precision::F64, 13);
+    assert_every_algorithm(Precision::F64, 13, 3);
 }
 
 #[test]
@@ -100,7 +132,7 @@ fn the_engines_agree_on_repairs_integers_constraints_and_migration() {
         .with_integers([1, 3])
         .unwrap();
     for repair in [Repair::Midpoint, Repair::Redraw, Repair::Clip, Repair::None] {
-        assert_twins(&repair.to_string(), Precision::F32, |on_gpu| {
+        assert_twins(&repair.to_string(), Precision::F32, 3, |on_gpu| {
             let problem = match on_gpu {
                 true => Problem::wgsl(source, bounds.clone()),
                 false => {
