@@ -130,3 +130,8 @@ fn assert_opens_whole(version: u32) {
 fn checkpoints_of_format_1_open_whole() {
     assert_opens_whole(1);
 }
+
+#[test]
+fn checkpoints_of_format_2_open_whole() {
+    assert_opens_whole(2);
+}
