@@ -160,7 +160,7 @@ impl std::fmt::Debug for Cluster {
     }
 }
 
-fn garbled(rank: usize, error: impl std::fmt::Display) -> Error {
+pub(crate) fn garbled(rank: usize, error: impl std::fmt::Display) -> Error {
     let reason =
         format!("a message was unreadable, so the ranks may run different releases: {error}");
     Error::Rank {

@@ -78,6 +78,11 @@ pub(crate) struct Individual {
 }
 
 impl Individual {
+    pub fn is_among(self, islands: &[Population]) -> bool {
+        let island = islands.get(self.island);
+        island.is_some_and(|island| self.index < island.scored)
+    }
+
     pub fn row(self, islands: &[Population]) -> Span {
         islands[self.island].place().span(self.index, 1)
     }

@@ -1,6 +1,6 @@
 //! The scheduler: which populations and searches a run has, and when each starts and ends.
 //!
-//! Nothing outside this folder knows whether a run is one population, islands or `auto`.
+//! Nothing outside this folder knows whether a run is `auto`.
 
 mod auto;
 pub(super) mod islands;
@@ -58,12 +58,13 @@ impl Scheduler {
     }
 
     /// Whether a loaded one suits these rules.
-    pub fn is_consistent(&self, rules: &Rules) -> bool {
+    pub fn is_consistent(&self, rules: &Rules, islands: &[Population]) -> bool {
         let arms = match &self.policy {
             Policy::Auto(portfolio) => portfolio.accounts.len(),
+            Policy::Single if rules.has_islands() => return false,
             _ => 0,
         };
-        arms == rules.lineup.arms.len() && self.searches.is_consistent(rules.space.dim())
+        arms == rules.lineup.arms.len() && self.searches.is_consistent(rules.space.dim(), islands)
     }
 
     /// The size of an island's first life, and its budget if it has one of its own.

@@ -52,7 +52,10 @@ pub(crate) fn narrow(
     }
     let own = first(rank)..first(rank + 1);
     settings.island_count = own.len().max(1);
-    settings.islands = settings.islands.get(own).unwrap_or_default().to_vec();
+    // Where each rank has a copy, it keeps the whole list.
+    if let Some(islands) = settings.islands.get(own).filter(|own| !own.is_empty()) {
+        settings.islands = islands.to_vec();
+    }
     (settings.evaluations, settings.generations) = (evaluations, limits.generations);
     settings.migration = settings.migration.filter(|_| settings.island_count > 1);
     settings

@@ -55,9 +55,12 @@ impl Searches {
         self.queue.is_empty() && self.active.is_none()
     }
 
-    pub fn is_consistent(&self, dim: usize) -> bool {
+    pub fn is_consistent(&self, dim: usize, islands: &[Population]) -> bool {
+        let origin = self.active.as_ref().and_then(|active| active.origin);
+        let mut starts = self.queue.iter().map(|next| next.start).chain(origin);
         let mut active = self.active.iter();
-        active.all(|active| active.search.searcher().is_consistent(dim))
+        starts.all(|start| start.is_among(islands))
+            && active.all(|active| active.search.searcher().is_consistent(dim))
     }
 
     pub fn start(

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Session;
 use crate::algorithm::stream::{Purpose, Stream, draw_seed};
-use crate::cluster::Cluster;
+use crate::cluster::{Cluster, garbled};
 use crate::error::{Error, Result};
 use crate::problem::Goal;
 use crate::run::checkpoint::stored;
@@ -128,8 +128,12 @@ impl Session<'_> {
             run.stage
                 .stop(stops.find(|stop| matches!(stop, Target | Unbounded | Interrupted)));
             let immigrant = source.and_then(|source| all[source].get(index)?.best.as_deref());
-            run.scheduler
-                .receive(immigrant.and_then(|mut bytes| stored::Point::load(&mut bytes).ok()));
+            let immigrant = immigrant.map(|mut bytes| stored::Point::load(&mut bytes));
+            run.scheduler.receive(
+                immigrant
+                    .transpose()
+                    .map_err(|reason| garbled(source.unwrap_or(rank), reason))?,
+            );
         }
         Ok(all.iter().flatten().all(|news| news.finished))
     }
@@ -138,14 +142,19 @@ impl Session<'_> {
     fn merge(&self, cluster: &Cluster, elapsed: Duration) -> Result<Outcome> {
         let own: Vec<_> = self.progress().all().map(stored::Run::to_bytes).collect();
         let all = cluster.share(Ok((own, self.cost().dispatches)))?;
+        let mut ranks = Vec::new();
+        for (rank, (runs, _)) in all.iter().enumerate() {
+            let runs = runs.iter().map(|bytes| stored::Run::load(&mut &bytes[..]));
+            ranks.push(
+                runs.collect::<Result<Vec<_>, _>>()
+                    .map_err(|reason| garbled(rank, reason))?,
+            );
+        }
         let merged = (0..self.rules.settings.runs).filter_map(|index| {
-            let parts = all
-                .iter()
-                .filter_map(|(runs, _)| stored::Run::load(&mut &runs.get(index)?[..]).ok());
-            let parts: Vec<_> = parts.collect();
-            let mut best = parts.iter().min_by_key(|run| run.best().key())?.clone();
-            best.spent.evaluations = parts.iter().map(|run| run.spent.evaluations).sum();
-            best.spent.generations = parts.iter().map(|run| run.spent.generations).max()?;
+            let parts = ranks.iter().filter_map(|runs| runs.get(index));
+            let mut best = parts.clone().min_by_key(|run| run.best().key())?.clone();
+            best.spent.evaluations = parts.clone().map(|run| run.spent.evaluations).sum();
+            best.spent.generations = parts.map(|run| run.spent.generations).max()?;
             Some(best)
         });
         let (runs, mut cost) = (merged.collect::<Vec<_>>(), self.cost());

@@ -102,7 +102,10 @@ impl Run {
                 .best_known
                 .as_ref()
                 .is_none_or(|point| point.position.len() == dim)
-            && self.scheduler.is_consistent(rules)
+            && self
+                .best_alive
+                .is_none_or(|best| best.is_among(&self.islands))
+            && self.scheduler.is_consistent(rules, &self.islands)
     }
 
     /// Gives it the regions of run `slot` of an engine's batch.
