@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
-"""Times SciPy, pygmo and evosax beside adepbx on Rastrigin at D = 32, and prints a Markdown table.
+"""Times SciPy, pygmo, evosax and EvoX beside adepbx on Rastrigin at D = 32, and prints a Markdown table.
 
-    pip install scipy pygmo evosax
+    pip install scipy pygmo evosax evox
     cargo build --release && scripts/peers.py
 
 Compilation and first populations are left out of the peers' times, which favours them.
@@ -76,9 +76,29 @@ def evosax_rate(size: int, generations: int) -> float:
     return size * generations / (time.perf_counter() - started)
 
 
-def adepbx_rate(binary: str, size: int, generations: int) -> float:
+def evox_rate(size: int, generations: int) -> float:
+    import torch
+    from evox.algorithms import DE
+    from evox.problems.numerical import Rastrigin
+    from evox.workflows import StdWorkflow
+
+    torch.manual_seed(1)
+    torch.compiler.reset()
+    edge = torch.full((DIM,), EDGE)
+    workflow = StdWorkflow(DE(size, -edge, edge), Rastrigin())
+    workflow.init_step()
+    step = torch.compile(workflow.step)
+    for _ in range(3):
+        step()
+    started = time.perf_counter()
+    for _ in range(20 * generations):
+        step()
+    return size * 20 * generations / (time.perf_counter() - started)
+
+
+def adepbx_rate(binary: str, size: int, generations: int, precision: str = "f64") -> float:
     options = f"--dim {DIM} --population {size} --generations {20 * generations} --seed 1"
-    command = [binary, "run", "rastrigin", "--device", "cpu", "--precision", "f64", "--json", *options.split()]
+    command = [binary, "run", "rastrigin", "--device", "cpu", "--precision", precision, "--json", *options.split()]
     result = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
     return result["runs"][0]["evaluations"] / result["seconds"]
 
@@ -97,7 +117,9 @@ def main() -> None:
     binary: str = parser.parse_args().binary
     print("| million evaluations a second | N = 100 | 4 096 | 65 536 |\n| --- | ---: | ---: | ---: |")
     print_row("adepbx, native engine, f64", lambda size, generations: adepbx_rate(binary, size, generations), False)
+    print_row("adepbx, native engine, f32", lambda size, generations: adepbx_rate(binary, size, generations, "f32"), False)
     peers: list[tuple[str, str, Rate, bool]] = [
+        ("evox", "`DE`, `torch.compile`, f32", evox_rate, False),
         ("pygmo", "`de`, built-in Rastrigin", pygmo_rate, False),
         ("evosax", "jitted, f32", evosax_rate, True),
         ("scipy", "vectorised", scipy_rate, True),

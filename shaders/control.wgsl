@@ -6,6 +6,7 @@ struct Plan {
     first_slot: u32,
     fresh: u32,
     order: u32,
+    sorted: u32,
     elite: u32,
     threshold_low: u32,
     threshold_high: u32,
@@ -35,10 +36,12 @@ struct Task {
     key_high: u32,
     old_rows: u32,
     new_rows: u32,
+    spare_rows: u32,
     old_scalars: u32,
     new_scalars: u32,
     notes: u32,
     tally: u32,
+    best: u32,
     sketch: u32,
     room: u32,
     cutoff_low: u32,
@@ -56,6 +59,10 @@ struct Header {
     six: u32,
     maximize: u32,
     table_rows: u32,
+    members: u32,
+    report: u32,
+    good_enough_low: u32,
+    good_enough_high: u32,
 }
 
 struct Control {
@@ -85,11 +92,16 @@ struct Constants {
 // `Task.variation` when the individuals are drawn or given, not varied.
 const SEEDING = 0u;
 
-// A workgroup serves one task: MEMBERS individuals, each with a team of TEAM threads.
-const MEMBERS = WORKGROUP / TEAM;
+// A workgroup serves up to MEMBERS individuals of one task, from `first_individual` on.
 var<private> task: Task;
+var<private> first_individual: u32;
+// The one that this thread is working on.
 var<private> individual: u32;
+// ROW_LANES neighbouring threads share the chunks of a row, and TEAM of them an evaluation.
+var<private> row_lane: u32;
 var<private> team_lane: u32;
+// The least finite number, in a form that no compiler can see through.
+var<private> lowest: Real;
 
 fn lookup_word(index: u32) -> u32 {
     return control.lookup[task.plan.lookup + index];
@@ -99,7 +111,7 @@ fn lookup_real(index: u32) -> f32 {
     return bitcast<f32>(lookup_word(index));
 }
 
-fn take_task(workgroup_id: vec3<u32>, workgroups: vec3<u32>, thread: u32) {
+fn take_task(workgroup_id: vec3<u32>, workgroups: vec3<u32>) {
     let group = control.header.first_group + workgroup_id.y * workgroups.x + workgroup_id.x;
     var low = 0u;
     if TASKS > 1u {
@@ -114,9 +126,8 @@ fn take_task(workgroup_id: vec3<u32>, workgroups: vec3<u32>, thread: u32) {
         }
     }
     task = control.tasks[low];
-    individual = (group - task.first_group) * MEMBERS + thread % MEMBERS;
-    // Spelt out for one thread, so that the compiler knows the length of each loop over a row.
-    team_lane = select(thread / MEMBERS, 0u, TEAM == 1u);
+    first_individual = (group - task.first_group) * control.header.members;
+    lowest = -bitcast<Real>(INFINITY_BITS - Bits(control.header.six - 5u));
     // The grid is a rectangle, so it can hold more workgroups than were asked for.
     if group >= control.header.end_group {
         task.plan.size = 0u;

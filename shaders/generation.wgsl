@@ -1,6 +1,6 @@
-// One generation of every population in the batch: vary, repair, evaluate, select.
+// One generation of every population in the batch: rank, vary, repair, evaluate, select.
 // It reads the old rows and writes the new, so no thread sees a half-updated neighbour.
-// Twin: src/engine/cpu/generation.rs.
+// A file of shaders/form decides which thread does what. Twin: src/engine/cpu/generation.rs.
 
 // The row that this individual's survivor is written to.
 fn slot() -> u32 {
@@ -11,46 +11,38 @@ fn trial_gene(index: u32) -> Real {
     return trial_chunk(index / 4u)[index % 4u];
 }
 
-fn begin(workgroup_id: vec3<u32>, workgroups: vec3<u32>, thread: u32) -> Recipe {
-    take_task(workgroup_id, workgroups, thread);
+fn turn_to(member: u32) {
+    individual = first_individual + member;
     stream = open_stream(task.key_low, task.key_high);
+}
+
+fn draw_recipe() -> Recipe {
     if individual < task.plan.size && task.variation != SEEDING {
         return variation_recipe();
     }
     return Recipe();
 }
 
-fn make_trial(recipe: Recipe) {
-    if task.variation == SEEDING {
-        for (var chunk = team_lane; chunk < CHUNKS; chunk += TEAM) {
-            put_trial_chunk(chunk, seed_genes(chunk));
-        }
-    } else {
-        for (var chunk = team_lane; chunk < CHUNKS; chunk += TEAM) {
-            let parent = old_chunk(recipe.parent, chunk);
-            put_parent_chunk(chunk, parent);
-            put_trial_chunk(chunk, variation_genes(recipe, parent, chunk));
-        }
-    }
-}
-
-fn settle(recipe: Recipe, tried: bool, evaluated: bool, score: Score) {
+// Judges the trial and records the outcome. Returns whether the trial is kept.
+fn settle(recipe: Recipe, evaluated: bool, score: Score) -> bool {
     var accepted = true;
     var survivor = score;
     if task.variation != SEEDING {
         let parent = old_score(recipe.parent);
         let judgement = judge(parent, score);
         let improved = evaluated && judgement.improved;
+        let gain = select(Real(), judgement.gain, improved);
         accepted = evaluated && judgement.accepted;
-        variation_record(recipe, Verdict(tried, evaluated, accepted, improved, select(Real(), judgement.gain, improved)));
+        // A budget may end inside a generation. The trials past its end are made but not tried.
+        variation_record(recipe, Verdict(individual < task.trials, evaluated, accepted, improved, gain));
         if !accepted {
             survivor = parent;
         }
     }
-    keep_survivor(recipe.parent, accepted);
     set_score(slot(), survivor);
     sketch(survivor);
     tally_individual(evaluated);
+    return accepted;
 }
 
 @compute @workgroup_size(WORKGROUP)
@@ -59,32 +51,13 @@ fn generation(
     @builtin(num_workgroups) workgroups: vec3<u32>,
     @builtin(local_invocation_index) thread: u32,
 ) {
-    let recipe = begin(workgroup_id, workgroups, thread);
-    // A budget may end inside a generation. The trials past its end are made but not tried.
-    let tried = individual < task.trials;
-    if individual < task.plan.size && !EXTERNAL {
-        make_trial(recipe);
-    }
-    publish_trial();
-
-    let evaluated = tried && !strayed;
-    var share = Vector(0.0, 0.0, 0.0, 1.0);
-    if evaluated && team_lane < SHARING_LANES {
-        share = objective_share();
-    }
-    let total = gather_shares(share);
-    var score = unevaluated();
-    if evaluated && team_lane == 0u {
-        score = objective_score(total);
-    }
-    score = publish_score(score);
-
-    if individual < task.plan.size {
-        settle(recipe, tried, evaluated, score);
-    }
+    take_task(workgroup_id, workgroups);
+    clear_tally(thread);
+    rank_population(thread);
+    breed(thread);
     flush_tally(thread);
     check_loop_cap();
     if thread == 0u && all(workgroup_id == vec3(0u)) {
-        atomicStore(&report[REPORT_STAMP], control.header.stamp);
+        atomicStore(&report[control.header.report + REPORT_STAMP], control.header.stamp);
     }
 }

@@ -49,7 +49,7 @@ fn old_score(index: u32) -> Score {
 }
 
 fn set_score(index: u32, score: Score) {
-    if team_lane == 0u {
+    if row_lane == 0u {
         let scalar = task.new_scalars + index * SCALARS_PER_SCORE;
         scalars[scalar] = score.value;
         if CONSTRAINED {
@@ -63,7 +63,7 @@ fn old_note(index: u32) -> Real {
 }
 
 fn set_note(index: u32, note: Real) {
-    if team_lane == 0u {
+    if row_lane == 0u {
         scalars[task.new_scalars + task.notes + index] = bitcast<Bits>(note);
     }
 }

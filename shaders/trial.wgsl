@@ -47,7 +47,7 @@ fn set_chunk(index: u32, chunk: u32, genes: Vector) {
 }
 
 fn copy_row(old_index: u32, new_index: u32) {
-    for (var chunk = team_lane; chunk < CHUNKS; chunk += TEAM) {
+    for (var chunk = row_lane; chunk < CHUNKS; chunk += ROW_LANES) {
         set_chunk(new_index, chunk, old_chunk(old_index, chunk));
     }
 }
@@ -55,7 +55,7 @@ fn copy_row(old_index: u32, new_index: u32) {
 // Sums and differences are taken at a 16th of the size, which is exact and cannot overflow.
 // The `max` changes nothing, but stops a driver from factoring the 16th back out.
 fn shrink(genes: Vector) -> Vector {
-    return max(genes * 0.0625, Vector(LOWEST));
+    return max(genes * 0.0625, Vector(lowest));
 }
 
 fn is_whole(chunk: u32) -> vec4<bool> {

@@ -67,17 +67,12 @@ impl Cluster {
         self.world.size() as usize
     }
 
-    /// Deals a machine's hardware GPUs to its ranks in turn, where the choice was left open.
+    /// Deals a machine's best hardware GPUs to its ranks in turn, where the choice was left open.
     pub(crate) fn local_device(&self, device: &Device, runs_on_gpu: bool) -> Device {
         if !(runs_on_gpu && matches!(device, Device::Auto | Device::BestGpu)) {
             return device.clone();
         }
-        let adapters = Gpu::list();
-        // One card may be listed under several backends.
-        let peers = adapters.iter().take_while(|info| {
-            (info.kind, &info.backend) == (crate::DeviceKind::Gpu, &adapters[0].backend)
-        });
-        match peers.count() {
+        match Gpu::peers() {
             0 | 1 => device.clone(),
             count => Device::Adapter(self.local_rank % count),
         }

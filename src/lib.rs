@@ -28,6 +28,7 @@
 
 pub mod algorithm;
 mod atomic_file;
+mod check;
 #[cfg(feature = "mpi")]
 mod cluster;
 /// For the `adepbx` binary alone, and no part of the interface.
@@ -46,6 +47,7 @@ mod text_file;
 mod threads;
 
 pub use algorithm::{Algorithm, Repair};
+pub use check::DeviceCheck;
 #[cfg(feature = "mpi")]
 pub use cluster::Cluster;
 pub use engine::Device;

@@ -256,3 +256,99 @@ fn ctrl_c_prints_the_best_so_far_and_saves_a_checkpoint() {
         generations = run["generations"].as_u64().unwrap();
     }
 }
+
+#[test]
+fn bursts_save_round_trips_and_a_campaign_takes_them_too() {
+    let folder = tempfile::tempdir().unwrap();
+    let trips = |options: &str| {
+        let run = format!("run sphere --dim 2 --population 8 --generations 96 {options}");
+        json(folder.path(), &run)["round_trips"].as_u64().unwrap()
+    };
+    assert_eq!(
+        [trips("--device gpu --burst 1"), trips("--device cpu")],
+        [98, 0]
+    );
+    assert!(trips("--device gpu") < 48);
+
+    let compare = "compare cec2005 --instance 1 --dim 9 --functions 1 --runs 2 --evaluations 3000 --device cpu --out out";
+    let results = json(
+        folder.path(),
+        &format!("{compare} --algorithms adepbx,adepbx:burst=4"),
+    );
+    let again = json(
+        folder.path(),
+        &format!("{compare} --algorithms adepbx --burst 4"),
+    );
+    assert_ne!(results["cells"][0]["runs"], results["cells"][1]["runs"]);
+    assert_eq!(again["cells"][0], results["cells"][1]);
+}
+
+/// AMD's driver offers a card that computes nothing.
+#[test]
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+#[ignore = "needs Mesa's RADV driver"]
+fn a_card_gets_only_large_work_and_fails_the_check_if_it_computes_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    let with_card = |arguments: &str| {
+        let mut command = adepbx(folder.path(), arguments);
+        command
+            .env("RADV_FORCE_FAMILY", "navi21")
+            .env("WGPU_BACKEND", "vulkan");
+        command.env(
+            "VK_ICD_FILENAMES",
+            "/usr/share/vulkan/icd.d/radeon_icd.x86_64.json",
+        );
+        command
+    };
+    let small = stdout(with_card("run rastrigin --generations 1").output().unwrap());
+    assert!(small.contains("native engine"), "{small}");
+    assert_fails(
+        &mut with_card("run rastrigin --generations 1 --population 4096"),
+        1,
+        "device was lost",
+    );
+    let checked = with_card("devices --check").output().unwrap();
+    assert!(
+        checked.status.code() == Some(1)
+            && String::from_utf8_lossy(&checked.stdout).contains("FAILED")
+    );
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_population_past_the_process_own_limit_is_refused() {
+    let limited = "ulimit -v 4000000; exec \"$0\" run sphere --device cpu --population 3e7";
+    let mut command = Command::new("sh");
+    assert_fails(
+        command.args(["-c", limited, env!("CARGO_BIN_EXE_adepbx")]),
+        2,
+        "the largest that would fit",
+    );
+}
+
+#[test]
+fn a_run_killed_inside_bursts_resumes_to_the_same_result() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = "run rosenbrock --dim 20 --device gpu --seed 5 --runs 2 --generations 6000";
+    let resumed = format!("{run} --checkpoint run.ck --checkpoint-interval 0.01 --resume");
+    let saved = || std::fs::read(folder.path().join("run.ck")).ok();
+    for delay in [0, 3, 7, 12] {
+        let before = saved();
+        let mut command = adepbx(folder.path(), &resumed);
+        let mut child = command
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap();
+        while saved() == before && child.try_wait().unwrap().is_none() {
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        std::thread::sleep(Duration::from_millis(10 + delay));
+        child.kill().unwrap();
+        child.wait().unwrap();
+    }
+    assert_eq!(
+        json(folder.path(), &resumed)["runs"],
+        json(folder.path(), run)["runs"]
+    );
+}

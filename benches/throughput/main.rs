@@ -1,12 +1,14 @@
 //! Both engines, a bare kernel for each, and `fcmaes-core`, side by side on Rastrigin at D = 32.
 //!
 //! `cargo bench --bench throughput` prints Markdown tables. Name sections after `--` to run only
-//! those: `rates`, `large`, `memory`, `target`, `composition`.
+//! those: `rates`, `converged`, `bursts`, `large`, `memory`, `target`, `composition`.
 
 mod bare_gpu;
 mod bare_native;
+mod bursts;
 mod composition;
 mod contenders;
+mod converged;
 mod large;
 mod memory;
 mod rates;
@@ -31,8 +33,10 @@ fn main() {
         gpu.info().kind,
         DeviceInfo::native().name
     );
-    let sections: [(&str, &dyn Fn()); 5] = [
+    let sections: [(&str, &dyn Fn()); 7] = [
         ("rates", &|| rates::print(&gpu)),
+        ("converged", &converged::print),
+        ("bursts", &|| bursts::print(&gpu)),
         ("large", &|| large::print(&gpu)),
         ("memory", &memory::print),
         ("target", &|| target::print(&gpu)),

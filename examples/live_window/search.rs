@@ -8,15 +8,17 @@ use crate::Result;
 use crate::painter::Painter;
 use crate::screen::Screen;
 
-/// Slow enough to watch. An app in a hurry records a generation in every frame.
+/// The first generations are slow enough to watch. The rest are recorded many to a frame.
+const WATCHED: u64 = 30;
 const PACE: Duration = Duration::from_millis(120);
+const PER_FRAME: usize = 16;
 
 pub struct Search {
     pub screen: Screen,
     session: Session<'static>,
     painter: Painter,
     centre: wgpu::Buffer,
-    /// When to record the next generation. `None` once the search has finished.
+    /// When to record the next generations. `None` once the search has finished.
     due: Option<Instant>,
 }
 
@@ -31,7 +33,7 @@ impl Search {
                 screen.queue.clone(),
             ))
             .population(2048)
-            .max_generations(80)
+            .max_generations(400)
             .session(Goal::Minimize)?;
         Ok(Self {
             screen,
@@ -62,8 +64,12 @@ impl Search {
             .create_command_encoder(&Default::default());
         let mut outcome = None;
         if self.due.is_some_and(|due| due <= Instant::now()) {
-            self.due = Some(Instant::now() + PACE);
-            if self.session.record(&mut encoder)? == Status::Finished {
+            let (generations, pause) = match self.session.progress().generation() {
+                ..WATCHED => (1, PACE),
+                _ => (PER_FRAME, Duration::ZERO),
+            };
+            self.due = Some(Instant::now() + pause);
+            if self.session.record_many(&mut encoder, generations)? == Status::Finished {
                 (self.due, outcome) = (None, Some(self.session.outcome()?));
             }
         }

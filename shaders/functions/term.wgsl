@@ -15,9 +15,10 @@ struct suite_Term {
     factors: u32,
 }
 
-// What a small matrix multiplies. For a large one it is worked out again at each use, because a
-// long private array takes drivers many seconds to compile.
-var<private> suite_input: array<Vector, select(1u, SUITE_ROWS, SUITE_SMALL)>;
+// What a small matrix multiplies. Otherwise it is worked out again at each use, because a long
+// private array takes drivers many seconds to compile, and in f64 outgrows a card's registers.
+const SUITE_KEEPS_INPUT = SUITE_SMALL && !(ON_CARD && SUITE_DOUBLE);
+var<private> suite_input: array<Vector, select(1u, SUITE_ROWS, SUITE_KEEPS_INPUT)>;
 
 fn suite_chunks(term: suite_Term) -> u32 {
     return (term.size + 3u) / 4u;
@@ -72,8 +73,10 @@ fn suite_multiply(term: suite_Term, chunk: u32) -> Vector {
     var z = Vector();
     for (var row = 0u; row < SUITE_ROWS; row += select(4u, 1u, SUITE_SMALL)) {
         let at = term.matrix + 4u * (SUITE_ROWS * chunk + row);
-        if SUITE_SMALL {
+        if SUITE_KEEPS_INPUT {
             z += suite_tile(suite_input[row], at);
+        } else if SUITE_SMALL {
+            z += suite_tile(suite_row(term, row), at);
         } else {
             z += suite_tile(suite_row(term, row), at) + suite_tile(suite_row(term, row + 1u), at + 4u);
             z += suite_tile(suite_row(term, row + 2u), at + 8u) + suite_tile(suite_row(term, row + 3u), at + 12u);
@@ -104,7 +107,7 @@ fn suite_sums(term: suite_Term, begin: u32, end: u32) -> vec2<Real> {
     let open = block == SUITE_ROSENBROCK;
     let pairs_up = ring || open;
     let counts_all = !pairs_up && term.size % 4u == 0u;
-    if term.rotated && SUITE_SMALL {
+    if term.rotated && SUITE_KEEPS_INPUT {
         suite_load(term);
     }
     var sums = suite_Sums();

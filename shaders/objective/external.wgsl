@@ -16,18 +16,17 @@ fn propose(
     @builtin(num_workgroups) workgroups: vec3<u32>,
     @builtin(local_invocation_index) thread: u32,
 ) {
-    let recipe = begin(workgroup_id, workgroups, thread);
-    if individual < task.plan.size {
-        make_trial(recipe);
-    }
+    take_task(workgroup_id, workgroups);
+    draw_recipes(thread);
+    make_trials(thread);
     if individual >= task.trials {
         return;
     }
-    for (var chunk = team_lane; chunk < CHUNKS; chunk += TEAM) {
+    for (var chunk = row_lane; chunk < CHUNKS; chunk += ROW_LANES) {
         asked[(task.first_trial + individual) * CHUNKS + chunk] = trial_chunk(chunk);
     }
     // A value that the caller does not write ranks last, instead of passing for an old one.
-    if team_lane == 0u {
+    if row_lane == 0u {
         told[told_scalar()] = NAN_BITS;
         told[told_scalar() + SCALARS_PER_SCORE - 1u] = NAN_BITS;
     }

@@ -5,7 +5,6 @@ const MAGNITUDE_BITS: Bits = 0x7fffffffu;
 const LAST_KEY: Bits = 0xffffffffu;
 const INFINITY_BITS: Bits = 0x7f800000u;
 const NAN_BITS: Bits = 0x7fc00000u;
-const LOWEST: Real = -0x1.fffffep+127f;
 const KEY_WORDS = 1u;
 
 fn join_words(low: u32, high: u32) -> Bits {

@@ -5,7 +5,6 @@ const MAGNITUDE_BITS: Bits = 0x7ffffffffffffffflu;
 const LAST_KEY: Bits = 0xfffffffffffffffflu;
 const INFINITY_BITS: Bits = 0x7ff0000000000000lu;
 const NAN_BITS: Bits = 0x7ff8000000000000lu;
-const LOWEST: Real = -1.7976931348623157e308;
 const KEY_WORDS = 2u;
 
 fn join_words(low: u32, high: u32) -> Bits {

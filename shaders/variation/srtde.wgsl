@@ -35,7 +35,7 @@ fn crossed_share(rate: f32) -> f32 {
 
 fn srtde_record(recipe: Recipe, verdict: Verdict) {
     var share = 0.0;
-    if verdict.accepted && team_lane == 0u {
+    if verdict.accepted && row_lane == 0u {
         share = crossed_share(recipe.rate);
     }
     set_note(2u * individual, Real(share));

@@ -179,6 +179,9 @@ pub(crate) struct Traits {
     pub repair: RepairRule,
     /// Whether the population falls as the budget is spent.
     pub shrinks: bool,
+    /// Whether a plan can be made ahead: it reads neither scores nor ranking, and the population
+    /// keeps its size and evaluates every trial.
+    pub bursts: bool,
     /// Whether [`Strategy::refinements`] ever asks for a local search.
     pub refines: bool,
     /// The share of the budget kept for a last local search from the best point.
@@ -187,10 +190,12 @@ pub(crate) struct Traits {
 
 impl Traits {
     fn of(variation: Variation) -> Self {
+        use Variation::{Adepbx, Jade, Jde, Rand, TargetToBest};
         Self {
             variation,
             population: 100,
             repair: RepairRule::Midpoint,
+            bursts: matches!(variation, Adepbx | Rand | TargetToBest | Jade | Jde),
             shrinks: false,
             refines: false,
             final_share: 0.0,

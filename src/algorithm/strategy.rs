@@ -203,6 +203,8 @@ pub(crate) struct Plan {
     pub fresh: u32,
     /// Where the ranking's order starts in the lookup.
     pub order: u32,
+    /// How many of the order are sorted.
+    pub sorted: u32,
     /// How many of the order are the elite, or 0 if the elite is known by `threshold`.
     pub elite: u32,
     pub threshold_low: u32,

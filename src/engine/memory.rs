@@ -2,6 +2,8 @@
 
 use std::sync::OnceLock;
 
+use sysinfo::{Process, ProcessRefreshKind, ProcessesToUpdate};
+
 use super::{Batch, Space};
 
 /// A run's bookkeeping, apart from what grows with its population or dimension.
@@ -36,21 +38,45 @@ pub(super) fn obstacle(
     })
 }
 
-/// Nine tenths of the machine's memory, or of the container's.
+/// Nine tenths of the least of the machine's memory, its control groups' limits, and what the
+/// process's own limits leave.
 fn usable() -> u64 {
     static BYTES: OnceLock<u64> = OnceLock::new();
     *BYTES.get_or_init(|| {
-        let Ok(mut system) = sysinfo::System::new() else {
+        let (Ok(mut system), Ok(own)) = (sysinfo::System::new(), sysinfo::get_current_pid()) else {
             return u64::MAX;
         };
         system.refresh_memory();
-        let container = system.cgroup_limits().map(|limits| limits.total_memory);
-        let known = [Some(system.total_memory()), container]
+        let memory = ProcessRefreshKind::nothing().with_memory();
+        system.refresh_processes_specifics(ProcessesToUpdate::Some(&[own]), false, memory);
+        let process = system.process(own);
+        let groups = [
+            system.cgroup_limits(),
+            process.and_then(Process::cgroup_limits),
+        ];
+        let groups = groups
             .into_iter()
-            .flatten();
+            .flatten()
+            .map(|limits| limits.total_memory);
         // Zero means that the platform does not say.
-        known.filter(|&bytes| bytes > 0).min().unwrap_or(u64::MAX) / 10 * 9
+        let known = groups
+            .chain([system.total_memory()])
+            .filter(|&bytes| bytes > 0);
+        let left = address_space().saturating_sub(process.map_or(0, Process::virtual_memory));
+        known.fold(left, u64::min) / 10 * 9
     })
+}
+
+/// What `ulimit -v` and `ulimit -d` allow. Only Linux enforces them on mapped memory.
+fn address_space() -> u64 {
+    #[cfg(target_os = "linux")]
+    {
+        use rustix::process::{Resource, getrlimit};
+        let limits = [Resource::As, Resource::Data].map(|resource| getrlimit(resource).current);
+        limits.into_iter().flatten().min().unwrap_or(u64::MAX)
+    }
+    #[cfg(not(target_os = "linux"))]
+    u64::MAX
 }
 
 pub(super) fn mebibytes(bytes: u64) -> String {

@@ -1,6 +1,7 @@
 //! Engines execute steps: they hold the populations, and make and judge the trials.
 
 mod builder;
+mod choice;
 mod cpu;
 pub(crate) mod gpu;
 mod memory;
@@ -16,8 +17,10 @@ use crate::algorithm::ranking::sketch::Sketch;
 use crate::algorithm::strategy::Tally;
 use crate::error::{Error, Result};
 use crate::problem::Table;
-pub use builder::Device;
+use crate::problem::score::Score;
 pub(crate) use builder::EngineBuilder;
+pub use choice::Device;
+pub(crate) use choice::Load;
 use gpu::PointBuffers;
 pub(crate) use space::Space;
 pub(crate) use step::{Batch, Place, Region, Span, Step, Task};
@@ -33,6 +36,10 @@ pub(crate) enum Wait<'a> {
     Wake(&'a Waker),
 }
 
+/// Fills an empty step with the one expected so many generations after the current one, and returns
+/// whether it can be foreseen. It has a task for each population that the current one evolves.
+pub(crate) type Forecast<'a> = &'a mut dyn FnMut(usize, &mut Step) -> bool;
+
 pub(crate) const NO_COMMANDS: &str =
     "the native engine records no commands: run on the encoder's Gpu, or use ask and tell";
 pub(crate) const NO_SLICES: &str =
@@ -43,15 +50,30 @@ pub(crate) trait Engine: Send {
     /// Begins a step. The last one must be done.
     fn start(&mut self, step: &Step) -> Result<()>;
 
-    /// Whether the step is done, and [`readback`](Self::readback) valid.
-    fn poll(&mut self, step: &Step, wait: Wait) -> Poll<Result<Completion>>;
+    /// Like [`start`](Self::start), and may go on to the steps that `forecast` expects to follow.
+    fn start_ahead(&mut self, step: &Step, _forecast: Forecast) -> Result<()> {
+        self.start(step)
+    }
+
+    /// Whether it has gone past the last step.
+    fn is_ahead(&self) -> bool {
+        false
+    }
+
+    /// Makes `step` the one under way if it was foreseen. If not, all work ahead is thrown away.
+    fn take_up(&mut self, _step: &Step) -> bool {
+        false
+    }
+
+    /// Whether the step under way is done, and [`readback`](Self::readback) valid.
+    fn poll(&mut self, wait: Wait) -> Poll<Result<Completion>>;
 
     fn readback(&self) -> &dyn Readback;
 
     /// Carries out a step and waits for it.
     fn run(&mut self, step: &Step) -> Result<&dyn Readback> {
         self.start(step)?;
-        while self.poll(step, Wait::Block)?.is_pending() {}
+        while self.poll(Wait::Block)?.is_pending() {}
         Ok(self.readback())
     }
 
@@ -69,13 +91,19 @@ pub(crate) trait Engine: Send {
         Ok(())
     }
 
-    /// Begins a step in the caller's encoder. Of ask and tell it records only the trials.
-    fn record(&mut self, _step: &Step, _encoder: &mut wgpu::CommandEncoder) -> Result<()> {
+    /// Begins a step, and all that `forecast` gives, in the caller's encoder. Of ask and tell it
+    /// records only the trials.
+    fn record(
+        &mut self,
+        _step: &Step,
+        _forecast: Forecast,
+        _encoder: &mut wgpu::CommandEncoder,
+    ) -> Result<()> {
         Err(Error::unsupported(NO_COMMANDS))
     }
 
     /// Records the selection and the readback of a step that [`record`](Self::record) began.
-    fn record_rest(&mut self, _step: &Step, _encoder: &mut wgpu::CommandEncoder) -> Result<()> {
+    fn record_rest(&mut self, _encoder: &mut wgpu::CommandEncoder) -> Result<()> {
         Err(Error::unsupported(NO_COMMANDS))
     }
 
@@ -109,13 +137,18 @@ pub(crate) trait Engine: Send {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Completion {
     Done,
-    /// The caller dropped the encoder that it was recorded into, so it never ran.
+    /// It is to be started again, as when the caller dropped the encoder that it was recorded into.
     Dropped,
 }
 
 /// The results of a step. Spans must be among those that it asked to read.
 pub(crate) trait Readback: Sync {
     fn tally(&self, task: usize) -> Tally;
+
+    /// The index and the score of the best survivor of a task that the device ranks.
+    fn best(&self, _task: usize) -> Option<(u32, Score)> {
+        None
+    }
 
     /// The sketch of a task that had a cutoff.
     fn sketch(&self, _task: usize) -> Sketch {
@@ -133,6 +166,7 @@ pub(crate) trait Readback: Sync {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Usage {
     pub dispatches: u64,
+    pub round_trips: u64,
     /// Spent waiting for the device, or in the native engine's kernel.
     pub device_time: Duration,
     pub bytes_moved: u64,
@@ -143,6 +177,7 @@ impl std::iter::Sum for Usage {
     fn sum<I: Iterator<Item = Self>>(engines: I) -> Self {
         engines.fold(Self::default(), |sum, usage| Self {
             dispatches: sum.dispatches + usage.dispatches,
+            round_trips: sum.round_trips + usage.round_trips,
             device_time: sum.device_time + usage.device_time,
             bytes_moved: sum.bytes_moved + usage.bytes_moved,
             memory: sum.memory + usage.memory,

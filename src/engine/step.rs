@@ -4,9 +4,9 @@ use crate::algorithm::ranking::sketch::{Cutoff, EXACT_LIMIT};
 use crate::algorithm::strategy::{Plan, Shape};
 use crate::algorithm::stream::Stream;
 use crate::algorithm::{RepairRule, Survival, Variation};
-use crate::problem::score::scalars_per_score;
+use crate::problem::score::{Score, scalars_per_score};
 
-/// The memory of one population, or of one set of points to evaluate. It has two halves: a
+/// The memory of one population, or of one set of points to evaluate. It has two pages: a
 /// generation reads one and writes the other.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Region {
@@ -50,9 +50,23 @@ pub(crate) struct Batch {
     pub redraws: bool,
     /// The most rows that a step samples from each region, besides its best.
     pub sample: usize,
+    /// Set if each dispatch ranks the populations that it reads: the longest head that it sorts.
+    pub device_head: Option<usize>,
+    /// The pages of each region beyond two, which let an engine work ahead of the host.
+    pub spare_pages: usize,
 }
 
 impl Batch {
+    pub fn pages(&self) -> usize {
+        2 + self.spare_pages
+    }
+
+    /// The individuals of the largest region.
+    pub fn largest(&self) -> usize {
+        let sizes = self.regions.iter().map(|region| region.individuals);
+        sizes.max().unwrap_or(0)
+    }
+
     pub fn region(&self, number: usize) -> &Region {
         &self.regions[number % self.regions.len()]
     }
@@ -72,11 +86,11 @@ impl Batch {
     }
 }
 
-/// One half of a region.
+/// One page of a region.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Place {
     pub region: usize,
-    pub half: usize,
+    pub page: usize,
 }
 
 impl Place {
@@ -101,6 +115,8 @@ pub(crate) struct Span {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Task {
     pub old: Place,
+    /// Where the survivors go.
+    pub new: Place,
     /// `None` seeds the region in place: rows below `given` are evaluated as they are, and the
     /// rest are drawn from the starting box.
     pub variation: Option<Variation>,
@@ -118,6 +134,7 @@ impl Task {
     pub fn seeding(place: Place, size: usize, given: usize, stream: Stream) -> Self {
         Self {
             old: place,
+            new: place,
             variation: None,
             given,
             trials: size,
@@ -130,17 +147,9 @@ impl Task {
             cutoff: None,
         }
     }
-
-    /// Where the survivors go.
-    pub fn destination(&self) -> Place {
-        Place {
-            half: self.old.half ^ usize::from(self.variation.is_some()),
-            ..self.old
-        }
-    }
 }
 
-/// One round trip to an engine, carried out in the order of the fields.
+/// One generation's work for an engine, carried out in the order of the fields.
 #[derive(Debug, Default)]
 pub(crate) struct Step {
     /// Rows without padding, and scalars, already rounded to the precision.
@@ -153,7 +162,11 @@ pub(crate) struct Step {
     /// The words that the tasks' plans point into.
     pub lookup: Vec<u32>,
     pub row_reads: Vec<Span>,
+    /// Rows that rank first in their population, which a burst reports without being asked.
+    pub best_reads: Vec<Span>,
     pub scalar_reads: Vec<Span>,
+    /// A population whose best score is already this good evaluates nothing. Only in a forecast.
+    pub good_enough: Option<Score>,
 }
 
 impl Step {
@@ -165,7 +178,19 @@ impl Step {
         self.tasks.clear();
         self.lookup.clear();
         self.row_reads.clear();
+        self.best_reads.clear();
         self.scalar_reads.clear();
+    }
+
+    /// Where the words from `start` on lie, once they are dropped if they repeat those before them.
+    pub fn share_lookup(&mut self, start: usize) -> usize {
+        let (before, words) = self.lookup.split_at(start);
+        if !before.ends_with(words) {
+            return start;
+        }
+        let shared = start - words.len();
+        self.lookup.truncate(start);
+        shared
     }
 
     /// Adds a task and returns its number.

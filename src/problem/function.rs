@@ -10,6 +10,9 @@ pub(crate) trait Function: Send + Sync {
     /// The WGSL form.
     fn shader(&self, precision: Precision) -> FunctionShader;
 
+    /// Roughly the arithmetic operations of one evaluation.
+    fn operations(&self) -> u64;
+
     /// The same function with every random draw replaced by zero, or `None` if it has no noise.
     fn without_noise(&self) -> Option<Arc<dyn Function>>;
 
@@ -41,7 +44,7 @@ pub(crate) trait NativeFunction<R: Real>: Send + Sync {
 /// `TEAM` is a power of two, no more than `parts` rounded up to one, and often 1.
 ///
 /// The engine supplies `Real`, `Vector = vec4<Real>`, `DIM`, `CHUNKS = ceil(DIM / 4)`, `TEAM`,
-/// everything in `shaders/math`, and
+/// `ON_CARD`, everything in `shaders/math`, and
 ///
 /// ```wgsl
 /// fn trial_chunk(chunk: u32) -> Vector   // variables 4 chunk .. 4 chunk + 3; zero past DIM

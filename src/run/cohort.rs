@@ -6,7 +6,7 @@ use std::task::{Poll, ready};
 use super::StopReason;
 use super::meter::Meter;
 use super::rules::Rules;
-use super::state::{Run, Stage};
+use super::state::{Run, Stage, good_enough};
 use crate::engine::gpu::{PointBuffers, Receipt};
 use crate::engine::{Completion, Engine, Step, Wait};
 use crate::error::{Error, Result};
@@ -95,15 +95,40 @@ impl<'a> Cohort<'a> {
         self.phase == Phase::Planned
     }
 
-    pub fn start(&mut self) -> Result<()> {
-        self.engine.start(&self.step)?;
+    /// Starts the step. The engine may work ahead, up to so many `generations` in all.
+    pub fn start(&mut self, rules: &Rules, generations: usize) -> Result<()> {
+        let mut forecast = forecast(rules, &mut self.runs, generations);
+        self.engine.start_ahead(&self.step, &mut forecast)?;
         self.phase = Phase::InFlight;
         Ok(())
     }
 
-    /// Starts the step in the caller's encoder. If the caller `evaluates`, that is its first half.
-    pub fn record(&mut self, encoder: &mut wgpu::CommandEncoder, evaluates: bool) -> Result<()> {
-        self.engine.record(&self.step, encoder)?;
+    /// Takes up the next step if the engine has it in hand already, and returns whether it has.
+    pub fn catch_up(&mut self, rules: &Rules) -> bool {
+        let held = self.is_idle()
+            && self.engine.is_ahead()
+            && self.plan(rules)
+            && self.engine.take_up(&self.step);
+        if held {
+            self.phase = Phase::InFlight;
+        }
+        held
+    }
+
+    /// Like [`start`](Self::start), in the caller's encoder. If the caller `evaluates`, that is the
+    /// step's first half.
+    pub fn record(
+        &mut self,
+        rules: &Rules,
+        generations: usize,
+        encoder: &mut wgpu::CommandEncoder,
+        evaluates: bool,
+    ) -> Result<()> {
+        self.engine.record(
+            &self.step,
+            &mut forecast(rules, &mut self.runs, generations),
+            encoder,
+        )?;
         let asks = evaluates && self.has_trials();
         self.asked_in = asks.then(|| Receipt::new(encoder));
         self.phase = if asks { Phase::Asked } else { Phase::InFlight };
@@ -129,7 +154,7 @@ impl<'a> Cohort<'a> {
             let reason = "the encoder given to record_ask was dropped: ask again";
             return Err(Error::call(reason));
         }
-        self.engine.record_rest(&self.step, encoder)?;
+        self.engine.record_rest(encoder)?;
         self.phase = Phase::InFlight;
         Ok(())
     }
@@ -165,7 +190,7 @@ impl<'a> Cohort<'a> {
         if !self.is_in_flight() {
             return Poll::Ready(Ok(false));
         }
-        let completion = match ready!(self.engine.poll(&self.step, wait)) {
+        let completion = match ready!(self.engine.poll(wait)) {
             // The caller waited too soon, and the step is still to come.
             Err(error @ Error::Call { .. }) => return Poll::Ready(Err(error)),
             completion => completion,
@@ -182,7 +207,8 @@ impl<'a> Cohort<'a> {
             return Poll::Ready(Ok(false));
         }
         let (readback, elapsed) = (self.engine.readback(), meter.elapsed());
-        let threads = (self.step.trials() / TRIALS_PER_THREAD).min(rayon::current_num_threads());
+        let threads = rules.batch.device_head.map_or(self.step.trials(), |_| 0) / TRIALS_PER_THREAD;
+        let threads = threads.min(rayon::current_num_threads());
         let advanced = AtomicBool::new(false);
         crate::threads::for_each(&mut self.runs, threads, |run| {
             if run.absorb(rules, readback, elapsed) {
@@ -190,5 +216,18 @@ impl<'a> Cohort<'a> {
             }
         });
         Poll::Ready(Ok(advanced.into_inner()))
+    }
+}
+
+fn forecast(
+    rules: &Rules,
+    runs: &mut [Run],
+    generations: usize,
+) -> impl FnMut(usize, &mut Step) -> bool {
+    move |ahead, step| {
+        step.good_enough = Some(good_enough(rules));
+        ahead < generations
+            && runs.iter_mut().all(|run| run.foresee(rules, ahead, step))
+            && !step.tasks.is_empty()
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::algorithm::stream::Stream;
 use crate::engine::gpu::DeviceInfo;
-use crate::engine::{Batch, Device, Engine, EngineBuilder, Place, Region, Space, Step, Task};
+use crate::engine::{Batch, Device, Engine, EngineBuilder, Load, Place, Region, Space, Step, Task};
 use crate::error::{Error, Result};
 use crate::problem::score::{Scores, scalars_per_score};
 use crate::problem::{Bounds, Goal, Objective, Precision, Problem, Solution};
@@ -43,7 +43,12 @@ impl<'a> Evaluator<'a> {
                 "an ask-and-tell problem has no objective to evaluate",
             ));
         }
-        let builder = EngineBuilder::new(problem, &device.into(), precision)?;
+        let block = (BLOCK_NUMBERS / problem.bounds.dim()).min(BLOCK_POINTS);
+        let load = Load {
+            individuals: block,
+            bursts: false,
+        };
+        let builder = EngineBuilder::new(problem, &device.into(), precision, load)?;
         let unused = Bounds::uniform(problem.bounds.dim(), 0.0..=0.0)?;
         let space = Space::new(
             &unused,
@@ -52,7 +57,6 @@ impl<'a> Evaluator<'a> {
             builder.constrained,
             Goal::Minimize,
         )?;
-        let block = (BLOCK_NUMBERS / space.dim()).min(BLOCK_POINTS);
         let batch = Batch {
             regions: vec![Region::plain(block)],
             runs: 1,
@@ -108,7 +112,7 @@ impl<'a> Evaluator<'a> {
 
     fn score(&mut self, points: &[f64]) -> Result<Vec<f64>> {
         let (place, count) = (
-            Place { region: 0, half: 0 },
+            Place { region: 0, page: 0 },
             points.len() / self.space.dim(),
         );
         let span = place.span(0, count * scalars_per_score(self.space.constrained));

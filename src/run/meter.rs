@@ -10,6 +10,7 @@ use crate::engine::Usage;
 pub(crate) struct Totals {
     pub elapsed: Duration,
     pub dispatches: u64,
+    pub round_trips: u64,
     pub host_time: Duration,
     pub device_time: Duration,
     pub bytes_moved: u64,
@@ -57,6 +58,7 @@ impl Meter {
         Totals {
             elapsed: self.elapsed(),
             dispatches: banked.dispatches + usage.dispatches - self.origin.dispatches,
+            round_trips: banked.round_trips + usage.round_trips - self.origin.round_trips,
             host_time: banked.host_time + self.busy.saturating_sub(device_time),
             device_time: banked.device_time + device_time,
             bytes_moved: banked.bytes_moved + usage.bytes_moved - self.origin.bytes_moved,
@@ -68,6 +70,7 @@ impl Meter {
         Cost {
             elapsed: totals.elapsed,
             dispatches: totals.dispatches,
+            round_trips: totals.round_trips,
             host_time: totals.host_time,
             device_time: totals.device_time,
             bytes_moved: totals.bytes_moved,

@@ -3,6 +3,7 @@
 //! A [`Run`](state::Run) never touches an engine. It adds its work to a step and later absorbs
 //! the result, so one piece of logic serves both engines, blocking or not.
 
+mod burst;
 mod checkpoint;
 mod cohort;
 mod evaluator;

@@ -119,6 +119,17 @@ impl<'a> Optimizer<'a> {
         self
     }
 
+    /// The generations between the host's adaptations of F_m and Cr_m, up to 2^20. A GPU makes
+    /// them without waiting for the host, and the means that they yield are used one burst later.
+    ///
+    /// 1 is the paper, and the native engine's default. The GPU engine's is 24 if every population
+    /// is of ADEpBX, DE, JADE or jDE and has at most 4 096 individuals, and otherwise 1. Other
+    /// algorithms adapt in every generation, whatever this is.
+    pub fn burst(mut self, generations: u64) -> Self {
+        self.settings.burst = Some(generations);
+        self
+    }
+
     /// What happens to a gene that leaves its bounds. The default is [`Repair::Midpoint`], unless
     /// the algorithm defines its own.
     pub fn repair(mut self, repair: Repair) -> Self {

@@ -37,8 +37,11 @@ pub struct RunOutcome {
 pub struct Cost {
     /// The wall-clock time.
     pub elapsed: Duration,
-    /// The compute dispatches, or the native engine's passes.
+    /// The compute dispatches, or the native engine's passes. Those that a burst made in vain, past
+    /// a stop or a restart, are left out.
     pub dispatches: u64,
+    /// How often the host waited for the device. The native engine has none.
+    pub round_trips: u64,
     /// The time that the host spent ranking, adapting, encoding and submitting.
     pub host_time: Duration,
     /// The time that it spent waiting for the device, or in the native engine's kernel.

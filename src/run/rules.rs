@@ -2,8 +2,8 @@
 
 use super::schedule::lineup::{IslandRules, Lineup};
 use super::settings::Settings;
-use super::start;
 use super::stop::Limits;
+use super::{burst, start};
 use crate::algorithm::stream::{Purpose, Stream, draw_seed};
 use crate::algorithm::{MIN_POPULATION, RepairRule, Survival};
 use crate::engine::{Batch, EngineBuilder, Region, Space};
@@ -14,7 +14,7 @@ use crate::problem::{Bounds, Solution};
 /// Individuals are numbered in 32 bits, and some algorithms keep three rows for each.
 const MAX_POPULATION: usize = 1 << 30;
 
-/// From this many individuals on, a GPU batch of several runs is worked as two halves, so that the
+/// From this many individuals on, a GPU batch of several runs is worked as two pages, so that the
 /// host ranks one while the device varies the other. Below it the second dispatch costs more.
 const OVERLAP_INDIVIDUALS: usize = 1 << 16;
 
@@ -30,6 +30,7 @@ pub(crate) struct Rules {
     pub space: Space,
     pub bias: Option<f64>,
     pub seed: u64,
+    pub burst: u64,
     pub lineup: Lineup,
     pub limits: Limits,
     /// The starting points, rounded to the precision.
@@ -43,9 +44,10 @@ pub(crate) struct Rules {
 }
 
 impl Rules {
-    /// `overlap` allows more than one cohort.
+    /// `overlap` allows an engine to work while the host does: on another cohort, or ahead.
     pub fn new(
         mut settings: Settings,
+        lineup: Lineup,
         bounds: &Bounds,
         bias: Option<f64>,
         builder: &EngineBuilder,
@@ -60,18 +62,38 @@ impl Rules {
             builder.constrained,
             settings.goal,
         )?;
-        let lineup = Lineup::new(&settings, bounds.dim())?;
-        let individuals = lineup
-            .islands
-            .iter()
-            .fold(0, |sum, island| island.size.saturating_add(sum));
-        let large = individuals.saturating_mul(settings.runs) >= OVERLAP_INDIVIDUALS;
+        let large = burst::load(&settings, &lineup).individuals >= OVERLAP_INDIVIDUALS;
         let cohorts = if overlap && builder.is_gpu() && large {
             settings.runs.min(2)
         } else {
             1
         };
-        let batch = fit(&settings, &lineup, &space, builder, cohorts)?;
+        let mut batch = fit(&settings, &lineup, &space, builder, cohorts)?;
+        let head = builder
+            .is_gpu()
+            .then(|| burst::device_head(&lineup))
+            .flatten();
+        let burst = *settings
+            .burst
+            .get_or_insert(head.map_or(1, |_| burst::GPU_DEFAULT));
+        // The lag alone decides the results, so the device works ahead only as far as it has room.
+        if burst > 1
+            && overlap
+            && !settings.host_ranks
+            && head.is_some()
+            && batch.survival.is_elitist()
+        {
+            let ahead = |spare_pages| Batch {
+                device_head: head,
+                spare_pages,
+                ..batch.clone()
+            };
+            let fits = |pages| builder.obstacle(&ahead(pages), &space, cohorts).is_none();
+            let pages = last_that(0, burst::spare_pages(burst, &batch, &space) + 1, fits);
+            if pages > 0 {
+                batch = ahead(pages);
+            }
+        }
         lineup.check_start(settings.start.len())?;
         Ok(Self {
             limits: Limits::new(&settings, &lineup, bounds),
@@ -82,6 +104,7 @@ impl Rules {
             space,
             bias,
             seed,
+            burst,
             lineup,
             cohorts,
             batch,
@@ -136,6 +159,7 @@ fn batch(settings: &Settings, lineup: &Lineup, dim: usize, runs: usize, cap: usi
         sample: settings
             .collapse
             .map_or(RESTART_SAMPLE, |_| COLLAPSE_SAMPLE),
+        ..Batch::default()
     }
 }
 

@@ -9,6 +9,7 @@ use crate::error::{Error, Result, check_range};
 use crate::problem::{Bounds, Goal, Precision, Problem};
 
 const MAX_RUNS: usize = 1 << 24;
+const MAX_BURST: u64 = 1 << 20;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Settings {
@@ -36,10 +37,13 @@ pub(crate) struct Settings {
     pub collapse: Option<f64>,
     pub polish: bool,
     pub history: bool,
+    pub burst: Option<u64>,
     /// Set when this is one rank's part of a run on a cluster.
     pub rank: Option<u64>,
     /// Those of the checkpoint that is resumed, which take the place of this release's.
     pub arms: Vec<Arm>,
+    /// Keeps the ranking on the host, as the reference for the device's.
+    pub host_ranks: bool,
 }
 
 impl Default for Settings {
@@ -67,8 +71,10 @@ impl Default for Settings {
             collapse: None,
             polish: false,
             history: false,
+            burst: None,
             rank: None,
             arms: Vec::new(),
+            host_ranks: false,
         }
     }
 }
@@ -83,6 +89,7 @@ impl Settings {
     pub fn check(&self, minimum: Option<f64>) -> Result<()> {
         check_range("runs", self.runs, 1..=MAX_RUNS)?;
         check_range("first run", self.first_run, 0..=1 << 62)?;
+        check_range("burst", self.burst.unwrap_or(1), 1..=MAX_BURST)?;
         for (name, count) in [
             ("evaluations", self.evaluations),
             ("stagnation", self.stagnation),

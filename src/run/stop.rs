@@ -61,6 +61,18 @@ pub(crate) struct Spent {
     pub time: Duration,
 }
 
+impl Spent {
+    /// After so many more `generations` of `individuals` each, at the speed so far.
+    pub fn ahead(self, generations: u64, individuals: u64) -> Self {
+        let share = generations as f64 / (self.generations + 1) as f64;
+        Self {
+            evaluations: self.evaluations + generations * individuals,
+            generations: self.generations + generations,
+            time: self.time + self.time.mul_f64(share),
+        }
+    }
+}
+
 /// The budgets, and the part of them that evolution may use before the last local search.
 #[derive(Clone, Debug)]
 pub(crate) struct Limits {

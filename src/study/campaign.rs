@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use super::folder::Folder;
+use super::folder::{Folder, stored_settings};
 use super::plan::Plan;
 use super::schedule::{self, Alone, Helpers};
 use super::{Cell, Entry, Results};
@@ -30,6 +30,7 @@ pub struct Campaign {
     pub(super) population: Option<usize>,
     pub(super) repair: Option<Repair>,
     pub(super) polish: bool,
+    pub(super) burst: u64,
     pub(super) device: Device,
     pub(super) precision: Option<Precision>,
     pub(super) seed: Option<u64>,
@@ -88,6 +89,7 @@ impl Campaign {
             population: None,
             repair: None,
             polish: false,
+            burst: 1,
             device: Device::Auto,
             precision: None,
             seed: None,
@@ -169,6 +171,13 @@ impl Campaign {
         self
     }
 
+    /// The [burst](crate::Optimizer::burst) of each entry that has none of its own. The default
+    /// is 1, on any device.
+    pub fn burst(mut self, generations: u64) -> Self {
+        self.burst = generations;
+        self
+    }
+
     /// Where to run. It is opened once. The default is [`Device::Auto`].
     pub fn device(mut self, device: impl Into<Device>) -> Self {
         self.device = device.into();
@@ -208,6 +217,10 @@ impl Campaign {
         observer: impl FnMut(Event) -> ControlFlow<()>,
     ) -> Result<Option<Results>> {
         self.carry_out(Plan::new(&self)?, &mut Alone, observer)
+    }
+
+    pub(super) fn stored_device(&self) -> Option<String> {
+        Some(stored_settings(self.folder.as_deref()?).ok()??.device)
     }
 
     pub(super) fn carry_out(

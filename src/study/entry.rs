@@ -6,24 +6,35 @@ use crate::{Algorithm, Error, Result};
 
 /// An algorithm with its settings and, if it has one of its own, its population.
 ///
-/// It parses from, and displays as, text such as `jade` or `adepbx:population=4000:q=10`.
+/// It parses from, and displays as, text such as `jade` or `adepbx:population=4000:q=10`. There
+/// `burst=24` gives it a [burst](crate::Optimizer::burst).
 #[derive(Clone, Debug)]
 pub struct Entry {
     pub(super) algorithm: Algorithm,
     pub(super) population: Option<usize>,
+    pub(super) burst: Option<u64>,
     label: String,
 }
 
 impl Entry {
     /// The algorithm, labelled with its name and any settings that are not its defaults.
     pub fn new(algorithm: impl Into<Algorithm>) -> Self {
-        Self::labelled(algorithm.into(), None)
+        Self::labelled(algorithm.into(), None, None)
     }
 
     /// Gives it a population of its own, in place of the campaign's or the algorithm's.
     #[must_use]
     pub fn population(self, individuals: usize) -> Self {
-        Self::labelled(self.algorithm, Some(individuals))
+        Self::labelled(self.algorithm, Some(individuals), self.burst)
+    }
+
+    /// Gives it the campaign's burst, unless it has its own.
+    pub(super) fn or_burst(mut self, burst: u64) -> Self {
+        if self.burst.is_none() && burst != 1 {
+            self.burst = Some(burst);
+            self.label += &format!(":burst={burst}");
+        }
+        self
     }
 
     /// What the results call it.
@@ -31,18 +42,19 @@ impl Entry {
         &self.label
     }
 
-    fn labelled(algorithm: Algorithm, population: Option<usize>) -> Self {
-        let label = key(&algorithm, population);
+    fn labelled(algorithm: Algorithm, population: Option<usize>, burst: Option<u64>) -> Self {
+        let label = key(&algorithm, population, burst);
         Self {
             algorithm,
             population,
+            burst,
             label,
         }
     }
 
     /// The same text for every spelling of one entry.
     pub(super) fn key(&self) -> String {
-        key(&self.algorithm, self.population)
+        key(&self.algorithm, self.population, self.burst)
     }
 
     pub(super) fn has_default_settings(&self) -> bool {
@@ -51,7 +63,7 @@ impl Entry {
 }
 
 /// Defaults are left out, so that a setting added to an algorithm later changes no key.
-fn key(algorithm: &Algorithm, population: Option<usize>) -> String {
+fn key(algorithm: &Algorithm, population: Option<usize>, burst: Option<u64>) -> String {
     let name = algorithm.name();
     let defaults = name.parse().map(|plain| fields(&plain)).unwrap_or_default();
     let mut changed: Vec<_> = fields(algorithm)
@@ -59,6 +71,11 @@ fn key(algorithm: &Algorithm, population: Option<usize>) -> String {
         .filter(|(setting, value)| defaults.get(setting) != Some(value))
         .map(|(setting, value)| format!(":{setting}={value}"))
         .chain(population.map(|size| format!(":population={size}")))
+        .chain(
+            burst
+                .filter(|&burst| burst != 1)
+                .map(|burst| format!(":burst={burst}")),
+        )
         .collect();
     changed.sort();
     format!("{name}{}", changed.concat())
@@ -95,7 +112,8 @@ impl std::str::FromStr for Entry {
             };
             let (name, value) = (name.trim(), value.trim());
             match name.replace('-', "_").as_str() {
-                "population" => entry.population = Some(individuals(value)?),
+                "population" => entry.population = Some(whole("population", value)?),
+                "burst" => entry.burst = Some(whole("burst", value)?),
                 name => entry.algorithm = entry.algorithm.with_setting(name, value)?,
             }
             entry.label += &format!(":{name}={value}");
@@ -104,12 +122,7 @@ impl std::str::FromStr for Entry {
     }
 }
 
-fn individuals(text: &str) -> Result<usize> {
+fn whole<T: TryFrom<u64>>(name: &'static str, text: &str) -> Result<T> {
     let number = crate::count::parse(text).and_then(|number| number.try_into().ok());
-    number.ok_or_else(|| {
-        Error::setting(
-            "population",
-            format!("must be a whole number; got {text:?}"),
-        )
-    })
+    number.ok_or_else(|| Error::setting(name, format!("must be a whole number; got {text:?}")))
 }

@@ -112,7 +112,7 @@ fn mismatch(path: &Path, difference: &str) -> Error {
 }
 
 /// None if the folder has no campaign, and nothing that one would overwrite.
-fn stored_settings(folder: &Path) -> Result<Option<Settings>> {
+pub(super) fn stored_settings(folder: &Path) -> Result<Option<Settings>> {
     // A campaign writes its settings first, so look for them last.
     let mut names = report::FILES.iter().map(|&(name, _)| name).chain([CELLS]);
     let taken = names.find(|name| folder.join(name).symlink_metadata().is_ok());

@@ -60,6 +60,7 @@ pub(super) fn figure(settings: &Settings, function: usize, entry: &Entry) -> Opt
         && settings.noise;
     let same_method = entry.has_default_settings()
         && population.is_none_or(|size| (algorithm.name(), size) == STATED_POPULATION)
+        && entry.burst.is_none_or(|burst| burst == 1)
         && !settings.polish;
     (same_work && same_method).then(|| TABLE[function - 1][column])
 }

@@ -4,10 +4,11 @@ use std::collections::{BTreeMap, HashMap};
 use std::ops::ControlFlow;
 
 use super::cell::{Job, Record};
-use super::settings::{Settings, device_name};
+use super::settings::{Settings, device_name, find_device};
 use super::trace::Tracer;
 use super::{Campaign, Cell, Entry, paper};
 use crate::algorithm::stream::draw_seed;
+use crate::engine::Load;
 use crate::error::check_range;
 use crate::problem::fingerprint;
 use crate::suite::{Data, Suite};
@@ -15,6 +16,9 @@ use crate::{Device, DeviceInfo, Error, Evaluator, Goal, Optimizer, Problem, Resu
 
 /// Each run's samples stay in memory until its cell ends.
 const MAX_RUNS: usize = 10_000;
+
+/// What the choice of a device takes a population to be, unless it is set.
+const USUAL_POPULATION: usize = 100;
 
 struct Function {
     problem: Problem<'static>,
@@ -44,9 +48,17 @@ impl Plan {
         let Some((&function, first)) = functions.first_key_value() else {
             return Err(Error::setting("functions", "needs at least one; got none"));
         };
-        let device = campaign
-            .device
-            .resolve(&first.problem, campaign.precision)?;
+        // A folder is bound to its device, so `Auto` keeps the one that it has.
+        let device = match (&campaign.device, campaign.stored_device()) {
+            (Device::Auto, Some(stored)) => find_device(&stored).unwrap_or(Device::Auto),
+            (device, _) => device.clone(),
+        };
+        let size = campaign.population.unwrap_or(USUAL_POPULATION);
+        let load = Load {
+            individuals: size.saturating_mul(runs),
+            bursts: false,
+        };
+        let device = device.resolve(&first.problem, campaign.precision, load)?;
         let trial = Evaluator::new(&first.problem, device.clone(), campaign.precision)?;
         let settings = Settings {
             suite,
@@ -62,6 +74,7 @@ impl Plan {
             population: campaign.population,
             repair: campaign.repair,
             polish: campaign.polish,
+
             device: device_name(trial.device()),
             precision: trial.precision(),
             seed: campaign.seed.unwrap_or_else(draw_seed),
@@ -173,6 +186,7 @@ impl Plan {
             .runs(settings.runs)
             .seed(settings.seed_of(job.function))
             .max_evaluations(settings.evaluations)
+            .burst(entry.burst.unwrap_or(1))
             .polish(settings.polish);
         if let Some(individuals) = entry.population.or(settings.population) {
             optimizer = optimizer.population(individuals);
@@ -204,10 +218,12 @@ impl Function {
 }
 
 fn entries(campaign: &Campaign) -> Result<Vec<Entry>> {
-    let entries = match &campaign.entries {
+    let entries: Vec<Entry> = match &campaign.entries {
         Some(entries) => entries.clone(),
         None => (paper::ALGORITHMS.iter().map(|name| name.parse())).collect::<Result<_>>()?,
     };
+    let with_burst = |entry: Entry| entry.or_burst(campaign.burst);
+    let entries: Vec<_> = entries.into_iter().map(with_burst).collect();
     if entries.is_empty() {
         return Err(Error::setting("algorithms", "needs at least one; got none"));
     }

@@ -1,7 +1,7 @@
 //! What decides a cell's results, besides its function and entry.
 
 use crate::suite::Suite;
-use crate::{DeviceInfo, DeviceKind, Precision, Repair};
+use crate::{Device, DeviceInfo, DeviceKind, Gpu, Precision, Repair};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Settings {
@@ -96,4 +96,15 @@ pub(super) fn device_name(device: &DeviceInfo) -> String {
         DeviceKind::Cpu => "native engine".into(),
         kind => format!("{} ({}, {kind})", device.name, device.backend),
     }
+}
+
+/// The device that has this [`device_name`], if this machine has it.
+pub(super) fn find_device(name: &str) -> Option<Device> {
+    if device_name(&DeviceInfo::native()) == name {
+        return Some(Device::Cpu);
+    }
+    let mut adapters = Gpu::list().into_iter();
+    adapters
+        .position(|info| device_name(&info) == name)
+        .map(Device::Adapter)
 }

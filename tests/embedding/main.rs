@@ -3,6 +3,7 @@
 mod app;
 mod bind_group;
 mod buffers;
+mod bursts;
 mod changes;
 mod device;
 mod driving;

@@ -1,6 +1,7 @@
 //! What the optimizer promises, checked through its public interface.
 
 mod budgets;
+mod bursts;
 mod checkpoints;
 mod closures;
 mod hard_cases;

@@ -98,6 +98,11 @@ pub fn of_format(version: u32) -> Vec<Case> {
         ),
     ];
     if version > 1 {
+        cases.push(case(
+            "lagging",
+            |at| at.generation() == 19,
+            || rosenbrock(3).population(12).burst(8).max_generations(99),
+        ));
         return cases;
     }
     let second = Duration::from_secs(1);

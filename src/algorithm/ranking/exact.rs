@@ -1,7 +1,7 @@
 //! Ranking from all of the scores, in linear time plus the sort of the head.
 
 use super::{Need, Ranking};
-use crate::problem::score::{Scores, key};
+use crate::problem::score::{Score, Scores, key};
 
 impl Ranking {
     pub fn exact(scores: Scores, need: Need) -> Self {
@@ -13,6 +13,22 @@ impl Ranking {
             threshold: None,
             cutoff: None,
         }
+    }
+
+    /// All that the host knows of a population that the device ranks.
+    pub fn of_best(index: u32, best: Score, need: Need) -> Self {
+        Self {
+            need,
+            best,
+            order: vec![index],
+            threshold: None,
+            cutoff: None,
+        }
+    }
+
+    /// Whether it lists all that the generation needs, with no help from a device.
+    pub fn is_whole(&self, size: usize) -> bool {
+        self.order.len() >= self.need.sorted.max(self.need.elite).min(size)
     }
 }
 

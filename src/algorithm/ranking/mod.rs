@@ -40,6 +40,7 @@ impl Need {
 pub(crate) struct Ranking {
     pub need: Need,
     /// The `need.sorted` best in order, then the rest of the elite unless there is a `threshold`.
+    /// Only the best, if the device ranks.
     pub order: Vec<u32>,
     /// The score of `order[0]`.
     pub best: Score,

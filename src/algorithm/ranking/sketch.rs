@@ -1,4 +1,4 @@
-//! Ranking a large population without reading its scores. `shaders/ranking.wgsl` is the twin.
+//! Ranking a large population without reading its scores. `shaders/ranking/host.wgsl` is the twin.
 //!
 //! Selection is elitist and the elite never grows, so the next best all lie within the last
 //! ones' limits. The dispatch lists the *candidates* inside the last [`Cutoff`], which gives the

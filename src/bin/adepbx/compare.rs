@@ -69,6 +69,9 @@ struct ProtocolOptions {
     /// End each run with a bounded quasi-Newton search from its best point
     #[arg(long)]
     polish: bool,
+    /// Generations between the host's adaptations; 1 is the paper
+    #[arg(long, value_name = "N", default_value = "1", value_parser = count::<u64>)]
+    burst: u64,
     /// Turn off the functions' noise
     #[arg(long)]
     no_noise: bool,
@@ -95,6 +98,7 @@ fn campaign(arguments: &Arguments) -> Campaign {
         .noise(!protocol.no_noise)
         .early_stop(!protocol.no_early_stop)
         .polish(protocol.polish)
+        .burst(protocol.burst)
         .device(engine.device.clone())
         .given(engine.precision, Campaign::precision)
         .given(functions, Campaign::functions)

@@ -12,9 +12,37 @@ pub struct Arguments {
     /// Print the list as JSON
     #[arg(long)]
     json: bool,
+    /// Test each adapter against the native engine, and time it; exit status 1 if any fails
+    #[arg(long, conflicts_with = "json")]
+    check: bool,
+}
+
+fn check(out: &mut impl Write) -> Result<(), Failure> {
+    let mut failed = 0;
+    // With no adapter, opening the first says what to install.
+    let count = Gpu::list().len();
+    if count == 0 {
+        Gpu::best()?;
+    }
+    for index in 0..count {
+        let (passed, report) = match Gpu::open(index).map(|gpu| gpu.check()) {
+            Ok(check) => (check.passed(), check.to_string()),
+            Err(error) => (false, format!("{error}\nFAILED")),
+        };
+        failed += usize::from(!passed);
+        writeln!(out, "device {index}: {report}")?;
+        out.flush()?;
+    }
+    match failed {
+        0 => Ok(()),
+        _ => Err(Failure::Check(failed, count)),
+    }
 }
 
 pub fn main(arguments: &Arguments, out: &mut impl Write) -> Result<(), Failure> {
+    if arguments.check {
+        return check(out);
+    }
     let adapters = Gpu::list()
         .into_iter()
         .enumerate()

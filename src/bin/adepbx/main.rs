@@ -28,7 +28,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// List the devices that --device can choose
+    /// List the devices that --device can choose, or test them
     Devices(devices::Arguments),
     /// Optimise a function
     #[command(allow_negative_numbers = true)]
@@ -53,6 +53,8 @@ enum Failure {
     Usage(String),
     #[error("cannot write the result: {0}")]
     Output(#[from] io::Error),
+    #[error("{0} of {1} adapters failed the check")]
+    Check(usize, usize),
     #[error("stopped by Ctrl-C")]
     Interrupted,
 }

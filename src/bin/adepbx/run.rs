@@ -65,6 +65,10 @@ struct SearchOptions {
     /// midpoint, redraw, clip or none [default: midpoint, unless the algorithm has its own]
     #[arg(long)]
     repair: Option<Repair>,
+    /// Generations between the host's adaptations; 1 is the paper [default: 24 on a GPU, for
+    /// adepbx, de, jade and jde with up to 4096 individuals; otherwise 1]
+    #[arg(long, value_name = "N", value_parser = count::<u64>)]
+    burst: Option<u64>,
     /// Look for the greatest value
     #[arg(long)]
     maximize: bool,
@@ -203,6 +207,7 @@ fn optimizer(
         .runs(search.runs)
         .given(search.seed, Optimizer::seed)
         .given(search.repair, Optimizer::repair)
+        .given(search.burst, Optimizer::burst)
         .initialization(search.init)
         .start_population(start)
         .polish(search.polish)

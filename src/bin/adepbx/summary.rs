@@ -36,6 +36,7 @@ pub fn json(problem: &Problem, algorithm: &str, outcome: &Outcome) -> Value {
         "seed": outcome.seed(),
         "seconds": cost.elapsed.as_secs_f64(),
         "dispatches": cost.dispatches,
+        "round_trips": cost.round_trips,
         "host_seconds": cost.host_time.as_secs_f64(),
         "device_seconds": cost.device_time.as_secs_f64(),
         "bytes_moved": cost.bytes_moved,

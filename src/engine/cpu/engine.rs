@@ -38,7 +38,7 @@ impl<'a, R: Real> CpuEngine<'a, R> {
         let stores: Vec<_> = (0..batch.region_count()).map(store).collect();
         let memory = stores
             .iter()
-            .map(|store| 2 * store.halves[0].bytes() as u64)
+            .map(|store| 2 * store.pages[0].bytes() as u64)
             .sum();
         Self {
             evaluation,
@@ -63,7 +63,7 @@ impl<'a, R: Real> CpuEngine<'a, R> {
             results.write_rows(*span, values);
         }
         for (span, values) in &step.scalar_writes {
-            let scalars = results.stores[span.place.region].halves[span.place.half]
+            let scalars = results.stores[span.place.region].pages[span.place.page]
                 .parts_mut()
                 .1;
             for (scalar, &value) in scalars[span.start..].iter_mut().zip(values) {
@@ -129,7 +129,7 @@ impl<R: Real> Engine for CpuEngine<'_, R> {
         self.tell(step, &values, &violations.unwrap_or_default())
     }
 
-    fn poll(&mut self, _: &Step, _: Wait) -> Poll<Result<Completion>> {
+    fn poll(&mut self, _: Wait) -> Poll<Result<Completion>> {
         Poll::Ready(Ok(Completion::Done))
     }
 
@@ -154,7 +154,7 @@ impl<R: Real> Engine for CpuEngine<'_, R> {
             for member in members.iter().filter(|member| member.evaluated) {
                 let slot = (task.plan.first_slot + member.individual) as usize;
                 self.results
-                    .extend(&mut self.points, task.destination().span(slot, 1));
+                    .extend(&mut self.points, task.new.span(slot, 1));
             }
         }
         Ok(())
@@ -182,7 +182,7 @@ impl<R: Real> Engine for CpuEngine<'_, R> {
 impl<R: Real> Results<R> {
     fn write_rows(&mut self, span: Span, values: &[f64]) {
         let (chunks, dim) = (self.constants.chunks, self.constants.dim);
-        let rows = self.stores[span.place.region].halves[span.place.half]
+        let rows = self.stores[span.place.region].pages[span.place.page]
             .parts_mut()
             .0;
         for (row, point) in rows[span.start * chunks..]
@@ -197,7 +197,7 @@ impl<R: Real> Results<R> {
 
     fn extend(&self, values: &mut Vec<f64>, span: Span) {
         let (chunks, dim) = (self.constants.chunks, self.constants.dim);
-        let rows = self.stores[span.place.region].halves[span.place.half]
+        let rows = self.stores[span.place.region].pages[span.place.page]
             .parts()
             .0;
         for row in rows[span.start * chunks..].chunks(chunks).take(span.len) {
@@ -212,7 +212,7 @@ impl<R: Real> Readback for Results<R> {
     }
 
     fn scalars(&self, span: Span, scalars: &mut Vec<f64>) {
-        let stored = self.stores[span.place.region].halves[span.place.half]
+        let stored = self.stores[span.place.region].pages[span.place.page]
             .parts()
             .1;
         scalars.clear();

@@ -2,14 +2,16 @@
 
 use std::sync::Arc;
 
+use wide::f32x4;
+
 use super::job::Constants;
 use super::member::Member;
 use super::random::DRAW_NOISE;
 use super::store::Chunk;
 use crate::error::{Error, Result};
 use crate::problem::function::{Function, NativeFunction};
-use crate::problem::lanes::{LANES, Lanes, Real};
-use crate::problem::{BatchClosure, Objective, PointClosure, Problem, ViolationClosure};
+use crate::problem::lanes::{LANES, Lanes, Real, each_lane};
+use crate::problem::{BatchClosure, Objective, PointClosure, Precision, Problem, ViolationClosure};
 
 pub(super) enum Form<'a, R> {
     Function {
@@ -110,10 +112,34 @@ fn transpose<R: Real>(rows: &[Chunk<R>], chunks: usize, columns: &mut Vec<Lanes<
         .iter_mut()
         .enumerate()
     {
+        if R::PRECISION == Precision::F32 {
+            transpose_f32(
+                each_lane!(lane => bytemuck::cast(sources[lane][chunk])),
+                square,
+            );
+            continue;
+        }
         for (gene, column) in square.iter_mut().enumerate() {
             for (value, source) in column.0.iter_mut().zip(sources) {
                 *value = source[chunk][gene];
             }
         }
     }
+}
+
+/// Four squares of four, with shuffles that the compiler does not find by itself.
+#[inline(always)]
+fn transpose_f32<R: Real>(rows: [[f32x4; 2]; LANES], columns: &mut [Lanes<R>; LANES]) {
+    let [a, b, c, d, e, f, g, h] = rows;
+    let [upper, lower] = [
+        [
+            f32x4::transpose([a[0], b[0], c[0], d[0]]),
+            f32x4::transpose([a[1], b[1], c[1], d[1]]),
+        ],
+        [
+            f32x4::transpose([e[0], f[0], g[0], h[0]]),
+            f32x4::transpose([e[1], f[1], g[1], h[1]]),
+        ],
+    ];
+    *columns = each_lane!(gene => Lanes(bytemuck::cast([upper[gene / 4][gene % 4], lower[gene / 4][gene % 4]])));
 }

@@ -121,8 +121,8 @@ impl<'a, R: Real> StepPass<'a, '_, R> {
     }
 
     fn prepare(&self, task: &'a Task, store: &'a mut Store<R>) -> Work<'a, R> {
-        let [first, second] = &mut store.halves;
-        let (new, old) = if task.destination().half == 0 {
+        let [first, second] = &mut store.pages;
+        let (new, old) = if task.new.page == 0 {
             (first, second)
         } else {
             (second, first)

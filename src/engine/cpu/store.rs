@@ -22,7 +22,7 @@ enum Rows<R> {
 }
 
 /// One generation of a region.
-pub(super) struct Half<R> {
+pub(super) struct Page<R> {
     rows: Rows<R>,
     scalars: Vec<R>,
 }
@@ -44,7 +44,7 @@ impl<R: Real> Rows<R> {
     }
 }
 
-impl<R: Real> Half<R> {
+impl<R: Real> Page<R> {
     /// The rows and the scalars.
     pub fn parts(&self) -> (&[Chunk<R>], &[R]) {
         let numbers = match &self.rows {
@@ -90,19 +90,19 @@ pub(super) fn prefetch<R>(row: &[Chunk<R>]) {
 }
 
 pub(super) struct Store<R> {
-    pub halves: [Half<R>; 2],
+    pub pages: [Page<R>; 2],
     /// Kept between the passes of a generation that needs more than one.
     pub members: Vec<Member>,
 }
 
 impl<R: Real> Store<R> {
     pub fn new(region: &Region, chunks: usize, constrained: bool) -> Self {
-        let half = |_| Half {
+        let page = |_| Page {
             rows: Rows::new(region.shape.rows * chunks * LANES),
             scalars: vec![R::default(); region.scalars(constrained)],
         };
         Self {
-            halves: std::array::from_fn(half),
+            pages: std::array::from_fn(page),
             members: Vec::new(),
         }
     }

@@ -147,15 +147,21 @@ pub(super) fn differential<R: Real>(job: &Job<R>, member: &Member, row: &mut [Ch
     let genes = row.as_flattened_mut().iter_mut().zip(old(recipe.mate));
     let crossover = Crossover::new(member, job.constants.dim);
     let scale = R::from(recipe.scale);
-    for (index, ((gene, &mate), ((&guide, &base), (&plus, &minus)))) in
-        genes.zip(pulls.zip(spreads)).enumerate()
+    let bounds = job.constants.lower.iter().zip(&job.constants.upper);
+    let mut strayed = false;
+    for (index, (((gene, &mate), (&lower, &upper)), ((&guide, &base), (&plus, &minus)))) in
+        genes.zip(bounds).zip(pulls.zip(spreads)).enumerate()
     {
         let pull = shrink(guide) - shrink(base);
         let spread = shrink(plus) - shrink(minus);
         let donor = R::of(16.0) * (shrink(base) + scale * (pull + spread));
         *gene = select_unpredictable(crossover.takes(index as u32), donor, mate);
+        strayed |= (*gene < lower) | (*gene > upper);
     }
-    repair_and_round(job, member, row);
+    if strayed {
+        repair(job, member, row);
+    }
+    round(job.constants, member.draws, row);
 }
 
 /// Twin: `repair_genes`. Returns whether any gene was out of bounds.

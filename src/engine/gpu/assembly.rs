@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::form::{self, Home};
 use super::layout::Layout;
 use super::wire::FIXED_BINDINGS;
 use super::{Program, math};
@@ -9,11 +10,10 @@ use crate::algorithm::{Survival, Variation};
 use crate::engine::{Region, Space};
 use crate::problem::Precision;
 
-const STAGES: [&str; 7] = [
+const STAGES: [&str; 6] = [
     wgsl!("control"),
     wgsl!("random"),
     wgsl!("score"),
-    wgsl!("ranking"),
     wgsl!("tally"),
     wgsl!("trial"),
     wgsl!("generation"),
@@ -38,20 +38,18 @@ fn variation_source(variation: Variation) -> (&'static str, &'static [&'static s
 
 pub(super) fn assemble(program: &Program, layout: &Layout, space: &Space) -> String {
     let batch = &layout.batch;
+    let (form, (ranked, lists_all)) = (layout.form, form::ranked(batch));
     let counts = [
         ("DIM", space.dim()),
         ("CHUNKS", layout.stride() / 4),
         ("TASKS", batch.region_count()),
-        ("WORKGROUP", program.workgroup(batch)),
         ("TEAM", program.team),
-        (
-            "SHARING_LANES",
-            if program.shares_evaluation {
-                program.team
-            } else {
-                1
-            },
-        ),
+        ("WORKGROUP", form.workgroup),
+        ("MEMBERS", form.members),
+        ("ROW_LANES", form.row_lanes),
+        ("TILE", form.tile),
+        ("RANKED", ranked),
+        ("HEAD", batch.device_head.unwrap_or(0)),
     ];
     let switches = [
         ("CONSTRAINED", space.constrained),
@@ -61,6 +59,8 @@ pub(super) fn assemble(program: &Program, layout: &Layout, space: &Space) -> Str
             "SKETCHES",
             batch.regions.iter().any(Region::may_be_sketched),
         ),
+        ("LISTS_ALL", lists_all),
+        ("ON_CARD", program.gpu.acts_as_card),
         ("EXTERNAL", program.external),
     ];
     let mut source = program.directives.clone() + &math::library(space.precision);
@@ -75,11 +75,19 @@ pub(super) fn assemble(program: &Program, layout: &Layout, space: &Space) -> Str
     source += match batch.survival {
         Survival::OneToOne => wgsl!("survival/one_to_one"),
     };
-    source += match program.team == 1 && !program.external {
-        true => wgsl!("solo"),
-        false => wgsl!("team"),
+    source += match batch.device_head {
+        Some(_) => concat!(wgsl!("ranking/window"), wgsl!("ranking/device")),
+        None => wgsl!("ranking/host"),
     };
-    source + &rows(layout) + &variations(&batch.variations) + &program.source
+    const COOPERATIVE: &str = wgsl!("form/cooperative");
+    source.extend(match form.home {
+        Home::Registers => [wgsl!("form/solo"), "", ""],
+        Home::Shared => [COOPERATIVE, wgsl!("form/tile"), wgsl!("form/shared")],
+        Home::Transposed => [COOPERATIVE, wgsl!("form/tile"), wgsl!("form/transposed")],
+        Home::InPlace => [COOPERATIVE, wgsl!("form/in_place"), ""],
+    });
+    let atomic = form.home == Home::InPlace && program.team > 1;
+    source + &rows(layout, atomic) + &variations(&batch.variations) + &program.source
 }
 
 /// The binding of the constants, and `datum` to read their data.
@@ -105,13 +113,17 @@ fn constants(layout: &Layout) -> String {
 }
 
 /// `load_chunk` and `store_chunk` over as many bindings as the rows need.
-fn rows(layout: &Layout) -> String {
+fn rows(layout: &Layout, atomic: bool) -> String {
     let mut source = String::new();
+    let (element, words) = (
+        if atomic { "atomic<u32>" } else { "Vector" },
+        layout.precision.bytes(),
+    );
     let (mut loads, mut stores) = (String::new(), String::new());
     for shard in 0..layout.shards() as u64 {
         let binding = u64::from(FIXED_BINDINGS) + shard;
         source += &format!(
-            "@group(0) @binding({binding}) var<storage, read_write> rows_{shard}: array<Vector>;\n"
+            "@group(0) @binding({binding}) var<storage, read_write> rows_{shard}: array<{element}>;\n"
         );
         let (first, end) = (shard * layout.shard_rows, (shard + 1) * layout.shard_rows);
         let guard = if end < layout.rows {
@@ -119,13 +131,38 @@ fn rows(layout: &Layout) -> String {
         } else {
             String::new()
         };
-        let element = format!("rows_{shard}[(row - {first}u) * CHUNKS + chunk]");
-        loads += &format!("    {guard}{{ return {element}; }}\n");
-        stores += &format!("    {guard}{{ {element} = genes; return; }}\n");
+        let place = format!("(row - {first}u) * CHUNKS + chunk");
+        let (mut load, mut store) = (
+            format!("rows_{shard}[{place}]"),
+            format!("rows_{shard}[{place}] = genes;"),
+        );
+        if atomic {
+            let word = |index| format!("&rows_{shard}[({place}) * {words}u + {index}u]");
+            (load, store) = atomic_chunk(words / 4, word);
+        }
+        loads += &format!("    {guard}{{ return {load}; }}\n");
+        stores += &format!("    {guard}{{ {store} return; }}\n");
     }
     source
         + &format!("fn load_chunk(row: u32, chunk: u32) -> Vector {{\n{loads}}}\n")
         + &format!("fn store_chunk(row: u32, chunk: u32, genes: Vector) {{\n{stores}}}\n")
+}
+
+/// The expression that loads a chunk word by word, and the statements that store `genes` so.
+fn atomic_chunk(gene_words: usize, word: impl Fn(usize) -> String) -> (String, String) {
+    let (mut genes, mut store) = (Vec::new(), String::new());
+    for gene in 0..4 {
+        let [low, high] = [gene * gene_words, (gene + 1) * gene_words - 1].map(&word);
+        let bits = format!("bitcast<Bits>(genes[{gene}])");
+        let mut loaded = format!("atomicLoad({low})");
+        store += &format!("atomicStore({low}, u32({bits})); ");
+        if gene_words > 1 {
+            loaded = format!("join_words({loaded}, atomicLoad({high}))");
+            store += &format!("atomicStore({high}, high_word({bits})); ");
+        }
+        genes.push(format!("bitcast<Real>({loaded})"));
+    }
+    (format!("Vector({})", genes.join(", ")), store)
 }
 
 /// The batch's variations, and the functions that pass a task to its own.

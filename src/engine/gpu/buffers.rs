@@ -4,7 +4,6 @@ use wgpu::BufferUsages as Usages;
 
 use super::Kernel;
 use super::layout::Layout;
-use super::wire::{DeviceTask, Header};
 use crate::engine::{Space, Step};
 
 /// What an app needs to draw from a buffer or to copy it.
@@ -32,7 +31,11 @@ impl Buffers {
         let shards =
             shards.map(|shard| gpu.buffer("rows", shard.rows * layout.row_bytes(), EXPOSED));
         Self {
-            control: gpu.buffer("control", layout.control_bytes, Usages::STORAGE | COPIED),
+            control: gpu.buffer(
+                "control",
+                layout.control_bytes + layout.more_control_bytes,
+                Usages::STORAGE | COPIED,
+            ),
             constants: constants(kernel, space, data),
             scalars: gpu.buffer("scalars", layout.scalar_bytes, EXPOSED),
             report: gpu.buffer("report", layout.report_bytes, Usages::STORAGE | COPIED),
@@ -58,7 +61,7 @@ impl Buffers {
             .uniform_data
             .map_or(self.constants.slice(..), |_| window(0));
         let fixed = [
-            self.control.slice(..),
+            self.control.slice(..kernel.layout.control_bytes),
             constants,
             self.scalars.slice(..),
             self.report.slice(..),
@@ -74,18 +77,13 @@ impl Buffers {
         )
     }
 
-    pub fn write_control(&mut self, kernel: &Kernel, offset: usize, bytes: &[u8]) {
-        if !bytes.is_empty() {
-            kernel
-                .gpu
-                .queue()
-                .write_buffer(&self.control, offset as u64, bytes);
-            self.uploaded += bytes.len() as u64;
-        }
+    pub fn write_control(&mut self, kernel: &Kernel, bytes: &[u8]) {
+        kernel.gpu.queue().write_buffer(&self.control, 0, bytes);
+        self.uploaded += bytes.len() as u64;
     }
 
-    /// Uploads a step's rows, scalars, tasks and lookup.
-    pub fn write_step(&mut self, kernel: &Kernel, step: &Step, tasks: &[DeviceTask]) {
+    /// Uploads a step's rows and scalars.
+    pub fn write_step(&mut self, kernel: &Kernel, step: &Step) {
         let (queue, layout) = (kernel.gpu.queue(), &kernel.layout);
         for (span, values) in &step.row_writes {
             let mut rows = values.chunks(layout.dim);
@@ -104,9 +102,6 @@ impl Buffers {
             queue.write_buffer(&self.scalars, layout.scalar_range(*span).start, &bytes);
             self.uploaded += bytes.len() as u64;
         }
-        let lookup = size_of::<Header>() + layout.batch.region_count() * size_of::<DeviceTask>();
-        self.write_control(kernel, size_of::<Header>(), bytemuck::cast_slice(tasks));
-        self.write_control(kernel, lookup, bytemuck::cast_slice(&step.lookup));
     }
 
     pub fn record_moves(

@@ -1,32 +1,47 @@
-//! A step's tasks in the form that the shader reads.
+//! The steps of one submission in the form that the shader reads.
 
 use super::layout::Layout;
-use super::wire::{DeviceTask, REPORT_HEADER_WORDS, TALLY_WORDS, sketch_words};
-use crate::engine::Step;
+use super::wire::{DeviceTask, Header, REPORT_HEADER_WORDS, TALLY_WORDS, best_words, sketch_words};
+use crate::algorithm::ranking::sketch::device_key;
+use crate::engine::{Span, Step, Task};
 
-/// The tasks of the step in flight.
+/// One step, which is one dispatch unless it has no tasks or is split.
+pub(super) struct Generation {
+    pub tasks: Vec<(Task, DeviceTask)>,
+    pub row_reads: Vec<Span>,
+    pub header: Header,
+    /// Where its header, tasks and lookup start in the control buffer.
+    pub offset: u32,
+}
+
 #[derive(Default)]
 pub(super) struct Control {
-    pub tasks: Vec<DeviceTask>,
-    pub groups: u32,
+    pub generations: Vec<Generation>,
+    /// For the control buffer.
+    pub bytes: Vec<u8>,
     pub report_words: usize,
 }
 
 impl Control {
-    /// Lays out `step` for workgroups of `members` individuals.
-    pub fn fill(&mut self, step: &Step, layout: &Layout, members: u32) {
-        self.tasks.clear();
-        self.groups = 0;
-        self.report_words = REPORT_HEADER_WORDS;
+    /// Adds a step. One that is `foreseen` reports the best of the generation that it reads.
+    pub fn push(&mut self, step: &Step, foreseen: bool, mut header: Header, layout: &Layout) {
+        let good_enough = step
+            .good_enough
+            .map_or(0, |score| device_key(score, layout.precision));
+        (header.good_enough_low, header.good_enough_high) =
+            (good_enough as u32, (good_enough >> 32) as u32);
+        header.tasks = step.tasks.len() as u32;
+        header.report = self.reserve(REPORT_HEADER_WORDS);
         let mut first_trial = 0;
-        for task in &step.tasks {
-            let (old, new) = (layout.start(task.old), layout.start(task.destination()));
+        let tasks = step.tasks.iter().map(|task| {
+            let (old, new) = (layout.start(task.old), layout.start(task.new));
             let (key, index, room) = task
                 .cutoff
                 .map_or((0, 0, 0), |at| (at.key, at.index, at.room));
             let [key_low, key_high] = task.stream.words();
-            let device_task = DeviceTask {
-                first_group: self.groups,
+            let region = layout.batch.region(task.old.region);
+            let mut device_task = DeviceTask {
+                first_group: header.end_group,
                 variation: task.variation.map_or(0, |variation| variation as u32),
                 repair: task.repair as u32,
                 trials: task.trials as u32,
@@ -36,28 +51,91 @@ impl Control {
                 key_high,
                 old_rows: old.0 as u32,
                 new_rows: new.0 as u32,
+                spare_rows: layout.spare_rows(task.old.region) as u32,
                 old_scalars: old.1 as u32,
                 new_scalars: new.1 as u32,
-                notes: layout
-                    .batch
-                    .region(task.old.region)
-                    .first_note(layout.constrained) as u32,
-                tally: self.report_words as u32,
-                sketch: (self.report_words + TALLY_WORDS) as u32,
+                notes: region.first_note(layout.constrained) as u32,
+                tally: self.reserve(TALLY_WORDS),
+                best: 0,
+                sketch: 0,
                 room,
                 cutoff_low: key as u32,
                 cutoff_high: (key >> 32) as u32,
                 cutoff_index: index,
                 plan: task.plan,
             };
-            self.groups += task.plan.size.div_ceil(members);
-            self.report_words += TALLY_WORDS;
+            if foreseen {
+                device_task.best = self.reserve(best_words(layout.dim, layout.precision));
+            }
             if room > 0 {
                 let histogram = device_task.has_histogram();
-                self.report_words += sketch_words(room as usize, histogram, layout.precision);
+                device_task.sketch =
+                    self.reserve(sketch_words(room as usize, histogram, layout.precision));
             }
+            header.end_group += task.plan.size.div_ceil(header.members);
             first_trial += task.trials as u32;
-            self.tasks.push(device_task);
+            (*task, device_task)
+        });
+        let tasks: Vec<_> = tasks.collect();
+
+        let offset = self.bytes.len().next_multiple_of(layout.alignment);
+        self.bytes.resize(offset, 0);
+        self.bytes.extend(bytemuck::bytes_of(&header));
+        for (_, task) in &tasks {
+            self.bytes.extend(bytemuck::bytes_of(task));
         }
+        if !step.lookup.is_empty() {
+            let all_tasks = layout.batch.region_count() * size_of::<DeviceTask>();
+            self.bytes
+                .resize(offset + size_of::<Header>() + all_tasks, 0);
+            self.bytes
+                .extend(bytemuck::cast_slice::<_, u8>(&step.lookup));
+        }
+        let (row_reads, offset) = (step.row_reads.clone(), offset as u32);
+        self.generations.push(Generation {
+            tasks,
+            row_reads,
+            header,
+            offset,
+        });
+    }
+
+    fn reserve(&mut self, words: usize) -> u32 {
+        self.report_words += words;
+        (self.report_words - words) as u32
+    }
+}
+
+impl Generation {
+    /// The task of a region.
+    pub fn find(&self, region: usize) -> Option<usize> {
+        let found = self
+            .tasks
+            .binary_search_by_key(&region, |(task, _)| task.old.region);
+        found.ok()
+    }
+
+    /// If this generation does all that `step` asks for, its number for each of the step's tasks.
+    pub fn covers(&self, step: &Step) -> Option<Vec<usize>> {
+        let ranks = |span: &Span| {
+            let found = self.find(span.place.region);
+            found.is_some_and(|number| self.tasks[number].0.old == span.place)
+        };
+        // Both are in the order of the regions.
+        let mut rows = self.row_reads.iter();
+        let reads = step
+            .row_reads
+            .iter()
+            .all(|span| rows.any(|read| read == span))
+            && step.best_reads.iter().all(ranks)
+            && step.scalar_reads.is_empty();
+        let writes = step.row_writes.len() + step.scalar_writes.len() + step.moves.len();
+        // A stream belongs to one generation of one life, and so decides the rest of the plan.
+        let essence = |task: &Task| (task.old, task.new, task.stream, task.trials);
+        let same = |task: &Task| {
+            let found = self.find(task.old.region);
+            found.filter(|&number| essence(&self.tasks[number].0) == essence(task))
+        };
+        (reads && writes == 0).then(|| step.tasks.iter().map(same).collect())?
     }
 }

@@ -72,6 +72,8 @@ pub struct Gpu {
     queue: wgpu::Queue,
     info: DeviceInfo,
     pub(super) submission_limit: Option<Duration>,
+    /// Whether it gets the kernels and the queueing that suit hardware. Tests set it on any device.
+    pub(crate) acts_as_card: bool,
 }
 
 impl Gpu {
@@ -80,6 +82,17 @@ impl Gpu {
         let describe =
             |adapter: &wgpu::Adapter| DeviceInfo::new(adapter.get_info(), adapter.features());
         adapters().iter().map(describe).collect()
+    }
+
+    /// How many of the first adapters are cards of the best one's kind. A card may be listed under
+    /// several backends, and an integrated one would hold a discrete one back.
+    #[cfg(feature = "mpi")]
+    pub(crate) fn peers() -> usize {
+        let kind =
+            |adapter: &wgpu::Adapter| (adapter.get_info().device_type, adapter.get_info().backend);
+        let kinds: Vec<_> = adapters().iter().map(kind).collect();
+        let is_peer = |kind: &&_| **kind == kinds[0] && kinds[0].0 != wgpu::DeviceType::Cpu;
+        kinds.iter().take_while(is_peer).count()
     }
 
     /// Opens the best adapter, which may be a software one.
@@ -115,6 +128,7 @@ impl Gpu {
             device,
             queue,
             submission_limit: (info.kind == DeviceKind::Gpu).then_some(Duration::from_millis(250)),
+            acts_as_card: info.kind == DeviceKind::Gpu,
             info,
         }
     }
@@ -142,6 +156,19 @@ impl Gpu {
     /// The device's name and kind.
     pub fn info(&self) -> &DeviceInfo {
         &self.info
+    }
+
+    /// Whether its buffers take the host's memory.
+    pub(crate) fn shares_host_memory(&self) -> bool {
+        self.device.adapter_info().device_type != wgpu::DeviceType::DiscreteGpu
+    }
+
+    /// The largest workgroup that is a power of two, and at most `wanted`.
+    pub(super) fn max_workgroup(&self, wanted: usize) -> usize {
+        let limits = self.device.limits();
+        let threads = limits.max_compute_invocations_per_workgroup;
+        let threads = threads.min(limits.max_compute_workgroup_size_x).max(1);
+        wanted.min(1 << threads.ilog2())
     }
 
     /// The bytes of a storage binding.
@@ -181,6 +208,8 @@ fn adapters() -> Vec<wgpu::Adapter> {
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
     // The same behaviour in debug and release builds; `WGPU_VALIDATION=1` turns the layers on.
     descriptor.flags = wgpu::InstanceFlags::empty();
+    // Past its budget a driver would page instead of refusing.
+    descriptor.memory_budget_thresholds.for_resource_creation = Some(95);
     let instance = wgpu::Instance::new(descriptor.with_env());
     let mut adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
     adapters.retain(|adapter| {

@@ -1,5 +1,7 @@
 //! The compiled shader.
 
+use std::sync::Arc;
+
 use wgpu::BufferBindingType::{self, Storage, Uniform};
 
 use super::assembly::assemble;
@@ -16,12 +18,10 @@ const WRITTEN: BufferBindingType = Storage { read_only: false };
 #[derive(Clone)]
 pub(crate) struct Kernel {
     pub(super) gpu: Gpu,
-    pub(super) layout: Layout,
+    pub(super) layout: Arc<Layout>,
     pub(super) generation: wgpu::ComputePipeline,
     /// The first half of ask and tell.
     pub(super) propose: Option<wgpu::ComputePipeline>,
-    /// The individuals in a workgroup.
-    pub(super) members: u32,
 }
 
 impl Kernel {
@@ -66,7 +66,11 @@ impl Kernel {
                     layout: Some(&pipeline_layout),
                     module: &module,
                     entry_point: Some(entry_point),
-                    compilation_options: Default::default(),
+                    // One thread would clear all of it, and the shader sets what it reads.
+                    compilation_options: wgpu::PipelineCompilationOptions {
+                        zero_initialize_workgroup_memory: false,
+                        ..Default::default()
+                    },
                     cache: None,
                 })
             };
@@ -79,10 +83,9 @@ impl Kernel {
             compiled.map_err(|error| refused(&program.gpu, "the shader", &error))?;
         Ok(Self {
             gpu: program.gpu.clone(),
-            layout,
+            layout: Arc::new(layout),
             generation,
             propose,
-            members: (program.workgroup(batch) / program.team) as u32,
         })
     }
 }
@@ -120,7 +123,8 @@ fn buffer_layout(
         visibility: wgpu::ShaderStages::COMPUTE,
         ty: wgpu::BindingType::Buffer {
             ty,
-            has_dynamic_offset: false,
+            // The control buffer, of which each generation of a burst has a part.
+            has_dynamic_offset: (binding, ty) == (0, READ),
             min_binding_size: None,
         },
         count: None,

@@ -1,7 +1,8 @@
 //! Where each region lies in the device's buffers, and whether they fit its limits.
 
 use super::Program;
-use super::wire::{DeviceTask, Header, REPORT_HEADER_WORDS, TALLY_WORDS, sketch_words};
+use super::form::{Form, Home};
+use super::wire::{DeviceTask, Header, REPORT_HEADER_WORDS, TALLY_WORDS, best_words, sketch_words};
 use crate::algorithm::ranking::sketch;
 use crate::engine::memory::mebibytes;
 use crate::engine::{Batch, Place, Region, Space, Span};
@@ -11,11 +12,12 @@ use crate::problem::score::scalars_per_score;
 /// Every access to a row branches on its shard, so their number is kept modest.
 const MAX_SHARDS: u32 = 28;
 
-/// Rows and scalars hold the first halves of all regions, then the second halves. Runs that are in
+/// Rows and scalars hold the first halves of all regions, then the second pages. Runs that are in
 /// step are therefore read back in one copy. Rows that outgrow a binding continue in more shards.
 #[derive(Clone, Debug)]
 pub(crate) struct Layout {
     pub batch: Batch,
+    pub(super) form: Form,
     pub precision: Precision,
     pub constrained: bool,
     pub dim: usize,
@@ -26,7 +28,11 @@ pub(crate) struct Layout {
     /// See [`Program::uniform_data`].
     pub uniform_data: Option<[usize; 2]>,
     pub scalar_bytes: u64,
+    /// One generation's window on the control buffer, and the room for the others of a burst.
     pub control_bytes: u64,
+    pub more_control_bytes: u64,
+    /// Of that window.
+    pub alignment: usize,
     pub report_bytes: u64,
     /// The rows and the scalars that ask and tell exchange.
     pub exchange_bytes: Option<(u64, u64)>,
@@ -59,7 +65,9 @@ impl Layout {
             ))
         };
 
-        let rows = batch.total(|region| 2 * region.shape.rows);
+        let form = Form::choose(program, batch, space)?;
+        let pages = batch.pages() + usize::from(form.home == Home::Transposed);
+        let rows = batch.total(|region| pages * region.shape.rows);
         let shard_rows = limit / row_bytes as u64;
         let buffers = program
             .gpu
@@ -77,15 +85,33 @@ impl Layout {
         }
 
         let scalar_bytes = bound("scores", 0, &|region| {
-            2 * real * region.scalars(constrained)
+            batch.pages() * real * region.scalars(constrained)
         })?;
         let control_bytes = bound("rankings", size_of::<Header>() + 4, &|region| {
             size_of::<DeviceTask>() + 4 * region.lookup_words()
         })?;
-        let report_bytes = bound("reports", 4 * REPORT_HEADER_WORDS, &|region| {
-            let sketch = sketch_words(sketch::max_room(region.individuals), true, precision);
-            4 * (TALLY_WORDS + usize::from(region.may_be_sketched()) * sketch)
+        let alignment = program
+            .gpu
+            .device()
+            .limits()
+            .min_storage_buffer_offset_alignment as usize;
+        let framing = batch.spare_pages * (size_of::<Header>() + alignment);
+        let more_control_bytes = bound("bursts", framing, &|region| {
+            batch.spare_pages * (size_of::<DeviceTask>() + 4 * region.shape.lookup)
         })?;
+        let generations = batch.pages() - 1;
+        let best = batch
+            .device_head
+            .map_or(0, |_| best_words(space.dim(), precision));
+        let report_bytes = bound(
+            "reports",
+            4 * REPORT_HEADER_WORDS * generations,
+            &|region| {
+                let sketch = sketch_words(sketch::max_room(region.individuals), true, precision);
+                4 * (generations * (TALLY_WORDS + best)
+                    + usize::from(region.may_be_sketched()) * sketch)
+            },
+        )?;
         let score_bytes = real * scalars_per_score(constrained);
         let exchange_bytes = match program.external {
             false => None,
@@ -105,6 +131,7 @@ impl Layout {
         }
         let layout = Self {
             batch: batch.clone(),
+            form,
             precision,
             constrained,
             dim: space.dim(),
@@ -114,6 +141,8 @@ impl Layout {
             uniform_data: program.uniform_data(space.dim(), precision),
             scalar_bytes,
             control_bytes,
+            more_control_bytes,
+            alignment,
             report_bytes,
             exchange_bytes,
         };
@@ -134,7 +163,9 @@ impl Layout {
         let (real, row) = (self.precision.bytes(), self.row_bytes() as usize);
         let wanted = self.batch.total(|region| {
             let rows = region.individuals.min(self.batch.sample) + 2;
-            real * region.scalars(self.constrained) + rows * row + 5 * GAP as usize
+            (self.batch.pages() - 1) * (rows * row + 3 * GAP as usize)
+                + real * region.scalars(self.constrained)
+                + 2 * GAP as usize
         });
         self.report_bytes + wanted.min(self.scalar_bytes + self.rows * self.row_bytes())
     }
@@ -166,6 +197,7 @@ impl Layout {
         self.rows * self.row_bytes()
             + self.scalar_bytes
             + self.control_bytes
+            + self.more_control_bytes
             + self.report_bytes
             + exchange
     }
@@ -173,12 +205,18 @@ impl Layout {
     /// The first row and the first scalar of a place.
     pub fn start(&self, place: Place) -> (u64, u64) {
         let count = self.batch.regions.len();
-        let runs_before = place.half * self.batch.runs + place.region / count;
+        let runs_before = place.page * self.batch.runs + place.region / count;
         let (within, run) = (self.starts[place.region % count], self.starts[count]);
         (
             (runs_before * run.0 + within.0) as u64,
             (runs_before * run.1 + within.1) as u64,
         )
+    }
+
+    /// The first of a region's rows after its last page, which only [`Home::Transposed`] has.
+    pub fn spare_rows(&self, region: usize) -> u64 {
+        let page = self.batch.pages();
+        self.start(Place { region, page }).0
     }
 
     /// The bytes of a span of scalars.

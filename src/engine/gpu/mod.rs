@@ -17,6 +17,7 @@ mod buffers;
 mod control;
 mod device;
 mod engine;
+mod form;
 mod kernel;
 mod layout;
 pub(crate) mod math;
@@ -32,6 +33,7 @@ mod wire;
 
 pub use device::{DeviceInfo, DeviceKind, Gpu};
 pub(crate) use engine::GpuEngine;
+pub(crate) use form::{MAX_HEAD, MAX_RANKED};
 pub(crate) use kernel::Kernel;
 pub(crate) use layout::Layout;
 pub(crate) use program::Program;

@@ -1,8 +1,7 @@
-//! A problem's part of the shader, and how many threads share an individual.
+//! A problem's part of the shader, and how many threads share an evaluation.
 
 use super::wire::FIXED_BINDINGS;
 use super::{Gpu, user_source};
-use crate::engine::Batch;
 use crate::error::{Error, Result};
 use crate::problem::{Objective, Precision, Problem, Table};
 
@@ -11,6 +10,12 @@ const MAX_WGSL_DIM: usize = 4096;
 
 /// Up to this many vec4s, one thread keeps a whole trial in registers.
 const SOLO_CHUNKS: usize = 16;
+
+/// The private memory that WGSL promises. Other backends offer more.
+const PRIVATE_BYTES: usize = 8192;
+
+/// What a user's evaluation is taken to cost until it has been timed.
+const UNKNOWN_OPERATIONS: u64 = 1 << 23;
 
 /// What wgpu's default limits allow in a workgroup.
 const MAX_WORKGROUP: usize = 256;
@@ -24,11 +29,13 @@ pub(crate) struct Program {
     pub(super) constants: Vec<f64>,
     pub(super) table: Option<Table>,
     pub(super) bind_group: Option<(wgpu::BindGroupLayout, wgpu::BindGroup)>,
-    /// The threads for each individual. It decides the order of sums, so it depends on the
+    /// The threads that share an evaluation. It decides the order of sums, so it depends on the
     /// problem alone and never on the batch.
     pub(super) team: usize,
-    /// Whether the team shares the evaluation as well as the variation.
-    pub(super) shares_evaluation: bool,
+    /// Whether one thread can keep a whole trial in registers.
+    pub(super) is_short: bool,
+    /// The operations of one evaluation, erring on the high side.
+    pub(super) most_operations: u64,
     pub(super) external: bool,
     has_violation: bool,
 }
@@ -36,18 +43,21 @@ pub(crate) struct Program {
 impl Program {
     pub fn new(gpu: Gpu, problem: &Problem, precision: Precision) -> Result<Self> {
         let dim = problem.bounds.dim();
+        let is_short = dim.div_ceil(4) <= SOLO_CHUNKS;
         let mut program = Self {
-            team: match dim.div_ceil(4) {
-                ..=SOLO_CHUNKS => 1,
-                chunks => chunks.div_ceil(8).next_power_of_two(),
+            team: if is_short {
+                1
+            } else {
+                dim.div_ceil(32).next_power_of_two()
             },
+            is_short,
+            most_operations: UNKNOWN_OPERATIONS,
             gpu,
             directives: String::new(),
             source: String::new(),
             constants: Vec::new(),
             table: problem.table.clone(),
             bind_group: problem.bind_group.clone(),
-            shares_evaluation: false,
             external: false,
             has_violation: false,
         };
@@ -59,12 +69,12 @@ impl Program {
                 program.source = format!("const NOISY = {noisy};\n{adapter}{}", shader.source);
                 program.constants = shader.constants;
                 program.team = program.team.min(shader.parts.next_power_of_two());
-                program.shares_evaluation = true;
+                program.most_operations = function.operations();
             }
             Objective::Wgsl(source) => program.adopt(problem, source, precision)?,
             _ => {
                 program.source = wgsl!("objective/external").into();
-                program.external = true;
+                (program.external, program.team) = (true, 1);
             }
         }
         program.team = program.team.min(program.max_workgroup());
@@ -99,11 +109,13 @@ impl Program {
             return Err(Error::setting("bind group", reason));
         }
         let adapter: String = match &problem.table {
-            None => wgsl!("objective/user").into(),
+            None => {
+                self.team = 1;
+                wgsl!("objective/user").into()
+            }
             Some(table) => {
                 check_table(&self.gpu, table, dim, precision)?;
                 self.team = self.team.max((table.rows() / 32).next_power_of_two());
-                self.shares_evaluation = true;
                 format!(
                     "const COLUMNS = {}u;\n{}",
                     table.columns(),
@@ -121,8 +133,15 @@ impl Program {
             "0.0"
         };
         let hooks = format!("{value}\nfn point_violation() -> Real {{ return {violation}; }}\n");
-        let in_place = dim.div_ceil(4) > SOLO_CHUNKS;
-        let (body, needs_copy) = user_source::share_trial(&(hooks + &user.body), in_place);
+        let (body, needs_copy) = user_source::share_trial(&(hooks + &user.body), !self.is_short);
+        let (bytes, backend) = (dim * precision.bytes(), &self.gpu.info().backend);
+        if needs_copy && bytes > PRIVATE_BYTES && matches!(backend.as_str(), "metal" | "webgpu") {
+            return Err(Error::unsupported(format!(
+                "{} copies its point, which takes {bytes} bytes, and {backend} allows {PRIVATE_BYTES}: \
+                 only index the point, or pass it on as a first argument",
+                problem.name
+            )));
+        }
         // Decided here and not by a constant, since any mention of a private array has it zeroed.
         let load = format!(
             "fn load_point() {{ {} }}\n",
@@ -142,7 +161,7 @@ impl Program {
         let room = window.checked_sub(7 * dim.div_ceil(4) + 1)? + 1;
         let data = self.constants.len() / 4 + 1;
         let parts = [data.min(room), data.saturating_sub(room)];
-        (self.team == 1 && self.table.is_none() && parts[1] <= window).then_some(parts)
+        (self.is_short && self.table.is_none() && parts[1] <= window).then_some(parts)
     }
 
     /// The storage buffers that the library binds besides the rows.
@@ -151,26 +170,16 @@ impl Program {
             - u32::from(self.uniform_data(dim, precision).is_some())
     }
 
+    pub fn shares_host_memory(&self) -> bool {
+        self.gpu.shares_host_memory()
+    }
+
     pub fn has_violation(&self) -> bool {
         self.has_violation
     }
 
-    fn max_workgroup(&self) -> usize {
-        let limits = self.gpu.device().limits();
-        let threads = limits.max_compute_invocations_per_workgroup;
-        let threads = threads.min(limits.max_compute_workgroup_size_x).max(1);
-        MAX_WORKGROUP.min(1 << threads.ilog2())
-    }
-
-    /// Large workgroups mean fewer atomics on the tallies, and small ones fewer idle threads.
-    pub(super) fn workgroup(&self, batch: &Batch) -> usize {
-        let largest = batch.regions.iter().map(|region| region.individuals).max();
-        let threads = match largest.unwrap_or(0).saturating_mul(self.team) {
-            ..=32 => 32,
-            33..2048 => 64,
-            _ => MAX_WORKGROUP,
-        };
-        threads.max(self.team).min(self.max_workgroup())
+    pub(super) fn max_workgroup(&self) -> usize {
+        self.gpu.max_workgroup(MAX_WORKGROUP)
     }
 }
 

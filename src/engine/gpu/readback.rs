@@ -1,16 +1,18 @@
-//! Bringing a step's report, scalars and rows to the host in one mapped buffer.
+//! Bringing a submission's report, scalars and rows to the host in one mapped buffer.
 
+use std::mem::offset_of;
 use std::ops::Range;
+use std::sync::Arc;
 
-use super::Kernel;
 use super::buffers::Buffers;
-use super::control::Control;
+use super::control::{Control, Generation};
 use super::layout::{GAP, Layout};
-use super::wire::{TALLY_WORDS, candidate_words, sketch_words};
+use super::wire::{DeviceTask, Header, candidate_words, sketch_words};
 use crate::algorithm::ranking::sketch::Sketch;
 use crate::algorithm::strategy::Tally;
-use crate::engine::{Readback, Span, Step};
+use crate::engine::{Readback, Span, Step, Task};
 use crate::error::{Error, Result};
+use crate::problem::score::{Score, Scores, scalars_per_score};
 
 /// Ranges of a buffer in ascending order, each with its offset in the staging buffer.
 #[derive(Default)]
@@ -47,122 +49,144 @@ impl Copies {
     }
 }
 
+/// The results of one submission.
 pub(super) struct Download {
-    layout: Layout,
+    layout: Arc<Layout>,
     pub control: Control,
-    pub staging: wgpu::Buffer,
-    /// The bytes of the staging buffer that the step fills.
+    /// The generation that is being read, and its number for each task of the host's step.
+    pub current: usize,
+    pub numbers: Vec<usize>,
+    /// The bytes of the staging buffer that it fills.
     pub size: u64,
     scalars: Copies,
     rows: Copies,
     words: Vec<u32>,
-    /// The bytes downloaded so far.
-    pub total: u64,
-}
-
-fn staging(kernel: &Kernel, size: u64) -> wgpu::Buffer {
-    let usage = wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST;
-    kernel.gpu.buffer("staging", size, usage)
 }
 
 impl Download {
-    pub fn new(kernel: &Kernel) -> Self {
-        let layout = &kernel.layout;
-        // Enough for a generation: the report or the scores, and each run's best row.
-        let rows = layout.batch.runs.min(1024) as u64 * layout.row_bytes();
-        let tallies = (layout.batch.region_count() * TALLY_WORDS * 4) as u64;
-        let size = layout.report_bytes.max(layout.scalar_bytes / 2 + tallies) + rows + 2 * GAP;
+    /// `asked` is the first generation's step, unless that was foreseen.
+    pub fn new(layout: Arc<Layout>, control: Control, asked: Option<&Step>) -> Self {
+        let (mut scalars, mut rows) = (Copies::default(), Copies::default());
+        // No later dispatch reports the best of the last generation, so its scores are read.
+        let last = control
+            .generations
+            .last()
+            .into_iter()
+            .flat_map(|last| &last.tasks);
+        let ranked = last.filter_map(|(task, _)| scores_to_rank(&layout, task));
+        let spans = ranked.chain(
+            asked
+                .iter()
+                .flat_map(|step| step.scalar_reads.iter().copied()),
+        );
+        let report = 4 * control.report_words as u64;
+        let offset = scalars.plan(&mut spans.map(|span| layout.scalar_range(span)), report);
+        let spans = control.generations.iter().flat_map(|each| &each.row_reads);
+        let spans = spans.chain(asked.iter().flat_map(|step| &step.best_reads));
+        let size = rows.plan(&mut spans.map(|&span| layout.row_range(span)), offset);
         Self {
-            layout: layout.clone(),
-            control: Control::default(),
-            staging: staging(
-                kernel,
-                size.min(kernel.gpu.device().limits().max_buffer_size),
-            ),
-            size: 0,
-            scalars: Copies::default(),
-            rows: Copies::default(),
+            numbers: (0..asked.map_or(0, |step| step.tasks.len())).collect(),
+            layout,
+            control,
+            current: 0,
+            size,
+            scalars,
+            rows,
             words: Vec::new(),
-            total: 0,
         }
     }
 
-    pub fn report_bytes(&self) -> u64 {
-        4 * self.control.report_words as u64
+    pub fn generation(&self) -> &Generation {
+        &self.control.generations[self.current]
+    }
+
+    /// The generations from the current one on.
+    pub fn left(&self) -> usize {
+        self.control.generations.len() - self.current
     }
 
     /// Records the copies to the staging buffer.
     pub fn record(
-        &mut self,
-        kernel: &Kernel,
+        &self,
         buffers: &Buffers,
-        step: &Step,
+        staging: &wgpu::Buffer,
         encoder: &mut wgpu::CommandEncoder,
     ) {
-        let (layout, report) = (&self.layout, self.report_bytes());
-        let offset = self.scalars.plan(
-            &mut step
-                .scalar_reads
-                .iter()
-                .map(|&span| layout.scalar_range(span)),
-            report,
-        );
-        self.size = self.rows.plan(
-            &mut step.row_reads.iter().map(|&span| layout.row_range(span)),
-            offset,
-        );
-        if self.size > self.staging.size() {
-            self.staging = staging(kernel, self.size);
-        }
-        encoder.copy_buffer_to_buffer(&buffers.report, 0, &self.staging, 0, report);
         for (range, offset) in &self.scalars.0 {
             let size = range.end - range.start;
-            encoder.copy_buffer_to_buffer(
-                &buffers.scalars,
-                range.start,
-                &self.staging,
-                *offset,
-                size,
-            );
+            encoder.copy_buffer_to_buffer(&buffers.scalars, range.start, staging, *offset, size);
         }
         for (range, offset) in &self.rows.0 {
-            buffers.copy_rows(layout, range.clone(), &self.staging, *offset, encoder);
+            buffers.copy_rows(&self.layout, range.clone(), staging, *offset, encoder);
         }
+        // With no dispatch to stamp the report, a copy shows that the commands ran.
+        let (source, start, size) = match self.generation().tasks.is_empty() {
+            true => (&buffers.control, offset_of!(Header, stamp), 4),
+            false => (&buffers.report, 0, 4 * self.control.report_words),
+        };
+        encoder.copy_buffer_to_buffer(source, start as u64, staging, 0, size as u64);
     }
 
-    /// Takes the mapped bytes, and checks that the whole dispatch ran as written.
-    pub fn collect(&mut self, gpu: &super::Gpu, stamp: u32) -> Result<()> {
+    /// Takes the mapped bytes.
+    pub fn collect(&mut self, gpu: &super::Gpu, staging: &wgpu::Buffer) -> Result<()> {
         let copied = gpu.guarded(|| {
-            let view = self.staging.get_mapped_range(..self.size)?;
+            let view = staging.get_mapped_range(..self.size)?;
             self.words.resize(view.len() / 4, 0);
             bytemuck::cast_slice_mut(&mut self.words).copy_from_slice(&view);
             drop(view);
-            self.staging.unmap();
+            staging.unmap();
             Ok::<(), wgpu::MapRangeError>(())
         });
         copied
             .map_err(Error::device_lost)?
-            .map_err(Error::device_lost)?;
-        self.total += self.size;
-        if self.control.tasks.is_empty() {
-            return Ok(());
-        }
-        if self.words[1] != 0 {
+            .map_err(Error::device_lost)
+    }
+
+    /// Checks that the current generation ran as written.
+    pub fn check(&self) -> Result<()> {
+        let Generation { tasks, header, .. } = self.generation();
+        let report = &self.words[header.report as usize..];
+        if !tasks.is_empty() && report[1] != 0 {
             return Err(Error::LoopCap);
         }
-        let mut tasks = self.control.tasks.iter().enumerate();
-        let complete = tasks.all(|(index, task)| self.sum(index, 0) == u64::from(task.plan.size));
-        match complete && self.words[0] == stamp {
+        let complete = |(_, task): &(_, DeviceTask)| self.sum(task, 0) == u64::from(task.plan.size);
+        // The next one reports this one's best.
+        let next = self.control.generations.get(self.current + 1);
+        let followed =
+            next.is_none_or(|next| self.words[next.header.report as usize] == header.stamp);
+        match report[0] == header.stamp && followed && tasks.iter().all(complete) {
             true => Ok(()),
             false => Err(Error::device_lost(
-                "a dispatch came back without having run to its end",
+                "a submission came back without having run to its end",
             )),
         }
     }
 
-    fn sum(&self, task: usize, index: usize) -> u64 {
-        join(&self.words[self.control.tasks[task].tally as usize + 2 * index..][..2])
+    fn task(&self, task: usize) -> &DeviceTask {
+        &self.generation().tasks[self.numbers[task]].1
     }
+
+    fn sum(&self, task: &DeviceTask, index: usize) -> u64 {
+        join(&self.words[task.tally as usize + 2 * index..][..2])
+    }
+
+    /// The first `count` numbers of the best that a task reported: its score, and then its row.
+    fn best_numbers(&self, task: &DeviceTask, count: usize) -> Vec<f64> {
+        let (precision, mut numbers) = (self.layout.precision, Vec::with_capacity(count));
+        let bytes = bytemuck::cast_slice(&self.words[task.best as usize + 1..]);
+        precision.decode(&bytes[..count * precision.bytes()], &mut numbers);
+        numbers
+    }
+}
+
+/// The survivors' scores, if the host has not asked for them because the device ranks them.
+fn scores_to_rank(layout: &Layout, task: &Task) -> Option<Span> {
+    let count = task.plan.size as usize * scalars_per_score(layout.constrained);
+    layout
+        .batch
+        .device_head
+        .and(task.variation)
+        .map(|_| task.new.span(0, count))
 }
 
 /// One or two words, the low one first.
@@ -175,14 +199,31 @@ fn join(words: &[u32]) -> u64 {
 
 impl Readback for Download {
     fn tally(&self, task: usize) -> Tally {
+        let task = self.task(task);
         Tally {
             evaluated: self.sum(task, 1),
             sums: std::array::from_fn(|index| self.sum(task, 2 + index)),
         }
     }
 
+    fn best(&self, task: usize) -> Option<(u32, Score)> {
+        let number = self.numbers[task];
+        let span = scores_to_rank(&self.layout, &self.generation().tasks[number].0)?;
+        if let Some(next) = self.control.generations.get(self.current + 1) {
+            let reporter = &next.tasks[number].1;
+            let score = Scores::all(&self.best_numbers(reporter, 2), true).get(0);
+            return Some((self.words[reporter.best as usize], score));
+        }
+        let mut scalars = Vec::new();
+        self.scalars(span, &mut scalars);
+        let scores = Scores::all(&scalars, self.layout.constrained);
+        (0..)
+            .zip(scores.iter())
+            .min_by_key(|(_, score)| score.key())
+    }
+
     fn sketch(&self, task: usize) -> Sketch {
-        let (task, precision) = (&self.control.tasks[task], self.layout.precision);
+        let (task, precision) = (self.task(task), self.layout.precision);
         let (room, width) = (task.room as usize, candidate_words(precision));
         let words = &self.words[task.sketch as usize..]
             [..sketch_words(room, task.has_histogram(), precision)];
@@ -207,7 +248,13 @@ impl Readback for Download {
     }
 
     fn rows(&self, span: Span) -> Vec<f64> {
-        let layout = &self.layout;
+        let (layout, generation) = (&self.layout, self.generation());
+        if let Some(number) = generation.find(span.place.region)
+            && let (_, task @ DeviceTask { best: 1.., .. }) = &generation.tasks[number]
+            && (span.start, span.len) == (self.words[task.best as usize] as usize, 1)
+        {
+            return self.best_numbers(task, 2 + layout.dim).split_off(2);
+        }
         let words = &self.words[self.rows.find(layout.row_range(span))];
         let mut values = Vec::with_capacity(span.len * layout.dim);
         for row in bytemuck::cast_slice(words).chunks_exact(layout.row_bytes() as usize) {

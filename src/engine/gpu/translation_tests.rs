@@ -26,6 +26,17 @@ fn module(gpu: &Gpu, problem: &Problem, shard_rows: Option<u64>) -> naga::Module
         redraws: true,
         ..Batch::default()
     };
+    let ranked = Batch {
+        regions: vec![Region::plain(1000)],
+        device_head: Some(77),
+        spare_pages: 1,
+        ..batch.clone()
+    };
+    let batch = if gpu.acts_as_card && shard_rows.is_none() {
+        ranked
+    } else {
+        batch
+    };
     let bounds = Bounds::uniform(dim, 0.0..=1.0)
         .unwrap()
         .with_integers([0])
@@ -128,7 +139,11 @@ fn translate(gpu: &Gpu, problem: &Problem, shard_rows: Option<u64>) {
 
 #[test]
 fn every_f32_shader_translates_to_msl_and_hlsl() {
-    let gpu = Gpu::best().unwrap();
+    let mut gpu = Gpu::best().unwrap();
+    gpu.acts_as_card = false;
+    translate(&gpu, &Classic::Sphere.problem(10).unwrap(), None);
+    gpu.acts_as_card = true;
+    translate(&gpu, &Classic::Sphere.problem(20_000).unwrap(), None);
     for dim in [10, 200] {
         let bounds = Bounds::uniform(dim, 0.0..=1.0).unwrap();
         let objective = "fn objective(x: Point) -> Real { return sin(x[0]); } fn violation(x: Point) -> Real { return x[1]; }";

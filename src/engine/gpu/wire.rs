@@ -26,6 +26,13 @@ pub(super) struct Header {
     pub six: u32,
     pub maximize: u32,
     pub table_rows: u32,
+    /// The individuals of a workgroup.
+    pub members: u32,
+    /// Where this generation's part of the report starts.
+    pub report: u32,
+    /// The key at which a population evaluates nothing more. Zero is below every key.
+    pub good_enough_low: u32,
+    pub good_enough_high: u32,
 }
 
 /// Twin: `Task` in `shaders/control.wgsl`.
@@ -43,12 +50,15 @@ pub(super) struct DeviceTask {
     pub key_high: u32,
     pub old_rows: u32,
     pub new_rows: u32,
+    /// Where its trials may be laid aside.
+    pub spare_rows: u32,
     pub old_scalars: u32,
     pub new_scalars: u32,
     /// Where the notes start among its scalars.
     pub notes: u32,
-    /// Where its tally and its sketch start in the report.
+    /// Where its tally, the old generation's best and its sketch start in the report.
     pub tally: u32,
+    pub best: u32,
     pub sketch: u32,
     pub room: u32,
     pub cutoff_low: u32,
@@ -63,7 +73,12 @@ impl DeviceTask {
     }
 }
 
-/// The count, the candidates and the histogram, as in `shaders/ranking.wgsl`.
+/// The index, the value, the violation and the row, as in `shaders/ranking/device.wgsl`.
+pub(super) fn best_words(dim: usize, precision: Precision) -> usize {
+    1 + (2 + dim) * precision.bytes() / 4
+}
+
+/// The count, the candidates and the histogram, as in `shaders/ranking/host.wgsl`.
 pub(super) fn sketch_words(room: usize, histogram: bool, precision: Precision) -> usize {
     1 + room * candidate_words(precision) + usize::from(histogram) * sketch::bins(precision)
 }

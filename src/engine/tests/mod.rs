@@ -19,6 +19,17 @@ pub(crate) fn gpu() -> Device {
         .into()
 }
 
+/// The adapter with the kernels for software, and with those for a card.
+pub(crate) fn forms() -> [Device; 2] {
+    [false, true].map(|acts_as_card| match gpu() {
+        Device::Gpu(mut gpu) => {
+            gpu.acts_as_card = acts_as_card;
+            gpu.into()
+        }
+        other => other,
+    })
+}
+
 fn engines() -> [Device; 2] {
     [gpu(), Device::Cpu]
 }
@@ -54,7 +65,16 @@ fn trials(
         ..Batch::default()
     };
     let space = Space::new(&bounds, None, Precision::F32, false, Goal::Minimize).unwrap();
-    let builder = EngineBuilder::new(&problem, device, Some(Precision::F32)).unwrap();
+    let builder = EngineBuilder::new(
+        &problem,
+        device,
+        Some(Precision::F32),
+        Load {
+            individuals: size,
+            bursts: false,
+        },
+    )
+    .unwrap();
     let mut engine = builder.engines(&batch, &space, 1).unwrap().remove(0);
 
     let scalars: Vec<_> = (1..=size).map(|rank| rank as f64).collect();
@@ -85,10 +105,11 @@ fn trials(
     (plan.fresh, plan.extra_rows) = (1, size as u32);
     adjust(&mut plan);
     for region in 0..repeats {
-        let old = Place { region, half: 0 };
+        let old = Place { region, page: 0 };
         let stream = life.child(region as u64);
         let task = Task {
             old,
+            new: Place { page: 1, ..old },
             variation: Some(variation),
             given: 0,
             trials: size,
@@ -100,7 +121,7 @@ fn trials(
         step.row_writes.push((old.span(0, size), rows.concat()));
         step.scalar_writes
             .push((old.span(0, size), scalars.clone()));
-        step.row_reads.push(task.destination().span(0, size));
+        step.row_reads.push(task.new.span(0, size));
         step.push(task);
     }
     let readback = engine.run(&step).unwrap();

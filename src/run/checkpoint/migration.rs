@@ -28,7 +28,7 @@ fn variant(name: &str, value: Value) -> Value {
     Value::Map(vec![(name.into(), value)])
 }
 
-/// Format 2 holds `auto`'s arms, and has stages and a scheduler in place of flags.
+/// Format 2 holds `auto`'s arms and the bursts, and has stages and a scheduler in place of flags.
 fn from_1(header: &mut Value) -> Option<()> {
     let dim = get(get(header, "problem")?, "variables")?.as_array()?.len() as f64;
     let budget = get(get(header, "settings")?, "evaluations")?.as_integer();
@@ -41,6 +41,8 @@ fn from_1(header: &mut Value) -> Option<()> {
         )?,
     };
     runs.iter_mut().try_for_each(run_from_1)?;
+    put(get(header, "settings")?, "burst", 1)?;
+    put(get(header, "totals")?, "round_trips", 0)?;
     put(header, "arms", arms)
 }
 
@@ -134,5 +136,7 @@ fn population_from_1(population: &mut Value) -> Option<()> {
     if let Some(placed) = take(population, "unseeded").filter(Value::is_integer) {
         *get(population, "stage")? = variant("unseeded", placed);
     }
+    take(population, "half")?;
+    put(population, "lagging", Value::Array(Vec::new()))?;
     put(population, "life", life)
 }

@@ -59,8 +59,8 @@ pub(super) struct Saver {
 }
 
 impl Policy {
-    /// Loads the checkpoint if one is to be resumed. It gives `auto`'s arms, and any seed or
-    /// precision that `settings` leave open.
+    /// Loads the checkpoint if one is to be resumed. It gives `auto`'s arms, and any seed, precision
+    /// or burst that `settings` leave open.
     pub fn open(
         self,
         problem: &Problem,
@@ -95,6 +95,7 @@ impl Saved {
         let (header, payload) = format::read(&path)?;
         settings.seed = settings.seed.or(header.settings.seed);
         settings.precision = settings.precision.or(header.settings.precision);
+        settings.burst = settings.burst.or(header.settings.burst);
         settings.arms.clone_from(&header.arms);
         let mismatch = header.problem.mismatch(&Identity::of(problem));
         let [saved, now] = [&header.settings, settings].map(stored::Settings::to_bytes);

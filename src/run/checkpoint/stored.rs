@@ -25,14 +25,14 @@ stored! {
     Variable(problem::Variable) {
         lower: f64, upper: f64, start_lower: f64, start_upper: f64, integer: bool,
     }
-    Settings(settings::Settings, without rank, arms) {
+    Settings(settings::Settings, without rank, arms, host_ranks) {
         goal: Goal, algorithm: Algorithm, population: Option<usize>, island_count: usize,
         islands: Vec<Island>, migration: Option<(Migration, u64)>, runs: usize, first_run: u64,
         seed: Option<u64>, precision: Option<Precision>, repair: Option<Repair>,
         initialization: Initialization, start: Vec<Vec<f64>>, evaluations: Option<u64>,
         generations: Option<u64>, time: Option<Duration>, target: Option<f64>,
         target_error: Option<f64>, stagnation: Option<u64>, collapse: Option<f64>, polish: bool,
-        history: bool,
+        history: bool, burst: Option<u64>,
     }
     Arm(portfolio::Arm) {
         algorithm: Algorithm, capacity: usize, first_share: f64, usual_size: f64,
@@ -40,7 +40,7 @@ stored! {
     }
     Totals(meter::Totals) {
         elapsed: Duration, dispatches: u64, host_time: Duration, device_time: Duration,
-        bytes_moved: u64,
+        bytes_moved: u64, round_trips: u64,
     }
     Run(state::Run, without awaited) {
         stream: u64, stage: RunStage, islands: Vec<Population>, scheduler: Scheduler, spent: Spent,
@@ -53,10 +53,10 @@ stored! {
         population: usize, scale_factor: Option<f64>, crossover_rate: Option<f64>,
         elite: Option<usize>,
     }
-    Population(population::Population, without region, scalars, notes, awaited) {
-        island: usize, half: usize, stage: Stage, life: Life, size: usize, scored: usize,
-        state: State, ranking: Option<Ranking>, crowd as last_candidates: usize, spread: f64,
-        magnitude: f64,
+    Population(population::Population, without region, page, scalars, notes, awaited) {
+        island: usize, stage: Stage, life: Life, size: usize, scored: usize, state: State,
+        lagging: Vec<State>, ranking: Option<Ranking>, crowd as last_candidates: usize,
+        spread: f64, magnitude: f64,
     }
     Life(population::Life) {
         life as number: u64, stream: u64, first_size: usize, origin: Spent, generation: u64,

@@ -2,8 +2,10 @@
 
 use std::io;
 
+use crate::algorithm::ranking::Ranking;
 use crate::engine::{Span, Step};
 use crate::error::Result;
+use crate::problem::score::Scores;
 use crate::run::cohort::Cohort;
 use crate::run::rules::Rules;
 
@@ -113,11 +115,16 @@ pub(super) fn upload(rules: &Rules, cohorts: &mut [Cohort], mut payload: &[u8]) 
             }
             cohort.engine.run(&step)?;
         }
-        // The native engine cannot follow a ranking that was made for sketching.
+        // A ranking that leans on a device is made afresh unless this engine can follow it.
         for island in cohort.runs.iter_mut().flat_map(|run| &mut run.islands) {
-            island
-                .ranking
-                .take_if(|ranking| ranking.cutoff.is_some() && !rules.sketching);
+            let scores = Scores::first(island.scored, &island.scalars, rules.space.constrained);
+            let follows = |ranking: &Ranking| match ranking.cutoff {
+                Some(_) => rules.sketching,
+                None => ranking.is_whole(scores.len()),
+            };
+            if let Some(ranking) = island.ranking.as_mut().filter(|ranking| !follows(ranking)) {
+                *ranking = Ranking::exact(scores, ranking.need);
+            }
         }
     }
     Ok(())

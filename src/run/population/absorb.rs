@@ -5,7 +5,7 @@ use crate::algorithm::ranking::Ranking;
 use crate::algorithm::ranking::sketch::Sketch;
 use crate::algorithm::strategy::Feedback;
 use crate::engine::{Readback, Task};
-use crate::problem::score::Scores;
+use crate::problem::score::{Score, Scores};
 use crate::run::rules::Rules;
 use crate::run::stop::Spent;
 
@@ -42,8 +42,9 @@ impl Population {
         let sketch = task
             .filter(|(_, task)| task.cutoff.is_some())
             .map(|(number, _)| readback.sketch(number));
-        if scalars.is_some() || sketch.is_some() {
-            self.rank(rules, sketch, spent);
+        let best = task.and_then(|(number, _)| readback.best(number));
+        if scalars.is_some() || sketch.is_some() || best.is_some() {
+            self.rank(rules, sketch, best, spent);
         }
     }
 
@@ -56,7 +57,7 @@ impl Population {
         spent: Spent,
     ) {
         self.life.evaluations += readback.tally(number).evaluated;
-        self.half = task.destination().half;
+        self.page = task.new.page;
         self.size = task.plan.size as usize;
         self.scored = task.plan.first_slot as usize + self.size;
         if !self.is_seeded() {
@@ -71,13 +72,25 @@ impl Population {
         };
         self.state.strategy_mut().adapt(&context, &feedback);
         self.life.generation += 1;
+        if self.life.generation.is_multiple_of(rules.burst)
+            && let [current, next] = &mut self.lagging[..]
+        {
+            *current = std::mem::replace(next, self.state.clone());
+        }
     }
 
-    fn rank(&mut self, rules: &Rules, sketch: Option<Sketch>, spent: Spent) {
+    fn rank(
+        &mut self,
+        rules: &Rules,
+        sketch: Option<Sketch>,
+        best: Option<(u32, Score)>,
+        spent: Spent,
+    ) {
         let context = self.context(rules, spent);
         let (need, precision) = (self.state.strategy().need(&context), rules.space.precision);
-        self.ranking = match (self.ranking.take(), sketch) {
-            (Some(last), Some(mut sketch)) => {
+        self.ranking = match (self.ranking.take(), sketch, best) {
+            (.., Some((index, score))) => Some(Ranking::of_best(index, score, need)),
+            (Some(last), Some(mut sketch), _) => {
                 self.last_candidates = sketch.count;
                 last.follow(&mut sketch, need, self.size, precision)
             }

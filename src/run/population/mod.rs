@@ -16,15 +16,17 @@ use crate::problem::score::{Score, Scores};
 pub(crate) struct Population {
     /// Its number within the run.
     pub island: usize,
-    /// Set when the run is given to an engine.
+    /// Where it lies in its engine.
     pub region: usize,
-    pub half: usize,
+    pub page: usize,
     pub stage: Stage,
     pub life: Life,
     pub size: usize,
     /// The rows that have a score.
     pub scored: usize,
     pub state: State,
+    /// With bursts, the states that this burst and the next are planned from.
+    pub lagging: Vec<State>,
     /// `None` when the scores must be read first.
     pub ranking: Option<Ranking>,
     /// The count of the last sketch.
@@ -107,10 +109,13 @@ pub(crate) struct Awaited {
 impl Population {
     /// A population of `size` that is yet to be seeded. `run` is the run's stream.
     pub fn new(rules: &Rules, run: Stream, island: usize, life: u64, size: usize) -> Self {
+        let own = &rules.lineup.islands[island];
+        let state = own.method.start(size);
+        let lags = rules.burst > 1 && own.traits.bursts;
         Self {
             island,
             region: 0,
-            half: 0,
+            page: 0,
             stage: Stage::Unseeded(0),
             life: Life {
                 number: life,
@@ -125,7 +130,12 @@ impl Population {
             },
             size,
             scored: size,
-            state: rules.lineup.islands[island].method.start(size),
+            lagging: if lags {
+                vec![state.clone(); 2]
+            } else {
+                Vec::new()
+            },
+            state,
             ranking: None,
             last_candidates: 0,
             spread: f64::INFINITY,
@@ -140,7 +150,7 @@ impl Population {
     pub fn reborn(&self, rules: &Rules, run: Stream, size: usize, kept: usize) -> Self {
         Self {
             region: self.region,
-            half: self.half,
+            page: self.page,
             stage: Stage::Unseeded(kept.min(size)),
             ..Self::new(rules, run, self.island, self.life.number + 1, size)
         }
@@ -153,7 +163,8 @@ impl Population {
             .ranking
             .as_ref()
             .map_or(&[0][..], |ranking| &ranking.order);
-        (self.island, self.half / 2) == (number, 0)
+        self.island == number
+            && matches!(self.lagging.len(), 0 | 2)
             && (MIN_POPULATION..=self.life.first_size).contains(&self.size)
             && self.life.first_size <= region.individuals
             && self.scored <= region.shape.scored
@@ -166,7 +177,7 @@ impl Population {
     pub fn place(&self) -> Place {
         Place {
             region: self.region,
-            half: self.half,
+            page: self.page,
         }
     }
 

@@ -3,7 +3,7 @@
 use super::{Awaited, Point, Population};
 use crate::algorithm::strategy::Standing;
 use crate::algorithm::stream::Purpose;
-use crate::engine::{Place, Step, Task};
+use crate::engine::{Place, Span, Step, Task};
 use crate::problem::score::{Score, Scores, scalars_per_score};
 use crate::run::Initialization;
 use crate::run::rules::Rules;
@@ -48,55 +48,102 @@ impl Population {
         allowance: usize,
         step: &mut Step,
     ) -> usize {
-        let context = self.context(rules, spent);
-        let Some(ranking) = &self.ranking else {
-            return 0;
+        let task = self.task(rules, 0, spent, allowance, step);
+        task.map_or(0, |task| self.send(rules, task, step))
+    }
+
+    /// Like [`evolve`](Self::evolve), for the generation so many `ahead` of that one, when the run
+    /// will have spent `spent`. `None` if its means are not known yet.
+    pub fn foresee(
+        &mut self,
+        rules: &Rules,
+        ahead: usize,
+        spent: Spent,
+        allowance: usize,
+        samples: bool,
+        step: &mut Step,
+    ) -> Option<usize> {
+        let task = self.task(rules, ahead, spent, allowance, step)?;
+        step.push(task);
+        if samples {
+            step.row_reads.push(self.sample_span(rules, task.old));
+        }
+        Some(task.trials)
+    }
+
+    fn task(
+        &mut self,
+        rules: &Rules,
+        ahead: usize,
+        spent: Spent,
+        allowance: usize,
+        step: &mut Step,
+    ) -> Option<Task> {
+        let mut context = self.context(rules, spent);
+        context.generation += ahead as u64;
+        let ranking = self.ranking.as_ref()?;
+        let need = match ahead {
+            0 => ranking.need,
+            _ => self.state.strategy().need(&context),
         };
-        let order = step.lookup.len() as u32;
-        step.lookup.extend_from_slice(&ranking.order);
-        let lookup = step.lookup.len() as u32;
+        let bursts_ahead = context.generation / rules.burst - self.life.generation / rules.burst;
+        let state = match self.lagging.is_empty() {
+            true => &mut self.state,
+            false => self.lagging.get_mut(bursts_ahead as usize)?,
+        };
+        let order = step.lookup.len();
+        if rules.batch.device_head.is_none() {
+            step.lookup.extend_from_slice(&ranking.order);
+        }
+        let lookup = step.lookup.len();
         let scores = Scores::first(self.scored, &self.scalars, rules.space.constrained);
         let standing = Standing { ranking, scores };
-        let mut plan = self
-            .state
+        let mut plan = state
             .strategy_mut()
             .plan(&context, &standing, &mut step.lookup);
-        (plan.order, plan.lookup) = (order, lookup);
-        plan.fresh = (self.life.generation == 0).into();
+        (plan.order, plan.lookup) = (order as u32, step.share_lookup(lookup) as u32);
+        plan.fresh = (context.generation == 0).into();
         plan.extra_rows = self.life.first_size as u32;
+        plan.sorted = need.sorted.min(self.scored) as u32;
         match ranking.threshold {
-            None => plan.elite = ranking.need.elite.min(ranking.order.len()) as u32,
+            None => plan.elite = need.elite.min(self.scored) as u32,
             Some(threshold) => {
                 plan.threshold_low = threshold.key as u32;
                 plan.threshold_high = (threshold.key >> 32) as u32;
                 plan.tie_share = threshold.tie_share;
             }
         }
-        let task = Task {
-            old: self.place(),
-            variation: Some(rules.lineup.islands[self.island].traits.variation),
+        let island = &rules.lineup.islands[self.island];
+        let [old, new] = [ahead, ahead + 1].map(|turns| Place {
+            page: (self.page + turns) % rules.batch.pages(),
+            region: self.region,
+        });
+        Some(Task {
+            old,
+            new,
+            variation: Some(island.traits.variation),
             given: 0,
             trials: (plan.size as usize).min(allowance),
-            repair: rules.lineup.islands[self.island].repair,
-            stream: self.life.stream.child(self.life.generation),
+            repair: island.repair,
+            stream: self.life.stream.child(context.generation),
             plan,
             cutoff: ranking.cutoff,
-        };
-        self.send(rules, task, step)
+        })
     }
 
     fn send(&mut self, rules: &Rules, task: Task, step: &mut Step) -> usize {
         self.awaited.task = Some((step.push(task), task));
-        if task.cutoff.is_none() {
+        let device_ranks = rules.batch.device_head.and(task.variation).is_some();
+        if task.cutoff.is_none() && !device_ranks {
             let scored = (task.plan.first_slot + task.plan.size) as usize;
-            self.read_scalars(rules, task.destination(), scored, step);
+            self.read_scalars(rules, task.new, scored, step);
         }
         // Only those of the individuals alive, who may fill little of their region.
         let region = rules.batch.region(self.region);
         let count = region.shape.reported_notes * task.plan.size as usize;
         if count > 0 && task.variation.is_some() {
             let notes = task
-                .destination()
+                .new
                 .span(region.first_note(rules.space.constrained), count);
             self.awaited.notes = Some(notes);
             step.scalar_reads.push(notes);
@@ -117,14 +164,18 @@ impl Population {
 
     /// Asks for the rows from which collapse is judged.
     pub fn sample(&mut self, rules: &Rules, step: &mut Step) {
+        let best = self
+            .place()
+            .span(self.best().map_or(0, |best| best.index), 1);
+        let others = self.sample_span(rules, self.place());
+        step.best_reads.push(best);
+        step.row_reads.push(others);
+        self.awaited.sample = Some([best, others]);
+    }
+
+    fn sample_span(&self, rules: &Rules, place: Place) -> Span {
         let count = self.size.min(rules.batch.sample);
-        let best = self.best().map_or(0, |best| best.index);
-        let spans = [
-            self.place().span(best, 1),
-            self.place().span(self.size - count, count),
-        ];
-        step.row_reads.extend(spans);
-        self.awaited.sample = Some(spans);
+        place.span(self.size - count, count)
     }
 
     /// Puts a point from the host in place of the individual at `index`.

@@ -7,6 +7,8 @@ use crate::algorithm::stream::Purpose;
 use crate::engine::Step;
 use crate::run::Migration;
 use crate::run::population::{Point, Population};
+use crate::run::rules::Rules;
+use crate::run::stop::Spent;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Islands {
@@ -31,12 +33,17 @@ impl Islands {
         !mixed
     }
 
+    pub fn migration_due(&self, rules: &Rules, spent: Spent) -> Option<Migration> {
+        let (migration, interval) = rules.settings.migration?;
+        let due = spent.generations - self.migrated_at >= interval;
+        (due && rules.lineup.islands.len() > 1).then_some(migration)
+    }
+
     /// Copies each island's best over a random individual of another, if that is due. The rows
     /// never leave the engine. Returns whether it did.
     fn migrate(&mut self, run: &mut Pause, step: &mut Step) -> bool {
         let (generation, count) = (run.spent.generations, run.islands.len());
-        let due = |&(_, interval): &_| count > 1 && generation - self.migrated_at >= interval;
-        let Some((migration, _)) = run.rules.settings.migration.filter(due) else {
+        let Some(migration) = self.migration_due(run.rules, run.spent) else {
             return false;
         };
         self.migrated_at = generation;

@@ -87,6 +87,15 @@ impl Scheduler {
         self.searches.queue.extend(requests);
     }
 
+    /// Whether it is sure to step in before the generation that follows `spent`.
+    pub fn acts_by(&self, rules: &Rules, spent: Spent) -> bool {
+        match &self.policy {
+            Policy::Single => false,
+            Policy::Islands(islands) => islands.migration_due(rules, spent).is_some(),
+            Policy::Auto(_) => true,
+        }
+    }
+
     /// Ends, starts and mixes populations. Returns whether the next generation may follow at once,
     /// as opposed to after a search or a new ranking.
     pub(super) fn rearrange(&mut self, mut run: Pause, step: &mut Step) -> bool {

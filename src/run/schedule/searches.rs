@@ -114,7 +114,7 @@ impl Searches {
             self.active = None;
             return ended;
         }
-        let place = Place { region, half: 0 };
+        let place = Place { region, page: 0 };
         self.awaited = Some(place.span(0, count * scalars_per_score(space.constrained)));
         step.row_writes.push((place.span(0, count), points));
         step.push(Task::seeding(place, count, count, stream));

@@ -70,7 +70,7 @@ impl Session<'_> {
         self.check_ask_tell()?;
         self.check_commands()?;
         self.cohorts[0].forget_asking();
-        self.record_next(encoder)?;
+        self.record_next(encoder, 1)?;
         Ok(self.cohorts[0].asked_buffers())
     }
 

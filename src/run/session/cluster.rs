@@ -93,7 +93,7 @@ impl Session<'_> {
     ) -> Result<bool> {
         let interval = migration.map_or(MEETING_INTERVAL, |(_, interval)| interval);
         let worked = (0..interval)
-            .map(|_| self.step())
+            .map(|done| self.step_within((interval - done) as usize))
             .find(|stepped| !matches!(stepped, Ok(true)));
         let news = worked.transpose().map(|_| {
             let tell = |run: &Run| News {

@@ -1,18 +1,20 @@
 //! Driving a session from an app's frame loop.
 
+use std::task::{Poll, ready};
+
 use super::{Session, Status};
 use crate::engine::{NO_COMMANDS, Wait};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, check_range};
 
 impl Session<'_> {
     /// Collects the generation in flight if it has arrived, and submits the next. It never waits
     /// for the GPU, except to save a checkpoint. The native engine makes a generation in the call.
     pub fn poll(&mut self) -> Result<Status> {
-        if self.poll_generation(Wait::Peek)?.is_pending() {
+        if self.poll_generation(Wait::Peek, 1)?.is_pending() {
             return Ok(Status::Waiting);
         }
         if self.is_on_gpu() {
-            (0..self.cohorts.len()).try_for_each(|index| self.launch(index))?;
+            (0..self.cohorts.len()).try_for_each(|index| self.launch(index, 1))?;
         }
         self.status(true)
     }
@@ -22,12 +24,27 @@ impl Session<'_> {
     ///
     /// A recorded generation is never split, whatever the submission limit.
     pub fn record(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<Status> {
+        self.record_many(encoder, 1)
+    }
+
+    /// Like [`record`](Self::record), but for up to so many `generations`, all of which the next
+    /// call collects. The results are the same however they are grouped.
+    ///
+    /// It records fewer when the host must step in, as at a migration, when they would outlast the
+    /// submission limit, and past the end of the next [burst](crate::Optimizer::burst). With a
+    /// burst of 1, or populations that have none by default, it records one.
+    pub fn record_many(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        generations: usize,
+    ) -> Result<Status> {
+        check_range("generations", generations, 1..=usize::MAX)?;
         if self.is_ask_tell() {
             let reason = "this problem has no objective of its own: use record_ask and record_tell";
             return Err(Error::call(reason));
         }
         self.check_commands()?;
-        self.record_next(encoder)
+        self.record_next(encoder, generations)
     }
 
     pub(super) fn check_commands(&self) -> Result<()> {
@@ -38,15 +55,20 @@ impl Session<'_> {
     }
 
     /// Records a step for each cohort once all have arrived: for ask and tell, its first half.
-    pub(super) fn record_next(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<Status> {
-        if self.collect_all(Wait::Peek)?.is_pending() {
+    pub(super) fn record_next(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        generations: usize,
+    ) -> Result<Status> {
+        let Poll::Ready(advanced) = self.catch_up(Wait::Peek)? else {
             return Ok(Status::Waiting);
-        }
-        let advanced = self.report()?;
+        };
         let evaluates = self.is_ask_tell();
         for index in 0..self.cohorts.len() {
             if self.plan(index)? {
-                self.work(index, |cohort, _, _| cohort.record(encoder, evaluates))?;
+                self.work(index, |cohort, rules, _| {
+                    cohort.record(rules, generations, encoder, evaluates)
+                })?;
             }
         }
         self.status(advanced)
@@ -67,7 +89,21 @@ impl Session<'_> {
     /// Blocks until the work in flight has arrived, and starts nothing new. An encoder that was
     /// recorded into must have been submitted.
     pub fn wait(&mut self) -> Result<()> {
-        while self.collect_all(Wait::Block)?.is_pending() {}
-        self.report().map(drop)
+        while self.catch_up(Wait::Block)?.is_pending() {}
+        Ok(())
+    }
+
+    /// Collects and reports every step that the engines have in hand. Ready with whether a run
+    /// moved on.
+    fn catch_up(&mut self, wait: Wait) -> Poll<Result<bool>> {
+        let (mut advanced, mut more) = (false, true);
+        while std::mem::take(&mut more) {
+            ready!(self.collect_all(wait))?;
+            advanced |= self.report()?;
+            for index in 0..self.cohorts.len() {
+                more |= self.work(index, |cohort, rules, _| Ok(cohort.catch_up(rules)))?;
+            }
+        }
+        Poll::Ready(Ok(advanced))
     }
 }

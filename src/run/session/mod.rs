@@ -18,8 +18,9 @@ use super::cohort::Cohort;
 use super::meter::{Meter, Totals};
 use super::optimizer::Callback;
 use super::rules::Rules;
+use super::schedule::lineup::Lineup;
 use super::state::Run;
-use super::{Cost, Optimizer, Outcome, Progress};
+use super::{Cost, Optimizer, Outcome, Progress, burst};
 use crate::engine::gpu::{DeviceInfo, DeviceKind};
 use crate::engine::{EngineBuilder, Usage, Wait};
 use crate::error::{Error, Result};
@@ -43,7 +44,7 @@ pub enum Status {
 /// | --- | --- |
 /// | run to the end | [`run`](Self::run), [`run_async`](Self::run_async) |
 /// | make one generation | [`step`](Self::step) |
-/// | work from a frame loop | [`poll`](Self::poll), [`record`](Self::record) |
+/// | work from a frame loop | [`poll`](Self::poll), [`record`](Self::record), [`record_many`](Self::record_many) |
 /// | evaluate the points yourself | [`ask`](Self::ask), [`record_ask`](Self::record_ask) |
 ///
 /// After an error the session is as it was before the failed generation.
@@ -74,9 +75,18 @@ impl<'a> Session<'a> {
         let minimum = settings.minimum(&problem, &problem.bounds);
         settings.check(minimum)?;
         let (saver, saved) = checkpoint.open(&problem, &mut settings)?;
-        let builder = EngineBuilder::new(&problem, &device, settings.precision)?;
+        let lineup = Lineup::new(&settings, problem.bounds.dim())?;
+        let load = burst::load(&settings, &lineup);
+        let builder = EngineBuilder::new(&problem, &device, settings.precision, load)?;
         let overlap = !matches!(problem.objective, Objective::AskTell { .. });
-        let rules = Rules::new(settings, &problem.bounds, minimum, &builder, overlap)?;
+        let rules = Rules::new(
+            settings,
+            lineup,
+            &problem.bounds,
+            minimum,
+            &builder,
+            overlap,
+        )?;
         let engines = builder.engines(&rules.batch, &rules.space, rules.cohorts)?;
         let mut session = Self {
             problem,
@@ -143,7 +153,7 @@ impl<'a> Session<'a> {
                 } else {
                     Wait::Wake(context.waker())
                 };
-                ready!(self.poll_generation(wait))?;
+                ready!(self.poll_generation(wait, usize::MAX))?;
                 if !blocking {
                     context.waker().wake_by_ref();
                     return Poll::Pending;
@@ -156,22 +166,28 @@ impl<'a> Session<'a> {
 
     /// Blocks for one generation, and returns whether there was one to make.
     pub fn step(&mut self) -> Result<bool> {
-        while self.poll_generation(Wait::Block)?.is_pending() {}
+        self.step_within(1)
+    }
+
+    /// A [`step`](Self::step) that is the first of so many `generations` to be asked for.
+    fn step_within(&mut self, generations: usize) -> Result<bool> {
+        while self.poll_generation(Wait::Block, generations)?.is_pending() {}
         Ok(!self.is_finished())
     }
 
-    /// Starts and collects steps until a run has moved on or all have ended.
-    fn poll_generation(&mut self, wait: Wait) -> Poll<Result<()>> {
+    /// Starts and collects steps until a run has moved on or all have ended. The engines may work
+    /// ahead, up to so many `generations` in all.
+    fn poll_generation(&mut self, wait: Wait, generations: usize) -> Poll<Result<()>> {
         loop {
             if self.cursor == 0 {
-                (0..self.cohorts.len()).try_for_each(|index| self.launch(index))?;
+                (0..self.cohorts.len()).try_for_each(|index| self.launch(index, generations))?;
             }
             while self.cursor < self.cohorts.len() {
                 ready!(self.collect(self.cursor, wait))?;
                 self.cursor += 1;
                 // With two cohorts, the device works on this one while the host ranks the other.
                 if self.cohorts.len() > 1 {
-                    self.launch(self.cursor - 1)?;
+                    self.launch(self.cursor - 1, generations)?;
                 }
             }
             self.cursor = 0;
@@ -212,7 +228,7 @@ impl<'a> Session<'a> {
         matches!(self.problem.objective, Objective::AskTell { .. })
     }
 
-    fn launch(&mut self, index: usize) -> Result<()> {
+    fn launch(&mut self, index: usize, generations: usize) -> Result<()> {
         let ready = self.plan(index)?;
         let cohort = &self.cohorts[index];
         if cohort.is_asked() || (self.is_ask_tell() && cohort.has_trials()) {
@@ -220,7 +236,7 @@ impl<'a> Session<'a> {
             return Err(Error::call(reason));
         }
         match ready {
-            true => self.work(index, |cohort, _, _| cohort.start()),
+            true => self.work(index, |cohort, rules, _| cohort.start(rules, generations)),
             false => Ok(()),
         }
     }

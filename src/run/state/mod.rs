@@ -12,7 +12,7 @@ use super::stop::Spent;
 use crate::algorithm::stream::Stream;
 use crate::engine::Span;
 use crate::problem::score::Score;
-pub(super) use stop::Stage;
+pub(super) use stop::{Stage, good_enough};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Run {

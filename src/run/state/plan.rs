@@ -17,12 +17,41 @@ const FETCH_INTERVAL: u64 = 32;
 /// The generations between checks for collapse.
 const COLLAPSE_INTERVAL: u64 = 10;
 
+/// Whether the generation after so many reads the rows from which collapse is judged.
+fn samples(rules: &Rules, generations: u64) -> bool {
+    let watches = rules.settings.collapse.is_some() || rules.has_islands();
+    watches && (generations + 1).is_multiple_of(COLLAPSE_INTERVAL)
+}
+
 impl Run {
     /// Adds the run's next piece of work to the step.
     pub fn plan(&mut self, rules: &Rules, step: &mut Step) {
         self.awaited = Awaited::default();
         self.islands.iter_mut().for_each(Population::await_nothing);
         while !self.is_finished() && !self.plan_once(rules, step) {}
+    }
+
+    /// Adds the generation so many `ahead` of the one just planned, and returns whether the run is
+    /// expected to make it. A run that is about to finish adds nothing and stands in no one's way.
+    pub fn foresee(&mut self, rules: &Rules, ahead: usize, step: &mut Step) -> bool {
+        if self.stage != Stage::Searching {
+            return self.is_finished() || (self.best_alive.is_some() && !rules.lineup.searches());
+        }
+        let individuals: usize = self.islands.iter().map(|island| island.size).sum();
+        let spent = self.spent.ahead(ahead as u64, individuals as u64);
+        let steady = self.awaited.generation && self.islands.iter().all(Population::is_seeded);
+        if !steady
+            || rules.limits.exhausted(spent).is_some()
+            || self.scheduler.acts_by(rules, spent)
+        {
+            return false;
+        }
+        let allowance = usize::try_from(rules.limits.remaining(spent)).unwrap_or(usize::MAX);
+        let samples = samples(rules, spent.generations);
+        let left = self.islands.iter_mut().try_fold(allowance, |left, island| {
+            Some(left - island.foresee(rules, ahead, spent, left, samples, step)?)
+        });
+        left.is_some()
     }
 
     /// Returns whether it now awaits the engine.
@@ -59,8 +88,7 @@ impl Run {
     /// Seeds the islands that are new, and evolves the others.
     fn plan_generation(&mut self, rules: &Rules, step: &mut Step) {
         let generation = self.spent.generations;
-        let watches = rules.settings.collapse.is_some() || rules.has_islands();
-        let samples = watches && (generation + 1).is_multiple_of(COLLAPSE_INTERVAL);
+        let samples = samples(rules, generation);
         let mut allowance =
             usize::try_from(rules.limits.remaining(self.spent)).unwrap_or(usize::MAX);
         for island in self.islands.iter_mut().filter(|island| island.is_awake()) {
@@ -94,7 +122,8 @@ impl Run {
         };
         let news = self.best_alive.filter(is_news);
         self.awaited.best = news.map(|best| (best.row(&self.islands), best.score));
-        step.row_reads.extend(self.awaited.best.map(|(row, _)| row));
+        step.best_reads
+            .extend(self.awaited.best.map(|(row, _)| row));
         news.is_some()
     }
 

@@ -2,6 +2,7 @@
 
 use super::Run;
 use crate::problem::Goal;
+use crate::problem::score::Score;
 use crate::run::StopReason;
 use crate::run::rules::Rules;
 
@@ -51,25 +52,50 @@ impl Stage {
     }
 }
 
+/// The reason to stop that a score gives by itself.
+fn reached(rules: &Rules, score: Score) -> Option<StopReason> {
+    let (value, settings) = (rules.solution(Vec::new(), score).value, &rules.settings);
+    let on_target = settings.target.is_some_and(|target| match settings.goal {
+        Goal::Minimize => value <= target,
+        Goal::Maximize => value >= target,
+    });
+    let close = settings
+        .target_error
+        .is_some_and(|most| score.value <= most);
+    if score.violation > 0.0 {
+        None
+    } else if score.value == f64::NEG_INFINITY {
+        Some(StopReason::Unbounded)
+    } else {
+        (on_target || close).then_some(StopReason::Target)
+    }
+}
+
+/// A score that ends a run, as does every better one, and that is as poor as such a score can be.
+pub(crate) fn good_enough(rules: &Rules) -> Score {
+    let (settings, bias) = (&rules.settings, rules.bias.unwrap_or(0.0));
+    let target = settings.target.map(|target| match settings.goal {
+        Goal::Minimize => target - bias,
+        Goal::Maximize => bias - target,
+    });
+    let limits = [target, target.map(f64::next_down), settings.target_error];
+    let feasible = |value| Score {
+        value,
+        violation: 0.0,
+    };
+    let scores = limits
+        .into_iter()
+        .flatten()
+        .map(|limit| feasible(-rules.space.precision.round_up(-limit)));
+    let poorest = scores
+        .filter(|&score| reached(rules, score).is_some())
+        .max_by_key(|score| score.key());
+    poorest.unwrap_or(feasible(f64::NEG_INFINITY))
+}
+
 impl Run {
-    /// The reason to stop that the best score gives by itself.
     pub(super) fn reached(&self, rules: &Rules) -> Option<StopReason> {
-        let (score, settings) = (self.best(), &rules.settings);
-        let value = rules.solution(Vec::new(), score).value;
-        let on_target = settings.target.is_some_and(|target| match settings.goal {
-            Goal::Minimize => value <= target,
-            Goal::Maximize => value >= target,
-        });
-        let close = settings
-            .target_error
-            .is_some_and(|most| score.value <= most);
-        if score.violation > 0.0 {
-            None
-        } else if score.value == f64::NEG_INFINITY {
-            Some(StopReason::Unbounded)
-        } else {
-            (on_target || close).then_some(StopReason::Target)
-        }
+        reached(rules, self.best())
     }
 
     pub(super) fn reason_to_stop(&self, rules: &Rules) -> Option<StopReason> {

@@ -7,7 +7,7 @@ use std::f64::consts::{E, FRAC_1_PI};
 use multiversion::multiversion;
 
 use super::waves::{
-    at_most, decay, fraction, harmonics, if_less, packed, resolved, sine_squared, splat,
+    at_most, decay, fraction, harmonics, if_less, packed, resolved, sine_squared, splat, squarable,
     weierstrass,
 };
 use crate::problem::lanes::{Lanes, Real};
@@ -78,18 +78,21 @@ pub(super) fn value<R: Real>(block: Block, z: &[Lanes<R>], factors: &[R]) -> Lan
     match block {
         Block::Sphere => {
             for &z in z {
+                let z = squarable(z);
                 first += z * z;
             }
         }
         Block::Elliptic => {
             for (&z, &factor) in z.iter().zip(factors) {
+                let z = squarable(z);
                 first += z * z * Lanes::splat(factor);
             }
         }
         Block::Prefix => {
             for &z in z {
                 second += z;
-                first += second * second;
+                let sum = squarable(second);
+                first += sum * sum;
             }
         }
         Block::Largest => {
@@ -106,12 +109,14 @@ pub(super) fn value<R: Real>(block: Block, z: &[Lanes<R>], factors: &[R]) -> Lan
         }
         Block::Rastrigin => {
             for &z in z {
+                let z = squarable(z);
                 first += z * z;
                 second += sine_squared(fraction(z));
             }
         }
         Block::Ackley => {
             for &z in z {
+                let z = squarable(z);
                 first += z * z;
                 second += sine_squared(resolved(z));
             }
@@ -119,7 +124,8 @@ pub(super) fn value<R: Real>(block: Block, z: &[Lanes<R>], factors: &[R]) -> Lan
         Block::Griewank => {
             // `second` is one less the product of the cosines.
             for (&z, &factor) in z.iter().zip(factors) {
-                let wave = sine_squared(fraction(z * Lanes::splat(factor)));
+                let z = squarable(z);
+                let wave = sine_squared(fraction(squarable(z * Lanes::splat(factor))));
                 first += z * z;
                 second += (wave + wave) * (splat(1.0) - second);
             }

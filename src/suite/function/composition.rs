@@ -107,6 +107,13 @@ impl Function for Composition<f64> {
         source.finish(body, terms.len())
     }
 
+    fn operations(&self) -> u64 {
+        self.components
+            .iter()
+            .map(|part| part.term.operations())
+            .sum()
+    }
+
     fn without_noise(&self) -> Option<Arc<dyn Function>> {
         (self.noise > 0.0 || self.has_component_noise()).then(|| {
             let mut quiet = self.clone();

@@ -56,6 +56,14 @@ impl Function for Sum<f64> {
         source.finish(body, groups.max(slices))
     }
 
+    fn operations(&self) -> u64 {
+        self.groups
+            .iter()
+            .chain(&self.rest)
+            .map(Term::operations)
+            .sum()
+    }
+
     fn without_noise(&self) -> Option<Arc<dyn Function>> {
         (self.noise > 0.0).then(|| {
             let mut quiet = self.clone();

@@ -73,6 +73,17 @@ impl<R: Real> Term<R> {
         (self.shift.len() / self.size).max(1)
     }
 
+    /// Roughly the arithmetic operations of all its groups.
+    pub(super) fn operations(&self) -> u64 {
+        let block = match self.block {
+            Block::Sphere | Block::Elliptic | Block::Prefix | Block::Largest => 4,
+            Block::Weierstrass => 140,
+            _ => 20,
+        };
+        let rotation = self.matrix.as_ref().map_or(0, |_| 2 * self.size);
+        (self.groups() * self.size) as u64 * (block + rotation as u64)
+    }
+
     pub(super) fn scratch_len(&self) -> usize {
         match (&self.matrix, self.shift.is_empty()) {
             (Some(_), _) => 3 * self.size + PANEL,

@@ -66,6 +66,17 @@ pub(super) fn at_most<R: Real>(value: Lanes<R>, limit: Lanes<R>) -> Lanes<R> {
     if_less(limit, value, limit, value)
 }
 
+/// Zero where the square would be subnormal. Devices flush such squares anyway, and some processors
+/// take a hundred times as long over them, which a run meets as it closes in on the origin.
+#[inline(always)]
+pub(super) fn squarable<R: Real>(value: Lanes<R>) -> Lanes<R> {
+    let least = match R::PRECISION {
+        Precision::F32 => f64::from(f32::MIN_POSITIVE).sqrt(),
+        Precision::F64 => f64::MIN_POSITIVE.sqrt(),
+    };
+    if_less(value.map(R::abs), splat(least), splat(0.0), value)
+}
+
 /// `sin(πt)` for `|t| <= 1/2`. The series is summed in pairs to keep the chain of results short.
 #[inline(always)]
 fn sine<R: Real>(t: Lanes<R>) -> Lanes<R> {

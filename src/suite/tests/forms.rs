@@ -61,6 +61,7 @@ pub fn shader(
     let (count, dim) = (points.len(), points[0].len());
     let source = format!(
         "const DIM = {dim}u; const CHUNKS = (DIM + 3u) / 4u; const TEAM = {team}u;
+        const ON_CARD = false;
         const POINTS = {count}u; const NOISE = {noise:?};\n{}{}{}",
         library(precision),
         shader.source,

@@ -1,5 +1,6 @@
 //! Tests that look at whole populations, which the public interface does not show.
 
+mod bursts;
 mod sketch;
 mod twins;
 

@@ -1,6 +1,6 @@
 use super::{contents, overwrite};
 use crate::algorithm::{DmsLPso, Sade};
-use crate::engine::tests::gpu;
+use crate::engine::tests::forms;
 use crate::suite::Classic;
 use crate::{
     Algorithm, Bounds, Device, Goal, Island, Migration, Optimizer, Precision, Problem, Repair,
@@ -17,8 +17,22 @@ fn assert_twins<'a>(
     generations: u64,
     build: impl Fn(bool) -> Optimizer<'a>,
 ) {
-    let mut sessions = [(gpu(), true), (Device::Cpu, false)].map(|(device, on_gpu)| {
+    for form in forms() {
+        assert_twins_on(form, label, precision, generations, &build);
+    }
+}
+
+fn assert_twins_on<'a>(
+    gpu: Device,
+    label: &str,
+    precision: Precision,
+    generations: u64,
+    build: &dyn Fn(bool) -> Optimizer<'a>,
+) {
+    let mut sessions = [(gpu, true), (Device::Cpu, false)].map(|(device, on_gpu)| {
         let optimizer = build(on_gpu).device(device).precision(precision).seed(11);
+        let burst = optimizer.settings.burst.unwrap_or(1);
+        let optimizer = optimizer.burst(burst);
         optimizer
             .max_generations(generations + 17)
             .session(Goal::Minimize)
@@ -114,6 +128,22 @@ fn the_engines_agree_through_learning_periods_and_regroupings() {
             Optimizer::new(problem.clone())
                 .algorithm(algorithm.clone())
                 .population(21)
+        });
+    }
+}
+
+#[test]
+fn the_engines_agree_on_the_lag_of_a_burst() {
+    for name in ["adepbx", "jade", "jde"] {
+        let bounds = Bounds::uniform(13, -5.0..=5.0).unwrap();
+        let problem = Classic::Sphere
+            .problem(13)
+            .unwrap()
+            .with_bounds(bounds)
+            .unwrap();
+        assert_twins(name, Precision::F32, 14, |_| {
+            let optimizer = Optimizer::new(problem.clone()).population(31).burst(3);
+            optimizer.algorithm(name.parse::<Algorithm>().unwrap())
         });
     }
 }

@@ -6,6 +6,10 @@ const BIN_BITS = 8u;
 // about once in ten million draws. The best individual then stands in.
 const ELITE_ATTEMPTS = 256u;
 
+fn rank_population(thread: u32) {
+    workgroupBarrier();
+}
+
 fn ranked(rank: u32) -> u32 {
     return control.lookup[task.plan.order + rank];
 }
@@ -38,7 +42,7 @@ fn distance_bin(gap: Bits) -> u32 {
 
 // At `task.sketch` the report holds the count of candidates, room for them, then the histogram.
 fn sketch(score: Score) {
-    if !SKETCHES || task.room == 0u || team_lane != 0u {
+    if !SKETCHES || task.room == 0u || row_lane != 0u {
         return;
     }
     let key = rank_key(score);

@@ -1,0 +1,20 @@
+// TILE chunks of each member's trial, in workgroup memory.
+
+const IN_PLACE = false;
+
+// An odd stride keeps threads that read one chunk of different members in different banks.
+const TILE_STRIDE = TILE | 1u;
+
+var<workgroup> tile: array<Vector, MEMBERS * TILE_STRIDE>;
+
+fn tile_place(chunk: u32) -> u32 {
+    return member() * TILE_STRIDE + select(chunk % TILE, chunk, TILE == CHUNKS);
+}
+
+fn put_trial_chunk(chunk: u32, genes: Vector) {
+    tile[tile_place(chunk)] = genes;
+}
+
+fn kept_chunk(chunk: u32) -> Vector {
+    return tile[tile_place(chunk)];
+}

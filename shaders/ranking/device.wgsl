@@ -1,0 +1,165 @@
+// Each workgroup ranks the old generation for itself, exactly as src/algorithm/ranking/exact.rs
+// would: the `sorted` best in order, and the rest of the elite by index.
+//
+// shaders/ranking/window.wgsl closes in on the last of each. The few individuals around those two
+// places, and all before the first, are listed and ranked by counting.
+
+const HEAD_ROOM = select(HEAD + FEW, RANKED, LISTS_ALL);
+const MASK_WORDS = RANKED / 32u;
+
+var<workgroup> listed: array<Key, HEAD_ROOM + FEW>;
+var<workgroup> list_lengths: array<atomic<u32>, 2>;
+var<workgroup> head: array<u32, HEAD>;
+// A bit for each of the elite that is not in the head, and how many come before each word.
+var<workgroup> elite_mask: array<atomic<u32>, MASK_WORDS>;
+var<workgroup> elite_before: array<u32, MASK_WORDS>;
+
+fn ranked(rank: u32) -> u32 {
+    return head[rank];
+}
+
+fn random_elite() -> u32 {
+    let rank = below(draw(DRAW_ELITE), task.plan.elite);
+    if rank < task.plan.sorted {
+        return head[rank];
+    }
+    var skip = rank - task.plan.sorted;
+    var word = 0u;
+    var before = 0u;
+    for (var half = MASK_WORDS / 2u; half > 0u; half /= 2u) {
+        let count = elite_before[word + half];
+        word += select(0u, half, count <= skip);
+        before = select(before, count, count <= skip);
+    }
+    skip -= before;
+    let bits = atomicLoad(&elite_mask[word]);
+    var bit = 0u;
+    for (var half = 16u; half > 0u; half /= 2u) {
+        bit += select(0u, half, countOneBits(bits << (32u - bit - half)) <= skip);
+    }
+    return 32u * word + bit;
+}
+
+// This ranking needs no sketch.
+fn sketch(score: Score) {}
+
+fn mark_elite(index: u32) {
+    atomicOr(&elite_mask[index / 32u], 1u << (index % 32u));
+}
+
+fn list_candidates(thread: u32, size: u32) {
+    if LISTS_ALL {
+        for (var index = thread; index < size; index += WORKGROUP) {
+            listed[index] = key_of(index);
+        }
+        return;
+    }
+    let head_window = windows[0];
+    let elite_window = windows[1];
+    for (var index = thread; index < size; index += WORKGROUP) {
+        let key = key_of(index);
+        let in_head = side(key, head_window) <= 0;
+        let elite_side = select(1, side(key, elite_window), elite_window.count > 0u);
+        if in_head {
+            listed[atomicAdd(&list_lengths[0], 1u)] = key;
+        } else if elite_side < 0 {
+            mark_elite(index);
+        }
+        if elite_side == 0 {
+            listed[HEAD_ROOM + atomicAdd(&list_lengths[1], 1u)] = key;
+        }
+    }
+}
+
+fn place_at(rank: u32, index: u32, is_head_list: bool) {
+    if rank >= task.plan.sorted && rank < task.plan.elite {
+        mark_elite(index);
+    } else if rank < task.plan.sorted && is_head_list {
+        head[rank] = index;
+    }
+}
+
+// Ranks the `length` keys from `start` on, which follow `before` others in the whole ranking.
+// A thread takes four at a time, so that each rival is read less often.
+fn rank_list(thread: u32, start: u32, length: u32, before: u32) {
+    let end = start + length;
+    for (var first = start + 4u * thread; first < end; first += 4u * WORKGROUP) {
+        let places = min(first + vec4(0u, 1u, 2u, 3u), vec4(end - 1u));
+        let keys = array(listed[places.x], listed[places.y], listed[places.z], listed[places.w]);
+        var ranks = vec4(before);
+        for (var other = start; other < end; other++) {
+            var rival = Key(0, listed[other].value, other);
+            if CONSTRAINED {
+                rival.violation = listed[other].violation;
+            }
+            if !LISTS_ALL {
+                rival.index = listed[other].index;
+            }
+            ranks += vec4<u32>(vec4(
+                precedes(rival, keys[0]), precedes(rival, keys[1]), precedes(rival, keys[2]), precedes(rival, keys[3]),
+            ));
+        }
+        place_at(ranks.x, keys[0].index, start == 0u);
+        place_at(ranks.y, keys[1].index, start == 0u);
+        place_at(ranks.z, keys[2].index, start == 0u);
+        place_at(ranks.w, keys[3].index, start == 0u);
+    }
+}
+
+// Within a burst, the report holds the best's index, value, violation and row at `task.best`.
+fn report_best(thread: u32) {
+    let score = old_score(head[0]);
+    if rank_key(score) <= join_words(control.header.good_enough_low, control.header.good_enough_high) {
+        task.trials = 0u;
+    }
+    if first_individual != 0u {
+        return;
+    }
+    if thread == 0u {
+        atomicStore(&report[task.best], head[0]);
+    }
+    for (var number = thread; number < 2u + DIM; number += WORKGROUP) {
+        var bits = select(score.value, score.violation, number == 1u);
+        if number >= 2u {
+            bits = bitcast<Bits>(old_chunk(head[0], (number - 2u) / 4u)[(number - 2u) % 4u]);
+        }
+        atomicStore(&report[task.best + 1u + KEY_WORDS * number], u32(bits));
+        if KEY_WORDS > 1u {
+            atomicStore(&report[task.best + 2u + KEY_WORDS * number], high_word(bits));
+        }
+    }
+}
+
+fn rank_population(thread: u32) {
+    let size = select(task.plan.size, 0u, task.variation == SEEDING);
+    for (var word = thread; word < MASK_WORDS; word += WORKGROUP) {
+        atomicStore(&elite_mask[word], 0u);
+    }
+    if !LISTS_ALL {
+        if thread < 2u {
+            atomicStore(&list_lengths[thread], 0u);
+        }
+        close_windows(thread, size);
+    }
+    list_candidates(thread, size);
+    workgroupBarrier();
+    if LISTS_ALL {
+        rank_list(thread, 0u, size, 0u);
+    } else {
+        rank_list(thread, 0u, atomicLoad(&list_lengths[0]), 0u);
+        rank_list(thread, HEAD_ROOM, atomicLoad(&list_lengths[1]), windows[1].before);
+    }
+    workgroupBarrier();
+    var count = 0u;
+    var counted = 0u;
+    for (var word = thread; word < MASK_WORDS; word += WORKGROUP) {
+        for (; counted < word; counted++) {
+            count += countOneBits(atomicLoad(&elite_mask[counted]));
+        }
+        elite_before[word] = count;
+    }
+    workgroupBarrier();
+    if task.best != 0u && size > 0u {
+        report_best(thread);
+    }
+}

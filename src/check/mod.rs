@@ -1,0 +1,122 @@
+//! Holding an adapter against the native engine, and timing it.
+
+mod math;
+mod runs;
+
+use std::fmt;
+use std::time::Duration;
+
+use crate::suite::Classic;
+use crate::{Cost, Gpu, Optimizer, Precision};
+
+/// What a test found to be wrong, if anything.
+type Finding = Result<(), Box<dyn std::error::Error>>;
+
+/// What [`Gpu::check`] found. It displays as text for a bug report.
+#[derive(Clone, Debug)]
+pub struct DeviceCheck {
+    /// The release, the system, the adapter and its driver.
+    heading: String,
+    /// Each test's name, and its fault.
+    tests: Vec<(String, Option<String>)>,
+    /// Only a device that passes is timed.
+    speeds: Vec<(String, String)>,
+}
+
+impl Gpu {
+    /// Tests this device against the native engine: the math functions, the order of NaN and the
+    /// infinities, every form of kernel and a burst, in f32 and in f64 if it has that. If all pass,
+    /// it measures a round trip and the throughput. It blocks for some seconds.
+    pub fn check(&self) -> DeviceCheck {
+        let mut tests = Vec::new();
+        let precisions = [Precision::F32, Precision::F64].into_iter();
+        for precision in precisions.filter(|&each| each == Precision::F32 || self.info().f64) {
+            let mut note = |name: &str, finding: Finding| {
+                let fault = finding.err().map(|fault| fault.to_string());
+                tests.push((format!("{precision} {name}"), fault));
+            };
+            note("math functions", math::functions(self, precision));
+            note("order of NaN", math::order(self, precision));
+            note("widest bounds", runs::widest_bounds(self, precision));
+            for form in runs::FORMS {
+                note(form.name, runs::twins(self, precision, form));
+            }
+            note("burst", runs::burst(self, precision));
+        }
+        let adapter = self.device().adapter_info();
+        let heading = format!(
+            "{} ({}, {:?}), driver {} {}; adepbx {} on {} {}",
+            adapter.name,
+            adapter.backend,
+            adapter.device_type,
+            adapter.driver,
+            adapter.driver_info,
+            env!("CARGO_PKG_VERSION"),
+            std::env::consts::OS,
+            std::env::consts::ARCH
+        );
+        let mut check = DeviceCheck {
+            heading,
+            tests,
+            speeds: Vec::new(),
+        };
+        if check.passed() {
+            match speeds(self) {
+                Ok(speeds) => check.speeds = speeds,
+                Err(error) => check.tests.push(("timing".into(), Some(error.to_string()))),
+            }
+        }
+        check
+    }
+}
+
+fn speeds(gpu: &Gpu) -> crate::Result<Vec<(String, String)>> {
+    let timed = |dim, size, burst: Option<u64>| -> crate::Result<(u64, Cost)> {
+        let optimizer = Optimizer::new(Classic::Rastrigin.problem(dim)?).device(gpu);
+        let optimizer = burst
+            .into_iter()
+            .fold(optimizer, Optimizer::burst)
+            .population(size);
+        let outcome = optimizer.max_time(Duration::from_millis(250)).minimize()?;
+        Ok((outcome.evaluations(), outcome.cost().clone()))
+    };
+    let (_, least) = timed(1, 4, Some(1))?;
+    let trip = least.elapsed.as_secs_f64() / least.round_trips as f64;
+    let mut speeds = vec![("round trip".into(), format!("{:.0} µs", trip * 1e6))];
+    for size in [100, 4096, 65_536] {
+        let (evaluations, cost) = timed(32, size, None)?;
+        let rate = evaluations as f64 / cost.elapsed.as_secs_f64() / 1e6;
+        let name = format!("f32 Rastrigin, D = 32, N = {size}");
+        speeds.push((name, format!("{rate:.2} million evaluations a second")));
+    }
+    Ok(speeds)
+}
+
+impl DeviceCheck {
+    /// Whether the device passed every test.
+    pub fn passed(&self) -> bool {
+        self.faults().next().is_none()
+    }
+
+    /// The name of each test that failed, and what went wrong. Both are text for people.
+    pub fn faults(&self) -> impl Iterator<Item = (&str, &str)> {
+        let tests = self.tests.iter();
+        tests.filter_map(|(name, fault)| Some((name.as_str(), fault.as_deref()?)))
+    }
+}
+
+impl fmt::Display for DeviceCheck {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(formatter, "{}", self.heading)?;
+        for (name, fault) in &self.tests {
+            match fault {
+                None => writeln!(formatter, "  {name:<36}ok")?,
+                Some(fault) => writeln!(formatter, "  {name:<36}FAILED: {fault}")?,
+            }
+        }
+        for (name, speed) in &self.speeds {
+            writeln!(formatter, "  {name:<36}{speed}")?;
+        }
+        formatter.write_str(if self.passed() { "passed" } else { "FAILED" })
+    }
+}

@@ -1,0 +1,196 @@
+//! Whole generations, in each form of kernel.
+
+use super::Finding;
+use crate::algorithm::Jade;
+use crate::suite::Classic;
+use crate::{Bounds, Device, Goal, Gpu, Optimizer, Precision, Problem, Solution, Table};
+
+/// A problem that makes the engine choose one form of kernel.
+#[derive(Clone, Copy)]
+pub(super) struct Form {
+    pub name: &'static str,
+    as_card: bool,
+    dim: usize,
+    size: usize,
+    objective: Objective,
+}
+
+#[derive(Clone, Copy)]
+enum Objective {
+    BuiltIn,
+    Wgsl,
+    Term,
+}
+
+pub(super) const FORMS: [Form; 7] = [
+    form("trials in registers", false, 13, 67, Objective::Wgsl),
+    form(
+        "trials in workgroup memory",
+        true,
+        13,
+        1100,
+        Objective::Wgsl,
+    ),
+    form("long trials, transposed", true, 4090, 37, Objective::Wgsl),
+    form("long trials, in place", false, 345, 21, Objective::Wgsl),
+    form("teams", true, 345, 21, Objective::BuiltIn),
+    form("teams, through atomics", true, 8200, 5, Objective::BuiltIn),
+    form("teams on a table", true, 3, 21, Objective::Term),
+];
+
+const fn form(
+    name: &'static str,
+    as_card: bool,
+    dim: usize,
+    size: usize,
+    objective: Objective,
+) -> Form {
+    Form {
+        name,
+        as_card,
+        dim,
+        size,
+        objective,
+    }
+}
+
+const SPHERE: &str = "fn objective(x: Point) -> Real {
+    var sum: Real = 0.0;
+    for (var i = 0u; i < DIM; i++) { sum += x[i] * x[i]; }
+    return sum;
+}";
+
+const ROWS: usize = 768;
+
+fn sphere(x: &[f64]) -> f64 {
+    x.iter().map(|x| x * x).sum()
+}
+
+impl Form {
+    /// The sphere on ±100, however it is written.
+    fn problem(self) -> crate::Result<Problem<'static>> {
+        let built_in = Classic::Sphere.problem(self.dim)?;
+        let bounds = built_in.bounds().clone();
+        Ok(match self.objective {
+            Objective::BuiltIn => built_in,
+            Objective::Wgsl => Problem::wgsl(SPHERE, bounds),
+            Objective::Term => {
+                let source = "fn term(x: Point, row: Row) -> Real { let v = x[u32(row[0])]; return v * v * row[1]; }";
+                let rows = (0..ROWS)
+                    .flat_map(|row| [(row % self.dim) as f64, self.dim as f64 / ROWS as f64]);
+                Problem::wgsl(source, bounds).with_table(Table::new(2, rows.collect())?)
+            }
+        })
+    }
+}
+
+/// From one seed, both engines must make the same first generations, but for rounding.
+pub(super) fn twins(gpu: &Gpu, precision: Precision, form: Form) -> Finding {
+    let mut gpu = gpu.clone();
+    gpu.acts_as_card = form.as_card;
+    let open = |problem, device: Device| {
+        let optimizer = Optimizer::new(problem).device(device).precision(precision);
+        optimizer
+            .population(form.size)
+            .burst(2)
+            .seed(1)
+            .session(Goal::Minimize)
+    };
+    let mut shader = open(form.problem()?, gpu.into())?;
+    let mut native = open(Classic::Sphere.problem(form.dim)?, Device::Cpu)?;
+    // Rounding may swap two near ties, and the runs then part. One generation meets few of them.
+    for (generation, most_astray) in [(0, 0), (1, form.size / 50)] {
+        let [ours, theirs] = [&mut shader, &mut native]
+            .map(|session| session.step().and_then(|_| session.population(0)));
+        let (ours, theirs) = (ours?, theirs?);
+        let differ = |(a, b): &(&Solution, &Solution)| {
+            !a.position()
+                .iter()
+                .zip(b.position())
+                .all(|(a, b)| (a - b).abs() < 0.01)
+        };
+        let astray = ours.iter().zip(&theirs).filter(differ).count();
+        if astray > most_astray {
+            Err(format!(
+                "in generation {generation}, {astray} of {} individuals differ from the native engine's",
+                form.size
+            ))?;
+        }
+        check_values(&ours, precision)?;
+    }
+    Ok(())
+}
+
+/// Each value must belong to its position.
+fn check_values(population: &[Solution], precision: Precision) -> Finding {
+    let belongs = |each: &&Solution| {
+        let allowed = (each.position().len() + 20) as f64 * precision.epsilon();
+        (each.value() / sphere(each.position()) - 1.0).abs() <= allowed
+    };
+    match population.iter().find(|each| !belongs(each)) {
+        Some(each) => Err(format!(
+            "a point of value {:e} has {:e}",
+            sphere(each.position()),
+            each.value()
+        )
+        .into()),
+        None => Ok(()),
+    }
+}
+
+/// Generations made ahead must equal those made one at a time.
+pub(super) fn burst(gpu: &Gpu, precision: Precision) -> Finding {
+    let optimizer = Optimizer::new(Classic::Sphere.problem(6)?)
+        .device(gpu)
+        .precision(precision);
+    let optimizer = optimizer
+        .algorithm(Jade::default())
+        .population(300)
+        .runs(2)
+        .seed(1);
+    let mut session = optimizer
+        .burst(8)
+        .max_generations(40)
+        .history(true)
+        .session(Goal::Minimize)?;
+    let ahead = session.run()?;
+    check_values(&session.population(1)?, precision)?;
+    session.reseed(1);
+    while session.step()? {}
+    match session.outcome()?.runs() == ahead.runs() {
+        true => Ok(()),
+        false => Err("the results depend on how generations are submitted".into()),
+    }
+}
+
+/// Differences across the whole range of the type must not overflow, whatever the compiler rewrites.
+pub(super) fn widest_bounds(gpu: &Gpu, precision: Precision) -> Finding {
+    let edge = 0.9 * precision.largest();
+    let bounds = Bounds::uniform(4, -edge..=edge)?;
+    let flat = [
+        (
+            Problem::wgsl(
+                "fn objective(x: Point) -> Real { return 0.0; }",
+                bounds.clone(),
+            ),
+            gpu.into(),
+        ),
+        (Problem::from_fn(|_| 0.0, bounds), Device::Cpu),
+    ];
+    let [ours, theirs] = flat.map(|(problem, device)| {
+        let optimizer = Optimizer::new(problem)
+            .device(device)
+            .precision(precision)
+            .seed(1);
+        let mut session = optimizer.max_generations(1).session(Goal::Minimize)?;
+        session.run().and_then(|_| session.population(0))
+    });
+    let genes = |population: Vec<Solution>| population.into_iter().flat_map(|each| each.position);
+    match genes(ours?)
+        .zip(genes(theirs?))
+        .find(|(a, b)| !(0.0..1e-4).contains(&(a / edge - b / edge).abs()))
+    {
+        Some((ours, theirs)) => Err(format!("a gene is {ours:e}, not {theirs:e}").into()),
+        None => Ok(()),
+    }
+}

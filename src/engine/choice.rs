@@ -1,0 +1,190 @@
+//! Choosing the device for a problem.
+
+use super::gpu::{DeviceInfo, DeviceKind, Gpu};
+use crate::error::{Error, Result};
+use crate::problem::{Objective, Precision, Problem};
+
+/// What making a trial costs for each variable, in the operations of an evaluation.
+const VARIATION_OPERATIONS: u64 = 20;
+
+/// The operations that eight cores get through in the time of a card's emptiest generation: about
+/// 40 µs within a burst, and 250 µs with a round trip. These are estimates, not measurements.
+const LEAST_WORK_IN_BURSTS: u64 = 1 << 21;
+const LEAST_WORK: u64 = 1 << 24;
+
+/// Most cards are much slower in f64, and so need that much more work to pay.
+const F64_HANDICAP: u64 = 4;
+
+/// How much one generation asks of a device.
+#[derive(Clone, Copy)]
+pub(crate) struct Load {
+    /// In all populations of all runs.
+    pub individuals: usize,
+    /// Whether a GPU would make generations without waiting for the host.
+    pub bursts: bool,
+}
+
+impl Load {
+    /// Whether a card is expected to beat the native engine, if an evaluation takes `operations`.
+    fn suits_a_card(self, operations: u64, dim: usize, precision: Option<Precision>) -> bool {
+        let each = operations + VARIATION_OPERATIONS * dim as u64;
+        let least = if self.bursts {
+            LEAST_WORK_IN_BURSTS
+        } else {
+            LEAST_WORK
+        };
+        let handicap = if precision == Some(Precision::F64) {
+            F64_HANDICAP
+        } else {
+            1
+        };
+        each.saturating_mul(self.individuals as u64) >= least * handicap
+    }
+}
+
+/// Where a run executes. It parses from `auto`, `cpu`, `gpu` or an adapter's index.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub enum Device {
+    /// For WGSL, the best adapter. For a built-in function, a hardware GPU if it has the precision
+    /// and a generation has enough work for it. Otherwise the native engine.
+    #[default]
+    Auto,
+    /// The native engine. It uses rayon's current thread pool.
+    Cpu,
+    /// The best adapter, software included; never the native engine.
+    BestGpu,
+    /// The adapter at this index in [`Gpu::list`].
+    Adapter(usize),
+    /// A device that is already open.
+    Gpu(Gpu),
+}
+
+impl From<Gpu> for Device {
+    fn from(gpu: Gpu) -> Self {
+        Self::Gpu(gpu)
+    }
+}
+
+impl From<&Gpu> for Device {
+    fn from(gpu: &Gpu) -> Self {
+        Self::Gpu(gpu.clone())
+    }
+}
+
+impl std::str::FromStr for Device {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text {
+            "auto" => Ok(Self::Auto),
+            "cpu" => Ok(Self::Cpu),
+            "gpu" => Ok(Self::BestGpu),
+            _ => text.parse().map(Self::Adapter).map_err(|_| {
+                let reason = format!("must be auto, cpu, gpu or an adapter's index; got {text:?}");
+                Error::setting("device", reason)
+            }),
+        }
+    }
+}
+
+impl Device {
+    /// The device that `problem` would run on, opened: [`Device::Cpu`] or [`Device::Gpu`]. Opening
+    /// once saves the set-up when many runs follow.
+    pub(crate) fn resolve(
+        &self,
+        problem: &Problem,
+        precision: Option<Precision>,
+        load: Load,
+    ) -> Result<Self> {
+        let native_only = problem.is_native_only();
+        let chosen = match (self, &problem.objective) {
+            (Self::Cpu, Objective::Wgsl(_)) => {
+                return Err(Error::unsupported(
+                    "the native engine cannot run WGSL: choose the auto or gpu device",
+                ));
+            }
+            (Self::Auto, Objective::Wgsl(_)) => {
+                let adapters = Gpu::list();
+                Gpu::open(
+                    adapters
+                        .iter()
+                        .position(|info| has(info, precision))
+                        .unwrap_or(0),
+                )?
+            }
+            (Self::Auto, Objective::Function(function)) if !native_only => {
+                let precision = precision.or(problem.prefers_f64.then_some(Precision::F64));
+                if !load.suits_a_card(function.operations(), problem.bounds.dim(), precision) {
+                    return Ok(Self::Cpu);
+                }
+                let suits =
+                    |info: &DeviceInfo| info.kind == DeviceKind::Gpu && has(info, precision);
+                match Gpu::list().iter().position(suits) {
+                    Some(index) => Gpu::open(index)?,
+                    None => return Ok(Self::Cpu),
+                }
+            }
+            (Self::Auto | Self::Cpu, _) => return Ok(Self::Cpu),
+            _ if native_only => {
+                return Err(Error::unsupported(
+                    "a Rust closure cannot run on a GPU: choose the auto or cpu device, or write \
+                     it in WGSL",
+                ));
+            }
+            (Self::BestGpu, _) => Gpu::best()?,
+            (Self::Adapter(index), _) => Gpu::open(*index)?,
+            (Self::Gpu(gpu), _) => gpu.clone(),
+        };
+        if !has(chosen.info(), precision) {
+            return Err(Error::unsupported(format!(
+                "{} ({}) has no f64: choose f32, the cpu device, or a Vulkan device with \
+                 SHADER_F64 and SHADER_INT64 enabled",
+                chosen.info().name,
+                chosen.info().backend
+            )));
+        }
+        Ok(Self::Gpu(chosen))
+    }
+}
+
+fn has(info: &DeviceInfo, precision: Option<Precision>) -> bool {
+    info.f64 || precision != Some(Precision::F64)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::suite::{Classic, Data, Suite};
+
+    fn suits(problem: &Problem, individuals: usize, bursts: bool, precision: Precision) -> bool {
+        let Objective::Function(function) = &problem.objective else {
+            unreachable!()
+        };
+        Load {
+            individuals,
+            bursts,
+        }
+        .suits_a_card(function.operations(), problem.bounds.dim(), Some(precision))
+    }
+
+    #[test]
+    fn a_card_gets_only_generations_with_enough_work() {
+        let rastrigin = Classic::Rastrigin.problem(32).unwrap();
+        let sizes = [100, 4096, 65_536];
+        assert_eq!(
+            sizes.map(|size| suits(&rastrigin, size, true, Precision::F32)),
+            [false, true, true]
+        );
+        assert_eq!(
+            sizes.map(|size| suits(&rastrigin, size, false, Precision::F32)),
+            [false, false, true]
+        );
+        assert_eq!(
+            sizes.map(|size| suits(&rastrigin, size, true, Precision::F64)),
+            [false, false, true]
+        );
+        let composition = Suite::Cec2005.problem(21, 30, &Data::Instance(1)).unwrap();
+        assert!(suits(&composition, 100, true, Precision::F32));
+    }
+}

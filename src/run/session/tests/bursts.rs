@@ -1,0 +1,112 @@
+use super::contents;
+use crate::algorithm::Jade;
+use crate::engine::tests::forms;
+use crate::{Algorithm, Bounds, Device, Goal, Optimizer, Precision, Problem};
+
+const BOWL: &str =
+    "fn objective(x: Point) -> Real { return x[0] * x[0] + abs(x[1]) + x[2] * x[3] - 3.0; }";
+
+const ROUGH: [&str; 5] = [
+    "fn objective(x: Point) -> Real { return 7.0; }",
+    "fn objective(x: Point) -> Real { return floor(abs(x[0]) + abs(x[1])) * sign(x[2]); }",
+    "fn objective(x: Point) -> Real { return sqrt(x[0] - 3.0) + exp(30.0 * x[1]); }",
+    "fn objective(x: Point) -> Real { return 1.0 + 1e-7 * x[0]; }",
+    "fn objective(x: Point) -> Real { return x[0]; }
+     fn violation(x: Point) -> Real { return floor(x[0] * x[0] + x[1] * x[1] + x[2] * x[2]) - 1.0; }",
+];
+
+fn optimizer(device: &Device, source: &str, dim: usize, size: usize) -> Optimizer<'static> {
+    let problem = Problem::wgsl(source, Bounds::uniform(dim, -5.0..=5.0).unwrap());
+    let optimizer = Optimizer::new(problem)
+        .device(device.clone())
+        .population(size);
+    optimizer.seed(2).burst(4).max_generations(12).history(true)
+}
+
+/// The results, and the bits of the first run's memory.
+fn finish(optimizer: Optimizer, device_ranks: bool) -> (String, Vec<u64>) {
+    let mut session = optimizer.session(Goal::Minimize).unwrap();
+    assert_eq!(session.rules.batch.device_head.is_some(), device_ranks);
+    let outcome = session.run().unwrap();
+    let numbers = contents(&mut session)
+        .into_iter()
+        .flat_map(|(rows, scalars)| [rows, scalars].concat());
+    (
+        format!("{:?}", outcome.runs()),
+        numbers.map(f64::to_bits).collect(),
+    )
+}
+
+/// One wrong partner would change the population, since the host's ranking is the reference.
+fn assert_ranks_as_the_host(precision: Precision, source: &str, size: usize, algorithm: Algorithm) {
+    for device in forms() {
+        let [on_device, on_host] = [true, false].map(|device_ranks| {
+            let mut optimizer = optimizer(&device, source, 4, size)
+                .precision(precision)
+                .algorithm(algorithm.clone());
+            optimizer.settings.host_ranks = !device_ranks;
+            finish(optimizer, device_ranks)
+        });
+        assert!(
+            on_device == on_host,
+            "{algorithm}, {size} individuals: {source}"
+        );
+    }
+}
+
+#[test]
+fn a_dispatch_ranks_exactly_at_every_size() {
+    for size in [4, 65, 128, 129, 700, 4096] {
+        assert_ranks_as_the_host(Precision::F32, BOWL, size, Algorithm::default());
+    }
+    for name in ["de", "de-target-to-best", "jde"] {
+        assert_ranks_as_the_host(Precision::F32, BOWL, 301, name.parse().unwrap());
+    }
+    for size in [50, 2049] {
+        assert_ranks_as_the_host(
+            Precision::F32,
+            BOWL,
+            size,
+            Jade::default().elite_share(0.9).into(),
+        );
+    }
+}
+
+#[test]
+fn a_dispatch_ranks_ties_nans_and_infeasible_points_exactly() {
+    for source in ROUGH {
+        assert_ranks_as_the_host(Precision::F32, source, 1500, Algorithm::default());
+    }
+}
+
+#[test]
+fn f64_dispatches_rank_exactly() {
+    for source in [BOWL, ROUGH[1], ROUGH[3], ROUGH[4]] {
+        assert_ranks_as_the_host(Precision::F64, source, 1500, Algorithm::default());
+    }
+}
+
+#[test]
+fn a_run_does_not_depend_on_the_form_that_its_batch_gets() {
+    let source = "fn objective(x: Point) -> Real { return abs(x[0]) + abs(x[DIM - 1u]); }";
+    let [_, card] = forms();
+    // Alone the trials fit in workgroup memory, and in the batch they are transposed.
+    let [alone, batch] = [1, 150].map(|runs| {
+        let optimizer = optimizer(&card, source, 301, 61).algorithm(Jade::default());
+        optimizer.runs(runs).max_generations(3).minimize().unwrap()
+    });
+    assert_eq!(alone.runs()[0], batch.runs()[0]);
+}
+
+#[test]
+fn the_next_burst_is_queued_while_one_is_read() {
+    for device in forms() {
+        let mut session = optimizer(&device, BOWL, 4, 50)
+            .session(Goal::Minimize)
+            .unwrap();
+        // The seeding, and the whole of the first burst.
+        (0..5).for_each(|_| assert!(session.step_within(usize::MAX).unwrap()));
+        assert!(session.cohorts[0].engine.is_ahead());
+        assert_eq!(session.cost().round_trips, 2);
+    }
+}
