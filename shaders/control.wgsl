@@ -22,6 +22,11 @@ struct Plan {
     scale_factor: f32,
     crossover_rate: f32,
     parameters: array<f32, 4>,
+    weights: u32,
+    keeps_constraints: u32,
+    slack: f32,
+    penalty: f32,
+    best: u32,
 }
 
 // Twin: `DeviceTask` in src/engine/gpu/wire.rs.
@@ -79,7 +84,8 @@ struct Constants {
     start_upper: array<Vector, CHUNKS>,
     range_lower: array<Vector, CHUNKS>,
     range_upper: array<Vector, CHUNKS>,
-    whole: array<Vector, CHUNKS>,
+    // 1 for a whole number, plus 2 for a logarithmic scale.
+    kind: array<Vector, CHUNKS>,
     data: Data,
 }
 

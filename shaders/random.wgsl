@@ -17,6 +17,7 @@ const DRAW_CROSS = 0x3000000u;
 const DRAW_PLACE = 0x4000000u;
 const DRAW_ROUND = 0x5000000u;
 const DRAW_PULL = 0x6000000u;
+const DRAW_USER = 0x7000000u;
 
 const GOLDEN = 0x9e3779b9u;
 

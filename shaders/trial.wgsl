@@ -59,7 +59,7 @@ fn shrink(genes: Vector) -> Vector {
 }
 
 fn is_whole(chunk: u32) -> vec4<bool> {
-    return constants.whole[chunk] != Vector();
+    return (constants.kind[chunk] == Vector(1.0)) | (constants.kind[chunk] == Vector(3.0));
 }
 
 fn uniform_genes(lower: Vector, upper: Vector, chunk: u32) -> Vector {
@@ -68,12 +68,16 @@ fn uniform_genes(lower: Vector, upper: Vector, chunk: u32) -> Vector {
     if INTEGERS {
         genes = select(genes, lower + floor(share * (upper - lower + 1.0)), is_whole(chunk));
     }
+    if LOGARITHMS {
+        let grown = clamp(grow(lower, share * half_log_ratio(upper, lower)), lower, upper);
+        genes = select(genes, round_genes(grown, chunk), is_logarithmic(chunk));
+    }
     return clamp(genes, lower, upper);
 }
 
 fn seed_genes(chunk: u32) -> Vector {
     if individual < task.given {
-        return old_chunk(individual, chunk);
+        return old_chunk(slot(), chunk);
     }
     return uniform_genes(constants.start_lower[chunk], constants.start_upper[chunk], chunk);
 }
@@ -94,7 +98,11 @@ fn repair_genes(genes: Vector, parent: Vector, chunk: u32) -> Vector {
     let clipped = clamp(genes, lower, upper);
     var repaired = clipped;
     if task.repair == REPAIR_MIDPOINT {
-        repaired = clamp(8.0 * (shrink(parent) + shrink(clipped)), lower, upper);
+        var halfway = 8.0 * (shrink(parent) + shrink(clipped));
+        if LOGARITHMS {
+            halfway = select(halfway, sign(parent) * sqrt(abs(parent)) * sqrt(abs(clipped)), is_logarithmic(chunk));
+        }
+        repaired = clamp(halfway, lower, upper);
     }
     if REDRAWS && task.repair == REPAIR_REDRAW {
         repaired = uniform_genes(constants.range_lower[chunk], constants.range_upper[chunk], chunk);
@@ -113,8 +121,15 @@ fn differential_genes(recipe: Recipe, parent: Vector, chunk: u32) -> Vector {
     let other = old_chunk(select(recipe.base, recipe.mate, is_base), chunk);
     let base = select(other, parent, is_base);
     let mate = select(parent, other, is_base);
-    let pull = shrink(old_chunk(recipe.guide, chunk)) - shrink(base);
-    let spread = shrink(old_chunk(recipe.plus, chunk)) - shrink(old_chunk(recipe.minus, chunk));
-    let donor = 16.0 * (shrink(base) + Real(recipe.scale) * (pull + spread));
+    let guide = old_chunk(recipe.guide, chunk);
+    let plus = old_chunk(recipe.plus, chunk);
+    let minus = old_chunk(recipe.minus, chunk);
+    let pull = shrink(guide) - shrink(base);
+    let spread = shrink(plus) - shrink(minus);
+    var donor = 16.0 * (shrink(base) + Real(recipe.scale) * (pull + spread));
+    if LOGARITHMS {
+        let half = Real(recipe.scale) * (half_log_ratio(guide, base) + half_log_ratio(plus, minus));
+        donor = select(donor, grow(base, half), is_logarithmic(chunk));
+    }
     return repair_genes(select(mate, donor, crossed_genes(recipe.rate, chunk)), parent, chunk);
 }

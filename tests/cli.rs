@@ -352,3 +352,56 @@ fn a_run_killed_inside_bursts_resumes_to_the_same_result() {
         json(folder.path(), run)["runs"]
     );
 }
+
+#[test]
+fn constraints_scales_noise_and_collapse_are_reported() {
+    let folder = tempfile::tempdir().unwrap();
+    let source = "fn objective(x: Point) -> Real { return x[0] + x[1]; }
+        fn equalities(x: Point) -> array<Real, 1> { return array<Real, 1>(x[0] * x[1] - 1.0); }
+        fn inequalities(x: Point) -> array<Real, 2> { return array<Real, 2>(2.0 - x[0], -1.0); }";
+    std::fs::write(folder.path().join("a.wgsl"), source).unwrap();
+    let command =
+        "run a.wgsl --dim 2 --seed 1 --bounds=1e-6:1e6 --log 0,1 --equality-tolerance 1e-2";
+    let run = &json(folder.path(), command)["runs"][0];
+    assert!(
+        (run["value"].as_f64().unwrap() - 2.495).abs() < 1e-4,
+        "{run}"
+    );
+    assert!((run["equalities"][0].as_f64().unwrap() + 1e-2).abs() < 1e-4);
+    assert_eq!(run["inequalities"][1], -1.0);
+    assert!(run["standard_error"].is_null());
+
+    let output = adepbx(folder.path(), "run a.wgsl --dim 2 --bounds=0:1")
+        .output()
+        .unwrap();
+    assert!(String::from_utf8_lossy(&output.stderr).contains("inequalities[0] = 1.0"));
+    assert_fails(
+        &mut adepbx(folder.path(), "run a.wgsl --dim 2 --bounds=0:1 --log 1"),
+        2,
+        "must not reach zero",
+    );
+
+    let noisy = json(
+        folder.path(),
+        "run cec2005:4 --instance 1 --dim 2 --noisy --generations 9",
+    );
+    assert!(noisy["runs"][0]["standard_error"].as_f64().unwrap() > 0.0);
+
+    for device in ["cpu", "gpu"] {
+        for (options, warns) in [
+            ("", true),
+            ("--generations 20", false),
+            ("--algorithm auto --evaluations 3e4", false),
+        ] {
+            let command = format!(
+                "run rastrigin --dim 10 --bounds=0.7:5 --seed 1 --device {device} {options}"
+            );
+            let summary = stdout(adepbx(folder.path(), &command).output().unwrap());
+            assert_eq!(
+                summary.contains("collapsed early") && summary.contains("--algorithm auto"),
+                warns,
+                "{summary}"
+            );
+        }
+    }
+}

@@ -25,15 +25,9 @@ fn objective(x: Point) -> Real {
         + v.shell * v.shell * (3.1661 * v.length + 19.84 * v.radius);
 }
 
-// Each shortfall is a share of what is required, so that none drowns the others.
-fn shortfall(actual: Real, required: Real) -> Real {
-    return max(required - actual, 0.0) / required;
-}
-
-fn violation(x: Point) -> Real {
+// Each is to be 0 or less. Inches and cubic inches can stand side by side.
+fn inequalities(x: Point) -> array<Real, 3> {
     let v = vessel(x);
     let volume = PI * v.radius * v.radius * (v.length + 4.0 / 3.0 * v.radius);
-    return shortfall(v.shell, 0.0193 * v.radius)
-        + shortfall(v.head, 0.00954 * v.radius)
-        + shortfall(volume, VOLUME);
+    return array<Real, 3>(0.0193 * v.radius - v.shell, 0.00954 * v.radius - v.head, VOLUME - volume);
 }

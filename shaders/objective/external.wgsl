@@ -7,7 +7,11 @@ alias Datum = Vector;
 @group(1) @binding(1) var<storage, read_write> told: array<Bits>;
 
 fn told_scalar() -> u32 {
-    return (task.first_trial + individual) * SCALARS_PER_SCORE;
+    return (task.first_trial + individual) * (1u + CONSTRAINTS);
+}
+
+fn constraint(index: u32) -> Bits {
+    return told[told_scalar() + 1u + index];
 }
 
 @compute @workgroup_size(WORKGROUP)
@@ -26,9 +30,8 @@ fn propose(
         asked[(task.first_trial + individual) * CHUNKS + chunk] = trial_chunk(chunk);
     }
     // A value that the caller does not write ranks last, instead of passing for an old one.
-    if row_lane == 0u {
-        told[told_scalar()] = NAN_BITS;
-        told[told_scalar() + SCALARS_PER_SCORE - 1u] = NAN_BITS;
+    for (var index = row_lane; index <= CONSTRAINTS; index += ROW_LANES) {
+        told[told_scalar() + index] = NAN_BITS;
     }
 }
 
@@ -37,5 +40,5 @@ fn objective_share() -> Vector {
 }
 
 fn objective_score(total: Vector) -> Score {
-    return make_score(told[told_scalar()], told[told_scalar() + SCALARS_PER_SCORE - 1u]);
+    return make_score(told[told_scalar()], violation_bits());
 }

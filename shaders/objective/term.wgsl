@@ -8,6 +8,7 @@ const TERM_BLOCK = 64u;
 
 fn objective_share() -> Vector {
     load_point();
+    open_own_stream();
     let rows = control.header.table_rows;
     var sum: Real = 0.0;
     for (var start = team_lane; start < rows; start += TERM_BLOCK * TEAM) {
@@ -22,5 +23,6 @@ fn objective_share() -> Vector {
 }
 
 fn objective_score(total: Vector) -> Score {
-    return make_score(bitcast<Bits>(total.x), bitcast<Bits>(point_violation()));
+    load_constraints();
+    return make_score(bitcast<Bits>(total.x), violation_bits());
 }

@@ -8,5 +8,8 @@ fn objective_share() -> Vector {
 
 fn objective_score(total: Vector) -> Score {
     load_point();
-    return make_score(bitcast<Bits>(point_value()), bitcast<Bits>(point_violation()));
+    open_own_stream();
+    let value = point_value();
+    load_constraints();
+    return make_score(bitcast<Bits>(value), violation_bits());
 }

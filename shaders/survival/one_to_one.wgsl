@@ -1,6 +1,6 @@
 // A trial replaces its parent unless it is worse. Twin: src/engine/cpu/survival.rs.
 
-fn judge(parent: Score, trial: Score) -> Judgement {
+fn one_to_one(parent: Score, trial: Score) -> Judgement {
     let by_value = parent.violation == trial.violation;
     let before = select(parent.violation, parent.value, by_value);
     let after = select(trial.violation, trial.value, by_value);

@@ -81,9 +81,7 @@ impl DmsLPso {
         let mut particles: Vec<_> = (0..context.size as u32).collect();
         particles.shuffle(&mut context.epoch(self.regroup_period).generator());
         for swarm in particles.chunks(self.swarm_size) {
-            let best = swarm
-                .iter()
-                .min_by_key(|&&particle| standing.scores.get(particle as usize).key());
+            let best = swarm.iter().min_by_key(|&&particle| standing.key(particle));
             visit(*best.unwrap_or(&swarm[0]), swarm);
         }
     }
@@ -159,7 +157,7 @@ impl Strategy for DmsLPso {
         }
         let mut bests = Vec::new();
         self.each_swarm(context, standing, |best, _| bests.push(best));
-        bests.sort_by_key(|&best| standing.scores.get(best as usize).key());
+        bests.sort_by_key(|&best| standing.key(best));
         let count = (self.search_share * bests.len() as f64).ceil() as usize;
         bests
             .into_iter()

@@ -131,7 +131,7 @@ impl Strategy for State {
     /// The lookup holds *top* by rank, *newest* in ring order, *newest* by rank, then the memory.
     fn plan(&mut self, context: &Context, standing: &Standing, lookup: &mut Vec<u32>) -> Plan {
         let size = reduced_size(context);
-        let keyed = |row: u32| (standing.scores.get(row as usize).key(), row);
+        let keyed = |row: u32| (standing.key(row), row);
         let mut top: Vec<_> = (0..context.size as u32)
             .chain(self.accepted.iter().copied())
             .map(keyed)

@@ -22,6 +22,7 @@ macro_rules! setters {
 }
 
 mod adepbx;
+pub(crate) mod appraisal;
 mod de;
 mod dms_l_pso;
 mod group_best;
@@ -32,13 +33,16 @@ mod l_shade;
 mod l_srtde;
 mod quasi_newton;
 pub(crate) mod ranking;
+pub(crate) mod relaxation;
 mod repair;
 mod sade;
 mod setting;
+mod sqp;
 pub(crate) mod stored;
 pub(crate) mod strategy;
 pub(crate) mod stream;
 mod success;
+pub(crate) mod survey;
 mod survival;
 
 use std::sync::Arc;

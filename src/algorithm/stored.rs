@@ -3,13 +3,25 @@
 use super::ranking::{self, sketch};
 use super::{Algorithm, DmsLPso, Jade, Jde, LShade, Repair, Sade};
 use super::{adepbx, de, host_search, l_shade, l_srtde, quasi_newton, sade, stream};
-use crate::problem::{Goal, Precision, score};
+use super::{appraisal, relaxation, sqp, survey};
+use crate::problem::{Goal, Precision, constraints, score};
 use crate::stored::{Loaded, Stored, as_they_are, stored, stored_enums};
 
 as_they_are! { Algorithm, DmsLPso, Jade, Jde, LShade, Sade, Repair, Goal, Precision }
 
 stored! {
     Score(score::Score) { value: f64, violation: f64 }
+    Constraints(constraints::Constraints) {
+        equalities: usize, inequalities: usize, tolerance: f64, separate: bool,
+    }
+    Relaxation(relaxation::Relaxation) { slack: f64, penalty: f64, leader: Score }
+    Survey(survey::Survey) { points: Vec<f64>, values: Vec<f64> }
+    Appraisal(appraisal::Appraisal) {
+        constraints: Constraints, candidates: Vec<Estimate>, round: u64, last_round: u64, told: u64,
+    }
+    Estimate(appraisal::Estimate) {
+        position: Vec<f64>, draws: u64, value: f64, squares: f64, constraints: Vec<f64>,
+    }
     AdepbxState(adepbx::State, without ranks) {
         group: usize, scale_factor: f64, crossover_rate: f64,
     }
@@ -26,8 +38,8 @@ stored! {
         accepted: Vec<u32>, ring_place: usize,
     }
     Ranking(ranking::Ranking) {
-        need: Need, order: Vec<u32>, best: Score, threshold: Option<Threshold>,
-        cutoff: Option<Cutoff>,
+        need: Need, order: Vec<u32>, best: Score, best_index: u32,
+        threshold: Option<Threshold>, cutoff: Option<Cutoff>,
     }
     Need(ranking::Need) { sorted: usize, elite: usize, scores: bool }
     Threshold(sketch::Threshold) { key: u64, tie_share: u32 }
@@ -42,9 +54,11 @@ stored_enums! {
         "dms-l-pso" => DmsLPso(state: DmsLPso), "l-shade" => LShade(state: ShadeState),
         "l-srtde" => LSrtde(state: SrtdeState),
     }
-    HostMethod(host_search::HostMethod) { "quasi-newton" => QuasiNewton }
+    HostMethod(host_search::HostMethod) { "quasi-newton" => QuasiNewton, "sqp" => Sqp }
     HostSearch(host_search::HostSearch) {
         "quasi-newton" => QuasiNewton(search: quasi_newton::stored::Search),
+        "sqp" => Sqp(search: sqp::stored::Search), "survey" => Survey(survey: Survey),
+        "appraisal" => Appraisal(appraisal: Appraisal),
     }
 }
 

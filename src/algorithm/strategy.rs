@@ -6,6 +6,7 @@ use bytemuck::{Pod, bytes_of, bytes_of_mut};
 use rand::RngExt;
 
 use super::ranking::{Need, Ranking};
+use super::relaxation::Relaxation;
 use super::stream::{Purpose, Stream};
 use super::{State, Traits};
 use crate::error::Result;
@@ -157,6 +158,14 @@ pub(crate) struct Standing<'a> {
     pub ranking: &'a Ranking,
     /// Valid if the [`Need`] asked for them.
     pub scores: Scores<'a>,
+    pub relaxation: Relaxation,
+}
+
+impl Standing<'_> {
+    /// What orders a row as the ranking does.
+    pub fn key(&self, row: u32) -> (u64, u64) {
+        self.relaxation.apply(self.scores.get(row as usize)).key()
+    }
 }
 
 /// What an engine reports of a generation.
@@ -227,6 +236,14 @@ pub(crate) struct Plan {
     pub crossover_rate: f32,
     /// Room for the algorithm's own struct of parameters.
     pub parameters: [f32; 4],
+    /// Where the weights of separate constraints start in the lookup.
+    pub weights: u32,
+    /// 1 if each point's constraints are written to the notes.
+    pub keeps_constraints: u32,
+    /// The [`Relaxation`], and the best individual in the reported order.
+    pub slack: f32,
+    pub penalty: f32,
+    pub best: u32,
 }
 
 impl Plan {

@@ -19,6 +19,7 @@ pub(crate) enum Purpose {
     Epoch,
     Migrating,
     Rank,
+    Refreshing,
 }
 
 impl Stream {

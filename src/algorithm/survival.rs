@@ -9,6 +9,9 @@ pub(crate) enum Survival {
     /// A trial replaces its parent unless it is worse.
     #[default]
     OneToOne,
+    /// The same under a [`Relaxation`](super::relaxation::Relaxation), except that a trial which
+    /// beats the whole population in the reported order is always kept.
+    Relaxed,
 }
 
 impl Survival {
@@ -16,6 +19,7 @@ impl Survival {
     pub fn is_elitist(self) -> bool {
         match self {
             Self::OneToOne => true,
+            Self::Relaxed => false,
         }
     }
 }

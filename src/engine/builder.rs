@@ -3,6 +3,7 @@
 use super::gpu::{self, DeviceInfo};
 use super::{Batch, Device, Engine, Load, Space, cpu, memory};
 use crate::error::Result;
+use crate::problem::constraints::Constraints;
 use crate::problem::{Objective, Precision, Problem};
 
 /// A problem made ready for one engine and precision.
@@ -11,7 +12,7 @@ pub(crate) struct EngineBuilder<'a> {
     program: Option<gpu::Program>,
     pub info: DeviceInfo,
     pub precision: Precision,
-    pub constrained: bool,
+    pub constraints: Constraints,
 }
 
 impl<'a> EngineBuilder<'a> {
@@ -40,15 +41,17 @@ impl<'a> EngineBuilder<'a> {
         let program = gpu
             .map(|gpu| gpu::Program::new(gpu, problem, precision))
             .transpose()?;
-        let constrained = problem.violation.is_some()
-            || matches!(problem.objective, Objective::AskTell { constrained: true })
-            || program.as_ref().is_some_and(gpu::Program::has_violation);
+        let constraints = match (&problem.objective, &program) {
+            (Objective::AskTell(constraints), _) => *constraints,
+            (_, Some(program)) => program.constraints,
+            _ => problem.closures.shape(),
+        };
         Ok(Self {
             problem: problem.clone(),
             program,
             info,
             precision,
-            constrained,
+            constraints: constraints.resolve(problem.equality_tolerance, precision)?,
         })
     }
 

@@ -5,6 +5,7 @@ mod choice;
 mod cpu;
 pub(crate) mod gpu;
 mod memory;
+mod points;
 mod space;
 mod step;
 #[cfg(test)]
@@ -22,6 +23,7 @@ pub(crate) use builder::EngineBuilder;
 pub use choice::Device;
 pub(crate) use choice::Load;
 use gpu::PointBuffers;
+pub(crate) use points::Evaluated;
 pub(crate) use space::Space;
 pub(crate) use step::{Batch, Place, Region, Span, Step, Task};
 
@@ -77,7 +79,7 @@ pub(crate) trait Engine: Send {
         Ok(self.readback())
     }
 
-    /// Changes the bounds. The dimension and the presence of whole numbers stay.
+    /// Changes the bounds. The dimension and the presence of each kind of variable stay.
     fn set_space(&mut self, space: &Space);
 
     fn usage(&self) -> Usage;
@@ -127,8 +129,8 @@ pub(crate) trait Engine: Send {
         &[]
     }
 
-    /// Selects by the values. `violations` is empty unless the problem is constrained.
-    fn tell(&mut self, _step: &Step, _values: &[f64], _violations: &[f64]) -> Result<()> {
+    /// Selects by the values. `constraints` has those of each point in turn.
+    fn tell(&mut self, _step: &Step, _values: &[f64], _constraints: &[f64]) -> Result<()> {
         Err(Error::unsupported(NO_SLICES))
     }
 }

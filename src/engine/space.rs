@@ -2,6 +2,7 @@
 
 use crate::algorithm::Repair;
 use crate::error::Result;
+use crate::problem::constraints::Constraints;
 use crate::problem::{Bounds, Goal, Precision, Variable};
 
 /// Finite bounds that the precision holds exactly, and how scores are made.
@@ -13,6 +14,8 @@ pub(crate) struct Space {
     /// starting box.
     ranges: Vec<(f64, f64)>,
     pub precision: Precision,
+    pub constraints: Constraints,
+    /// Whether it has any, so that a score has a violation.
     pub constrained: bool,
     pub goal: Goal,
 }
@@ -22,7 +25,7 @@ impl Space {
         bounds: &Bounds,
         repair: Option<Repair>,
         precision: Precision,
-        constrained: bool,
+        constraints: Constraints,
         goal: Goal,
     ) -> Result<Self> {
         let mut variables = bounds.resolve(precision)?;
@@ -33,15 +36,15 @@ impl Space {
                 false => (variable.start_lower, variable.start_upper),
             });
             if repair == Some(Repair::None) && variable.lower < variable.upper {
-                variable.upper = variable.largest(precision);
-                variable.lower = -variable.upper;
+                (variable.lower, variable.upper) = variable.widest(precision);
             }
         }
         Ok(Self {
             variables,
             ranges,
             precision,
-            constrained,
+            constraints,
+            constrained: constraints.count() > 0,
             goal,
         })
     }
@@ -58,6 +61,27 @@ impl Space {
         self.variables.iter().any(|variable| variable.integer)
     }
 
+    pub fn has_logarithms(&self) -> bool {
+        self.variables.iter().any(|variable| variable.logarithmic)
+    }
+
+    /// The nearest point to the mean of some `points`, on each variable's own scale.
+    pub fn centre(&self, points: &[Vec<f64>]) -> Vec<f64> {
+        let means = self.variables.iter().enumerate().map(|(index, variable)| {
+            let values = points.iter().zip(1..).skip(1);
+            let mean = values.fold(points[0][index], |mean, (point, count)| {
+                variable.between(mean, point[index], 1.0 / f64::from(count))
+            });
+            let mean = if variable.integer {
+                mean.round()
+            } else {
+                self.precision.round(mean)
+            };
+            mean.clamp(variable.lower, variable.upper)
+        });
+        means.collect()
+    }
+
     /// The rows of `Constants` in `shaders/control.wgsl`, each padded with zeros to `stride`, so
     /// that a padding gene is fixed at zero.
     pub(super) fn constants(&self, stride: usize) -> [Vec<f64>; 7] {
@@ -70,7 +94,7 @@ impl Space {
                 variable.start_upper,
                 range.0,
                 range.1,
-                f64::from(u8::from(variable.integer)),
+                f64::from(u8::from(variable.integer) + 2 * u8::from(variable.logarithmic)),
             ];
             for (row, value) in rows.iter_mut().zip(column) {
                 row[index] = value;

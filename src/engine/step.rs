@@ -4,6 +4,7 @@ use crate::algorithm::ranking::sketch::{Cutoff, EXACT_LIMIT};
 use crate::algorithm::strategy::{Plan, Shape};
 use crate::algorithm::stream::Stream;
 use crate::algorithm::{RepairRule, Survival, Variation};
+use crate::problem::constraints::Constraints;
 use crate::problem::score::{Score, scalars_per_score};
 
 /// The memory of one population, or of one set of points to evaluate. It has two pages: a
@@ -18,6 +19,14 @@ impl Region {
     pub fn plain(individuals: usize) -> Self {
         let shape = Shape::plain(individuals);
         Self { individuals, shape }
+    }
+
+    /// For evaluating given points, with a note for each of their constraints.
+    pub fn for_points(count: usize, constraints: Constraints) -> Self {
+        let mut region = Self::plain(count);
+        region.shape.notes = count * constraints.count();
+        region.shape.lookup = constraints.separate_count();
+        region
     }
 
     /// The scalar at which the notes follow the scores.
@@ -191,6 +200,17 @@ impl Step {
         let shared = start - words.len();
         self.lookup.truncate(start);
         shared
+    }
+
+    /// Gives the tasks from `first` on these weights for their separate constraints.
+    pub fn weigh(&mut self, first: usize, weights: &[f64]) {
+        if weights.is_empty() || self.tasks.len() == first {
+            return;
+        }
+        let start = self.lookup.len();
+        (self.lookup).extend(weights.iter().map(|&weight| (weight as f32).to_bits()));
+        let start = self.share_lookup(start) as u32;
+        (self.tasks[first..].iter_mut()).for_each(|task| task.plan.weights = start);
     }
 
     /// Adds a task and returns its number.

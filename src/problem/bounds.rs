@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::Precision;
+use super::{Precision, logarithmic};
 use crate::error::{Error, Result};
 
 /// The most variables that a problem may have.
@@ -11,7 +11,7 @@ pub(crate) const MAX_DIM: usize = 65_536;
 /// The fewest steps of the floating-point grid that a real variable's range must span.
 const MIN_STEPS: f64 = 16.0;
 
-/// The box that is searched, the box that the search starts in, and the whole-number variables.
+/// The box that is searched, the box that the search starts in, and each variable's kind.
 ///
 /// ```
 /// # fn main() -> adepbx::Result<()> {
@@ -36,6 +36,7 @@ pub(crate) struct Variable {
     pub start_lower: f64,
     pub start_upper: f64,
     pub integer: bool,
+    pub logarithmic: bool,
 }
 
 impl Bounds {
@@ -52,6 +53,7 @@ impl Bounds {
                 start_lower: lower,
                 start_upper: upper,
                 integer: false,
+                logarithmic: false,
             })
         });
         let variables = variables.collect::<Result<_>>()?;
@@ -95,16 +97,35 @@ impl Bounds {
 
     /// Restricts these variables, counted from 0, to the whole numbers inside their bounds.
     pub fn with_integers(mut self, indices: impl IntoIterator<Item = usize>) -> Result<Self> {
-        let last = self.dim() - 1;
         for index in indices {
-            let Some(variable) = self.variables.get_mut(index) else {
-                let reason = format!("variables are numbered 0 to {last}; got {index}");
-                return Err(Error::setting("integer", reason));
-            };
+            let variable = self.variable("integer", index)?;
             whole_ends(index, variable.lower, variable.upper)?;
             variable.integer = true;
         }
         Ok(self)
+    }
+
+    /// Searches these variables, counted from 0, on a logarithmic scale: each decade gets as much
+    /// of the search as any other. Their bounds must not reach zero. Objectives, starting points,
+    /// results and buffers all have the variables themselves, never their logarithms.
+    pub fn with_logarithmic(mut self, indices: impl IntoIterator<Item = usize>) -> Result<Self> {
+        for index in indices {
+            let variable = self.variable("log", index)?;
+            let Variable { lower, upper, .. } = *variable;
+            if lower <= 0.0 && upper >= 0.0 {
+                let reason =
+                    format!("a logarithmic range must not reach zero; got [{lower:?}, {upper:?}]");
+                return Err(Error::variable(index, reason));
+            }
+            variable.logarithmic = true;
+        }
+        Ok(self)
+    }
+
+    fn variable(&mut self, setting: &'static str, index: usize) -> Result<&mut Variable> {
+        let last = self.dim() - 1;
+        let reason = || format!("variables are numbered 0 to {last}; got {index}");
+        (self.variables.get_mut(index)).ok_or_else(|| Error::setting(setting, reason()))
     }
 
     /// The number of variables.
@@ -152,6 +173,37 @@ impl Variable {
         }
     }
 
+    /// The widest bounds that it can have in `precision`.
+    pub fn widest(self, precision: Precision) -> (f64, f64) {
+        let largest = self.largest(precision);
+        let least = if self.integer {
+            1.0
+        } else {
+            precision.least_normal()
+        };
+        match self.logarithmic {
+            false => (-largest, largest),
+            true if self.lower > 0.0 => (least, largest),
+            true => (-largest, -least),
+        }
+    }
+
+    /// Half the distance between two of its values, on its own scale. The half cannot overflow.
+    pub fn half_distance(self, a: f64, b: f64) -> f64 {
+        match self.logarithmic {
+            true => logarithmic::half_log_ratio(a, b).abs(),
+            false => (a / 2.0 - b / 2.0).abs(),
+        }
+    }
+
+    /// The value this `share` of the way `from` one `to` another, on its own scale.
+    pub fn between(self, from: f64, to: f64, share: f64) -> f64 {
+        match self.logarithmic {
+            true => logarithmic::between(from, to, share),
+            false => from * (1.0 - share) + to * share,
+        }
+    }
+
     fn resolve(self, index: usize, precision: Precision) -> Result<Self> {
         let (start, end) = (self.start_lower, self.start_upper);
         if !(start.is_finite() && end.is_finite()) {
@@ -181,6 +233,9 @@ impl Variable {
             if self.integer {
                 return whole_ends(index, low, high);
             }
+            if self.logarithmic && lower.abs().min(upper.abs()) < precision.least_normal() {
+                return Err(unresolved(lower, upper));
+            }
             if lower == upper {
                 return Ok((precision.round(lower), precision.round(upper)));
             }
@@ -200,7 +255,7 @@ impl Variable {
             upper,
             start_lower: start_lower.clamp(lower, upper),
             start_upper: start_upper.clamp(lower, upper),
-            integer: self.integer,
+            ..self
         })
     }
 }

@@ -1,9 +1,11 @@
 //! What to optimise: the bounds and the objective in each of its forms.
 
 mod bounds;
+pub(crate) mod constraints;
 pub(crate) mod fingerprint;
 pub(crate) mod function;
 pub(crate) mod lanes;
+pub(crate) mod logarithmic;
 mod precision;
 pub(crate) mod score;
 mod solution;
@@ -14,6 +16,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 pub use bounds::Bounds;
 pub(crate) use bounds::{MAX_DIM, Variable};
+use constraints::{ConstraintClosures, Constraints};
 use function::Function;
 pub use precision::Precision;
 pub use solution::Solution;
@@ -25,7 +28,6 @@ type UserError = Box<dyn std::error::Error + Send + Sync>;
 pub(crate) type PointClosure<'a> = dyn Fn(&[f64]) -> Result<f64, UserError> + Send + Sync + 'a;
 pub(crate) type BatchClosure<'a> =
     dyn Fn(&[f64], &mut [f64]) -> Result<(), UserError> + Send + Sync + 'a;
-pub(crate) type ViolationClosure<'a> = dyn Fn(&[f64]) -> f64 + Send + Sync + 'a;
 
 /// Whether a run looks for the least value or the greatest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -51,7 +53,8 @@ pub struct Problem<'a> {
     pub(crate) bias_reach: f64,
     /// Whether f64 is the default wherever the device has it.
     pub(crate) prefers_f64: bool,
-    pub(crate) violation: Option<Arc<ViolationClosure<'a>>>,
+    pub(crate) closures: ConstraintClosures<'a>,
+    pub(crate) equality_tolerance: Option<f64>,
     pub(crate) table: Option<Table>,
     pub(crate) bind_group: Option<(wgpu::BindGroupLayout, wgpu::BindGroup)>,
 }
@@ -62,7 +65,7 @@ pub(crate) enum Objective<'a> {
     Function(Arc<dyn Function + 'a>),
     Point(Arc<PointClosure<'a>>),
     Batch(Arc<BatchClosure<'a>>),
-    AskTell { constrained: bool },
+    AskTell(Constraints),
 }
 
 impl<'a> Problem<'a> {
@@ -74,7 +77,8 @@ impl<'a> Problem<'a> {
             bias: None,
             bias_reach: f64::INFINITY,
             prefers_f64: false,
-            violation: None,
+            closures: ConstraintClosures::default(),
+            equality_tolerance: None,
             table: None,
             bind_group: None,
         }
@@ -102,7 +106,9 @@ impl<'a> Problem<'a> {
     ///
     /// ```wgsl
     /// fn objective(x: Point) -> Real { ... }
-    /// fn violation(x: Point) -> Real { ... }   // optional: zero or less where feasible
+    /// fn equalities(x: Point) -> array<Real, 1> { ... }     // optional: each is to be 0
+    /// fn inequalities(x: Point) -> array<Real, 2> { ... }   // optional: each is to be 0 or less
+    /// fn violation(x: Point) -> Real { ... }                // or all of them as one number
     /// ```
     ///
     /// It is compiled when a run starts. See also [`with_table`](Self::with_table).
@@ -166,12 +172,23 @@ impl<'a> Problem<'a> {
     /// [`Session::ask`](crate::Session::ask), or on its own GPU device through
     /// [`Session::record_ask`](crate::Session::record_ask).
     pub fn ask_tell(bounds: Bounds) -> Self {
-        Self::new(Objective::AskTell { constrained: false }, bounds)
+        Self::new(Objective::AskTell(Constraints::default()), bounds)
     }
 
     /// Like [`ask_tell`](Self::ask_tell), but the caller tells a violation with each value.
     pub fn ask_tell_constrained(bounds: Bounds) -> Self {
-        Self::new(Objective::AskTell { constrained: true }, bounds)
+        Self::new(Objective::AskTell(Constraints::VIOLATION), bounds)
+    }
+
+    /// Like [`ask_tell`](Self::ask_tell), but with each value the caller tells so many
+    /// [`equalities`](Self::with_equalities) and then [`inequalities`](Self::with_inequalities).
+    pub fn ask_tell_with_constraints(
+        bounds: Bounds,
+        equalities: usize,
+        inequalities: usize,
+    ) -> Self {
+        let constraints = Constraints::separate(equalities, inequalities);
+        Self::new(Objective::AskTell(constraints), bounds)
     }
 
     /// The name in messages, such as the WGSL file's. The default is `objective`.
@@ -191,12 +208,44 @@ impl<'a> Problem<'a> {
     }
 
     /// Constrains a closure or a built-in function, which then runs on the native engine.
+    /// `equalities` writes `count` numbers, up to 1 000, each of which is to be zero within the
+    /// [tolerance](Self::with_equality_tolerance). They need no scaling. NaN is never met.
+    #[must_use]
+    pub fn with_equalities(
+        mut self,
+        count: usize,
+        equalities: impl Fn(&[f64], &mut [f64]) + Send + Sync + 'a,
+    ) -> Self {
+        self.closures.equalities = Some((count, Arc::new(equalities)));
+        self
+    }
+
+    /// Like [`with_equalities`](Self::with_equalities), but each is to be zero or less.
+    #[must_use]
+    pub fn with_inequalities(
+        mut self,
+        count: usize,
+        inequalities: impl Fn(&[f64], &mut [f64]) + Send + Sync + 'a,
+    ) -> Self {
+        self.closures.inequalities = Some((count, Arc::new(inequalities)));
+        self
+    }
+
+    /// How far from zero each equality may be, in its own units. The default is 1e-4.
+    #[must_use]
+    pub fn with_equality_tolerance(mut self, tolerance: f64) -> Self {
+        self.equality_tolerance = Some(tolerance);
+        self
+    }
+
+    /// In place of [separate constraints](Self::with_equalities), all of them as one number.
     ///
     /// A point is feasible where `violation` is zero or less. Feasible beats infeasible, and of
     /// two infeasible points the smaller violation wins.
     #[must_use]
     pub fn with_violation(mut self, violation: impl Fn(&[f64]) -> f64 + Send + Sync + 'a) -> Self {
-        self.violation = Some(Arc::new(violation));
+        let closure = move |point: &[f64], values: &mut [f64]| values[0] = violation(point);
+        self.closures.violation = Some((1, Arc::new(closure)));
         self
     }
 
@@ -259,7 +308,7 @@ impl<'a> Problem<'a> {
 
     /// Whether a Rust closure keeps it off the GPU.
     pub(crate) fn is_native_only(&self) -> bool {
-        self.violation.is_some()
+        self.closures.any().is_some()
             || matches!(self.objective, Objective::Point(_) | Objective::Batch(_))
     }
 
@@ -267,19 +316,26 @@ impl<'a> Problem<'a> {
     pub(crate) fn check(&self) -> crate::Result<()> {
         let wgsl = matches!(self.objective, Objective::Wgsl(_));
         let told = matches!(self.objective, Objective::AskTell { .. });
+        let (closures, given) = (&self.closures, self.closures.any());
+        let separate = closures.equalities.is_some() || closures.inequalities.is_some();
         let (name, reason) = if self.table.is_some() && !wgsl {
             ("table", "only a WGSL problem that defines `term` takes one")
         } else if self.bind_group.is_some() && !wgsl {
             ("bind group", "only a WGSL problem takes one")
-        } else if self.violation.is_some() && wgsl {
+        } else if let Some(name) = given.filter(|_| wgsl) {
             (
-                "violation",
-                "a WGSL problem defines `fn violation` in its source, not as a closure",
+                name,
+                "a WGSL problem defines `fn violation`, `fn equalities` or `fn inequalities` in its source, not as a closure",
             )
-        } else if self.violation.is_some() && told {
+        } else if let Some(name) = given.filter(|_| told) {
+            (
+                name,
+                "use `Problem::ask_tell_constrained` or `ask_tell_with_constraints`, and tell them",
+            )
+        } else if closures.violation.is_some() && separate {
             (
                 "violation",
-                "use `Problem::ask_tell_constrained` and tell the violations",
+                "it stands for all the constraints, so make it one of the inequalities",
             )
         } else {
             return Ok(());

@@ -68,6 +68,14 @@ impl Precision {
         }
     }
 
+    /// Devices may flush anything smaller to zero.
+    pub(crate) fn least_normal(self) -> f64 {
+        match self {
+            Self::F32 => f32::MIN_POSITIVE.into(),
+            Self::F64 => f64::MIN_POSITIVE,
+        }
+    }
+
     /// The gap between 1 and the next number.
     pub(crate) fn epsilon(self) -> f64 {
         match self {

@@ -1,6 +1,7 @@
 //! A point together with what the objective gave there.
 
 use super::Goal;
+use super::constraints::Constraints;
 use super::score::Score;
 
 /// An evaluated point.
@@ -10,6 +11,10 @@ pub struct Solution {
     pub(crate) value: f64,
     pub(crate) error: Option<f64>,
     pub(crate) violation: f64,
+    pub(crate) standard_error: Option<f64>,
+    /// The separate constraints and their values, if those are known. An error can hold a solution,
+    /// so it is kept small.
+    constraints: Option<Box<(Constraints, Vec<f64>)>>,
 }
 
 impl Solution {
@@ -22,7 +27,23 @@ impl Solution {
             value: value + bias.unwrap_or(0.0),
             error: bias.filter(|_| minimized).map(|_| value),
             violation: score.violation,
+            standard_error: None,
+            constraints: None,
         }
+    }
+
+    pub(crate) fn with_constraints(mut self, constraints: Constraints, values: &[f64]) -> Self {
+        if constraints.separate && values.len() == constraints.count() {
+            self.constraints = Some(Box::new((constraints, values.to_vec())));
+        }
+        self
+    }
+
+    fn constraints(&self) -> (Constraints, &[f64]) {
+        let known = self.constraints.as_deref();
+        known.map_or((Constraints::default(), &[]), |(constraints, values)| {
+            (*constraints, values)
+        })
     }
 
     /// The variables.
@@ -45,6 +66,37 @@ impl Solution {
     /// How far the constraints are from being met: zero where they are.
     pub fn violation(&self) -> f64 {
         self.violation
+    }
+
+    /// The value of each equality. They are known for a run's result and from an
+    /// [`Evaluator`](crate::Evaluator), and are empty elsewhere.
+    pub fn equalities(&self) -> &[f64] {
+        let (constraints, values) = self.constraints();
+        &values[..constraints.equalities]
+    }
+
+    /// The value of each inequality, where the [`equalities`](Self::equalities) would be known.
+    pub fn inequalities(&self) -> &[f64] {
+        let (constraints, values) = self.constraints();
+        &values[constraints.equalities..]
+    }
+
+    /// Those of them that are not met: a name such as `inequalities[2]`, and the value.
+    pub fn unmet(&self) -> impl Iterator<Item = (String, f64)> {
+        let (constraints, values) = self.constraints();
+        let name = move |index: usize| match index.checked_sub(constraints.equalities) {
+            None => format!("equalities[{index}]"),
+            Some(index) => format!("inequalities[{index}]"),
+        };
+        let values = values.iter().copied().enumerate();
+        let missed = values.filter(move |&(index, value)| constraints.excess(index, value) > 0.0);
+        missed.map(move |(index, value)| (name(index), value))
+    }
+
+    /// For the result of a [noisy](crate::Optimizer::noisy) run, whose value is a mean of fresh
+    /// evaluations, the standard error of that mean.
+    pub fn standard_error(&self) -> Option<f64> {
+        self.standard_error
     }
 
     /// Whether the constraints are met.

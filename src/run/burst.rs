@@ -40,7 +40,7 @@ pub(super) fn load(settings: &Settings, lineup: &Lineup) -> Load {
         individuals: sizes
             .fold(0, usize::saturating_add)
             .saturating_mul(settings.runs),
-        bursts: settings.burst != Some(1) && device_head(lineup).is_some(),
+        bursts: settings.burst != Some(1) && !settings.noisy && device_head(lineup).is_some(),
     }
 }
 

@@ -179,7 +179,7 @@ impl<'a> Cohort<'a> {
         for run in &mut self.runs {
             run.stage.interrupt();
             // Other runs still evaluate their first population, but these would have to ask for it.
-            if caller_evaluates && self.phase != Phase::InFlight && run.spent.evaluations == 0 {
+            if caller_evaluates && self.phase != Phase::InFlight && !run.has_begun() {
                 run.stage = Stage::Finished(StopReason::Interrupted);
             }
         }

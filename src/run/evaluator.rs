@@ -2,9 +2,9 @@
 
 use crate::algorithm::stream::Stream;
 use crate::engine::gpu::DeviceInfo;
-use crate::engine::{Batch, Device, Engine, EngineBuilder, Load, Place, Region, Space, Step, Task};
+use crate::engine::{Batch, Device, Engine, EngineBuilder, Evaluated, Load, Region, Space, Step};
 use crate::error::{Error, Result};
-use crate::problem::score::{Scores, scalars_per_score};
+use crate::problem::score::Score;
 use crate::problem::{Bounds, Goal, Objective, Precision, Problem, Solution};
 
 /// The numbers that one dispatch takes, and the most points.
@@ -54,11 +54,11 @@ impl<'a> Evaluator<'a> {
             &unused,
             None,
             builder.precision,
-            builder.constrained,
+            builder.constraints,
             Goal::Minimize,
         )?;
         let batch = Batch {
-            regions: vec![Region::plain(block)],
+            regions: vec![Region::for_points(block, space.constraints)],
             runs: 1,
             ..Batch::default()
         };
@@ -98,34 +98,27 @@ impl<'a> Evaluator<'a> {
         }
         let mut solutions = Vec::with_capacity(points.len() / dim);
         for block in points.chunks(self.block * dim) {
-            let scalars = self.score(block)?;
-            let scores = Scores::all(&scalars, self.space.constrained);
+            let (scores, values) = self.score(block)?;
+            let constraints = self.space.constraints;
             solutions.extend(block.chunks(dim).enumerate().map(|(index, point)| {
                 let bias = self
                     .bias
                     .filter(|_| point.iter().all(|x| x.abs() <= self.bias_reach));
-                Solution::new(point.to_vec(), scores.get(index), Goal::Minimize, bias)
+                let own = &values[index * constraints.count()..][..constraints.count()];
+                Solution::new(point.to_vec(), scores[index], Goal::Minimize, bias)
+                    .with_constraints(constraints, own)
             }));
         }
         Ok(solutions)
     }
 
-    fn score(&mut self, points: &[f64]) -> Result<Vec<f64>> {
-        let (place, count) = (
-            Place { region: 0, page: 0 },
-            points.len() / self.space.dim(),
-        );
-        let span = place.span(0, count * scalars_per_score(self.space.constrained));
+    fn score(&mut self, points: &[f64]) -> Result<(Vec<Score>, Vec<f64>)> {
         self.noise = self.noise.child(0);
-        let step = Step {
-            row_writes: vec![(place.span(0, count), points.to_vec())],
-            tasks: vec![Task::seeding(place, count, count, self.noise)],
-            scalar_reads: vec![span],
-            ..Step::default()
-        };
-        let mut scalars = Vec::new();
-        self.engine.run(&step)?.scalars(span, &mut scalars);
-        Ok(scalars)
+        let (space, mut step) = (&self.space, Step::default());
+        let region = Region::for_points(self.block, space.constraints);
+        let evaluated = Evaluated::ask(points.to_vec(), 0, &region, space, self.noise, &mut step);
+        step.weigh(0, &vec![1.0; space.constraints.separate_count()]);
+        Ok(evaluated.read(self.engine.run(&step)?))
     }
 
     /// The device in use.

@@ -123,8 +123,8 @@ impl<'a> Optimizer<'a> {
     /// them without waiting for the host, and the means that they yield are used one burst later.
     ///
     /// 1 is the paper, and the native engine's default. The GPU engine's is 24 if every population
-    /// is of ADEpBX, DE, JADE or jDE and has at most 4 096 individuals, and otherwise 1. Other
-    /// algorithms adapt in every generation, whatever this is.
+    /// is of ADEpBX, DE, JADE or jDE and has at most 4 096 individuals, with no noise or
+    /// relaxed constraints, and otherwise 1. Other algorithms adapt in every generation, whatever this is.
     pub fn burst(mut self, generations: u64) -> Self {
         self.settings.burst = Some(generations);
         self
@@ -201,10 +201,27 @@ impl<'a> Optimizer<'a> {
         self
     }
 
-    /// Ends with a bounded quasi-Newton search from the best point, of up to 1 000 gradients. Up
-    /// to 5% of a budget of evaluations or time is kept for it. Off by default.
+    /// Ends with a local search from the best point, of up to 1 000 gradients, that follows any
+    /// constraints. Up to 5% of a budget of evaluations or time is kept for it. Off by default.
     pub fn polish(mut self, polish: bool) -> Self {
         self.settings.polish = polish;
+        self
+    }
+
+    /// Lets a population trade small violations against the value until it has converged, so that it
+    /// can travel along a thin feasible set. The result is still the best feasible point that was
+    /// evaluated. On by default; without it a constrained GPU run can make [bursts](Self::burst).
+    pub fn relax_constraints(mut self, relax: bool) -> Self {
+        self.settings.relax = Some(relax);
+        self
+    }
+
+    /// For an objective that gives another value each time. The population is evaluated again in
+    /// every fourth generation, and the result is a mean of fresh evaluations with its
+    /// [standard error](crate::Solution::standard_error), for which a tenth of the budget is kept.
+    /// There are no local searches and no targets. Off by default.
+    pub fn noisy(mut self, noisy: bool) -> Self {
+        self.settings.noisy = noisy;
         self
     }
 

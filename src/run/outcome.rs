@@ -26,6 +26,7 @@ pub struct RunOutcome {
     generations: u64,
     stop_reason: StopReason,
     history: Vec<Snapshot>,
+    collapsed_early: bool,
 }
 
 /// What a session took, leaving out the device's set-up and the shader's compilation.
@@ -64,8 +65,15 @@ impl Outcome {
         let (best, _) = best.ok_or(Error::NoFiniteValue { evaluations })?;
         let runs = progress.all().map(|run| {
             let found = run.best_known.clone()?;
+            let mut solution = rules.solution(found.position, found.score);
+            if let Some(estimate) = &run.estimate {
+                solution =
+                    solution.with_constraints(rules.space.constraints, &estimate.constraints);
+                solution.standard_error = estimate.standard_error();
+            }
             Some(RunOutcome {
-                solution: rules.solution(found.position, found.score),
+                solution,
+                collapsed_early: run.collapsed_early(rules),
                 evaluations: run.spent.evaluations,
                 generations: run.spent.generations,
                 stop_reason: run.stage.reason()?,
@@ -159,6 +167,13 @@ impl RunOutcome {
     /// Why it ended.
     pub fn stop_reason(&self) -> StopReason {
         self.stop_reason
+    }
+
+    /// Whether its one population had shrunk to a point with half of the budget still to go, and so
+    /// spent the rest on one minimum, which may be a local one. [`Auto`](crate::algorithm::Auto)
+    /// and islands start afresh instead.
+    pub fn collapsed_early(&self) -> bool {
+        self.collapsed_early
     }
 
     /// One entry for each generation, and one more if a local search came last. Empty unless

@@ -2,7 +2,7 @@
 
 use super::schedule::lineup::{IslandRules, Lineup};
 use super::settings::Settings;
-use super::stop::Limits;
+use super::stop::{Limits, SURVEY_POINTS};
 use super::{burst, start};
 use crate::algorithm::stream::{Purpose, Stream, draw_seed};
 use crate::algorithm::{MIN_POPULATION, RepairRule, Survival};
@@ -17,6 +17,9 @@ const MAX_POPULATION: usize = 1 << 30;
 /// From this many individuals on, a GPU batch of several runs is worked as two pages, so that the
 /// host ranks one while the device varies the other. Below it the second dispatch costs more.
 const OVERLAP_INDIVIDUALS: usize = 1 << 16;
+
+/// The points of a noisy result that are evaluated at a time.
+const NOISY_POINTS: usize = 512;
 
 /// Collapse is judged from the best individual and at most so many others: for the stop rule, and
 /// for restarts, where there may be thousands of islands to read.
@@ -37,6 +40,8 @@ pub(crate) struct Rules {
     pub start: Vec<f64>,
     /// Whether the engine can sketch a ranking.
     pub sketching: bool,
+    /// Whether it is ask and tell.
+    pub caller_evaluates: bool,
     /// How many engines share the runs.
     pub cohorts: usize,
     /// The work of one of them.
@@ -44,22 +49,24 @@ pub(crate) struct Rules {
 }
 
 impl Rules {
-    /// `overlap` allows an engine to work while the host does: on another cohort, or ahead.
     pub fn new(
         mut settings: Settings,
         lineup: Lineup,
         bounds: &Bounds,
         bias: Option<f64>,
         builder: &EngineBuilder,
-        overlap: bool,
+        caller_evaluates: bool,
     ) -> Result<Self> {
+        // An engine may work while the host does: on another cohort, or ahead.
+        let overlap = !caller_evaluates;
+        settings.relax.get_or_insert(true);
         let seed = *settings.seed.get_or_insert_with(draw_seed);
         settings.precision = Some(builder.precision);
         let space = Space::new(
             bounds,
             settings.repair,
             builder.precision,
-            builder.constrained,
+            builder.constraints,
             settings.goal,
         )?;
         let large = burst::load(&settings, &lineup).individuals >= OVERLAP_INDIVIDUALS;
@@ -69,20 +76,14 @@ impl Rules {
             1
         };
         let mut batch = fit(&settings, &lineup, &space, builder, cohorts)?;
-        let head = builder
-            .is_gpu()
-            .then(|| burst::device_head(&lineup))
-            .flatten();
+        // Otherwise scores can get worse, and the host needs them all.
+        let steady = builder.is_gpu() && batch.survival.is_elitist() && !settings.noisy;
+        let head = burst::device_head(&lineup).filter(|_| steady);
         let burst = *settings
             .burst
             .get_or_insert(head.map_or(1, |_| burst::GPU_DEFAULT));
         // The lag alone decides the results, so the device works ahead only as far as it has room.
-        if burst > 1
-            && overlap
-            && !settings.host_ranks
-            && head.is_some()
-            && batch.survival.is_elitist()
-        {
+        if burst > 1 && overlap && !settings.host_ranks && head.is_some() {
             let ahead = |spare_pages| Batch {
                 device_head: head,
                 spare_pages,
@@ -96,10 +97,11 @@ impl Rules {
         }
         lineup.check_start(settings.start.len())?;
         Ok(Self {
-            limits: Limits::new(&settings, &lineup, bounds),
+            limits: Limits::new(&settings, &lineup, bounds, space.constraints),
             start: start::check(&settings.start, bounds, &space)?,
             bounds: bounds.clone(),
-            sketching: builder.is_gpu() && batch.survival.is_elitist(),
+            sketching: steady,
+            caller_evaluates,
             settings,
             space,
             bias,
@@ -131,16 +133,32 @@ impl Rules {
 }
 
 /// The batch of one cohort, with no population larger than `cap`.
-fn batch(settings: &Settings, lineup: &Lineup, dim: usize, runs: usize, cap: usize) -> Batch {
-    let islands = &lineup.islands;
+fn batch(settings: &Settings, lineup: &Lineup, space: &Space, runs: usize, cap: usize) -> Batch {
+    let (islands, dim, constraints) = (&lineup.islands, space.dim(), space.constraints);
     let region = |island: &IslandRules| Region {
         individuals: island.size.min(cap),
         shape: island.method.shape(island.size.min(cap)),
     };
     let mut regions: Vec<_> = islands.iter().map(region).collect();
-    if lineup.searches() {
-        // Room for a central difference, unless that would be a lot of memory.
-        regions.push(Region::plain((2 * dim).min((1 << 18) / dim).max(8)));
+    for region in &mut regions {
+        region.shape.lookup += constraints.separate_count();
+    }
+    let wanted = [
+        // Room for a central difference.
+        (lineup.searches(), 2 * dim),
+        (constraints.separate, SURVEY_POINTS as usize),
+        (settings.noisy, NOISY_POINTS),
+    ];
+    if let Some(points) = wanted
+        .iter()
+        .filter(|(on, _)| *on)
+        .map(|(_, points)| *points)
+        .max()
+    {
+        regions.push(Region::for_points(
+            points.min((1 << 18) / dim).max(8),
+            constraints,
+        ));
     }
     let mut variations: Vec<_> = islands
         .iter()
@@ -152,7 +170,10 @@ fn batch(settings: &Settings, lineup: &Lineup, dim: usize, runs: usize, cap: usi
         regions,
         runs,
         variations,
-        survival: Survival::OneToOne,
+        survival: match space.constrained && settings.relax == Some(true) {
+            true => Survival::Relaxed,
+            false => Survival::OneToOne,
+        },
         redraws: islands
             .iter()
             .any(|island| island.repair == RepairRule::Redraw),
@@ -171,8 +192,7 @@ fn fit(
     builder: &EngineBuilder,
     cohorts: usize,
 ) -> Result<Batch> {
-    let shaped =
-        |runs: usize, cap| batch(settings, lineup, space.dim(), runs.div_ceil(cohorts), cap);
+    let shaped = |runs: usize, cap| batch(settings, lineup, space, runs.div_ceil(cohorts), cap);
     let obstacle = |runs, cap| match cap > MAX_POPULATION {
         true => Some(format!(
             "no device takes more than {MAX_POPULATION} individuals"

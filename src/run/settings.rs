@@ -38,6 +38,8 @@ pub(crate) struct Settings {
     pub polish: bool,
     pub history: bool,
     pub burst: Option<u64>,
+    pub relax: Option<bool>,
+    pub noisy: bool,
     /// Set when this is one rank's part of a run on a cluster.
     pub rank: Option<u64>,
     /// Those of the checkpoint that is resumed, which take the place of this release's.
@@ -72,6 +74,8 @@ impl Default for Settings {
             polish: false,
             history: false,
             burst: None,
+            relax: None,
+            noisy: false,
             rank: None,
             arms: Vec::new(),
             host_ranks: false,
@@ -110,6 +114,15 @@ impl Settings {
             let reason = "needs a built-in function that is being minimised where its minimum is \
                 known; use a target instead";
             return Err(Error::setting("target error", reason));
+        }
+        let misled = [
+            ("target", self.target.is_some()),
+            ("target error", self.target_error.is_some()),
+            ("polish", self.polish),
+        ];
+        if let Some((name, _)) = misled.into_iter().find(|&(_, set)| set && self.noisy) {
+            let reason = "a single lucky draw would mislead it, so leave it unset in a noisy run";
+            return Err(Error::setting(name, reason));
         }
         check_range("collapse", self.collapse.unwrap_or(0.0), 0.0..=1.0)
     }

@@ -71,8 +71,9 @@ pub(super) fn latin_hypercube(count: usize, space: &Space, stream: Stream) -> Ve
         for (point, &stratum) in points.chunks_mut(space.dim()).zip(&strata) {
             let share = (f64::from(stratum) + generator.random::<f64>()) / count as f64;
             let value = match variable.integer {
+                true if variable.logarithmic => variable.between(lower, upper, share).round(),
                 true => lower + (share * (upper - lower + 1.0)).floor(),
-                false => space.precision.round(lower * (1.0 - share) + upper * share),
+                false => space.precision.round(variable.between(lower, upper, share)),
             };
             point[index] = value.clamp(lower, upper);
         }

@@ -10,10 +10,18 @@ use super::settings::Settings;
 use crate::algorithm::strategy::Fraction;
 use crate::named::named;
 use crate::problem::Bounds;
+use crate::problem::constraints::Constraints;
 
 /// Polishing keeps at most this share of a budget, and takes at most so many gradients.
 const POLISH_SHARE: f64 = 0.05;
 const POLISH_GRADIENTS: u64 = 1000;
+
+/// A noisy result takes this share of a budget, and at most so many evaluations.
+const NOISY_SHARE: f64 = 0.1;
+const NOISY_EVALUATIONS: u64 = 1 << 20;
+
+/// Separate constraints are measured at so many points, or at a 20th of a small budget.
+pub(super) const SURVEY_POINTS: u64 = 64;
 
 /// Why a run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Display, VariantArray)]
@@ -83,17 +91,26 @@ pub(crate) struct Limits {
     evolution_time: Option<Duration>,
     final_share: f64,
     polish_evaluations: u64,
+    noisy: bool,
+    /// The evaluations that are kept for a fresh look at the result.
+    appraisal_evaluations: u64,
 }
 
 impl Limits {
-    pub fn new(settings: &Settings, lineup: &Lineup, bounds: &Bounds) -> Self {
+    pub fn new(
+        settings: &Settings,
+        lineup: &Lineup,
+        bounds: &Bounds,
+        constraints: Constraints,
+    ) -> Self {
         let dim = bounds.dim();
         let (mut evaluations, mut generations) = (settings.evaluations, settings.generations);
         if (evaluations, generations, settings.time) == (None, None, None) {
             (evaluations, generations) = lineup.default_budget;
         }
         // A local search leaves integers alone, so with nothing else it needs no reserve.
-        let searchable = bounds.variables.iter().any(|variable| !variable.integer);
+        let searchable =
+            !settings.noisy && bounds.variables.iter().any(|variable| !variable.integer);
         let polishes = searchable && lineup.polishes;
         let shares = lineup
             .islands
@@ -105,11 +122,22 @@ impl Limits {
             shares.fold(0.0, f64::max)
         };
         let polish_evaluations = u64::from(polishes) * POLISH_GRADIENTS * (dim as u64 + 1);
+        let appraisal_evaluations = match evaluations.unwrap_or(u64::MAX) {
+            total if settings.noisy => ((total as f64 * NOISY_SHARE) as u64)
+                .max(2)
+                .min(total - 1)
+                .min(NOISY_EVALUATIONS),
+            total => u64::from(constraints.separate && total > 1),
+        };
         let reserve = |total: u64| {
             let part = |share: f64| (total as f64 * share) as u64;
-            part(final_share).max(part(POLISH_SHARE).min(polish_evaluations))
+            let search = part(final_share).max(part(POLISH_SHARE).min(polish_evaluations));
+            (search + appraisal_evaluations).min(total - 1)
         };
-        let time_share = final_share.max(if polishes { POLISH_SHARE } else { 0.0 });
+        let time_share = match settings.noisy {
+            true => NOISY_SHARE,
+            false => final_share.max(if polishes { POLISH_SHARE } else { 0.0 }),
+        };
         Self {
             evaluations,
             generations,
@@ -118,6 +146,8 @@ impl Limits {
             evolution_time: settings.time.map(|time| time - time.mul_f64(time_share)),
             final_share,
             polish_evaluations,
+            noisy: settings.noisy,
+            appraisal_evaluations,
         }
     }
 
@@ -134,7 +164,19 @@ impl Limits {
         let wanted = self
             .polish_evaluations
             .max((whole * self.final_share).ceil() as u64);
-        wanted.min(self.evaluations.unwrap_or(u64::MAX) - spent.evaluations)
+        let left = self.evaluations.unwrap_or(u64::MAX) - spent.evaluations;
+        wanted.min(left.saturating_sub(self.appraisal_evaluations))
+    }
+
+    /// The evaluations of a fresh look at the result: zero if there is none.
+    pub fn appraisal_budget(&self, spent: Spent) -> u64 {
+        let share = (spent.evaluations as f64 * NOISY_SHARE / (1.0 - NOISY_SHARE)).ceil() as u64;
+        (self.appraisal_evaluations).min(if self.noisy { share.max(2) } else { 1 })
+    }
+
+    /// The points at which separate constraints are measured.
+    pub fn survey_points(&self) -> usize {
+        SURVEY_POINTS.min(self.remaining(Spent::default()) / 20) as usize
     }
 
     /// How far evolution has come from `origin` toward its nearest limit. The clock counts only

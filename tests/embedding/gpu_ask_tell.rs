@@ -227,3 +227,17 @@ fn calls_that_do_not_suit_the_session_are_refused() {
     let mut session = start(crate::optimizer(Problem::ask_tell(cube())));
     assert_refused(session.record_ask(&mut app.encoder()), "native engine");
 }
+
+#[test]
+fn separate_constraints_follow_each_value() {
+    let app = App::new();
+    let problem = Problem::ask_tell_with_constraints(cube(), 1, 1);
+    let mut session = start(app.optimizer(problem).polish(true));
+    assert_eq!(session.trial_buffers().unwrap().value_stride, 3);
+    let judge = Judge::new(&app, &mut session, NEVER_GIVES_UP);
+    let outcome = judge.finish(&app, &mut session).unwrap();
+    let (found, x) = (outcome.solution(), outcome.position());
+    let ring = x[1] * x[1] + x[2] * x[2] - 0.25;
+    assert!(found.is_feasible() && found.inequalities()[0] <= 0.0);
+    assert!(ring.abs() < 1.01e-4 && (found.equalities()[0] - ring).abs() < 1e-6);
+}

@@ -25,4 +25,9 @@ fn judge(@builtin(global_invocation_id) id: vec3u) {
     if VALUE_STRIDE == 2u {
         values[id.x * VALUE_STRIDE + 1u] = violation(x);
     }
+    // An equality and an inequality.
+    if VALUE_STRIDE == 3u {
+        values[id.x * VALUE_STRIDE + 1u] = x[1] * x[1] + x[2] * x[2] - 0.25;
+        values[id.x * VALUE_STRIDE + 2u] = violation(x);
+    }
 }

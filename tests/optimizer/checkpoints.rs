@@ -10,7 +10,7 @@ use adepbx::{Algorithm, Device, Island, Migration, Optimizer, Outcome, Precision
 use crate::{devices, everywhere, gpu};
 
 /// Runs to the end, interrupting and resuming after every `every` calls of the callback.
-fn in_pieces(
+pub fn in_pieces(
     path: &Path,
     every: usize,
     optimizer: impl Fn() -> Optimizer<'static>,

@@ -4,11 +4,14 @@ mod budgets;
 mod bursts;
 mod checkpoints;
 mod closures;
+mod constraints;
 mod hard_cases;
 mod islands;
+mod noise;
 mod properties;
 mod refusals;
 mod scale;
+mod scales;
 mod signatures;
 
 use std::sync::OnceLock;

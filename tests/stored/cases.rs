@@ -57,6 +57,21 @@ fn constrained() -> Optimizer<'static> {
         .repair(Repair::Redraw)
 }
 
+/// Separate constraints and a logarithmic variable. Its polish begins at 394 evaluations.
+fn separate() -> Optimizer<'static> {
+    let bounds = Bounds::uniform(2, 0.01..=5.0)
+        .unwrap()
+        .with_logarithmic([0])
+        .unwrap();
+    let problem = Problem::from_fn(|x| x[0] + x[1], bounds)
+        .with_equalities(1, |x, out| out[0] = x[0] * x[1] - 1.0)
+        .with_inequalities(1, |x, out| out[0] = 2.0 - x[0]);
+    Optimizer::new(problem)
+        .population(10)
+        .max_generations(32)
+        .polish(true)
+}
+
 /// Small islands, of which some have been restarted.
 fn restarted() -> Optimizer<'static> {
     let names = ["adepbx", "de-target-to-best", "l-shade"];
@@ -103,6 +118,23 @@ pub fn of_format(version: u32) -> Vec<Case> {
             |at| at.generation() == 19,
             || rosenbrock(3).population(12).burst(8).max_generations(99),
         ));
+        cases.extend([
+            case("surveyed", |at| at.generation() == 5, separate),
+            case("following", |at| at.evaluations() >= 400, separate),
+            case(
+                "appraising",
+                |at| at.evaluations() >= 5900,
+                || {
+                    let problem = Suite::Cec2005.problem(4, 2, &Data::Instance(1)).unwrap();
+                    Optimizer::new(problem)
+                        .device(Device::Cpu)
+                        .population(10)
+                        .noisy(true)
+                        .max_evaluations(6500)
+                },
+            ),
+            case("appraised", |_| false, separate),
+        ]);
         return cases;
     }
     let second = Duration::from_secs(1);

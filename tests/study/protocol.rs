@@ -39,6 +39,7 @@ fn assert_agrees_with_history(device: Device, polish: bool) {
         .precision(Precision::F32)
         .repair(Repair::Clip)
         .polish(polish)
+        .burst(1)
         .population(30)
         .runs(5)
         .seed(cell.seed())

@@ -121,7 +121,7 @@ impl Searcher for Search {
         count
     }
 
-    fn tell(&mut self, variables: &[Variable], precision: Precision, scores: &[Score]) {
+    fn tell(&mut self, variables: &[Variable], precision: Precision, scores: &[Score], _: &[f64]) {
         let space = Space {
             variables,
             precision,

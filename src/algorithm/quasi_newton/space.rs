@@ -35,6 +35,7 @@ impl Space<'_> {
         let (low, high) = (variable.start_lower.min(x), variable.start_upper.max(x));
         let size = x.abs().max(1.0);
         let scale = match half_width(low, high) {
+            _ if variable.logarithmic => x.abs().min(half_width(variable.lower, variable.upper)),
             0.0 => size.min(half_width(variable.lower, variable.upper)),
             width => width.min(WIDEST_SCALE * size),
         };

@@ -1,6 +1,7 @@
 //! Ranking from all of the scores, in linear time plus the sort of the head.
 
 use super::{Need, Ranking};
+use crate::algorithm::relaxation::Relaxation;
 use crate::problem::score::{Score, Scores, key};
 
 impl Ranking {
@@ -9,9 +10,23 @@ impl Ranking {
         Self {
             need,
             best: scores.get(order[0] as usize),
+            best_index: order[0],
             order,
             threshold: None,
             cutoff: None,
+        }
+    }
+
+    /// In the order that a population searches by while its constraints are relaxed.
+    pub fn relaxed(scores: Scores, relaxation: Relaxation, need: Need) -> Self {
+        let (size, sorted) = (scores.len(), need.sorted.clamp(1, scores.len()));
+        let key = |index| relaxation.apply(scores.get(index)).key();
+        let best = (0..size)
+            .min_by_key(|&index| scores.get(index).key())
+            .unwrap_or(0);
+        Self {
+            order: select(size, sorted, need.elite.clamp(sorted, size), key),
+            ..Self::of_best(best as u32, scores.get(best), need)
         }
     }
 
@@ -20,6 +35,7 @@ impl Ranking {
         Self {
             need,
             best,
+            best_index: index,
             order: vec![index],
             threshold: None,
             cutoff: None,

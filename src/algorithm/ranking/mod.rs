@@ -42,8 +42,9 @@ pub(crate) struct Ranking {
     /// The `need.sorted` best in order, then the rest of the elite unless there is a `threshold`.
     /// Only the best, if the device ranks.
     pub order: Vec<u32>,
-    /// The score of `order[0]`.
+    /// The best in the reported order. That is `order[0]`, unless the constraints are relaxed.
     pub best: Score,
+    pub best_index: u32,
     /// Stands for an elite too large to list.
     pub threshold: Option<sketch::Threshold>,
     /// Present when the next ranking can be made from a sketch.

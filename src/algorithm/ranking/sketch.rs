@@ -123,6 +123,7 @@ impl Ranking {
         Self {
             need,
             best: scores.get(order[0] as usize),
+            best_index: order[0],
             order,
             threshold,
             cutoff: Some(Cutoff { key, index, room }),
@@ -153,6 +154,7 @@ impl Ranking {
         Some(Self {
             need,
             order: head.iter().map(|candidate| candidate.1).collect(),
+            best_index: head[0].1,
             best: Score {
                 value: value_of(head[0].0, precision),
                 violation: 0.0,

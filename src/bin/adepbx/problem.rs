@@ -30,6 +30,12 @@ pub struct ProblemOptions {
     /// The variables that take whole numbers, counted from 0
     #[arg(long, value_name = "INDEX", value_delimiter = ',')]
     integer: Vec<usize>,
+    /// The variables that are searched on a logarithmic scale, counted from 0
+    #[arg(long, value_name = "INDEX", value_delimiter = ',')]
+    log: Vec<usize>,
+    /// How far from zero each of a WGSL file's `equalities` may be [default: 1e-4]
+    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    equality_tolerance: Option<f64>,
     /// The rows of data that a WGSL `term` is summed over
     #[arg(long, value_name = "FILE")]
     table: Option<PathBuf>,
@@ -70,7 +76,11 @@ impl ProblemOptions {
         if !self.start_box.is_empty() {
             bounds = bounds.with_start_box(self.start_box.iter().cloned())?;
         }
-        problem = problem.with_bounds(bounds.with_integers(self.integer.iter().copied())?)?;
+        bounds = bounds.with_integers(self.integer.iter().copied())?;
+        problem = problem.with_bounds(bounds.with_logarithmic(self.log.iter().copied())?)?;
+        if let Some(tolerance) = self.equality_tolerance {
+            problem = problem.with_equality_tolerance(tolerance);
+        }
         if let Some(path) = &self.table {
             problem = problem.with_table(Table::read(path)?);
         }

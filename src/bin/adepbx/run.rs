@@ -86,9 +86,15 @@ struct SearchOptions {
     /// A file of such points, one a line
     #[arg(long, value_name = "FILE", conflicts_with = "start")]
     start_population: Option<PathBuf>,
-    /// End with a bounded quasi-Newton search from the best point
+    /// End with a local search from the best point, which follows any constraints
     #[arg(long)]
     polish: bool,
+    /// Rank every feasible point above every infeasible one throughout the search
+    #[arg(long)]
+    no_relax: bool,
+    /// The objective is random: evaluate survivors again, and report a mean with its standard error
+    #[arg(long)]
+    noisy: bool,
 }
 
 #[derive(clap::Args)]
@@ -211,6 +217,11 @@ fn optimizer(
         .initialization(search.init)
         .start_population(start)
         .polish(search.polish)
+        .noisy(search.noisy)
+        .given(
+            search.no_relax.then_some(false),
+            Optimizer::relax_constraints,
+        )
         .given(stop.evaluations, Optimizer::max_evaluations)
         .given(stop.generations, Optimizer::max_generations)
         .given(stop.time, Optimizer::max_time)

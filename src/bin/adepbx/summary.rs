@@ -6,8 +6,11 @@ use adepbx::study::Summary;
 use adepbx::{Outcome, Precision, Problem, RunOutcome, StopReason};
 use serde_json::{Value, json};
 
-/// The readable summary shows at most so many variables.
-const SHOWN_VARIABLES: usize = 50;
+/// The readable summary shows at most so many numbers on a line.
+const SHOWN: usize = 50;
+
+/// A run with no more error than this has found the known minimum.
+const SOLVED: f64 = 1e-8;
 
 pub fn json(problem: &Problem, algorithm: &str, outcome: &Outcome) -> Value {
     let run = |run: &RunOutcome| {
@@ -18,9 +21,13 @@ pub fn json(problem: &Problem, algorithm: &str, outcome: &Outcome) -> Value {
             "error": solution.error(),
             "violation": solution.violation(),
             "feasible": solution.is_feasible(),
+            "equalities": solution.equalities(),
+            "inequalities": solution.inequalities(),
+            "standard_error": solution.standard_error(),
             "evaluations": run.evaluations(),
             "generations": run.generations(),
             "stop": run.stop_reason(),
+            "collapsed_early": run.collapsed_early(),
         });
         if !run.history().is_empty() {
             fields["history"] = json!(run.history());
@@ -55,6 +62,18 @@ pub fn warn(outcome: &Outcome) {
     }
     if !outcome.solution().is_feasible() {
         crate::note("warning: no feasible point was found; this is the least violating one");
+        let unmet = outcome
+            .solution()
+            .unmet()
+            .map(|(name, value)| format!("{name} = {}", short(value)));
+        if let names @ [_, ..] = &unmet.collect::<Vec<_>>()[..] {
+            crate::note(format_args!("not met: {}", listed(names.iter().cloned())));
+        }
+    }
+    if outcome.solution().standard_error() == Some(0.0) {
+        crate::note(
+            "warning: the objective gave the same value at this x every time; if it is meant to be random, draw with uniform_random or normal_random",
+        );
     }
     if outcome.stop_reason() == StopReason::Evaluations && outcome.best_run().generations() == 0 {
         crate::note(
@@ -114,6 +133,13 @@ pub fn write(
     )?;
     let solution = best.solution();
     writeln!(out, "value      {:?}", solution.value())?;
+    if let Some(error) = solution.standard_error() {
+        writeln!(
+            out,
+            "std error  {}, of a mean of fresh evaluations",
+            short(error)
+        )?;
+    }
     if let Some(error) = solution.error() {
         writeln!(out, "error      {}", short(error))?;
     }
@@ -124,24 +150,48 @@ pub fn write(
             short(solution.violation())
         )?;
     }
-    let shown =
-        solution
-            .position()
-            .iter()
-            .take(SHOWN_VARIABLES)
-            .map(|&x| match outcome.precision() {
-                Precision::F32 => format!("{:?}", x as f32),
-                _ => format!("{x:?}"),
-            });
-    let rest = if solution.position().len() > SHOWN_VARIABLES {
+    let exact = |&x: &f64| match outcome.precision() {
+        Precision::F32 => format!("{:?}", x as f32),
+        _ => format!("{x:?}"),
+    };
+    writeln!(
+        out,
+        "x          {}",
+        listed(solution.position().iter().map(exact))
+    )?;
+    for (name, values) in [
+        ("h(x) = 0 ", solution.equalities()),
+        ("g(x) <= 0", solution.inequalities()),
+    ] {
+        if !values.is_empty() {
+            writeln!(out, "{name}  {}", listed(values.iter().copied().map(short)))?;
+        }
+    }
+    write_collapse(out, outcome.runs())
+}
+
+fn listed(items: impl ExactSizeIterator<Item = String>) -> String {
+    let rest = if items.len() > SHOWN {
         ", ... (--json has them all)"
     } else {
         ""
     };
+    items.take(SHOWN).collect::<Vec<_>>().join(", ") + rest
+}
+
+fn write_collapse(out: &mut impl Write, runs: &[RunOutcome]) -> io::Result<()> {
+    let solved = |run: &RunOutcome| run.solution().error().is_some_and(|error| error <= SOLVED);
+    let collapsed = runs
+        .iter()
+        .filter(|run| run.collapsed_early() && !solved(run));
+    let which = match (collapsed.count(), runs.len()) {
+        (0, _) => return Ok(()),
+        (_, 1) => "the population".into(),
+        (count, all) => format!("{count} of the {all} runs"),
+    };
     writeln!(
         out,
-        "x          {}{rest}",
-        shown.collect::<Vec<_>>().join(", ")
+        "note       {which} collapsed early, within half of the budget, perhaps on a local minimum; --algorithm auto would use the rest on fresh starts"
     )
 }
 

@@ -121,12 +121,9 @@ impl<R: Real> Engine for CpuEngine<'_, R> {
         if !values.is_empty() {
             closure(&self.points, &mut values).map_err(Error::objective)?;
         }
-        let violations = self
-            .evaluation
-            .violation
-            .as_ref()
-            .map(|closure| points.map(&**closure).collect::<Vec<_>>());
-        self.tell(step, &values, &violations.unwrap_or_default())
+        let mut constraints = Vec::new();
+        points.for_each(|point| self.evaluation.closures.evaluate(point, &mut constraints));
+        self.tell(step, &values, &constraints)
     }
 
     fn poll(&mut self, _: Wait) -> Poll<Result<Completion>> {
@@ -164,15 +161,33 @@ impl<R: Real> Engine for CpuEngine<'_, R> {
         &self.points
     }
 
-    fn tell(&mut self, step: &Step, values: &[f64], violations: &[f64]) -> Result<()> {
-        let violations = violations.iter().chain(std::iter::repeat(&0.0));
-        let mut told = values.iter().zip(violations);
+    fn tell(&mut self, step: &Step, values: &[f64], constraints: &[f64]) -> Result<()> {
+        let Results {
+            constants, stores, ..
+        } = &mut self.results;
+        let (count, mut told) = (constants.constraints.count(), values.iter().enumerate());
+        let mut found = vec![0.0; count];
         for task in &step.tasks {
-            let members = self.results.stores[task.old.region].members.iter_mut();
-            for (member, (&value, &violation)) in
-                members.filter(|member| member.evaluated).zip(&mut told)
+            let Store { members, pages } = &mut stores[task.old.region];
+            let first_note = self
+                .batch
+                .region(task.old.region)
+                .first_note(constants.constrained);
+            let notes = &mut pages[task.new.page].parts_mut().1[first_note..];
+            let mut notes = notes
+                .iter_mut()
+                .take_while(|_| task.plan.keeps_constraints != 0);
+            let weights = &step.lookup[task.plan.weights as usize..];
+            for (member, (index, &value)) in members
+                .iter_mut()
+                .filter(|member| member.evaluated)
+                .zip(&mut told)
             {
-                member.score = self.results.constants.score(value, violation);
+                found.copy_from_slice(&constraints[index * count..][..count]);
+                member.score = constants.constrained_score(value, &mut found, weights);
+                for (&value, note) in found.iter().zip(&mut notes) {
+                    *note = R::of(value);
+                }
             }
         }
         self.pass(step, Pass::Select)

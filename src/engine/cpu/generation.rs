@@ -7,7 +7,7 @@ use super::member::Member;
 use super::objective::{Evaluation, Scratch};
 use super::random::Draws;
 use super::store::{Chunk, prefetch};
-use super::survival::judge;
+
 use super::{trial, variation};
 use crate::algorithm::strategy::Tally;
 use crate::error::Result;
@@ -30,6 +30,8 @@ pub(super) struct Piece<'a, R> {
     pub first: usize,
     pub rows: &'a mut [Chunk<R>],
     pub scalars: &'a mut [R],
+    /// Empty unless the task keeps them.
+    pub constraints: &'a mut [R],
     /// Empty unless a later pass needs them.
     pub members: &'a mut [Member],
 }
@@ -60,7 +62,9 @@ pub(super) fn advance<R: Real>(
             make_trials(job, members, rows);
         }
         if pass == Pass::Whole {
-            evaluation.score(constants, rows, members, &mut scratch)?;
+            let first = block * LANES * constants.constraints.count();
+            let notes = piece.constraints.get_mut(first..).unwrap_or_default();
+            evaluation.score(job, rows, members, notes, &mut scratch)?;
         }
         if pass != Pass::Propose {
             settle(job, members, rows, scalars, &mut tally);
@@ -126,7 +130,7 @@ fn settle<R: Real>(
         let mut survivor = member.score;
         if let Some(variation) = job.task.variation {
             let parent = job.score(member.recipe.parent);
-            let judgement = judge(job.survival, parent, member.score);
+            let judgement = job.judge(member.individual, parent, member.score);
             member.accepted = member.evaluated & judgement.accepted;
             member.improved = member.evaluated & judgement.improved;
             for (sum, amount) in tally

@@ -3,11 +3,12 @@
 use super::member::Member;
 use super::random::{DRAW_ELITE, Draws};
 use super::store::Chunk;
-use super::survival::judge;
+
 use crate::algorithm::Survival;
 use crate::algorithm::strategy::Plan;
 use crate::engine::{Space, Task};
 use crate::problem::Goal;
+use crate::problem::constraints::Constraints;
 use crate::problem::lanes::{LANES, Real};
 use crate::problem::score::{Score, scalars_per_score};
 
@@ -23,6 +24,9 @@ pub(super) struct Constants<R> {
     pub range_upper: Vec<R>,
     pub whole: Vec<bool>,
     pub has_integers: bool,
+    pub logarithmic: Vec<bool>,
+    pub has_logarithms: bool,
+    pub constraints: Constraints,
     pub constrained: bool,
     maximize: bool,
 }
@@ -38,7 +42,7 @@ impl<R: Real> Constants<R> {
             start_upper,
             range_lower,
             range_upper,
-            whole,
+            kinds,
         ] = rows.map(|row| row.into_iter().map(R::of).collect::<Vec<_>>());
         Self {
             dim: space.dim(),
@@ -49,7 +53,13 @@ impl<R: Real> Constants<R> {
             start_upper,
             range_lower,
             range_upper,
-            whole: whole.into_iter().map(|flag| flag != R::default()).collect(),
+            whole: kinds
+                .iter()
+                .map(|&kind| kind == R::of(1.0) || kind == R::of(3.0))
+                .collect(),
+            logarithmic: kinds.iter().map(|&kind| kind >= R::of(2.0)).collect(),
+            has_logarithms: space.has_logarithms(),
+            constraints: space.constraints,
             has_integers: space.has_integers(),
             constrained: space.constrained,
             maximize: space.goal == Goal::Maximize,
@@ -73,6 +83,22 @@ impl<R: Real> Constants<R> {
             _ => 0.0,
         };
         Score { value, violation }
+    }
+
+    /// The score of a point whose constraints have these `values`, which it rounds away from being
+    /// met. `weights` starts with those of separate constraints.
+    pub fn constrained_score(&self, value: f64, values: &mut [f64], weights: &[u32]) -> Score {
+        for (index, value) in values.iter_mut().enumerate() {
+            *value = match index < self.constraints.equalities {
+                true => R::PRECISION.round_up(value.abs()).copysign(*value),
+                false => R::PRECISION.round_up(*value),
+            };
+        }
+        let weight = |index: usize| match self.constraints.separate {
+            true => f32::from_bits(weights[index]).into(),
+            false => 1.0,
+        };
+        self.score(value, self.constraints.violation(values, weight))
     }
 
     #[inline(always)]
@@ -135,8 +161,8 @@ impl<R: Real> Job<'_, R> {
     /// How much better a member's trial is than its parent, if it succeeded.
     #[inline(always)]
     pub fn gain(&self, member: &Member) -> f64 {
-        let judgement = judge(
-            self.survival,
+        let judgement = self.judge(
+            member.individual,
             self.score(member.recipe.parent),
             member.score,
         );

@@ -4,14 +4,15 @@ use std::sync::Arc;
 
 use wide::f32x4;
 
-use super::job::Constants;
+use super::job::Job;
 use super::member::Member;
 use super::random::DRAW_NOISE;
 use super::store::Chunk;
 use crate::error::{Error, Result};
+use crate::problem::constraints::ConstraintClosures;
 use crate::problem::function::{Function, NativeFunction};
 use crate::problem::lanes::{LANES, Lanes, Real, each_lane};
-use crate::problem::{BatchClosure, Objective, PointClosure, Precision, Problem, ViolationClosure};
+use crate::problem::{BatchClosure, Objective, PointClosure, Precision, Problem};
 
 pub(super) enum Form<'a, R> {
     Function {
@@ -26,7 +27,7 @@ pub(super) enum Form<'a, R> {
 
 pub(super) struct Evaluation<'a, R> {
     pub form: Form<'a, R>,
-    pub violation: Option<Arc<ViolationClosure<'a>>>,
+    pub closures: ConstraintClosures<'a>,
 }
 
 /// One thread's working space.
@@ -35,6 +36,7 @@ pub(super) struct Scratch<R> {
     columns: Vec<Lanes<R>>,
     spare: Vec<Lanes<R>>,
     point: Vec<f64>,
+    constraints: Vec<f64>,
 }
 
 impl<'a, R: Real> Evaluation<'a, R> {
@@ -52,19 +54,22 @@ impl<'a, R: Real> Evaluation<'a, R> {
             // WGSL is refused when the device is chosen.
             Objective::AskTell { .. } | Objective::Wgsl(_) => Form::AskTell,
         };
-        let violation = problem.violation.clone();
-        Self { form, violation }
+        let closures = problem.closures.clone();
+        Self { form, closures }
     }
 
-    /// Scores the evaluated ones among at most [`LANES`] members, whose trials are `rows`.
+    /// Scores the evaluated ones among at most [`LANES`] members, whose trials are `rows`. Their
+    /// constraints go to `notes`, unless that is empty.
     #[inline(always)]
     pub fn score(
         &self,
-        constants: &Constants<R>,
+        job: &Job<R>,
         rows: &[Chunk<R>],
         members: &mut [Member],
+        notes: &mut [R],
         scratch: &mut Scratch<R>,
     ) -> Result<()> {
+        let constants = job.constants;
         let mut values = Lanes::<R>::default();
         if let Form::Function { native, noisy } = &self.form {
             let mut noise = Lanes::<R>::default();
@@ -74,7 +79,7 @@ impl<'a, R: Real> Evaluation<'a, R> {
             transpose(rows, constants.chunks, &mut scratch.columns);
             values = native.evaluate(&scratch.columns[..constants.dim], noise, &mut scratch.spare);
         }
-        let calls_closure = self.violation.is_some() || matches!(self.form, Form::Point(_));
+        let calls_closure = constants.constrained || matches!(self.form, Form::Point(_));
         for (lane, member) in members
             .iter_mut()
             .enumerate()
@@ -89,11 +94,20 @@ impl<'a, R: Real> Evaluation<'a, R> {
                 Form::Point(closure) => closure(&scratch.point).map_err(Error::objective)?,
                 _ => values.0[lane].into(),
             };
-            let violation = self
-                .violation
-                .as_ref()
-                .map_or(0.0, |closure| closure(&scratch.point));
-            member.score = constants.score(value, violation);
+            if !constants.constrained {
+                member.score = constants.score(value, 0.0);
+                continue;
+            }
+            let (found, weights) = (
+                &mut scratch.constraints,
+                &job.lookup[job.plan.weights as usize..],
+            );
+            found.clear();
+            self.closures.evaluate(&scratch.point, found);
+            member.score = constants.constrained_score(value, found, weights);
+            for (note, &value) in notes.iter_mut().skip(lane * found.len()).zip(&*found) {
+                *note = R::of(value);
+            }
         }
         Ok(())
     }

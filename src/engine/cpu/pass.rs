@@ -163,7 +163,10 @@ impl<'j, R: Real> Work<'j, R> {
         let (slot, size) = (plan.first_slot as usize, plan.size as usize);
         let (chunks, width) = (job.constants.chunks, job.constants.scalars_per_score());
         let rows = self.rows[slot * chunks..][..size * chunks].chunks_mut(length * chunks);
-        let scalars = self.scalars[slot * width..][..size * width].chunks_mut(length * width);
+        let (scores, notes) = self.scalars.split_at_mut(job.first_note);
+        let count = plan.keeps_constraints as usize * job.constants.constraints.count();
+        let mut constraints = notes[..size * count].chunks_mut(length * count.max(1));
+        let scalars = scores[slot * width..][..size * width].chunks_mut(length * width);
         let mut members = self.members.chunks_mut(length);
         rows.zip(scalars)
             .enumerate()
@@ -174,6 +177,7 @@ impl<'j, R: Real> Work<'j, R> {
                     first: index * length,
                     rows,
                     scalars,
+                    constraints: constraints.next().unwrap_or_default(),
                     members: members.next().unwrap_or_default(),
                 },
                 result: Ok(Tally::default()),

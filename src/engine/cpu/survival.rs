@@ -1,6 +1,9 @@
 //! Judging a trial against its parent. Twins: `shaders/survival`.
 
+use super::job::Job;
 use crate::algorithm::Survival;
+use crate::algorithm::relaxation::Relaxation;
+use crate::problem::lanes::Real;
 use crate::problem::score::Score;
 
 /// Twin: `Judgement` in `shaders/trial.wgsl`.
@@ -10,16 +13,37 @@ pub(super) struct Judgement {
     pub gain: f64,
 }
 
+impl<R: Real> Job<'_, R> {
+    #[inline(always)]
+    pub fn judge(&self, individual: u32, parent: Score, trial: Score) -> Judgement {
+        match self.survival {
+            Survival::OneToOne => one_to_one(parent, trial),
+            Survival::Relaxed => self.relaxed(individual, parent, trial),
+        }
+    }
+
+    fn relaxed(&self, individual: u32, parent: Score, trial: Score) -> Judgement {
+        let relaxation = Relaxation {
+            slack: self.plan.slack.into(),
+            penalty: self.plan.penalty.into(),
+            ..Relaxation::default()
+        };
+        let own = relaxation.for_individual(individual, self.plan.size);
+        let [before, after] = [parent, trial].map(|score| own.apply(score));
+        let mut judgement = one_to_one(before, after);
+        judgement.accepted |= trial.beats(self.score(self.plan.best));
+        judgement
+    }
+}
+
 #[inline(always)]
-pub(super) fn judge(survival: Survival, parent: Score, trial: Score) -> Judgement {
-    match survival {
-        Survival::OneToOne => Judgement {
-            accepted: !parent.beats(trial),
-            improved: trial.beats(parent),
-            gain: match parent.violation == trial.violation {
-                true => parent.value - trial.value,
-                false => parent.violation - trial.violation,
-            },
+fn one_to_one(parent: Score, trial: Score) -> Judgement {
+    Judgement {
+        accepted: !parent.beats(trial),
+        improved: trial.beats(parent),
+        gain: match parent.violation == trial.violation {
+            true => parent.value - trial.value,
+            false => parent.violation - trial.violation,
         },
     }
 }

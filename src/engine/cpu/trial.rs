@@ -3,6 +3,7 @@
 use std::hint::select_unpredictable;
 
 use super::job::{Constants, Job};
+use super::logarithmic;
 use super::member::Member;
 use super::random::{DRAW_CROSS, DRAW_FORCED, DRAW_PLACE, DRAW_ROUND, Draws};
 use super::store::Chunk;
@@ -32,7 +33,17 @@ pub(super) fn unit_gene<R: Real>(draws: Draws, first: u32, index: usize) -> R {
 }
 
 #[inline(always)]
-fn uniform_gene<R: Real>(draws: Draws, lower: R, upper: R, whole: bool, index: usize) -> R {
+fn uniform_gene<R: Real>(
+    constants: &Constants<R>,
+    draws: Draws,
+    lower: R,
+    upper: R,
+    index: usize,
+) -> R {
+    let whole = constants.whole[index];
+    if constants.has_logarithms && constants.logarithmic[index] {
+        return logarithmic::uniform_gene(draws, lower, upper, whole, index);
+    }
     let share: R = unit_gene(draws, DRAW_PLACE, index);
     let gene = match whole {
         true => lower + (share * (upper - lower + R::of(1.0))).floor(),
@@ -45,7 +56,7 @@ fn uniform_gene<R: Real>(draws: Draws, lower: R, upper: R, whole: bool, index: u
 pub(super) fn seed<R: Real>(constants: &Constants<R>, draws: Draws, row: &mut [Chunk<R>]) {
     for (index, gene) in row.as_flattened_mut().iter_mut().enumerate() {
         let (lower, upper) = (constants.start_lower[index], constants.start_upper[index]);
-        *gene = uniform_gene(draws, lower, upper, constants.whole[index], index);
+        *gene = uniform_gene(constants, draws, lower, upper, index);
     }
 }
 
@@ -76,6 +87,15 @@ fn repair<R: Real>(job: &Job<R>, member: &Member, row: &mut [Chunk<R>]) {
     let bounds = constants.lower.iter().zip(&constants.upper);
     let genes = row.as_flattened_mut().iter_mut().zip(bounds);
     match job.task.repair {
+        RepairRule::Midpoint if constants.has_logarithms => {
+            let parent = job.row(member.recipe.parent).as_flattened();
+            for (index, (gene, (&lower, &upper))) in genes.enumerate() {
+                *gene = match constants.logarithmic[index] {
+                    true => logarithmic::midpoint(*gene, parent[index], lower, upper),
+                    false => midpoint(*gene, parent[index], lower, upper),
+                };
+            }
+        }
         RepairRule::Midpoint => {
             let parent = job.row(member.recipe.parent).as_flattened();
             for ((gene, (&lower, &upper)), &parent) in genes.zip(parent) {
@@ -90,11 +110,18 @@ fn repair<R: Real>(job: &Job<R>, member: &Member, row: &mut [Chunk<R>]) {
                 if !(*gene >= *lower && *gene <= *upper) {
                     let (lower, upper) =
                         (constants.range_lower[index], constants.range_upper[index]);
-                    *gene = uniform_gene(member.draws, lower, upper, constants.whole[index], index);
+                    *gene = uniform_gene(constants, member.draws, lower, upper, index);
                 }
             }
         }
     }
+}
+
+#[inline(always)]
+pub(super) fn round_gene<R: Real>(gene: R, draws: Draws, index: usize) -> R {
+    let down = gene.floor();
+    let up = unit_gene::<R>(draws, DRAW_ROUND, index) < gene - down;
+    down + R::of(f64::from(u8::from(up)))
 }
 
 #[inline(always)]
@@ -104,9 +131,7 @@ fn round<R: Real>(constants: &Constants<R>, draws: Draws, row: &mut [Chunk<R>]) 
     }
     for (index, gene) in row.as_flattened_mut().iter_mut().enumerate() {
         if constants.whole[index] {
-            let down = gene.floor();
-            let up = unit_gene::<R>(draws, DRAW_ROUND, index) < *gene - down;
-            *gene = down + R::of(f64::from(u8::from(up)));
+            *gene = round_gene(*gene, draws, index);
         }
     }
 }
@@ -157,6 +182,10 @@ pub(super) fn differential<R: Real>(job: &Job<R>, member: &Member, row: &mut [Ch
         let donor = R::of(16.0) * (shrink(base) + scale * (pull + spread));
         *gene = select_unpredictable(crossover.takes(index as u32), donor, mate);
         strayed |= (*gene < lower) | (*gene > upper);
+    }
+    if job.constants.has_logarithms {
+        logarithmic::differential(job, member, row);
+        strayed = true;
     }
     if strayed {
         repair(job, member, row);

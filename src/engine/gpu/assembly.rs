@@ -10,12 +10,14 @@ use crate::algorithm::{Survival, Variation};
 use crate::engine::{Region, Space};
 use crate::problem::Precision;
 
-const STAGES: [&str; 6] = [
+const STAGES: [&str; 8] = [
     wgsl!("control"),
     wgsl!("random"),
     wgsl!("score"),
     wgsl!("tally"),
     wgsl!("trial"),
+    wgsl!("logarithmic"),
+    wgsl!("survival/one_to_one"),
     wgsl!("generation"),
 ];
 
@@ -48,12 +50,16 @@ pub(super) fn assemble(program: &Program, layout: &Layout, space: &Space) -> Str
         ("MEMBERS", form.members),
         ("ROW_LANES", form.row_lanes),
         ("TILE", form.tile),
+        ("CONSTRAINTS", space.constraints.count()),
+        ("EQUALITIES", space.constraints.equalities),
         ("RANKED", ranked),
         ("HEAD", batch.device_head.unwrap_or(0)),
     ];
     let switches = [
         ("CONSTRAINED", space.constrained),
         ("INTEGERS", space.has_integers()),
+        ("LOGARITHMS", space.has_logarithms()),
+        ("SEPARATE", space.constraints.separate),
         ("REDRAWS", batch.redraws),
         (
             "SKETCHES",
@@ -72,9 +78,21 @@ pub(super) fn assemble(program: &Program, layout: &Layout, space: &Space) -> Str
     };
     source += &constants(layout);
     source.extend(STAGES);
-    source += match batch.survival {
-        Survival::OneToOne => wgsl!("survival/one_to_one"),
+    let tolerance = space.constraints.tolerance;
+    source += &match space.precision {
+        Precision::F32 => format!(
+            "const EQUALITY_TOLERANCE = {}u;\n",
+            (tolerance as f32).to_bits()
+        ),
+        Precision::F64 => format!("const EQUALITY_TOLERANCE = {}lu;\n", tolerance.to_bits()),
     };
+    let (rule, file) = match batch.survival {
+        Survival::OneToOne => ("one_to_one", ""),
+        Survival::Relaxed => ("relaxed", wgsl!("survival/relaxed")),
+    };
+    source += &format!(
+        "{file}fn judge(parent: Score, trial: Score) -> Judgement {{ return {rule}(parent, trial); }}\n"
+    );
     source += match batch.device_head {
         Some(_) => concat!(wgsl!("ranking/window"), wgsl!("ranking/device")),
         None => wgsl!("ranking/host"),

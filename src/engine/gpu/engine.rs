@@ -523,11 +523,8 @@ impl Engine for GpuEngine {
 
     fn trial_buffers(&self, count: usize) -> Option<PointBuffers> {
         let [positions, values] = self.buffers.exchange.as_ref()?;
-        Some(PointBuffers::new(
-            &self.kernel.layout,
-            count,
-            positions,
-            values,
-        ))
+        let mut buffers = PointBuffers::new(&self.kernel.layout, count, positions, values);
+        buffers.value_stride = self.kernel.layout.told_stride as u32;
+        Some(buffers)
     }
 }

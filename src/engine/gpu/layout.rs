@@ -7,7 +7,6 @@ use crate::algorithm::ranking::sketch;
 use crate::engine::memory::mebibytes;
 use crate::engine::{Batch, Place, Region, Space, Span};
 use crate::problem::Precision;
-use crate::problem::score::scalars_per_score;
 
 /// Every access to a row branches on its shard, so their number is kept modest.
 const MAX_SHARDS: u32 = 28;
@@ -20,6 +19,8 @@ pub(crate) struct Layout {
     pub(super) form: Form,
     pub precision: Precision,
     pub constrained: bool,
+    /// The numbers that ask and tell takes for each point.
+    pub told_stride: usize,
     pub dim: usize,
     /// The first row and scalar of each region within a run, then the totals of a run.
     starts: Vec<(usize, usize)>,
@@ -51,6 +52,7 @@ pub(super) const GAP: u64 = 2048;
 impl Layout {
     pub fn new(program: &Program, batch: &Batch, space: &Space) -> Result<Self, String> {
         let (precision, constrained) = (space.precision, space.constrained);
+        let told_stride = 1 + space.constraints.count();
         let real = precision.bytes();
         let row_bytes = space.dim().next_multiple_of(4) * real;
         let limit = program.gpu.binding_limit();
@@ -112,12 +114,12 @@ impl Layout {
                     + usize::from(region.may_be_sketched()) * sketch)
             },
         )?;
-        let score_bytes = real * scalars_per_score(constrained);
+        let score_bytes = real * told_stride;
         let exchange_bytes = match program.external {
             false => None,
             true => Some((
                 bound("trials", 0, &|region| region.individuals * row_bytes)?,
-                batch.total(|region| region.individuals * score_bytes),
+                bound("values", 0, &|region| region.individuals * score_bytes)?,
             )),
         };
 
@@ -134,6 +136,7 @@ impl Layout {
             form,
             precision,
             constrained,
+            told_stride,
             dim: space.dim(),
             starts,
             rows,

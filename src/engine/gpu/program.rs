@@ -3,6 +3,7 @@
 use super::wire::FIXED_BINDINGS;
 use super::{Gpu, user_source};
 use crate::error::{Error, Result};
+use crate::problem::constraints::Constraints;
 use crate::problem::{Objective, Precision, Problem, Table};
 
 /// A user's objective sees the whole point, in one thread's private memory.
@@ -19,6 +20,12 @@ const UNKNOWN_OPERATIONS: u64 = 1 << 23;
 
 /// What wgpu's default limits allow in a workgroup.
 const MAX_WORKGROUP: usize = 256;
+
+const USER_FILES: &str = concat!(
+    wgsl!("objective/point"),
+    wgsl!("objective/random"),
+    wgsl!("constraints")
+);
 
 /// The objective's side of a shader.
 pub(crate) struct Program {
@@ -37,7 +44,8 @@ pub(crate) struct Program {
     /// The operations of one evaluation, erring on the high side.
     pub(super) most_operations: u64,
     pub(super) external: bool,
-    has_violation: bool,
+    /// Those of a user's source.
+    pub constraints: Constraints,
 }
 
 impl Program {
@@ -59,7 +67,7 @@ impl Program {
             table: problem.table.clone(),
             bind_group: problem.bind_group.clone(),
             external: false,
-            has_violation: false,
+            constraints: Constraints::default(),
         };
         match &problem.objective {
             Objective::Function(function) => {
@@ -73,7 +81,7 @@ impl Program {
             }
             Objective::Wgsl(source) => program.adopt(problem, source, precision)?,
             _ => {
-                program.source = wgsl!("objective/external").into();
+                program.source = concat!(wgsl!("objective/external"), wgsl!("constraints")).into();
                 (program.external, program.team) = (true, 1);
             }
         }
@@ -127,12 +135,7 @@ impl Program {
             None => "fn point_value() -> Real { return user_objective(trial_point); }",
             Some(_) => "fn point_term(row: Row) -> Real { return user_term(trial_point, row); }",
         };
-        let violation = if user.has_violation {
-            "user_violation(trial_point)"
-        } else {
-            "0.0"
-        };
-        let hooks = format!("{value}\nfn point_violation() -> Real {{ return {violation}; }}\n");
+        let hooks = format!("{value}\n{}", constraint_reader(user.constraints));
         let (body, needs_copy) = user_source::share_trial(&(hooks + &user.body), !self.is_short);
         let (bytes, backend) = (dim * precision.bytes(), &self.gpu.info().backend);
         if needs_copy && bytes > PRIVATE_BYTES && matches!(backend.as_str(), "metal" | "webgpu") {
@@ -147,9 +150,9 @@ impl Program {
             "fn load_point() {{ {} }}\n",
             if needs_copy { "copy_point();" } else { "" }
         );
-        self.source = [wgsl!("objective/point"), &load, &adapter, &body].concat();
+        self.source = [USER_FILES, &load, &adapter, &body].concat();
         self.directives = user.directives;
-        self.has_violation = user.has_violation;
+        self.constraints = user.constraints;
         Ok(())
     }
 
@@ -174,13 +177,40 @@ impl Program {
         self.gpu.shares_host_memory()
     }
 
-    pub fn has_violation(&self) -> bool {
-        self.has_violation
-    }
-
     pub(super) fn max_workgroup(&self) -> usize {
         self.gpu.max_workgroup(MAX_WORKGROUP)
     }
+}
+
+/// `load_constraints` calls the user's hooks, and `constraint` then gives each of their numbers.
+fn constraint_reader(constraints: Constraints) -> String {
+    let Constraints {
+        equalities,
+        inequalities,
+        separate,
+        ..
+    } = constraints;
+    let [mut variables, mut loads, mut reads] = [const { String::new() }; 3];
+    for (hook, first, count) in [
+        ("equalities", 0, equalities),
+        ("inequalities", equalities, inequalities),
+    ] {
+        if count > 0 {
+            let call = match separate {
+                true => format!("user_{hook}(trial_point)"),
+                false => "array<Real, 1>(user_violation(trial_point))".into(),
+            };
+            variables += &format!("var<private> own_{hook}: array<Real, {count}>;\n");
+            loads += &format!("own_{hook} = {call}; ");
+            reads += &format!(
+                "if index < {}u {{ return bitcast<Bits>(own_{hook}[index - {first}u]); }} ",
+                first + count
+            );
+        }
+    }
+    format!(
+        "{variables}fn load_constraints() {{ {loads}}}\nfn constraint(index: u32) -> Bits {{ {reads}return 0; }}\n"
+    )
 }
 
 /// Refuses a table that the precision or one binding cannot hold.

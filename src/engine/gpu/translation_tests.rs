@@ -12,6 +12,8 @@ use crate::suite::{Classic, Data, Suite};
 use crate::{Bounds, Goal, Precision, Problem, Table};
 
 /// The shader that has every variation and every switch on.
+use crate::problem::constraints::Constraints;
+
 fn module(gpu: &Gpu, problem: &Problem, shard_rows: Option<u64>) -> naga::Module {
     let dim = problem.bounds.dim();
     let program = Program::new(gpu.clone(), problem, Precision::F32).unwrap();
@@ -24,6 +26,7 @@ fn module(gpu: &Gpu, problem: &Problem, shard_rows: Option<u64>) -> naga::Module
         runs: 1,
         variations,
         redraws: true,
+        survival: crate::algorithm::Survival::Relaxed,
         ..Batch::default()
     };
     let ranked = Batch {
@@ -37,11 +40,14 @@ fn module(gpu: &Gpu, problem: &Problem, shard_rows: Option<u64>) -> naga::Module
     } else {
         batch
     };
-    let bounds = Bounds::uniform(dim, 0.0..=1.0)
+    let bounds = Bounds::uniform(dim, 1.0..=2.0)
         .unwrap()
         .with_integers([0])
+        .and_then(|bounds| bounds.with_logarithmic([1]))
         .unwrap();
-    let space = Space::new(&bounds, None, Precision::F32, true, Goal::Minimize).unwrap();
+    let constraints = Some(program.constraints).filter(|own| own.separate);
+    let constraints = constraints.unwrap_or(Constraints::VIOLATION);
+    let space = Space::new(&bounds, None, Precision::F32, constraints, Goal::Minimize).unwrap();
     let mut layout = Layout::new(&program, &batch, &space).unwrap();
     layout.shard_rows = shard_rows.unwrap_or(layout.shard_rows);
 
@@ -147,10 +153,12 @@ fn every_f32_shader_translates_to_msl_and_hlsl() {
     for dim in [10, 200] {
         let bounds = Bounds::uniform(dim, 0.0..=1.0).unwrap();
         let objective = "fn objective(x: Point) -> Real { return sin(x[0]); } fn violation(x: Point) -> Real { return x[1]; }";
+        let separate = "fn objective(x: Point) -> Real { return normal_random(); } fn equalities(x: Point) -> array<Real, 2> { return array<Real, 2>(x[0], x[1]); }";
         let term = "fn term(x: Point, row: Row) -> Real { return x[0] * row[2]; }";
         let mut problems = vec![
             Problem::wgsl(objective, bounds.clone()),
             Problem::wgsl(term, bounds.clone()).with_table(Table::new(3, vec![1.0; 3000]).unwrap()),
+            Problem::wgsl(separate, bounds.clone()),
             Problem::ask_tell_constrained(bounds),
         ];
         translate(&gpu, &problems[0], Some(10_000));

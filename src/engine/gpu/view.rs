@@ -30,7 +30,8 @@ pub struct PointBuffers {
     pub values: wgpu::Buffer,
     /// Where the first value is, in `Real`s.
     pub first_value: u32,
-    /// 1, or 2 in a constrained problem.
+    /// 1, or 2 in a constrained problem. The trials of ask and tell have 1 and the number of
+    /// constraints, whose values follow each point's own.
     pub value_stride: u32,
 }
 

@@ -64,7 +64,14 @@ fn trials(
         variations: vec![variation],
         ..Batch::default()
     };
-    let space = Space::new(&bounds, None, Precision::F32, false, Goal::Minimize).unwrap();
+    let space = Space::new(
+        &bounds,
+        None,
+        Precision::F32,
+        Default::default(),
+        Goal::Minimize,
+    )
+    .unwrap();
     let builder = EngineBuilder::new(
         &problem,
         device,
@@ -98,6 +105,7 @@ fn trials(
         &Standing {
             ranking: &ranking,
             scores,
+            relaxation: Default::default(),
         },
         &mut step.lookup,
     );

@@ -14,6 +14,10 @@ pub(crate) struct Identity {
     pub has_violation_closure: bool,
     pub noisy: bool,
     pub fingerprint: Option<f64>,
+    /// The separate constraints that are not in a source.
+    pub equalities: usize,
+    pub inequalities: usize,
+    pub equality_tolerance: Option<f64>,
 }
 
 impl Identity {
@@ -24,6 +28,10 @@ impl Identity {
             )),
             _ => None,
         };
+        let constraints = match problem.objective {
+            Objective::AskTell(constraints) => constraints,
+            _ => problem.closures.shape(),
+        };
         let is_named = source_checksum.is_none() || problem.bind_group.is_some();
         Self {
             name: is_named.then(|| problem.name.clone()),
@@ -33,7 +41,10 @@ impl Identity {
                 .table
                 .as_ref()
                 .map(|table| crc32fast::hash(bytemuck::cast_slice(table.values()))),
-            has_violation_closure: problem.violation.is_some(),
+            has_violation_closure: problem.closures.violation.is_some(),
+            equalities: constraints.equalities,
+            inequalities: constraints.separate_count() - constraints.equalities,
+            equality_tolerance: problem.equality_tolerance,
             noisy: matches!(&problem.objective, Objective::Function(function) if function.without_noise().is_some()),
             fingerprint: fingerprint::of(problem),
         }
@@ -42,6 +53,14 @@ impl Identity {
     /// How `now` differs from this saved identity, if it does.
     pub fn mismatch(&self, now: &Self) -> Option<String> {
         let name = |identity: &Self| identity.name.clone().unwrap_or("WGSL".into());
+        let constraints = |it: &Self| {
+            (
+                it.has_violation_closure,
+                it.equalities,
+                it.inequalities,
+                it.equality_tolerance,
+            )
+        };
         let prints = self.fingerprint.zip(now.fingerprint);
         Some(if self.name != now.name {
             format!("the problem was {} and is now {}", name(self), name(now))
@@ -52,12 +71,13 @@ impl Identity {
                 now.variables.len()
             )
         } else if self.variables != now.variables {
-            "the bounds, the starting box or the integer variables have changed".into()
+            "the bounds, the starting box or the integer variables or logarithmic ones have changed"
+                .into()
         } else if self.source_checksum != now.source_checksum {
             "the WGSL source has changed".into()
         } else if self.table_checksum != now.table_checksum {
             "the table has changed".into()
-        } else if self.has_violation_closure != now.has_violation_closure {
+        } else if constraints(self) != constraints(now) {
             "the constraints have changed".into()
         } else if self.noisy != now.noisy {
             format!("the noise was {}", if self.noisy { "on" } else { "off" })

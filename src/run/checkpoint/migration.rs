@@ -28,7 +28,8 @@ fn variant(name: &str, value: Value) -> Value {
     Value::Map(vec![(name.into(), value)])
 }
 
-/// Format 2 holds `auto`'s arms and the bursts, and has stages and a scheduler in place of flags.
+/// Format 2 holds `auto`'s arms, bursts, constraints, scales and noise, and has stages and a
+/// scheduler in place of flags.
 fn from_1(header: &mut Value) -> Option<()> {
     let dim = get(get(header, "problem")?, "variables")?.as_array()?.len() as f64;
     let budget = get(get(header, "settings")?, "evaluations")?.as_integer();
@@ -42,6 +43,14 @@ fn from_1(header: &mut Value) -> Option<()> {
     };
     runs.iter_mut().try_for_each(run_from_1)?;
     put(get(header, "settings")?, "burst", 1)?;
+    put(get(header, "settings")?, "relax", false)?;
+    put(get(header, "settings")?, "noisy", false)?;
+    let problem = get(header, "problem")?;
+    put(problem, "equalities", 0)?;
+    put(problem, "inequalities", 0)?;
+    put(problem, "equality_tolerance", Value::Null)?;
+    let mut variables = get(problem, "variables")?.as_array_mut()?.iter_mut();
+    variables.try_for_each(|variable| put(variable, "logarithmic", false))?;
     put(get(header, "totals")?, "round_trips", 0)?;
     put(header, "arms", arms)
 }
@@ -97,6 +106,9 @@ fn run_from_1(run: &mut Value) -> Option<()> {
         reason => put(run, "stage", variant(stage, reason)),
     }?;
 
+    put(run, "weights", Value::Array(Vec::new()))?;
+    put(run, "estimate", Value::Null)?;
+
     let islands = get(run, "islands")?.as_array_mut()?;
     islands.iter_mut().try_for_each(population_from_1)?;
     let policy = match (
@@ -137,6 +149,11 @@ fn population_from_1(population: &mut Value) -> Option<()> {
         *get(population, "stage")? = variant("unseeded", placed);
     }
     take(population, "half")?;
+    put(population, "relaxation", Value::Null)?;
+    if let Some(ranking) = get(population, "ranking").filter(|ranking| !ranking.is_null()) {
+        let best = get(ranking, "order")?.as_array()?.first()?.clone();
+        put(ranking, "best_index", best)?;
+    }
     put(population, "lagging", Value::Array(Vec::new()))?;
     put(population, "life", life)
 }

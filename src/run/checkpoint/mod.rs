@@ -59,8 +59,8 @@ pub(super) struct Saver {
 }
 
 impl Policy {
-    /// Loads the checkpoint if one is to be resumed. It gives `auto`'s arms, and any seed, precision
-    /// or burst that `settings` leave open.
+    /// Loads the checkpoint if one is to be resumed. It gives `auto`'s arms, and any seed, precision,
+    /// burst or relaxing that `settings` leave open.
     pub fn open(
         self,
         problem: &Problem,
@@ -96,6 +96,7 @@ impl Saved {
         settings.seed = settings.seed.or(header.settings.seed);
         settings.precision = settings.precision.or(header.settings.precision);
         settings.burst = settings.burst.or(header.settings.burst);
+        settings.relax = settings.relax.or(header.settings.relax);
         settings.arms.clone_from(&header.arms);
         let mismatch = header.problem.mismatch(&Identity::of(problem));
         let [saved, now] = [&header.settings, settings].map(stored::Settings::to_bytes);

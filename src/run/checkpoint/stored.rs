@@ -4,7 +4,9 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use super::identity;
-use crate::algorithm::stored::{HostMethod, HostSearch, Ranking, Score, State};
+use crate::algorithm::stored::{
+    Estimate, HostMethod, HostSearch, Ranking, Relaxation, Score, State,
+};
 use crate::run::schedule::{self, islands, portfolio, searches};
 use crate::run::{Initialization, Island, Migration, StopReason};
 use crate::run::{meter, population, progress, settings, state, stop};
@@ -20,10 +22,12 @@ stored! {
     Identity(identity::Identity) {
         name: Option<String>, variables: Vec<Variable>, source_checksum: Option<u32>,
         table_checksum: Option<u32>, has_violation_closure: bool, noisy: bool,
-        fingerprint: Option<f64>,
+        fingerprint: Option<f64>, equalities: usize, inequalities: usize,
+        equality_tolerance: Option<f64>,
     }
     Variable(problem::Variable) {
         lower: f64, upper: f64, start_lower: f64, start_upper: f64, integer: bool,
+        logarithmic: bool,
     }
     Settings(settings::Settings, without rank, arms, host_ranks) {
         goal: Goal, algorithm: Algorithm, population: Option<usize>, island_count: usize,
@@ -32,7 +36,7 @@ stored! {
         initialization: Initialization, start: Vec<Vec<f64>>, evaluations: Option<u64>,
         generations: Option<u64>, time: Option<Duration>, target: Option<f64>,
         target_error: Option<f64>, stagnation: Option<u64>, collapse: Option<f64>, polish: bool,
-        history: bool, burst: Option<u64>,
+        history: bool, burst: Option<u64>, relax: Option<bool>, noisy: bool,
     }
     Arm(portfolio::Arm) {
         algorithm: Algorithm, capacity: usize, first_share: f64, usual_size: f64,
@@ -46,6 +50,7 @@ stored! {
         stream: u64, stage: RunStage, islands: Vec<Population>, scheduler: Scheduler, spent: Spent,
         leader as best_alive: Option<Individual>, champion as best_known: Option<Point>,
         improved_at: u64, evaluated_at: u64, reviewed_at: Option<u64>, history: Vec<Snapshot>,
+        weights: Vec<f64>, estimate: Option<Estimate>,
     }
     Spent(stop::Spent) { evaluations: u64, generations: u64, time: Duration }
     Snapshot(progress::Snapshot) {
@@ -56,7 +61,7 @@ stored! {
     Population(population::Population, without region, page, scalars, notes, awaited) {
         island: usize, stage: Stage, life: Life, size: usize, scored: usize, state: State,
         lagging: Vec<State>, ranking: Option<Ranking>, crowd as last_candidates: usize,
-        spread: f64, magnitude: f64,
+        spread: f64, magnitude: f64, relaxation: Option<Relaxation>,
     }
     Life(population::Life) {
         life as number: u64, stream: u64, first_size: usize, origin: Spent, generation: u64,
@@ -79,7 +84,7 @@ stored_enums! {
     RunStage(state::Stage) {
         "searching" => Searching, "closing" => Closing(why: StopReason),
         "closed" => Closed(why: StopReason), "polishing" => Polishing(why: StopReason),
-        "finished" => Finished(why: StopReason),
+        "appraising" => Appraising(why: StopReason), "finished" => Finished(why: StopReason),
     }
     Stage(population::Stage) {
         "unseeded" => Unseeded(placed: usize), "evolving" => Evolving, "ended" => Ended,

@@ -1,8 +1,10 @@
 //! Adapting and ranking a population from a step's results.
 
 use super::{Awaited, Population, Stage};
+use crate::algorithm::Survival;
 use crate::algorithm::ranking::Ranking;
 use crate::algorithm::ranking::sketch::Sketch;
+use crate::algorithm::relaxation::Relaxation;
 use crate::algorithm::strategy::Feedback;
 use crate::engine::{Readback, Task};
 use crate::problem::score::{Score, Scores};
@@ -57,11 +59,17 @@ impl Population {
         spent: Spent,
     ) {
         self.life.evaluations += readback.tally(number).evaluated;
+        if task.variation.is_none() && self.is_seeded() {
+            return;
+        }
         self.page = task.new.page;
         self.size = task.plan.size as usize;
         self.scored = task.plan.first_slot as usize + self.size;
         if !self.is_seeded() {
             (self.stage, self.life.origin) = (Stage::Evolving, spent);
+            if rules.batch.survival == Survival::Relaxed {
+                self.relaxation = Relaxation::begin(self.scores(rules));
+            }
             return;
         }
         let context = self.context(rules, spent);
@@ -71,7 +79,16 @@ impl Population {
             notes: &self.notes,
         };
         self.state.strategy_mut().adapt(&context, &feedback);
+        let (last, progress) = (self.relaxation, context.progress.as_f64());
+        self.relaxation = last.and_then(|last| last.next(feedback.scores, progress));
         self.life.generation += 1;
+        if self
+            .relaxation
+            .zip(last)
+            .is_some_and(|(now, last)| now.gained_on(last))
+        {
+            self.life.record_at = self.life.generation;
+        }
         if self.life.generation.is_multiple_of(rules.burst)
             && let [current, next] = &mut self.lagging[..]
         {
@@ -100,7 +117,10 @@ impl Population {
                 precision,
                 self.last_candidates,
             )),
-            _ => Some(Ranking::exact(self.scores(rules), need)),
+            _ => Some(match self.relaxation {
+                Some(relaxation) => Ranking::relaxed(self.scores(rules), relaxation, need),
+                None => Ranking::exact(self.scores(rules), need),
+            }),
         };
         if let Some(best) = self
             .best()
@@ -113,13 +133,18 @@ impl Population {
 
 /// The greatest distance from `best` to any of `others`, as a share of a variable's range.
 fn farthest(rules: &Rules, best: &[f64], others: &[f64]) -> f64 {
-    let variables = best.iter().zip(rules.space.ranges()).cycle();
-    // Halved so that no difference overflows. A fixed variable gives NaN, which `max` passes over.
-    let shares = others
+    let variables = best
         .iter()
-        .zip(variables)
-        .map(|(other, (best, (lower, upper)))| {
-            (other / 2.0 - best / 2.0).abs() / (upper / 2.0 - lower / 2.0)
-        });
+        .zip(rules.space.ranges())
+        .zip(&rules.space.variables)
+        .cycle();
+    // A fixed variable gives NaN, which `max` passes over.
+    let shares =
+        others
+            .iter()
+            .zip(variables)
+            .map(|(&other, ((&best, &(lower, upper)), variable))| {
+                variable.half_distance(other, best) / variable.half_distance(upper, lower)
+            });
     shares.fold(0.0, f64::max)
 }

@@ -5,7 +5,8 @@ mod plan;
 
 use super::rules::Rules;
 use super::stop::Spent;
-use crate::algorithm::ranking::Ranking;
+use crate::algorithm::ranking::{Need, Ranking};
+use crate::algorithm::relaxation::Relaxation;
 use crate::algorithm::strategy::{Context, Fraction, Standing};
 use crate::algorithm::stream::Stream;
 use crate::algorithm::{MIN_POPULATION, State};
@@ -27,6 +28,8 @@ pub(crate) struct Population {
     pub state: State,
     /// With bursts, the states that this burst and the next are planned from.
     pub lagging: Vec<State>,
+    /// What it ranks and judges by, until its constraints are enforced.
+    pub relaxation: Option<Relaxation>,
     /// `None` when the scores must be read first.
     pub ranking: Option<Ranking>,
     /// The count of the last sketch.
@@ -66,7 +69,7 @@ pub(crate) struct Life {
     /// Its evaluations, local searches included, and its own budget if it has one.
     pub evaluations: u64,
     pub budget: Option<u64>,
-    /// Its best score, and the generation that reached it.
+    /// Its best score, and the last generation that beat it or gained under a relaxation.
     pub record: Score,
     pub record_at: u64,
 }
@@ -136,6 +139,7 @@ impl Population {
                 Vec::new()
             },
             state,
+            relaxation: None,
             ranking: None,
             last_candidates: 0,
             spread: f64::INFINITY,
@@ -159,15 +163,15 @@ impl Population {
     /// Whether a loaded population lies within the memory of island `number`.
     pub fn is_consistent(&self, rules: &Rules, number: usize) -> bool {
         let region = rules.batch.region(number);
-        let order = self
-            .ranking
-            .as_ref()
-            .map_or(&[0][..], |ranking| &ranking.order);
+        let (order, best) = self.ranking.as_ref().map_or((&[0][..], 0), |ranking| {
+            (&ranking.order, ranking.best_index)
+        });
         self.island == number
             && matches!(self.lagging.len(), 0 | 2)
             && (MIN_POPULATION..=self.life.first_size).contains(&self.size)
             && self.life.first_size <= region.individuals
             && self.scored <= region.shape.scored
+            && (best as usize) < self.scored
             && order
                 .iter()
                 .max()
@@ -208,7 +212,27 @@ impl Population {
 
     pub fn best(&self) -> Option<Individual> {
         let ranking = self.ranking.as_ref()?;
-        Some(self.individual(ranking.order[0], ranking.best))
+        Some(self.individual(ranking.best_index, ranking.best))
+    }
+
+    /// Its best `count` individuals. The host must have its scores.
+    pub fn best_few(&self, rules: &Rules, count: usize) -> Vec<Individual> {
+        let scores = self.scores(rules);
+        if scores.len() == 0 {
+            return Vec::new();
+        }
+        let order = Ranking::exact(scores, Need::new(count, 0))
+            .order
+            .into_iter();
+        order
+            .map(|index| self.individual(index, scores.get(index as usize)))
+            .collect()
+    }
+
+    /// Whether an infeasible individual leads it.
+    pub fn is_outside(&self) -> bool {
+        self.relaxation
+            .is_some_and(|relaxed| relaxed.leader.violation > 0.0)
     }
 
     /// Whether it has collapsed, or gone so long without a better point that it is unlikely to
@@ -218,7 +242,8 @@ impl Population {
         let unimproved = self.life.generation - self.life.record_at;
         // Around a minimum, values stop differing while positions still do by about √ε of their size.
         let flat = self.spread <= 10.0 * epsilon.sqrt() * self.magnitude && unimproved >= 20;
-        flat || (self.life.budget.is_none() && unimproved >= 100 + 10 * rules.space.dim() as u64)
+        let idle = self.life.budget.is_none() && unimproved >= 100 + 10 * rules.space.dim() as u64;
+        flat || idle
     }
 
     fn context(&self, rules: &Rules, spent: Spent) -> Context {
@@ -247,6 +272,7 @@ impl Population {
         let standing = Standing {
             ranking,
             scores: self.scores(rules),
+            relaxation: self.relaxation.unwrap_or_default(),
         };
         let chosen = self
             .state

@@ -52,6 +52,18 @@ impl Population {
         task.map_or(0, |task| self.send(rules, task, step))
     }
 
+    /// Plans to evaluate the individuals again, so that none lives on a lucky draw, and returns their
+    /// number. An algorithm that keeps several sets of them has another set evaluated in each `turn`.
+    pub fn refresh(&mut self, rules: &Rules, turn: u64, step: &mut Step) -> usize {
+        let stream = self.life.stream.branch(Purpose::Refreshing).child(turn);
+        let mut task = Task::seeding(self.place(), self.size, self.size, stream);
+        task.plan.first_slot =
+            (turn % (self.scored / self.size).max(1) as u64) as u32 * task.plan.size;
+        self.awaited.task = Some((step.push(task), task));
+        self.read_scores(rules, step);
+        self.size
+    }
+
     /// Like [`evolve`](Self::evolve), for the generation so many `ahead` of that one, when the run
     /// will have spent `spent`. `None` if its means are not known yet.
     pub fn foresee(
@@ -97,11 +109,18 @@ impl Population {
         }
         let lookup = step.lookup.len();
         let scores = Scores::first(self.scored, &self.scalars, rules.space.constrained);
-        let standing = Standing { ranking, scores };
+        let relaxation = self.relaxation.unwrap_or_default();
+        let standing = Standing {
+            ranking,
+            scores,
+            relaxation,
+        };
         let mut plan = state
             .strategy_mut()
             .plan(&context, &standing, &mut step.lookup);
         (plan.order, plan.lookup) = (order as u32, step.share_lookup(lookup) as u32);
+        (plan.slack, plan.penalty) = (relaxation.slack as f32, relaxation.penalty as f32);
+        plan.best = ranking.best_index;
         plan.fresh = (context.generation == 0).into();
         plan.extra_rows = self.life.first_size as u32;
         plan.sorted = need.sorted.min(self.scored) as u32;

@@ -2,7 +2,7 @@
 
 use super::portfolio::Portfolio;
 use super::searches::{Request, Searches};
-use super::{LOCAL_SEARCH, Pause};
+use super::{Pause, local_search};
 use crate::run::population::Stage;
 
 pub(super) fn rearrange(
@@ -16,10 +16,11 @@ pub(super) fn rearrange(
         // The search also brings the point to the host.
         if let Some(best) = island.best().filter(|_| over && island.is_awake()) {
             island.stage = Stage::Ended;
-            let budget = portfolio.search_budget(evaluations);
+            let budget =
+                portfolio.search_budget(evaluations) * u64::from(!run.rules.settings.noisy);
             searches
                 .queue
-                .push_back(Request::new(LOCAL_SEARCH, best, budget));
+                .push_back(Request::new(local_search(run.rules), best, budget));
         }
     }
     if searches.is_idle() {

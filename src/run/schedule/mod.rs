@@ -12,16 +12,23 @@ pub(super) mod searches;
 
 use super::population::{Point, Population};
 use super::rules::Rules;
+use super::start::latin_hypercube;
 use super::stop::Spent;
-use crate::algorithm::host_search::HostMethod;
+use crate::algorithm::host_search::{HostMethod, HostSearch};
 use crate::algorithm::stream::Stream;
+use crate::algorithm::survey::Survey;
 use crate::engine::Step;
 use islands::Islands;
 use portfolio::Portfolio;
 use searches::{Request, Searches};
 
 /// What refines a point.
-const LOCAL_SEARCH: HostMethod = HostMethod::QuasiNewton;
+fn local_search(rules: &Rules) -> HostMethod {
+    match rules.space.constraints.separate || !rules.batch.survival.is_elitist() {
+        true => HostMethod::following(rules.space.dim()),
+        false => HostMethod::QuasiNewton,
+    }
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Scheduler {
@@ -53,7 +60,16 @@ impl Scheduler {
             true if rules.has_islands() => Policy::Islands(Islands::default()),
             true => Policy::Single,
         };
-        let searches = Searches::default();
+        let mut searches = Searches::default();
+        if rules.space.constraints.separate {
+            // The same points for every seed, so that all runs and ranks weigh violations alike.
+            let points = latin_hypercube(
+                rules.limits.survey_points(),
+                &rules.space,
+                Stream::default(),
+            );
+            searches.start(HostSearch::Survey(Survey::new(points)), None);
+        }
         Self { policy, searches }
     }
 
@@ -82,8 +98,10 @@ impl Scheduler {
     pub fn queue_refinements(&mut self, rules: &Rules, islands: &[Population], spent: Spent) {
         let wanted = islands
             .iter()
+            .filter(|_| !rules.settings.noisy)
             .flat_map(|island| island.refinements(rules, spent));
-        let requests = wanted.map(|(start, budget)| Request::new(LOCAL_SEARCH, start, budget));
+        let requests =
+            wanted.map(|(start, budget)| Request::new(local_search(rules), start, budget));
         self.searches.queue.extend(requests);
     }
 
@@ -118,8 +136,9 @@ impl Scheduler {
     pub fn start_last_search(&mut self, rules: &Rules, best: &Point, spent: Spent) -> bool {
         let budget = rules.limits.final_budget(spent);
         if budget > 0 {
-            self.searches
-                .start(LOCAL_SEARCH, best.clone(), budget, None);
+            let (start, constraints) = (best.position.clone(), rules.space.constraints);
+            let search = local_search(rules).start(start, best.score, budget, constraints);
+            self.searches.start(search, None);
         }
         budget > 0
     }

@@ -31,7 +31,7 @@ pub(crate) fn narrow(
         return Err(Error::setting("islands", reason));
     }
     let all = Lineup::new(settings, bounds.dim())?;
-    let limits = Limits::new(settings, &all, bounds);
+    let limits = Limits::new(settings, &all, bounds, Default::default());
     let first = |rank: usize| rank * settings.island_count / ranks;
     let weight = |rank: usize| match chooses_its_own(settings) && copies {
         true => rank as u128,

@@ -4,17 +4,24 @@ use std::collections::VecDeque;
 
 use crate::algorithm::host_search::{HostMethod, HostSearch};
 use crate::algorithm::stream::Stream;
-use crate::engine::{Place, Readback, Span, Step, Task};
-use crate::problem::score::{Score, Scores, scalars_per_score};
-use crate::run::population::{Individual, Point, Population};
+use crate::engine::{Evaluated, Readback, Span, Step};
+use crate::problem::score::Score;
+use crate::run::population::{Individual, Population};
 use crate::run::rules::Rules;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Searches {
     pub queue: VecDeque<Request>,
     pub active: Option<Active>,
-    /// The row of the next search's start, or the scores of the active one's points.
-    pub awaited: Option<Span>,
+    pub awaited: Option<Awaited>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Awaited {
+    /// The row that the next search starts from.
+    Start(Span),
+    /// The active one's points.
+    Points(Evaluated),
 }
 
 /// A search that is yet to start.
@@ -36,8 +43,7 @@ pub(crate) struct Active {
 pub(crate) enum Turn {
     Idle,
     Busy,
-    /// A search ended, with this point and origin.
-    Ended(Point, Option<Individual>),
+    Ended(Box<Active>),
 }
 
 impl Request {
@@ -63,14 +69,7 @@ impl Searches {
             && active.all(|active| active.search.searcher().is_consistent(dim))
     }
 
-    pub fn start(
-        &mut self,
-        method: HostMethod,
-        from: Point,
-        budget: u64,
-        origin: Option<Individual>,
-    ) {
-        let search = method.start(from.position, from.score, budget);
+    pub fn start(&mut self, search: HostSearch, origin: Option<Individual>) {
         self.active = Some(Active { search, origin });
     }
 
@@ -96,9 +95,10 @@ impl Searches {
         if allowance == 0 {
             self.queue.clear();
         }
-        let Some(Active { search, origin }) = &mut self.active else {
-            self.awaited = self.queue.front().map(|next| next.start.row(islands));
-            step.row_reads.extend(self.awaited);
+        let Some(Active { search, .. }) = &mut self.active else {
+            let start = self.queue.front().map(|next| next.start.row(islands));
+            step.row_reads.extend(start);
+            self.awaited = start.map(Awaited::Start);
             return self.awaited.map_or(Turn::Idle, |_| Turn::Busy);
         };
         // The region after the run's islands is kept for this.
@@ -109,41 +109,44 @@ impl Searches {
             limit => search.ask(&space.variables, space.precision, limit, &mut points),
         };
         if count == 0 {
-            let (position, score) = (search.best().0.to_vec(), search.best().1);
-            let ended = Turn::Ended(Point { position, score }, *origin);
-            self.active = None;
-            return ended;
+            return self
+                .active
+                .take()
+                .map_or(Turn::Idle, |ended| Turn::Ended(Box::new(ended)));
         }
-        let place = Place { region, page: 0 };
-        self.awaited = Some(place.span(0, count * scalars_per_score(space.constrained)));
-        step.row_writes.push((place.span(0, count), points));
-        step.push(Task::seeding(place, count, count, stream));
-        step.scalar_reads.extend(self.awaited);
+        let shape = rules.batch.region(region);
+        let evaluated = Evaluated::ask(points, region, shape, space, stream, step);
+        self.awaited = Some(Awaited::Points(evaluated));
         Turn::Busy
     }
 
     /// Takes in the results of a step, and returns the evaluations that it made.
     pub fn absorb(&mut self, rules: &Rules, readback: &dyn Readback) -> u64 {
-        let (Some(span), space) = (self.awaited.take(), &rules.space) else {
-            return 0;
-        };
-        if let Some(Active { search, .. }) = &mut self.active {
-            let mut scalars = Vec::new();
-            readback.scalars(span, &mut scalars);
-            let scores: Vec<_> = Scores::all(&scalars, space.constrained).iter().collect();
-            search
-                .searcher_mut()
-                .tell(&space.variables, space.precision, &scores);
-            return scores.len() as u64;
-        }
-        if let Some(Request {
-            method,
-            start,
-            budget,
-        }) = self.queue.pop_front()
-        {
-            let (position, score) = (readback.rows(span), start.score);
-            self.start(method, Point { position, score }, budget, Some(start));
+        let space = &rules.space;
+        match (self.awaited.take(), &mut self.active) {
+            (Some(Awaited::Points(points)), Some(Active { search, .. })) => {
+                let (scores, constraints) = points.read(readback);
+                (search.searcher_mut()).tell(
+                    &space.variables,
+                    space.precision,
+                    &scores,
+                    &constraints,
+                );
+                return scores.len() as u64;
+            }
+            (Some(Awaited::Start(row)), _) => {
+                if let Some(Request {
+                    method,
+                    start,
+                    budget,
+                }) = self.queue.pop_front()
+                {
+                    let search =
+                        method.start(readback.rows(row), start.score, budget, space.constraints);
+                    self.start(search, Some(start));
+                }
+            }
+            _ => {}
         }
         0
     }

@@ -44,7 +44,9 @@ impl Session<'_> {
     }
 
     /// Like [`tell`](Self::tell), for a problem made by
-    /// [`Problem::ask_tell_constrained`](crate::Problem::ask_tell_constrained).
+    /// [`Problem::ask_tell_constrained`](crate::Problem::ask_tell_constrained). For one made by
+    /// [`ask_tell_with_constraints`](crate::Problem::ask_tell_with_constraints), `violations` has the
+    /// first point's equalities and inequalities, then the second's, and so on.
     pub fn tell_constrained(&mut self, values: &[f64], violations: &[f64]) -> Result<()> {
         self.check_told(values, Some(violations))?;
         self.select(values, violations)
@@ -116,15 +118,27 @@ impl Session<'_> {
         self.check_asked()?;
         self.check_slices()?;
         let asked = self.cohorts[0].engine.points().len() / self.rules.space.dim();
-        let wrong = [Some(values), violations]
-            .into_iter()
-            .flatten()
-            .find(|told| told.len() != asked);
-        Err(match (wrong, self.rules.space.constrained, violations) {
-            (_, true, None) => Error::call("the problem is constrained: use tell_constrained"),
-            (_, false, Some(_)) => Error::call("violations need Problem::ask_tell_constrained"),
-            (Some(told), ..) => {
-                let reason = format!("{asked} points were asked for; got {} numbers", told.len());
+        let each = self.rules.space.constraints.count();
+        Err(match violations {
+            None if each > 0 => Error::call("the problem is constrained: use tell_constrained"),
+            Some(_) if each == 0 => Error::call("violations need Problem::ask_tell_constrained"),
+            _ if values.len() != asked => {
+                let reason = format!(
+                    "{asked} points were asked for; got {} numbers",
+                    values.len()
+                );
+                Error::setting("tell", reason)
+            }
+            Some(told) if told.len() != asked * each => {
+                let each = if each > 1 {
+                    format!(", with {each} constraints each")
+                } else {
+                    String::new()
+                };
+                let reason = format!(
+                    "{asked} points were asked for{each}; got {} numbers",
+                    told.len()
+                );
                 Error::setting("tell", reason)
             }
             _ => return Ok(()),

@@ -11,7 +11,8 @@ impl Session<'_> {
     /// Starts again from a new first population, inside `bounds`, with the whole budget.
     ///
     /// The results are those of a new optimizer with the same seed. Starting points that the new
-    /// bounds exclude are left out. The dimension stays, as does whether any variable is an integer.
+    /// bounds exclude are left out. The dimension stays, as does whether any variable is an
+    /// integer, and whether any is logarithmic.
     pub fn restart(&mut self, bounds: Bounds) -> Result<()> {
         self.rules.bounds.check_same_dim(&bounds)?;
         let (old, settings) = (&self.rules.space, &self.rules.settings);
@@ -21,11 +22,12 @@ impl Session<'_> {
             &bounds,
             settings.repair,
             old.precision,
-            old.constrained,
+            old.constraints,
             old.goal,
         )?;
-        if space.has_integers() != old.has_integers() {
-            let reason = "a restart cannot add the first integer variable or remove the last";
+        let kinds = |space: &Space| (space.has_integers(), space.has_logarithms());
+        if kinds(&space) != kinds(old) {
+            let reason = "a restart cannot add the first integer variable or logarithmic one, or remove the last";
             return Err(Error::setting("bounds", reason));
         }
         let admit = |point| start::check(point, &bounds, &space).ok();
@@ -34,7 +36,7 @@ impl Session<'_> {
         for cohort in &mut self.cohorts {
             cohort.engine.set_space(&space);
         }
-        self.rules.limits = Limits::new(settings, &self.rules.lineup, &bounds);
+        self.rules.limits = Limits::new(settings, &self.rules.lineup, &bounds, space.constraints);
         (self.problem.bounds, self.rules.bias) = (bounds.clone(), minimum);
         (self.rules.bounds, self.rules.space) = (bounds, space);
         self.start_fresh_runs();

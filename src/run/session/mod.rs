@@ -78,15 +78,8 @@ impl<'a> Session<'a> {
         let lineup = Lineup::new(&settings, problem.bounds.dim())?;
         let load = burst::load(&settings, &lineup);
         let builder = EngineBuilder::new(&problem, &device, settings.precision, load)?;
-        let overlap = !matches!(problem.objective, Objective::AskTell { .. });
-        let rules = Rules::new(
-            settings,
-            lineup,
-            &problem.bounds,
-            minimum,
-            &builder,
-            overlap,
-        )?;
+        let asks = matches!(problem.objective, Objective::AskTell { .. });
+        let rules = Rules::new(settings, lineup, &problem.bounds, minimum, &builder, asks)?;
         let engines = builder.engines(&rules.batch, &rules.space, rules.cohorts)?;
         let mut session = Self {
             problem,

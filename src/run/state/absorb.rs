@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::{Awaited, Run, Stage};
 use crate::engine::Readback;
 use crate::problem::score::Score;
-use crate::run::population::{Point, Population};
+use crate::run::population::{Life, Point, Population};
 use crate::run::rules::Rules;
 
 impl Run {
@@ -14,13 +14,26 @@ impl Run {
         if self.is_finished() {
             return false;
         }
-        let Awaited { best, generation } = std::mem::take(&mut self.awaited);
+        let Awaited {
+            best,
+            generation,
+            finalists,
+        } = std::mem::take(&mut self.awaited);
         if let Some((span, score)) = best {
             let position = readback.rows(span);
             self.best_known = Some(Point { position, score });
             if let (Stage::Closing(reason), false) = (self.stage, generation) {
                 self.stage = Stage::Closed(reason);
             }
+        }
+        if !finalists.is_empty() {
+            self.appraise(
+                rules,
+                finalists
+                    .into_iter()
+                    .map(|row| readback.rows(row))
+                    .collect(),
+            );
         }
         let evaluated = |island: &Population| island.evaluated(readback);
         let evolved: u64 = self.islands.iter().map(evaluated).sum();
@@ -37,7 +50,7 @@ impl Run {
         for island in &mut self.islands {
             island.absorb(rules, readback, self.spent);
         }
-        self.review(rules) || searched > 0
+        self.review(rules) || (searched > 0 && self.has_begun())
     }
 
     pub(super) fn improved_if(&mut self, score: Score) {
@@ -56,6 +69,15 @@ impl Run {
         let best = bests.min_by_key(|individual| individual.score.key());
         self.improved_if(best.map_or(Score::WORST, |best| best.score));
         self.best_alive = best;
+        // A first population that is closing in from outside is not stagnant.
+        let gains = |life: &Life| life.number == 0 && life.record_at == life.generation;
+        if self
+            .islands
+            .iter()
+            .any(|island| island.is_awake() && island.is_outside() && gains(&island.life))
+        {
+            self.improved_at = self.spent.generations;
+        }
         self.stage.stop(self.reason_to_stop(rules));
         let generation = self.spent.generations;
         let ended = self.reviewed_at.replace(generation) != Some(generation);

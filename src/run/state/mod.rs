@@ -1,6 +1,7 @@
 //! One run: its populations, its best point and what it has spent.
 
 mod absorb;
+mod ending;
 mod plan;
 mod stop;
 
@@ -9,6 +10,7 @@ use super::population::{Individual, Point, Population};
 use super::rules::Rules;
 use super::schedule::Scheduler;
 use super::stop::Spent;
+use crate::algorithm::appraisal::Estimate;
 use crate::algorithm::stream::Stream;
 use crate::engine::Span;
 use crate::problem::score::Score;
@@ -30,14 +32,19 @@ pub(crate) struct Run {
     pub evaluated_at: u64,
     pub reviewed_at: Option<u64>,
     pub history: Vec<Snapshot>,
+    /// What each separate constraint counts for in a violation.
+    pub weights: Vec<f64>,
+    /// The result, if it was evaluated afresh. Its score then stands in `best_known`.
+    pub estimate: Option<Estimate>,
     pub awaited: Awaited,
 }
 
 /// What the step in flight will bring.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Awaited {
     best: Option<(Span, Score)>,
     generation: bool,
+    finalists: Vec<Span>,
 }
 
 impl Run {
@@ -74,6 +81,8 @@ impl Run {
             evaluated_at: 0,
             reviewed_at: None,
             history: Vec::new(),
+            weights: vec![1.0; rules.space.constraints.separate_count()],
+            estimate: None,
             awaited: Awaited::default(),
         }
     }
@@ -105,6 +114,7 @@ impl Run {
             && self
                 .best_alive
                 .is_none_or(|best| best.is_among(&self.islands))
+            && self.weights.len() == rules.space.constraints.separate_count()
             && self.scheduler.is_consistent(rules, &self.islands)
     }
 
@@ -117,6 +127,9 @@ impl Run {
 
     /// The best score so far, whether or not its position has been fetched.
     pub fn best(&self) -> Score {
+        if let Some(result) = self.best_known.as_ref().filter(|_| self.estimate.is_some()) {
+            return result.score;
+        }
         let known = [
             self.best_alive.map(|best| best.score),
             self.best_known.as_ref().map(|point| point.score),
@@ -127,6 +140,11 @@ impl Run {
             .flatten()
             .min_by_key(|score| score.key())
             .unwrap_or(Score::WORST)
+    }
+
+    /// Whether a first population has been evaluated.
+    pub fn has_begun(&self) -> bool {
+        self.best_alive.is_some() || self.islands.iter().any(Population::is_seeded)
     }
 
     pub fn is_finished(&self) -> bool {

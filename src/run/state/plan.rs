@@ -1,13 +1,16 @@
 //! What a run asks of the engine next.
 
 use super::{Awaited, Run, Stage};
+use crate::algorithm::host_search::HostSearch;
 use crate::algorithm::stream::Purpose;
 use crate::engine::Step;
 use crate::run::StopReason;
-use crate::run::population::{Individual, Population};
+use crate::run::population::{Individual, Point, Population};
 use crate::run::rules::Rules;
 use crate::run::schedule::Pause;
+use crate::run::schedule::searches::Active;
 use crate::run::schedule::searches::Turn;
+use crate::run::stop::Spent;
 
 /// Up to so many runs fetch each new best position at once. More fetch it now and then, since
 /// each fetch is a copy command.
@@ -17,10 +20,17 @@ const FETCH_INTERVAL: u64 = 32;
 /// The generations between checks for collapse.
 const COLLAPSE_INTERVAL: u64 = 10;
 
-/// Whether the generation after so many reads the rows from which collapse is judged.
-fn samples(rules: &Rules, generations: u64) -> bool {
+/// A run that nothing else watches is checked in this part of its budget, to warn of an early collapse.
+const EARLY: std::ops::Range<f64> = 0.4..0.5;
+
+/// Under noise, one generation in so many evaluates the individuals again.
+const REFRESH_INTERVAL: u64 = 4;
+
+/// Whether the generation after `spent` reads the rows from which collapse is judged.
+fn samples(rules: &Rules, spent: Spent) -> bool {
     let watches = rules.settings.collapse.is_some() || rules.has_islands();
-    watches && (generations + 1).is_multiple_of(COLLAPSE_INTERVAL)
+    let is_early = || EARLY.contains(&rules.limits.progress(Spent::default(), spent).as_f64());
+    (spent.generations + 1).is_multiple_of(COLLAPSE_INTERVAL) && (watches || is_early())
 }
 
 impl Run {
@@ -28,14 +38,17 @@ impl Run {
     pub fn plan(&mut self, rules: &Rules, step: &mut Step) {
         self.awaited = Awaited::default();
         self.islands.iter_mut().for_each(Population::await_nothing);
+        let first = step.tasks.len();
         while !self.is_finished() && !self.plan_once(rules, step) {}
+        step.weigh(first, &self.weights);
     }
 
     /// Adds the generation so many `ahead` of the one just planned, and returns whether the run is
     /// expected to make it. A run that is about to finish adds nothing and stands in no one's way.
     pub fn foresee(&mut self, rules: &Rules, ahead: usize, step: &mut Step) -> bool {
         if self.stage != Stage::Searching {
-            return self.is_finished() || (self.best_alive.is_some() && !rules.lineup.searches());
+            let evaluates_no_more = rules.batch.regions.len() == self.islands.len();
+            return self.is_finished() || (self.best_alive.is_some() && evaluates_no_more);
         }
         let individuals: usize = self.islands.iter().map(|island| island.size).sum();
         let spent = self.spent.ahead(ahead as u64, individuals as u64);
@@ -47,10 +60,11 @@ impl Run {
             return false;
         }
         let allowance = usize::try_from(rules.limits.remaining(spent)).unwrap_or(usize::MAX);
-        let samples = samples(rules, spent.generations);
+        let (samples, first) = (samples(rules, spent), step.tasks.len());
         let left = self.islands.iter_mut().try_fold(allowance, |left, island| {
             Some(left - island.foresee(rules, ahead, spent, left, samples, step)?)
         });
+        step.weigh(first, &self.weights);
         left.is_some()
     }
 
@@ -68,7 +82,7 @@ impl Run {
         // A first population is evaluated whatever happens, so that there is a result.
         if self.best_alive.is_some() {
             if let Some(reason) = self.stage.reason() {
-                return self.fetch_best(step) || self.wind_up(rules, reason);
+                return self.fetch_best(step) || self.wind_up(rules, reason, step);
             }
             let pause = Pause {
                 rules,
@@ -88,7 +102,8 @@ impl Run {
     /// Seeds the islands that are new, and evolves the others.
     fn plan_generation(&mut self, rules: &Rules, step: &mut Step) {
         let generation = self.spent.generations;
-        let samples = samples(rules, generation);
+        let samples = samples(rules, self.spent);
+        let refreshes = rules.settings.noisy && (generation + 1).is_multiple_of(REFRESH_INTERVAL);
         let mut allowance =
             usize::try_from(rules.limits.remaining(self.spent)).unwrap_or(usize::MAX);
         for island in self.islands.iter_mut().filter(|island| island.is_awake()) {
@@ -96,7 +111,10 @@ impl Run {
                 allowance -= island.seed(rules, allowance, step);
                 continue;
             }
-            allowance -= island.evolve(rules, self.spent, allowance, step);
+            allowance -= match refreshes && island.size <= allowance {
+                true => island.refresh(rules, generation / REFRESH_INTERVAL, step),
+                false => island.evolve(rules, self.spent, allowance, step),
+            };
             if samples {
                 island.sample(rules, step);
             }
@@ -104,7 +122,9 @@ impl Run {
         // Islands restart only once their best is on the host, so when that is must not depend on
         // the batch.
         let eager = rules.settings.runs <= EAGER_RUNS && !rules.has_islands();
-        if eager || samples || generation.is_multiple_of(FETCH_INTERVAL) {
+        // Unless survival is elitist, the best individual may not outlive this generation.
+        let fleeting = !rules.batch.survival.is_elitist() || rules.settings.noisy;
+        if eager || fleeting || samples || generation.is_multiple_of(FETCH_INTERVAL) {
             self.fetch_best(step);
         }
         self.awaited.generation = self.best_alive.is_some();
@@ -130,7 +150,9 @@ impl Run {
     fn plan_search(&mut self, rules: &Rules, step: &mut Step) -> bool {
         let late = rules.limits.time.is_some_and(|end| self.spent.time >= end);
         let interrupted = self.stage.reason() == Some(StopReason::Interrupted);
+        self.hurry(rules);
         let allowance = match self.stage {
+            Stage::Appraising(_) => usize::MAX,
             _ if late || interrupted || self.reached(rules).is_some() => 0,
             Stage::Polishing(_) => usize::MAX,
             _ => usize::try_from(rules.limits.remaining(self.spent)).unwrap_or(usize::MAX),
@@ -143,34 +165,32 @@ impl Run {
         match searches.plan(rules, &self.islands, allowance, stream, step) {
             Turn::Busy => return true,
             Turn::Idle => {}
-            Turn::Ended(point, origin) => {
-                if let Some(origin) = origin.filter(|origin| point.score.beats(origin.score)) {
-                    self.islands[origin.island].replace(rules, origin.index, point.clone(), step);
-                    self.improved_if(point.score);
-                }
-                self.best_known
-                    .take_if(|known| point.score.beats(known.score));
-                self.best_known.get_or_insert(point);
-            }
+            Turn::Ended(ended) => self.take_result(rules, *ended, step),
+        }
+        if self.is_finished() {
+            return false;
         }
         self.review(rules);
         false
     }
 
-    /// Starts the last search if one is due, and otherwise finishes. Awaits nothing.
-    fn wind_up(&mut self, rules: &Rules, reason: StopReason) -> bool {
-        let due = reason.allows_polish() && !matches!(self.stage, Stage::Polishing(_));
-        if let Some(best) = self.best_known.as_ref().filter(|_| due)
-            && self.scheduler.start_last_search(rules, best, self.spent)
-        {
-            self.stage = Stage::Polishing(reason);
-            return false;
+    fn take_result(&mut self, rules: &Rules, Active { search, origin }: Active, step: &mut Step) {
+        let (position, score) = search.searcher().best();
+        let point = Point {
+            position: position.to_vec(),
+            score,
+        };
+        match search {
+            HostSearch::Survey(survey) => self.weights = survey.weights(self.weights.len()),
+            HostSearch::Appraisal(appraisal) => self.conclude(rules, appraisal),
+            _ => {
+                if let Some(origin) = origin.filter(|origin| score.beats(origin.score)) {
+                    self.islands[origin.island].replace(rules, origin.index, point.clone(), step);
+                    self.improved_if(score);
+                }
+                self.best_known.take_if(|known| score.beats(known.score));
+                self.best_known.get_or_insert(point);
+            }
         }
-        let last = self.history.last();
-        if last.is_some_and(|last| last.evaluations < self.spent.evaluations) {
-            self.history.push(self.snapshot(rules));
-        }
-        self.stage = Stage::Finished(self.reached(rules).unwrap_or(reason));
-        false
     }
 }

@@ -13,7 +13,10 @@ const HOPELESS_EVALUATIONS: u64 = 10_000;
 /// A swarm that stays outside its bounds spends nothing, so no budget would end it.
 const IDLE_GENERATIONS: u64 = 1000;
 
-/// A run passes through these in order. It may skip `Closed` and `Polishing`.
+/// The spread, as a share of each range, of a population that will not leave its minimum.
+const COLLAPSED: f64 = 2e-3;
+
+/// A run passes through these in order. It may skip those between `Closing` and `Finished`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Stage {
     Searching,
@@ -22,6 +25,8 @@ pub(crate) enum Stage {
     Closed(StopReason),
     /// Its last search is under way.
     Polishing(StopReason),
+    /// Its result is being evaluated afresh.
+    Appraising(StopReason),
     Finished(StopReason),
 }
 
@@ -29,9 +34,11 @@ impl Stage {
     pub fn reason(self) -> Option<StopReason> {
         match self {
             Self::Searching => None,
-            Self::Closing(why) | Self::Closed(why) | Self::Polishing(why) | Self::Finished(why) => {
-                Some(why)
-            }
+            Self::Closing(why)
+            | Self::Closed(why)
+            | Self::Polishing(why)
+            | Self::Appraising(why)
+            | Self::Finished(why) => Some(why),
         }
     }
 
@@ -47,6 +54,7 @@ impl Stage {
             Self::Searching | Self::Closing(_) => Self::Closing(StopReason::Interrupted),
             Self::Closed(_) => Self::Closed(StopReason::Interrupted),
             Self::Polishing(_) => Self::Polishing(StopReason::Interrupted),
+            Self::Appraising(_) => Self::Appraising(StopReason::Interrupted),
             finished => finished,
         };
     }
@@ -98,12 +106,24 @@ impl Run {
         reached(rules, self.best())
     }
 
+    /// Its last sample was taken just before half of its budget.
+    pub fn collapsed_early(&self, rules: &Rules) -> bool {
+        use StopReason::{Evaluations, Generations, Time};
+        let unwatched = !rules.has_islands() && rules.settings.collapse.is_none();
+        let spent = matches!(self.stage.reason(), Some(Evaluations | Generations | Time));
+        unwatched && spent && self.islands[0].spread <= COLLAPSED
+    }
+
     pub(super) fn reason_to_stop(&self, rules: &Rules) -> Option<StopReason> {
         let (settings, spent) = (&rules.settings, self.spent);
         let unimproved = spent.generations - self.improved_at;
         let stagnant = settings.stagnation.is_some_and(|limit| unimproved >= limit)
             || spent.generations - self.evaluated_at >= IDLE_GENERATIONS;
-        let within = |tolerance| self.islands.iter().all(|island| island.spread <= tolerance);
+        let within = |most| {
+            self.islands
+                .iter()
+                .all(|island| island.spread <= most && !island.is_outside())
+        };
         let reason = (self.reached(rules))
             .or(rules.limits.exhausted(spent))
             .or(stagnant.then_some(StopReason::Stagnation))

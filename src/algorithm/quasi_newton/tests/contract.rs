@@ -93,7 +93,7 @@ fn checked_run(
             }
             scores.push(score);
         }
-        search.tell(variables, precision, &scores);
+        search.tell(variables, precision, &scores, &[]);
         assert!(search.is_consistent(dim));
         assert_eq!(
             (search.best().0, search.best().1.key()),

@@ -78,7 +78,7 @@ fn refine(
     let (mut points, mut evaluations) = (Vec::new(), 0);
     while search.ask(variables, precision, 64, &mut points) > 0 {
         let scores: Vec<_> = points.chunks(start.len()).map(&mut objective).collect();
-        search.tell(variables, precision, &scores);
+        search.tell(variables, precision, &scores, &[]);
         evaluations += scores.len();
         points.clear();
     }

@@ -2,10 +2,11 @@
 
 use crate::algorithm::{RepairRule, SwarmParameters};
 use crate::engine::cpu::job::{Job, Successor};
+use crate::engine::cpu::logarithmic::{from_flight, to_flight};
 use crate::engine::cpu::member::{Member, Recipe};
 use crate::engine::cpu::random::{DRAW_ARCHIVE, DRAW_CROSS, DRAW_ELITE, DRAW_PULL};
 use crate::engine::cpu::store::Chunk;
-use crate::engine::cpu::trial::{self, clamp, shrink, unit_gene};
+use crate::engine::cpu::trial::{self, clamp, unit_gene};
 use crate::problem::lanes::{LANES, Real};
 
 #[inline(always)]
@@ -20,7 +21,7 @@ pub(super) fn recipe<R: Real>(job: &Job<R>, individual: u32) -> Recipe {
     )
 }
 
-/// The new position and velocity of one chunk, both shrunk.
+/// The new position and velocity of one chunk, both as they are in flight.
 #[inline(always)]
 fn motion<R: Real>(job: &Job<R>, member: &Member, chunk: usize) -> (Chunk<R>, Chunk<R>) {
     let (plan, recipe) = (job.plan, &member.recipe);
@@ -32,14 +33,15 @@ fn motion<R: Real>(job: &Job<R>, member: &Member, chunk: usize) -> (Chunk<R>, Ch
     let upper = job.constants.range_upper.as_chunks::<LANES>().0[chunk];
     for lane in 0..LANES {
         let unit = |first| unit_gene::<R>(member.draws, first, chunk * LANES + lane);
-        let own = shrink(parent[lane]);
-        let limit = R::from(swarm.speed_limit) * (shrink(upper[lane]) - shrink(lower[lane]));
+        let flown = |gene| to_flight(job.constants, gene, chunk * LANES + lane);
+        let own = flown(parent[lane]);
+        let limit = R::from(swarm.speed_limit) * (flown(upper[lane]) - flown(lower[lane])).abs();
         let (position, velocity) = match plan.fresh {
             0 => (positions[lane], velocities[lane]),
             _ => (own, limit * (R::of(2.0) * unit(DRAW_ARCHIVE) - R::of(1.0))),
         };
         let to_own = unit(DRAW_PULL) * (own - position);
-        let to_guide = unit(DRAW_ELITE) * (shrink(guide[lane]) - position);
+        let to_guide = unit(DRAW_ELITE) * (flown(guide[lane]) - position);
         let pulled =
             R::from(swarm.inertia) * velocity + R::from(swarm.attraction) * (to_own + to_guide);
         let moves = unit(DRAW_CROSS) < R::from(swarm.move_chance);
@@ -57,12 +59,13 @@ fn motion<R: Real>(job: &Job<R>, member: &Member, chunk: usize) -> (Chunk<R>, Ch
     (positions, velocities)
 }
 
-/// Turns a shrunk position into a trial. Returns whether it lay outside the bounds.
+/// Turns a position in flight into a trial. Returns whether it lay outside the bounds.
 #[inline(always)]
 fn land<R: Real>(job: &Job<R>, member: &Member, row: &mut [Chunk<R>]) -> bool {
-    row.as_flattened_mut()
-        .iter_mut()
-        .for_each(|gene| *gene = R::of(16.0) * *gene);
+    let best = job.row(member.recipe.base).as_flattened();
+    for (index, (gene, &best)) in row.as_flattened_mut().iter_mut().zip(best).enumerate() {
+        *gene = from_flight(job.constants, *gene, best, index);
+    }
     trial::repair_and_round(job, member, row)
 }
 
@@ -88,9 +91,8 @@ pub(super) fn carry<R: Real>(new: &mut Successor<R>, member: &Member) {
     }
     if job.task.repair != RepairRule::Skip {
         land(job, member, new.row(plus));
-        new.row(plus)
-            .as_flattened_mut()
-            .iter_mut()
-            .for_each(|gene| *gene = shrink(*gene));
+        for (index, gene) in new.row(plus).as_flattened_mut().iter_mut().enumerate() {
+            *gene = to_flight(job.constants, *gene, index);
+        }
     }
 }

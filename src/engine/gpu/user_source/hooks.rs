@@ -4,10 +4,13 @@ use wgpu::naga::{ArraySize, Function, Handle, Module, Scalar, Type, TypeInner};
 
 use super::fault::Fault;
 use super::items::Item;
-use super::tokens::Token;
+use super::tokens::{Token, text_at};
 use crate::problem::Precision;
+use crate::problem::constraints::{Constraints, MAX_CONSTRAINTS};
 
 const VIOLATION: &str = "violation";
+const SEPARATE: [&str; 2] = ["equalities", "inequalities"];
+const RANDOM: [&str; 2] = ["uniform_random", "normal_random"];
 
 #[derive(Clone, Copy)]
 pub(super) struct Contract {
@@ -18,8 +21,25 @@ pub(super) struct Contract {
 
 /// The functions that the kernel calls.
 pub(super) struct Hooks {
-    pub value: Handle<Function>,
-    pub violation: Option<Handle<Function>>,
+    value: Handle<Function>,
+    /// Those of the constraints, with their names.
+    others: Vec<(&'static str, Handle<Function>)>,
+    pub constraints: Constraints,
+}
+
+impl Hooks {
+    pub fn all(&self) -> impl Iterator<Item = Handle<Function>> {
+        std::iter::once(self.value).chain(self.others.iter().map(|(_, handle)| *handle))
+    }
+}
+
+/// Stand-ins for those of `shaders/objective/random.wgsl` whose names the user has not taken.
+pub(super) fn random_functions(items: &[Item]) -> String {
+    let free = RANDOM
+        .iter()
+        .filter(|name| items.iter().all(|item| item.name != **name));
+    free.map(|name| format!("fn {name}() -> Real {{ return 0.5; }}\n"))
+        .collect()
 }
 
 impl Contract {
@@ -40,10 +60,11 @@ impl Contract {
         let value = self
             .columns
             .map_or("objective(Point())", |_| "term(Point(), Row())");
-        let violation = hooks
-            .violation
-            .map_or("", |_| "_ = user_violation(Point());");
-        format!("@compute @workgroup_size(1) fn main() {{ _ = user_{value}; {violation} }}\n")
+        let others = hooks.others.iter();
+        let others: String = others
+            .map(|(name, _)| format!("_ = user_{name}(Point()); "))
+            .collect();
+        format!("@compute @workgroup_size(1) fn main() {{ _ = user_{value}; {others}}}\n")
     }
 
     fn value_hook(self) -> &'static str {
@@ -95,9 +116,31 @@ impl Contract {
         let name = self.value_hook();
         let missing = || Fault::new(0, format!("the source must define `{}`", signature(name)));
         let value = find(name)?.ok_or_else(missing)?;
+        if let Some(violation) = find(VIOLATION)? {
+            let (others, constraints) = (vec![(VIOLATION, violation)], Constraints::VIOLATION);
+            return Ok(Hooks {
+                value,
+                others,
+                constraints,
+            });
+        }
+        let (mut others, mut counts) = (Vec::new(), [0; 2]);
+        for (name, count) in SEPARATE.into_iter().zip(&mut counts) {
+            // A source that calls such a function has its own use for it.
+            let own = |item: &Item| is_called(tokens, item);
+            if function_named(items, name).is_some_and(own) {
+                continue;
+            }
+            if let Some(handle) = find(name)? {
+                *count = result_length(module, &module.functions[handle]).unwrap_or(0);
+                others.push((name, handle));
+            }
+        }
+        let constraints = Constraints::separate(counts[0], counts[1]);
         Ok(Hooks {
             value,
-            violation: find(VIOLATION)?,
+            others,
+            constraints,
         })
     }
 
@@ -110,7 +153,9 @@ impl Contract {
     ) -> Result<Option<Handle<Function>>, Fault> {
         let wanted = signature(name);
         let Some(item) = function_named(items, name) else {
-            return near_miss(tokens, items, name).map_or(Ok(None), |item| {
+            // A source of the first release may have any unused function near the newer names.
+            let near = near_miss(tokens, items, name).filter(|_| !SEPARATE.contains(&name));
+            return near.map_or(Ok(None), |item| {
                 let reason = format!(
                     "there is no function `{name}`; is `{}` meant to be \
                     `{wanted}`? If not, rename it",
@@ -119,11 +164,15 @@ impl Contract {
                 Err(tokens[item.name_index].fault(reason))
             });
         };
+        let lengths = match SEPARATE.contains(&name) {
+            true => format!(", with K from 1 to {MAX_CONSTRAINTS}"),
+            false => String::new(),
+        };
         let mut functions = module.functions.iter();
         match functions.find(|(_, function)| function.name.as_deref() == Some(name)) {
             Some((handle, function)) if self.fits(module, function, name) => Ok(Some(handle)),
             _ => Err(tokens[item.name_index].fault(format!(
-                "`{name}` must be declared as `{wanted}`; in this run `Real` is {} and `Point` \
+                "`{name}` must be declared as `{wanted}`{lengths}; in this run `Real` is {} and `Point` \
                  is `array<Real, {}>`",
                 self.precision, self.dim
             ))),
@@ -133,31 +182,52 @@ impl Contract {
     fn fits(self, module: &Module, function: &Function, name: &str) -> bool {
         let real = TypeInner::Scalar(Scalar::float(self.precision.bytes() as u8));
         let is_real = |ty: Handle<Type>| module.types[ty].inner == real;
-        let length = |ty: Handle<Type>| match module.types[ty].inner {
-            TypeInner::Array {
-                base,
-                size: ArraySize::Constant(size),
-                ..
-            } if module.types[base].name.as_deref() == Some("Real") => Some(size.get() as usize),
-            _ => None,
-        };
-        let row = self.columns.filter(|_| name != VIOLATION);
+        let row = self.columns.filter(|_| name == "term");
         let wanted = std::iter::once(self.dim).chain(row).map(Some);
         let found = function
             .arguments
             .iter()
-            .map(|argument| length(argument.ty));
+            .map(|argument| length(module, argument.ty));
+        let result = function.result.as_ref();
         found.eq(wanted)
-            && function
-                .result
-                .as_ref()
-                .is_some_and(|result| is_real(result.ty))
+            && match SEPARATE.contains(&name) {
+                true => {
+                    result_length(module, function).is_some_and(|count| count <= MAX_CONSTRAINTS)
+                }
+                false => result.is_some_and(|result| is_real(result.ty)),
+            }
     }
+}
+
+/// The length of an array of `Real`.
+fn length(module: &Module, ty: Handle<Type>) -> Option<usize> {
+    match module.types[ty].inner {
+        TypeInner::Array {
+            base,
+            size: ArraySize::Constant(size),
+            ..
+        } if module.types[base].name.as_deref() == Some("Real") => Some(size.get() as usize),
+        _ => None,
+    }
+}
+
+fn result_length(module: &Module, function: &Function) -> Option<usize> {
+    length(module, function.result.as_ref()?.ty)
+}
+
+fn is_called(tokens: &[Token], item: &Item) -> bool {
+    let calls = |index: usize| tokens[index].text == item.name && text_at(tokens, index + 1) == "(";
+    (0..tokens.len()).any(|index| index != item.name_index && calls(index))
 }
 
 fn signature(name: &str) -> String {
     let row = if name == "term" { ", row: Row" } else { "" };
-    format!("fn {name}(x: Point{row}) -> Real")
+    let result = if SEPARATE.contains(&name) {
+        "array<Real, K>"
+    } else {
+        "Real"
+    };
+    format!("fn {name}(x: Point{row}) -> {result}")
 }
 
 fn function_named<'a>(items: &'a [Item], name: &str) -> Option<&'a Item<'a>> {

@@ -24,6 +24,7 @@ use source::Source;
 use super::math::library;
 use crate::error::Result;
 use crate::problem::Precision;
+use crate::problem::constraints::Constraints;
 
 /// A user's source, ready to join the math library, `DIM`, `Point` and a kernel in one module.
 ///
@@ -35,8 +36,8 @@ pub(crate) struct UserSource {
     pub directives: String,
     /// Declares `user_objective`, or with a table `user_term`. It has no entry point or override.
     pub body: String,
-    /// Whether `body` also declares `user_violation`.
-    pub has_violation: bool,
+    /// What `user_violation`, or `user_equalities` and `user_inequalities`, give.
+    pub constraints: Constraints,
     /// Whether those functions use a resource, all of which are in group 1.
     pub uses_bind_group: bool,
 }
@@ -66,12 +67,13 @@ fn check_and_rewrite(text: &str, contract: Contract) -> Result<UserSource, Fault
     source.fix_overrides()?;
     arrays::unify(&mut source.tokens, precision);
 
-    let supplied = format!("alias Real = {precision};\n{}", contract.shapes());
+    let shapes = contract.shapes() + &hooks::random_functions(&source.items);
+    let supplied = format!("alias Real = {precision};\n{shapes}");
     let alone = source.compile(&supplied, precision)?;
     let hooks = contract.find_hooks(&source.tokens, &source.items, &alone.module)?;
     reach::check_groups(&source.tokens, &alone)?;
     let mut uses_bind_group = false;
-    for hook in std::iter::once(hooks.value).chain(hooks.violation) {
+    for hook in hooks.all() {
         uses_bind_group |= reach::check_hook(&source.tokens, &alone, hook)?;
     }
 
@@ -79,7 +81,7 @@ fn check_and_rewrite(text: &str, contract: Contract) -> Result<UserSource, Fault
     let wrappers = calls::redirect(&mut source.tokens, &alone)?;
     source.drop_entry_points();
 
-    let supplied = library(precision) + &contract.shapes() + &contract.caller(&hooks) + &wrappers;
+    let supplied = library(precision) + &shapes + &contract.caller(&hooks) + &wrappers;
     let joined = source.compile(&supplied, precision)?;
     calls::check_none_left(&source.tokens, &joined)?;
 
@@ -87,7 +89,7 @@ fn check_and_rewrite(text: &str, contract: Contract) -> Result<UserSource, Fault
     Ok(UserSource {
         directives,
         body: wrappers + &body,
-        has_violation: hooks.violation.is_some(),
+        constraints: hooks.constraints,
         uses_bind_group,
     })
 }

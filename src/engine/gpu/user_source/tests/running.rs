@@ -216,7 +216,7 @@ fn term_and_violation_are_callable() {
         fn term(x: Point, row: Row) -> Real { return x[0] * row[COLUMNS - 1]; }
         fn violation(x: array<f32, 2>) -> f32 { return x[1]; }";
     let user = prepared(F32, source, Some(3));
-    assert!(user.has_violation && !user.uses_bind_group);
+    assert!(user.constraints.count() == 1 && !user.uses_bind_group);
     let call = "user_term(Point(a, b), Row(0, 0, 10)) + user_violation(Point(a, b))";
     assert_eq!(evaluate(F32, &user, call, [2.0, 3.0]), 23.0);
 }
@@ -230,7 +230,7 @@ fn only_reachable_resources_need_a_bind_group() {
         fn first() -> Real { return data[0]; }";
     let plain = format!("{shared} {}", objective("return x[0];"));
     let user = prepared(F32, &plain, None);
-    assert!(!user.uses_bind_group && !user.has_violation);
+    assert!(!user.uses_bind_group && user.constraints.count() == 0);
     assert_eq!(value(F32, &plain, [2.0, 3.0]), 2.0);
     for source in [
         format!("{shared} {}", objective("return first();")),

@@ -1,0 +1,56 @@
+//! Evaluating given points, in a region that is kept for them.
+
+use super::{Place, Readback, Region, Space, Span, Step, Task};
+use crate::algorithm::stream::Stream;
+use crate::problem::score::{Score, Scores, scalars_per_score};
+
+/// Where the results of some points will lie.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Evaluated {
+    scores: Span,
+    constraints: Option<Span>,
+}
+
+impl Evaluated {
+    /// Adds the evaluation of `points` to the step. `region` is the shape of region `number`.
+    pub fn ask(
+        points: Vec<f64>,
+        number: usize,
+        region: &Region,
+        space: &Space,
+        stream: Stream,
+        step: &mut Step,
+    ) -> Self {
+        let (place, count) = (
+            Place {
+                region: number,
+                page: 0,
+            },
+            points.len() / space.dim(),
+        );
+        let mut task = Task::seeding(place, count, count, stream);
+        task.plan.keeps_constraints = space.constrained.into();
+        step.row_writes.push((place.span(0, count), points));
+        step.push(task);
+        let scores = place.span(0, count * scalars_per_score(space.constrained));
+        let notes = place.span(region.first_note(true), count * space.constraints.count());
+        let constraints = space.constrained.then_some(notes);
+        step.scalar_reads
+            .extend([scores].into_iter().chain(constraints));
+        Self {
+            scores,
+            constraints,
+        }
+    }
+
+    /// The points' scores, and their constraints one point after another.
+    pub fn read(self, readback: &dyn Readback) -> (Vec<Score>, Vec<f64>) {
+        let (mut scalars, mut constraints) = (Vec::new(), Vec::new());
+        readback.scalars(self.scores, &mut scalars);
+        if let Some(span) = self.constraints {
+            readback.scalars(span, &mut constraints);
+        }
+        let scores = Scores::all(&scalars, self.constraints.is_some());
+        (scores.iter().collect(), constraints)
+    }
+}
