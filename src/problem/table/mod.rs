@@ -6,8 +6,12 @@ mod read;
 use std::sync::Arc;
 
 use crate::error::{Error, Result};
+#[cfg(feature = "tables")]
+pub use read::TableReader;
 
 /// One or more rows of finite numbers, all of one length. Clones share the numbers.
+///
+/// Tables are equal if their shapes and numbers are, whatever their names and notes.
 ///
 /// ```
 /// # fn main() -> adepbx::Result<()> {
@@ -15,11 +19,19 @@ use crate::error::{Error, Result};
 /// assert_eq!((table.rows(), table.columns()), (3, 2));
 /// # Ok(()) }
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Table {
     columns: usize,
     // `Arc<[f64]>` would copy the vector.
     values: Arc<Vec<f64>>,
+    names: Arc<[String]>,
+    notes: Arc<[String]>,
+}
+
+impl PartialEq for Table {
+    fn eq(&self, other: &Self) -> bool {
+        self.columns == other.columns && self.values == other.values
+    }
 }
 
 impl Table {
@@ -38,8 +50,37 @@ impl Table {
             );
             return Err(Error::setting("table", reason));
         }
-        let values = Arc::new(values);
-        Ok(Self { columns, values })
+        Ok(Self {
+            columns,
+            values: Arc::new(values),
+            names: vec![String::new(); columns].into(),
+            notes: Arc::default(),
+        })
+    }
+
+    /// Names the columns. There must be one name for each, which may be empty.
+    pub fn with_names(
+        mut self,
+        names: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Result<Self> {
+        self.names = names.into_iter().map(Into::into).collect();
+        let (columns, count) = (self.columns, self.names.len());
+        if count != columns {
+            let reason = format!("needs {columns} names, one for each column; got {count}");
+            return Err(Error::setting("table", reason));
+        }
+        Ok(self)
+    }
+
+    /// One name for each column, empty where it has none.
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    /// What to tell the user about the file that was read: first its lines, rows and names, then
+    /// any warnings, which start with `warning: `. Empty for a table from [`new`](Self::new).
+    pub fn notes(&self) -> &[String] {
+        &self.notes
     }
 
     /// The length of a row.

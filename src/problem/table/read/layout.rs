@@ -1,123 +1,120 @@
-//! Finding the separator, the number of columns and the first row.
+//! Settling on one reading of a file: its separator, rows and header.
 
-use std::collections::BTreeMap;
-
-use super::heading::{self, Heading};
-use super::number::{Mark, looks_numeric, parse, parse_with};
+use super::block::Block;
+use super::header::Header;
+use super::number::{Mark, is_number, parse_with};
+use super::shape::{Shape, commonest, is_marker, is_setting, sample};
 use super::split::{Separator, Splitter};
-use super::text::{Line, is_blank, lines, quote, trim};
-use super::{Purpose, Reading};
-
-/// How many rows vote on the separator and the width, so that a faulty one takes the blame.
-const SAMPLE_ROWS: usize = 32;
+use super::text::{Line, Span, is_blank, quote, trim};
+use super::{Purpose, Reading, TableReader};
 
 pub(super) struct Layout<'a> {
-    text: &'a str,
-    pub separator: Separator,
+    pub shape: Shape,
+    pub block: Block<'a>,
+    pub header: Header,
     /// The fields in a row, with the index if there is one.
     pub width: usize,
     /// The number of columns that the caller asked for.
     pub expected: Option<usize>,
-    pub first_row: Line<'a>,
-    pub has_header: bool,
-    /// Whether the first column has no name and labels the rows.
-    pub has_index: bool,
     /// Whether it is bare comma-separated points, which have only one reading.
     pub is_plain: bool,
+    pub is_points: bool,
 }
 
 impl<'a> Layout<'a> {
-    pub fn detect(text: &'a str, purpose: Purpose) -> Reading<Self> {
+    pub fn detect(file: Span<'a>, reader: &TableReader, purpose: Purpose) -> Reading<Self> {
         let expected = match purpose {
             Purpose::Data => None,
             Purpose::Points(dim) => dim,
         };
-        let declared = lines(text).next();
-        let declared = declared.and_then(|line| Separator::declared(line.text));
-        let content = lines(text).skip(declared.is_some().into());
-        let content = content.filter(|line| line.has_content());
-        let sample = sample(content.clone());
+        let declared = file
+            .lines()
+            .next()
+            .and_then(|line| Separator::declared(line.text));
+        let file = file.cut(1 + usize::from(declared.is_some()), file.last);
+        let (first, last) = (reader.first_line, reader.last_line);
+        if let Some(line) = first.max(last).filter(|&line| line > file.last) {
+            return Err(format!(
+                "has {} lines, but --lines names line {line}",
+                file.last
+            ));
+        }
+        let range = file.cut(first.unwrap_or(1), last.unwrap_or(file.last));
+        let sample = sample(range);
+        let arrange = |separator| {
+            let shape = Shape::of(&sample, separator);
+            let block = Block::find(range, &shape, reader)?;
+            let header = Header::above(file.cut(1, block.first_row.number - 1), &shape);
+            let is_points = purpose != Purpose::Data;
+            let is_plain = is_points && header.nearest.is_none() && separator == Separator::COMMA;
+            let width = shape.width();
+            Reading::Ok(Self {
+                shape,
+                block,
+                header,
+                width,
+                expected,
+                is_plain,
+                is_points,
+            })
+        };
         let guesses = sample.iter().map(|line| Separator::guess(line.text));
         let guess = commonest(guesses.filter(|&guess| guess != Separator::None));
-        let arrange = |separator| {
-            let mut splitter = Splitter::new(separator);
-            let widths = sample.iter().map(|line| splitter.fields(line.text).len());
-            let width = commonest(widths).unwrap_or(1).max(1);
-            let (headings, first_row) = heading::scan(content.clone(), &mut splitter, width);
-            let first_row = first_row.ok_or("has no rows of numbers")?;
-            let layout = Self::new(text, separator, width, expected, first_row, &headings);
-            Reading::Ok((layout, headings))
-        };
-        let (mut layout, mut headings) = arrange(declared.or(guess).unwrap_or(Separator::None))?;
-        layout.is_plain =
-            purpose != Purpose::Data && headings.is_empty() && layout.separator == Separator::COMMA;
-        if declared.is_none() && !layout.is_plain && layout.is_one_column(headings.last())? {
-            (layout, headings) = arrange(Separator::None)?;
+        let mut layout = arrange(declared.or(guess).unwrap_or(Separator::None))?;
+        if declared.is_none() && !layout.is_plain {
+            if layout.is_one_column()? {
+                layout = arrange(Separator::None)?;
+            } else if layout.has_labels_with_blanks() {
+                layout = arrange(Separator::COMMA)?;
+            } else if let Some(doubt) = layout.doubt_about_commas() {
+                layout = arrange(Separator::LooseComma)?;
+                if !layout.header.is_named() && expected != Some(layout.width) {
+                    return Err(doubt);
+                }
+            }
         }
-        layout.check_header(&headings)?;
-        layout.check_single_column(&headings)?;
+        layout.fit_header(file, range.first)?;
         if let Some(columns) = expected {
-            layout.width = columns.saturating_add(layout.has_index.into());
+            layout.width = columns.saturating_add(layout.header.has_index.into());
         }
         Ok(layout)
     }
 
-    fn new(
-        text: &'a str,
-        separator: Separator,
-        width: usize,
-        expected: Option<usize>,
-        first_row: Line<'a>,
-        headings: &[Heading],
-    ) -> Self {
-        let mut headers = headings.iter().filter(|heading| heading.width == width);
-        let has_header = headers.clone().next().is_some();
-        Self {
-            text,
-            separator,
-            width,
-            expected,
-            first_row,
-            has_header,
-            has_index: has_header && headers.all(|header| header.first_is_empty),
-            is_plain: false,
-        }
-    }
-
-    pub fn rows(&self) -> impl Iterator<Item = Line<'a>> + Clone {
-        let rest = lines(self.text).skip(self.first_row.number - 1);
-        rest.filter(|line| line.has_content())
-    }
-
     /// Whether what looked like separators are the marks inside single numbers, as in `1,5`.
-    fn is_one_column(&self, heading: Option<&Heading>) -> Reading<bool> {
-        let all = |test: fn(&str) -> bool| self.rows().all(|line| test(trim(line.text)));
-        let could_be = match self.separator {
+    fn is_one_column(&self) -> Reading<bool> {
+        let all =
+            |test: fn(&str) -> bool| self.block.span.content().all(|line| test(trim(line.text)));
+        let could_be = match self.shape.separator {
             Separator::COMMA => {
                 all(|row| !row.ends_with(',') && parse_with(row, Mark::Comma).is_some())
             }
             Separator::Blanks => {
-                all(|row| parse(row).is_some() && (row.contains(',') || !row.contains(' ')))
+                all(|row| is_number(row) && (row.contains(',') || !row.contains(' ')))
             }
             _ => return Ok(false),
         };
-        let is_named = heading.is_some_and(|heading| {
-            heading.line + 1 == self.first_row.number && is_one_name(&heading.text)
+        let is_named = self.header.nearest.as_ref().is_some_and(|heading| {
+            heading.line + 1 == self.block.first_row.number && is_one_name(&heading.text)
         });
-        let is_headed = self.has_header && self.width > 1;
+        let is_headed = self.header.is_matched && self.width > 1;
         if let Some(columns) = self.expected {
-            let names_several = is_headed && self.separator == Separator::COMMA;
+            let names_several = is_headed && self.shape.separator == Separator::COMMA;
             return Ok(could_be && columns == 1 && !names_several);
         }
         if could_be && is_named {
             return Ok(true);
         }
-        let is_grouped = is_named && all(|row| row.contains(',') && parse(row).is_some());
-        if !is_grouped && (!could_be || is_headed || self.has_commented_header()) {
+        let is_grouped = is_named && all(|row| row.contains(',') && is_number(row));
+        if !is_grouped && (!could_be || is_headed || self.header.is_commented) {
             return Ok(false);
         }
-        let split = |line: &Line| Separator::guess(line.text) == self.separator;
-        let line = self.rows().find(split).unwrap_or(self.first_row);
+        let split = |line: &Line| Separator::guess(line.text) == self.shape.separator;
+        let line = self
+            .block
+            .span
+            .content()
+            .find(split)
+            .unwrap_or(self.block.first_row);
         Err(line.fault(format!(
             "{} could be one number or several; put a header with one word for each column \
              directly above the rows, or write plain numbers with decimal points",
@@ -125,54 +122,96 @@ impl<'a> Layout<'a> {
         )))
     }
 
-    /// NumPy writes its header as a comment: `# x,y`.
-    fn has_commented_header(&self) -> bool {
-        let above = lines(self.text).take(self.first_row.number - 1).last();
-        above.is_some_and(|line| {
-            let mut splitter = Splitter::new(self.separator);
-            let names = splitter.fields(line.text.trim_start_matches(['#', '%', '/']));
-            let is_word = |name: &&str| !name.contains(is_blank) && parse(name).is_none();
-            line.is_comment() && names.len() == self.width && names.iter().all(is_word)
-        })
+    /// `Jan 5,315.7` under `day,ppm`.
+    fn has_labels_with_blanks(&self) -> bool {
+        let has_comma = |text: &str| text.contains(',');
+        self.shape.separator == Separator::Blanks
+            && self.shape.numeric.contains(&false)
+            && self
+                .header
+                .nearest
+                .as_ref()
+                .is_some_and(|heading| has_comma(&heading.text))
+            && self.block.span.content().all(|line| has_comma(line.text))
     }
 
-    /// `""` is a blank row in a wide table, but a missing value in a single column.
-    fn check_single_column(&self, headings: &[Heading]) -> Reading<()> {
-        let mut body = lines(self.text).skip(headings.last().map_or(0, |heading| heading.line));
-        match (self.width == 1).then(|| body.find(|line| line.text == "\"\"")) {
-            Some(Some(line)) => Err(line.fault("the cell is empty; fill it in, or remove its row")),
-            _ => Ok(()),
+    /// The error for rows like `400,25, 12,5`, unless the commas are known to separate.
+    fn doubt_about_commas(&self) -> Option<String> {
+        let is_settled = self.header.is_named() || self.expected == Some(self.width);
+        if self.shape.separator != Separator::COMMA || is_settled {
+            return None;
         }
+        let mut splitter = Splitter::new(Separator::LooseComma);
+        let (mut count, mut witness) = (None, None);
+        for line in self.block.span.content() {
+            let fields = splitter.fields(line.text);
+            let fits = |field: &&str| {
+                field.matches(',').count() < 2 && !(field.contains('.') && is_number(field))
+            };
+            let is_even = fields.len() > 1 && fields.len() == *count.get_or_insert(fields.len());
+            let is_padded = |pair: &[u8]| matches!(pair, [b',', b' ' | b'\t'] | [b' ', b',']);
+            let has_padding = trim(line.text).as_bytes().windows(2).any(is_padded);
+            if !is_even || !has_padding || line.text.contains('"') || !fields.iter().all(fits) {
+                return None;
+            }
+            let is_decimal = |field: &&str| field.contains(',') && is_number(field);
+            witness = witness.or(fields.iter().any(is_decimal).then_some(line));
+        }
+        let (line, count) = (witness?, count?);
+        Some(line.fault(format!(
+            "{} could be {count} numbers with decimal commas, or {} whole numbers; put a header \
+             with one name for each column directly above the rows",
+            quote(line.text),
+            Splitter::new(Separator::COMMA).fields(line.text).len()
+        )))
     }
 
     /// A header of another width betrays a missing column, or decimal commas between commas.
-    fn check_header(&self, headings: &[Heading]) -> Reading<()> {
-        let Some(Heading {
-            line, text, width, ..
-        }) = headings.last()
-        else {
+    fn fit_header(&mut self, file: Span, first_line: usize) -> Reading<()> {
+        let Some(heading) = &self.header.nearest else {
             return Ok(());
         };
-        let is_adjacent = line + 1 == self.first_row.number;
+        let (line, text, separator) = (heading.line, &heading.text, self.shape.separator);
+        let is_adjacent = line + 1 == self.block.first_row.number;
         // A single column has no separator of its own, so the header's is taken.
-        let width = match self.separator {
+        let names = match separator {
             Separator::None if is_adjacent => {
                 trim(text).trim_end_matches(';').split(['\t', ';']).count()
             }
-            _ => *width,
+            _ => heading.width,
         };
-        let is_title = width < 2 || (!is_adjacent && width < self.width);
-        let is_matched = self.has_header && self.separator != Separator::None;
+        let is_title = names < 2
+            || (!is_adjacent && names < self.width)
+            || is_setting(text)
+            || is_marker(text);
+        let is_matched = self.header.is_matched && separator != Separator::None;
         // Names may hold blanks, so counting them between blanks proves nothing.
-        if is_matched || is_title || self.separator == Separator::Blanks {
+        if is_matched || is_title || separator == Separator::Blanks {
+            return Ok(());
+        }
+        if let Separator::Byte(byte) = separator
+            && names > self.width
+            && self
+                .block
+                .span
+                .content()
+                .any(|row| row.text.split(char::from(byte)).count() == names)
+        {
+            // The last columns are mostly empty.
+            self.width = names;
+            self.shape.numeric.resize(names, false);
+            self.header = Header::above(file.cut(1, line), &self.shape);
+            return Ok(());
+        }
+        if line < first_line {
             return Ok(());
         }
         Err(format!(
-            "line {line}: the header {} has {width} names, but the rows have {} values; look for an \
-             empty column or for decimal commas between commas, or start the line with # if it \
-             is a title",
+            "line {line}: the header {} has {names} names, but the rows have {} values; look for an \
+             empty column or for decimal commas between commas, or pass --lines {}: if it is a title",
             quote(text),
-            self.width
+            self.width,
+            self.block.first_row.number
         ))
     }
 }
@@ -181,25 +220,5 @@ impl<'a> Layout<'a> {
 fn is_one_name(heading: &str) -> bool {
     let name = trim(heading).trim_matches('"');
     let has_unit = name.ends_with([')', ']']) && name.matches(['(', '[']).count() == 1;
-    !name.contains([',', ';', '\t']) && (has_unit || !name.contains(is_blank))
-}
-
-/// The first rows of numbers or, where every row has a fault, the first lines of any kind.
-fn sample<'a>(content: impl Iterator<Item = Line<'a>> + Clone) -> Vec<Line<'a>> {
-    let numeric = content.clone().filter(|line| looks_numeric(line.text));
-    let numeric: Vec<_> = numeric.take(SAMPLE_ROWS).collect();
-    match numeric.is_empty() {
-        true => content.take(SAMPLE_ROWS).collect(),
-        false => numeric,
-    }
-}
-
-/// The most frequent item, and the greatest of those that tie.
-fn commonest<T: Ord>(items: impl Iterator<Item = T>) -> Option<T> {
-    let mut counts = BTreeMap::new();
-    for item in items {
-        *counts.entry(item).or_insert(0) += 1;
-    }
-    let winner = counts.into_iter().max_by_key(|&(_, count)| count);
-    winner.map(|(item, _)| item)
+    !is_marker(name) && !name.contains([',', ';', '\t']) && (has_unit || !name.contains(is_blank))
 }

@@ -1,7 +1,7 @@
 //! One decimal mark for a whole file.
 
 use super::Reading;
-use super::number::{Mark, Spelling};
+use super::number::{Mark, Spelling, parse};
 use super::split::Separator;
 use super::text::{Line, quote};
 
@@ -25,6 +25,8 @@ pub(super) struct Evidence {
     decimal: [Option<Witness>; 2],
     doubtful: [Option<Witness>; 2],
     grouping: Option<Mark>,
+    /// A telling spelling of each decimal mark in the columns that are not read.
+    hints: [Option<Spelling>; 2],
 }
 
 impl Evidence {
@@ -35,6 +37,7 @@ impl Evidence {
             decimal: [None, None],
             doubtful: [None, None],
             grouping: None,
+            hints: [None, None],
         }
     }
 
@@ -61,17 +64,44 @@ impl Evidence {
         });
     }
 
+    /// An unused column may hold anything, so it only counts where the used ones leave doubt.
+    pub fn note_unused(&mut self, field: &str) {
+        if self.decimal.iter().any(Option::is_some) {
+            return;
+        }
+        match parse(field) {
+            Some((_, hint @ Spelling::Decimal(mark))) => {
+                self.hints[mark as usize].get_or_insert(hint);
+            }
+            Some((_, hint @ Spelling::Grouped(mark))) => {
+                self.hints[mark.other() as usize] = Some(hint)
+            }
+            _ => {}
+        }
+    }
+
     /// The mark, if any, that was read as decimal in doubtful fields but groups thousands.
     pub fn verdict(&self) -> Reading<Option<Mark>> {
         if let [Some(point), Some(comma)] = &self.decimal {
             return Err(mixed(point, comma));
         }
+        let hint = match (&self.decimal, self.hints) {
+            ([None, None], [hint, None] | [None, hint]) => hint,
+            _ => None,
+        };
+        let (hinted, grouping) = match hint {
+            Some(Spelling::Decimal(mark)) => (Some(mark), None),
+            Some(Spelling::Grouped(mark)) => (Some(mark.other()), Some(mark)),
+            _ => (None, self.grouping),
+        };
         for mark in [Mark::Comma, Mark::Point] {
             let Some(Witness { line, field }) = &self.doubtful[mark as usize] else {
                 continue;
             };
-            let is_usual = mark == Mark::Point && !self.points_may_group();
-            let is_settled = self.decimal[mark as usize].is_some() || self.grouping == Some(mark);
+            let is_usual =
+                mark == Mark::Point && hinted != Some(Mark::Comma) && !self.points_may_group();
+            let is_settled =
+                self.decimal[mark as usize].is_some() || [hinted, grouping].contains(&Some(mark));
             if !is_usual && !is_settled {
                 return Err(format!(
                     "line {line}: the '{}' in {field} could mark decimals or thousands; write \
@@ -82,7 +112,7 @@ impl Evidence {
             }
         }
         let was_misread = |mark: &Mark| self.doubtful[*mark as usize].is_some();
-        Ok(self.grouping.filter(was_misread))
+        Ok(grouping.filter(was_misread))
     }
 
     fn points_may_group(&self) -> bool {

@@ -65,14 +65,20 @@ pub(super) fn parse(field: &str) -> Option<(f64, Spelling)> {
     Some((value, spelling))
 }
 
+pub(super) fn is_number(field: &str) -> bool {
+    parse(field).is_some()
+}
+
 /// The finite number that `field` spells if `decimal` is the decimal mark.
 pub(super) fn parse_with(field: &str, decimal: Mark) -> Option<f64> {
     let digits = unsigned(field);
     let is_exponent = |c| matches!(c, 'e' | 'E' | 'd' | 'D' | '+') || MINUS_SIGNS.contains(&c);
     let (mantissa, exponent) = digits.split_at(digits.find(is_exponent).unwrap_or(digits.len()));
     let (whole, fraction) = (mantissa.split_once(decimal.symbol())).unwrap_or((mantissa, ""));
+    // The only mark before an exponent is the decimal one: 5,000E-3.
+    let may_group = exponent.is_empty() || whole != mantissa;
     let is_whole = all_digits(whole)
-        || is_grouped(whole, |c| c == decimal.other().symbol())
+        || (may_group && is_grouped(whole, |c| c == decimal.other().symbol()))
         || is_grouped(whole, |c| is_blank(c) || matches!(c, '\'' | '\u{2019}'));
     if !is_whole || !all_digits(fraction) {
         return None;
@@ -119,6 +125,14 @@ pub(super) fn is_placeholder(field: &str) -> bool {
     let is_sodium = word == "Na";
     (WORDS.iter().any(|known| word.eq_ignore_ascii_case(known)) && !is_sodium)
         || (word.len() > 1 && word.starts_with('#') && !word.contains(char::is_lowercase))
+}
+
+/// Whether `field` stands for a value that was not measured. An infinite one was.
+pub(super) fn is_missing(field: &str) -> bool {
+    let is_infinite = field.contains('∞') || field.to_ascii_lowercase().contains("inf");
+    // `####` hides a number that is too wide for its cell.
+    let is_hidden = field.starts_with("##");
+    (is_placeholder(field) && !is_infinite && !is_hidden) || matches!(field, "--" | "---" | "<NA>")
 }
 
 fn unsigned(field: &str) -> &str {

@@ -1,82 +1,344 @@
 //! Turning the rows of a known layout into numbers.
 
-use super::Reading;
-use super::heading::counts_from_zero;
+use super::columns::Columns;
 use super::layout::Layout;
 use super::marks::Evidence;
-use super::number::{Mark, Spelling, is_placeholder, parse, parse_with};
+use super::number::{Mark, Spelling, is_missing, is_placeholder, parse, parse_with};
+use super::shape::counts_from_zero;
 use super::split::{Separator, Splitter};
-use super::text::{Line, quote};
+use super::text::{Line, list, quote};
+use super::{Reading, TableReader};
 
 const MAX_VALUES: usize = 1 << 27;
+/// How many lines or blocks a warning names.
+const SHOWN: usize = 5;
 
-/// The number of columns, and the values row after row.
-pub(super) fn read(layout: &Layout) -> Reading<(usize, Vec<f64>)> {
-    let mut values = Vec::new();
-    let evidence = read_values(layout, None, &mut values)?;
-    if let grouping @ Some(_) = evidence.verdict()? {
-        values.clear();
-        read_values(layout, grouping, &mut values)?;
+/// The values row after row, and the warnings.
+pub(super) fn read(
+    layout: &Layout,
+    columns: &Columns,
+    reader: &TableReader,
+) -> Reading<(Vec<f64>, Vec<String>)> {
+    let pass = |grouping| {
+        let mut rows = Rows {
+            layout,
+            columns,
+            reader,
+            grouping,
+            evidence: Evidence::new(layout.shape.separator),
+            values: Vec::new(),
+            dropped: Vec::new(),
+            commented: Vec::new(),
+            blocks: Vec::new(),
+        };
+        rows.read_all().map(|()| rows)
+    };
+    let mut rows = pass(None)?;
+    if let grouping @ Some(_) = rows.evidence.verdict()? {
+        drop(rows);
+        rows = pass(grouping)?;
     }
-    if !layout.has_header && !layout.is_plain {
-        check_first_row(layout, &values)?;
+    if rows.values.is_empty() {
+        return Err("has no complete rows; leave out the empty columns with --columns".into());
     }
-    values.shrink_to_fit();
-    Ok((layout.width - usize::from(layout.has_index), values))
+    if !layout.header.is_matched && !layout.is_plain && reader.first_line.is_none() {
+        check_first_row(
+            layout,
+            rows.values.get(columns.names.len()..).unwrap_or_default(),
+        )?;
+    }
+    rows.values.shrink_to_fit();
+    let warnings = rows.warnings();
+    Ok((rows.values, warnings))
 }
 
-fn read_values(
-    layout: &Layout,
+struct Rows<'a> {
+    layout: &'a Layout<'a>,
+    columns: &'a Columns,
+    reader: &'a TableReader,
+    /// The mark that groups thousands in doubtful fields.
     grouping: Option<Mark>,
-    values: &mut Vec<f64>,
-) -> Reading<Evidence> {
-    let mut splitter = Splitter::new(layout.separator);
-    let mut evidence = Evidence::new(layout.separator);
-    let mut first_label = None;
-    for (row, line) in layout.rows().enumerate() {
-        let fields = splitter.fields(line.text);
-        if values.len() + fields.len() > MAX_VALUES {
+    evidence: Evidence,
+    values: Vec<f64>,
+    dropped: Vec<usize>,
+    /// Comments that may be rows with a label such as `#7`.
+    commented: Vec<usize>,
+    /// The first and last line of each run of rows between comments.
+    blocks: Vec<(usize, usize)>,
+}
+
+impl Rows<'_> {
+    fn read_all(&mut self) -> Reading<()> {
+        let layout = self.layout;
+        let mut splitter = Splitter::new(layout.shape.separator);
+        let (mut next_label, mut after_comment) = (None, false);
+        for line in layout.block.span.lines() {
+            // `""` is a blank row in a wide table, but a missing value in a single column.
+            if !(line.has_content() || (layout.shape.width() == 1 && line.text == "\"\"")) {
+                after_comment |= line.is_comment();
+                if !layout.shape.numeric[0]
+                    && line.is_comment()
+                    && layout.shape.is_row(&splitter.fields(line.text))
+                {
+                    self.commented.push(line.number);
+                }
+                continue;
+            }
+            match (self.blocks.last_mut(), std::mem::take(&mut after_comment)) {
+                (Some((_, last)), false) => *last = line.number,
+                _ => self.blocks.push((line.number, line.number)),
+            }
+            let fields = splitter.fields(line.text);
+            self.read_row(line, &fields)?;
+            if line.number == layout.block.last_row.number && self.reader.last_line.is_none() {
+                check_last_row(line, &fields)?;
+            }
+            if self.columns.checks_index {
+                self.check_label(line, fields.first().unwrap_or(&""), &mut next_label)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn read_row(&mut self, line: Line, fields: &[&str]) -> Reading<()> {
+        let (layout, start) = (self.layout, self.values.len());
+        if start + self.columns.sources.len() > MAX_VALUES {
             return Err(line.fault(format!("passes the limit of {MAX_VALUES} numbers")));
         }
-        for (column, field) in fields.iter().enumerate().skip(layout.has_index.into()) {
-            let fault = || field_fault(layout, line, column, field);
-            let (value, spelling) = parse(field).ok_or_else(fault)?;
-            evidence.note(spelling, line, column, field);
-            values.push(match spelling {
-                Spelling::Doubtful(mark) if Some(mark) == grouping => {
-                    parse_with(field, mark.other()).ok_or_else(fault)?
-                }
-                _ => value,
-            });
+        let is_short = fields.len() < layout.width && self.is_cut_short(line, fields.len());
+        let mut gap = None;
+        for &source in &self.columns.sources {
+            let Some(column) = source else {
+                self.values.push(0.0);
+                continue;
+            };
+            let field = fields.get(column).copied().unwrap_or_default();
+            match self.number(line, column, field) {
+                Some(value) => self.values.push(value),
+                None if is_missing(field) => gap = gap.or(Some((column, field))),
+                None => return Err(self.field_fault(line, fields, column, field)),
+            }
         }
-        if fields.len() != layout.width {
-            return Err(width_fault(layout, line, fields.len()));
+        let is_incomplete = is_short || gap.is_some();
+        let may_drop = || {
+            self.reader.drop_incomplete
+                && (fields.is_empty() || !layout.shape.is_prose(line.text, fields))
+        };
+        if fields.len() > layout.width || (is_short && !may_drop()) {
+            return Err(self.width_fault(line, fields));
         }
-        if layout.has_index && layout.expected.is_none() {
-            let first = *first_label.get_or_insert(usize::from(fields[0] == "1"));
-            check_label(line, fields[0], first + row)?;
+        if let Some((column, field)) = gap.filter(|_| !may_drop()) {
+            return Err(self.field_fault(line, fields, column, field));
+        }
+        if is_incomplete {
+            self.values.truncate(start);
+            self.dropped.push(line.number);
+        }
+        for field in self
+            .columns
+            .unused
+            .iter()
+            .filter_map(|&column| fields.get(column))
+        {
+            self.evidence.note_unused(field);
+        }
+        Ok(())
+    }
+
+    /// Whether a number is absent with no separator to mark its place, so others may have moved.
+    fn is_cut_short(&self, line: Line, count: usize) -> bool {
+        let layout = self.layout;
+        let places = match layout.shape.separator {
+            Separator::Byte(byte) => {
+                let unquoted = line.text.split('"').step_by(2);
+                1 + unquoted
+                    .map(|part| part.matches(char::from(byte)).count())
+                    .sum::<usize>()
+            }
+            _ => count.max(1),
+        };
+        let lacks_number = layout
+            .shape
+            .numeric
+            .iter()
+            .skip(places)
+            .any(|&numeric| numeric);
+        let is_shifted = layout.shape.separator == Separator::Blanks;
+        places < layout.width && (lacks_number || is_shifted || layout.expected.is_some())
+    }
+
+    fn number(&mut self, line: Line, column: usize, field: &str) -> Option<f64> {
+        let (value, spelling) = parse(field)?;
+        self.evidence.note(spelling, line, column, field);
+        match spelling {
+            Spelling::Doubtful(mark) if Some(mark) == self.grouping => {
+                parse_with(field, mark.other())
+            }
+            _ => Some(value),
         }
     }
-    Ok(evidence)
+
+    /// An unnamed column is only left out while it does nothing but count the rows.
+    fn check_label(&self, line: Line, label: &str, next: &mut Option<usize>) -> Reading<()> {
+        let may_start = |count| count < 2 || self.reader.first_line.is_some();
+        match label.parse::<usize>() {
+            Ok(count) if next.map_or(may_start(count), |next| next == count) => {
+                *next = Some(count.saturating_add(1));
+                Ok(())
+            }
+            _ => Err(line.fault(format!(
+                "the first column has no name, and {} is not the row's number; name the column to \
+                 keep it, remove it (index=False in pandas), or name the others in --columns",
+                quote(label)
+            ))),
+        }
+    }
+
+    fn field_fault(&self, line: Line, fields: &[&str], column: usize, field: &str) -> String {
+        let (number, value) = (line.number, quote(field));
+        let place = match self.layout.width {
+            1 => format!("line {number}"),
+            _ => format!("line {number}, column {}", column + 1),
+        };
+        let is_text = self.layout.shape.numeric.get(column) == Some(&false);
+        if is_missing(field) {
+            let what = if field.is_empty() {
+                "the cell is empty".into()
+            } else {
+                format!("{value} is not a finite number")
+            };
+            let fix = self.option_advice(
+                "leave out such rows with --drop-incomplete",
+                "remove the row",
+            );
+            let other = if is_text {
+                self.option_advice(", or the column with --columns", "")
+            } else {
+                ""
+            };
+            format!("{place}: {what}; fill it in, or {fix}{other}")
+        } else if is_placeholder(field) || field.parse::<f64>().is_ok() {
+            format!("{place}: {value} is not a finite number; replace it or remove the row")
+        } else if is_text {
+            let fix = self.option_advice(
+                "choose the other columns with --columns",
+                "remove the column",
+            );
+            format!("{place}: {value} is not a number; correct it, or {fix}")
+        } else {
+            format!(
+                "{place}: {value} is not a number; correct it, or {}",
+                self.line_advice(line, fields)
+            )
+        }
+    }
+
+    fn width_fault(&self, line: Line, fields: &[&str]) -> String {
+        let layout = self.layout;
+        let index = usize::from(layout.header.has_index);
+        let (found, width) = (fields.len().saturating_sub(index), layout.width - index);
+        let plural = if found == 1 { "" } else { "s" };
+        let rule = match layout.expected {
+            Some(_) => format!("each line needs {width}"),
+            None => format!("the table's rows have {width}"),
+        };
+        let fix = if found < width {
+            self.option_advice(
+                "fill it in, leave out such rows with --drop-incomplete",
+                "fill it in",
+            )
+        } else if layout.shape.separator == Separator::COMMA {
+            "every comma outside quotes starts a new value, so remove what is extra"
+        } else {
+            "remove what is extra"
+        };
+        let (row, other) = (quote(line.text), self.line_advice(line, fields));
+        line.fault(format!(
+            "{row} has {found} value{plural}, but {rule}; {fix}, or {other}"
+        ))
+    }
+
+    /// The options do not apply to points.
+    fn option_advice(&self, for_data: &'static str, for_points: &'static str) -> &'static str {
+        if self.layout.is_points {
+            for_points
+        } else {
+            for_data
+        }
+    }
+
+    fn line_advice(&self, line: Line, fields: &[&str]) -> String {
+        let block = &self.layout.block;
+        let (first, last) = (block.first_row.number, block.last_row.number);
+        let comment = "start the line with # if it is a title, a total or a note";
+        let is_inside = first < line.number && line.number < last;
+        if is_inside && !self.layout.is_points && self.layout.shape.is_prose(line.text, fields) {
+            let (before, after) = (line.number - 1, line.number + 1);
+            return format!(
+                "if it parts two blocks, choose one with --lines {first}:{before} or --lines {after}:{last}"
+            );
+        }
+        comment.to_owned() + self.option_advice(", or choose the rows with --lines", "")
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        if self.blocks.len() > 1 {
+            let blocks = self
+                .blocks
+                .iter()
+                .map(|(first, last)| format!("{first} to {last}"));
+            warnings.push(format!(
+                "comments split the rows into {} blocks (lines {}), which were read as one table{}",
+                self.blocks.len(),
+                list(blocks, SHOWN),
+                self.option_advice("; choose one with --lines", "")
+            ));
+        }
+        if !self.commented.is_empty() {
+            let lines = list(self.commented.iter(), SHOWN);
+            warnings.push(format!("line {lines} may be a row, but was skipped as a comment; quote its label to keep it"));
+        }
+        if !self.dropped.is_empty() {
+            let (count, lines) = (self.dropped.len(), list(self.dropped.iter(), SHOWN));
+            let plural = if count == 1 { "" } else { "s" };
+            warnings.push(format!(
+                "{count} incomplete row{plural} dropped: line{plural} {lines}"
+            ));
+        }
+        warnings
+    }
 }
 
-/// An unnamed column is only left out while it does nothing but count the rows.
-fn check_label(line: Line, label: &str, count: usize) -> Reading<()> {
-    if label.parse() == Ok(count) {
+/// With its label in an unused column, a row of totals would pass for data.
+fn check_last_row(line: Line, fields: &[&str]) -> Reading<()> {
+    const LABELS: [&str; 7] = [
+        "total",
+        "totals",
+        "grand total",
+        "sum",
+        "summe",
+        "mean",
+        "average",
+    ];
+    let label = fields.iter().find(|field| !field.is_empty()).unwrap_or(&"");
+    if !LABELS.contains(&&*label.trim_end_matches(':').to_lowercase()) {
         return Ok(());
     }
+    let (row, number) = (quote(line.text), line.number);
     Err(line.fault(format!(
-        "the first column has no name, and {} is not the row's number; name the column to keep \
-         it, or remove it (index=False in pandas)",
-        quote(label)
+        "{row} could be data or a summary; keep it with --lines :{number}, or leave it out with \
+         --lines :{}",
+        number - 1
     )))
 }
 
 /// Refuses a first row of years, or of pandas' default column names, that is unlike the rest.
-fn check_first_row(layout: &Layout, values: &[f64]) -> Reading<()> {
-    let rest = &values[layout.width..];
-    let mut splitter = Splitter::new(layout.separator);
-    let fields = splitter.fields(layout.first_row.text);
+fn check_first_row(layout: &Layout, rest: &[f64]) -> Reading<()> {
+    let mut splitter = Splitter::new(layout.shape.separator);
+    let fields = layout
+        .shape
+        .cells(&splitter.fields(layout.block.first_row.text));
     let is_year = |field: &&str| matches!(field.parse(), Ok(1900..=2100_u32));
     let near_year = |value: &f64| (1000.0..=3000.0).contains(value);
     let are_years = fields.iter().all(is_year) && !rest.iter().any(near_year);
@@ -84,61 +346,18 @@ fn check_first_row(layout: &Layout, values: &[f64]) -> Reading<()> {
     if rest.is_empty() || !(are_years || are_labels) {
         return Ok(());
     }
-    Err(layout.first_row.fault(format!(
+    Err(layout.block.first_row.fault(format!(
         "{} could be data, a title or a header; if it is data, put a header of names above it, \
          and if not, start it with # (or pass header=False to pandas)",
-        quote(layout.first_row.text)
+        quote(layout.block.first_row.text)
     )))
 }
 
 /// Whether no field below the first row is written as a whole number.
 fn rest_has_decimals(layout: &Layout) -> bool {
-    let mut splitter = Splitter::new(layout.separator);
-    layout.rows().skip(1).all(|line| {
-        let fields = splitter.fields(line.text);
+    let mut splitter = Splitter::new(layout.shape.separator);
+    layout.block.span.content().skip(1).all(|line| {
+        let fields = layout.shape.cells(&splitter.fields(line.text));
         fields.iter().all(|field| field.contains(['.', ',', 'e']))
     })
-}
-
-fn field_fault(layout: &Layout, line: Line, column: usize, field: &str) -> String {
-    let (place, value) = (
-        format!("line {}, column {}", line.number, column + 1),
-        quote(field),
-    );
-    if field.is_empty() {
-        format!("{place}: the cell is empty; fill it in, or remove its row or column")
-    } else if is_placeholder(field) || field.parse::<f64>().is_ok() {
-        format!("{place}: {value} is not a finite number; replace it or remove the row")
-    } else {
-        let advice = title_advice(layout, line);
-        format!("{place}: {value} is not a number; correct it, or {advice}")
-    }
-}
-
-fn width_fault(layout: &Layout, line: Line, found: usize) -> String {
-    let index = usize::from(layout.has_index);
-    let (found, width) = (found.saturating_sub(index), layout.width - index);
-    let plural = if found == 1 { "" } else { "s" };
-    let rule = match layout.expected {
-        Some(_) => format!("each line needs {width}"),
-        None => format!("the table's rows have {width}"),
-    };
-    let advice = if found < width {
-        format!("fill in what is missing, or {}", title_advice(layout, line))
-    } else if layout.separator == Separator::COMMA {
-        "every comma outside quotes starts a new value".into()
-    } else {
-        "remove what is extra".into()
-    };
-    let row = quote(line.text);
-    line.fault(format!(
-        "{row} has {found} value{plural}, but {rule}; {advice}"
-    ))
-}
-
-fn title_advice(layout: &Layout, line: Line) -> &'static str {
-    match line.number == layout.first_row.number {
-        true => "start the line with # if it is a title or a header",
-        false => "start the line with # if it is a total or a note",
-    }
 }

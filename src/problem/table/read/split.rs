@@ -2,6 +2,7 @@
 
 use std::io::{Cursor, SeekFrom};
 
+use super::number::is_number;
 use super::text::{is_blank, trim};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -10,6 +11,8 @@ pub(super) enum Separator {
     None,
     /// Any run of blanks.
     Blanks,
+    /// A comma, unless it stands between digits: `400,25, 12,5`.
+    LooseComma,
     /// An ASCII character.
     Byte(u8),
 }
@@ -35,13 +38,15 @@ impl Separator {
         let row = outside_quotes.join("0");
         let loose_comma =
             row.contains(',') && (row.split(',')).any(|part| part.is_empty() || trim(part) != part);
+        let comma_at_tab = row
+            .split('\t')
+            .map(trim)
+            .any(|cell| cell.starts_with(',') || cell.ends_with(','));
         if row.contains(';') {
             Self::SEMICOLON
-        } else if loose_comma {
-            Self::COMMA
-        } else if row.contains('\t') {
+        } else if row.contains('\t') && !comma_at_tab {
             Self::TAB
-        } else if row.contains(is_blank) && !has_commas_in_a_row(&row) {
+        } else if row.contains(is_blank) && !loose_comma && !has_separating_comma(&row) {
             Self::Blanks
         } else if row.contains(',') {
             Self::COMMA
@@ -51,10 +56,10 @@ impl Separator {
     }
 }
 
-/// Whether a stretch without blanks has more commas than a decimal mark explains.
-fn has_commas_in_a_row(row: &str) -> bool {
+/// Whether a stretch without blanks has commas that no decimal mark explains.
+fn has_separating_comma(row: &str) -> bool {
     let mut parts = row.split(is_blank);
-    parts.any(|part| part.matches(',').count() > 1)
+    parts.any(|part| part.contains(',') && (part.matches(',').count() > 1 || !is_number(part)))
 }
 
 pub(super) struct Splitter {
@@ -69,6 +74,7 @@ impl Splitter {
         let delimiter = match separator {
             Separator::None => 0,
             Separator::Blanks => b' ',
+            Separator::LooseComma => b',',
             Separator::Byte(byte) => byte,
         };
         let mut builder = csv::ReaderBuilder::new();
@@ -92,6 +98,7 @@ impl Splitter {
             _ if quoted => self.record.iter().map(trim).collect(),
             Separator::None => vec![trim(line)],
             Separator::Blanks => line.split(is_blank).collect(),
+            Separator::LooseComma => split_at_loose_commas(line),
             Separator::Byte(byte) => line.split(char::from(byte)).map(trim).collect(),
         };
         if separator == Separator::Blanks {
@@ -118,6 +125,15 @@ impl Splitter {
         (self.reader).seek_raw(SeekFrom::Start(0), csv::Position::new())?;
         self.reader.read_record(&mut self.record)
     }
+}
+
+fn split_at_loose_commas(line: &str) -> Vec<&str> {
+    let is_digit = |index: usize| line.as_bytes().get(index).is_some_and(u8::is_ascii_digit);
+    let commas = line.match_indices(',').map(|(index, _)| index);
+    let ends = commas.filter(|&index| index == 0 || !is_digit(index - 1) || !is_digit(index + 1));
+    let mut start = 0;
+    let field = |end| trim(&line[std::mem::replace(&mut start, end + 1)..end]);
+    ends.chain([line.len()]).map(field).collect()
 }
 
 pub(super) fn has_open_quote(text: &str) -> bool {

@@ -28,7 +28,7 @@ impl Line<'_> {
 
     /// Whether it holds more than blanks, bare separators or a comment.
     pub fn has_content(self) -> bool {
-        let is_filler = |c| is_blank(c) || matches!(c, ',' | ';' | '"');
+        let is_filler = |c| is_blank(c) || matches!(c, ',' | ';' | '"' | '\0');
         !self.text.chars().all(is_filler) && !self.is_comment()
     }
 }
@@ -41,9 +41,72 @@ fn starts_with_spreadsheet_error(text: &str) -> bool {
     shouts || overflows || matches!(field, "#N/A" | "#NV" | "#N/D" | "#N/B" | "#Н/Д")
 }
 
-pub(super) fn lines(text: &str) -> impl Iterator<Item = Line<'_>> + Clone {
-    let numbered = text.split('\n').zip(1..);
-    numbered.map(|(text, number)| Line { number, text })
+/// Consecutive lines of a file, which can be walked from either end.
+#[derive(Clone, Copy)]
+pub(super) struct Span<'a> {
+    text: &'a str,
+    pub first: usize,
+    pub last: usize,
+}
+
+impl<'a> Span<'a> {
+    pub fn new(text: &'a str) -> Self {
+        let text = text.strip_suffix('\n').unwrap_or(text);
+        let last = 1 + text.bytes().filter(|&byte| byte == b'\n').count();
+        Self {
+            text,
+            first: 1,
+            last,
+        }
+    }
+
+    /// Those of its lines that are numbered from `first` to `last`.
+    pub fn cut(self, first: usize, last: usize) -> Self {
+        let (first, last) = (first.max(self.first), last.min(self.last));
+        if first > last {
+            return Self {
+                text: "",
+                first,
+                last,
+            };
+        }
+        let bytes = |line: Line| line.text.len() + 1;
+        let start: usize = self.lines().take(first - self.first).map(bytes).sum();
+        let tail: usize = self.backwards().take(self.last - last).map(bytes).sum();
+        let text = &self.text[start..self.text.len() - tail];
+        Self { text, first, last }
+    }
+
+    pub fn lines(self) -> impl Iterator<Item = Line<'a>> + Clone {
+        let numbered = self.text.split('\n').zip(self.first..=self.last);
+        numbered.map(|(text, number)| Line { number, text })
+    }
+
+    pub fn backwards(self) -> impl Iterator<Item = Line<'a>> + Clone {
+        let numbered = self.text.rsplit('\n').zip((self.first..=self.last).rev());
+        numbered.map(|(text, number)| Line { number, text })
+    }
+
+    pub fn content(self) -> impl Iterator<Item = Line<'a>> + Clone {
+        self.lines().filter(|line| line.has_content())
+    }
+
+    pub fn content_backwards(self) -> impl Iterator<Item = Line<'a>> + Clone {
+        self.backwards().filter(|line| line.has_content())
+    }
+}
+
+/// The first few of many items, for a message.
+pub(super) fn list(mut items: impl Iterator<Item = impl ToString>, most: usize) -> String {
+    let shown = items.by_ref().take(most).map(|item| item.to_string());
+    let shown = shown.collect::<Vec<_>>().join(", ");
+    shown + items.next().map_or("", |_| ", ...")
+}
+
+/// `text` without what a terminal would obey.
+pub(super) fn printable(text: &str) -> String {
+    let turns_text = |c| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    trim(&text.replace(|c: char| c.is_control() || turns_text(c), " ")).to_owned()
 }
 
 /// Spaces of every kind, byte-order marks and the end-of-file mark of DOS.
@@ -66,10 +129,32 @@ pub(super) fn quote(text: &str) -> String {
 
 /// The file's text, with every line ending in a line feed alone.
 pub(super) fn load(path: &Path) -> Reading<String> {
-    let text = text_file::read(path, MAX_FILE_BYTES)?;
-    if let Some(line) = lines(&text).find(|line| line.text.len() > MAX_LINE_BYTES) {
+    let text =
+        text_file::read(path, MAX_FILE_BYTES).or_else(|reason| read_padded(path).ok_or(reason))?;
+    if let Some(line) = Span::new(&text)
+        .lines()
+        .find(|line| line.text.len() > MAX_LINE_BYTES)
+    {
         let size = line.text.len();
         return Err(line.fault(format!("has {size} bytes; the limit for a line is 16 MiB")));
     }
     Ok(text)
+}
+
+/// Instruments pad the fields of a header with zero bytes, which otherwise mark a binary file.
+fn read_padded(path: &Path) -> Option<String> {
+    let metadata = path.metadata().ok()?;
+    let is_readable = metadata.is_file() && metadata.len() <= MAX_FILE_BYTES;
+    let bytes = is_readable.then(|| std::fs::read(path))?.ok()?;
+    let is_text = |byte: &u8| *byte >= b' ' || b"\0\t\n\r\x1a".contains(byte);
+    // In UTF-16 and UTF-32 a zero byte follows every digit.
+    let has_number = bytes
+        .windows(2)
+        .any(|pair| pair[0].is_ascii_digit() && pair[1] != 0);
+    if !(has_number && bytes.contains(&0) && bytes.iter().all(is_text)) {
+        return None;
+    }
+    let text = String::from_utf8(bytes)
+        .unwrap_or_else(|error| error.as_bytes().iter().copied().map(char::from).collect());
+    Some(text.replace("\r\n", "\n").replace('\r', "\n"))
 }

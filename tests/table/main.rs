@@ -1,6 +1,8 @@
 //! Tables built in memory and read from files.
 #![cfg(feature = "tables")]
 
+mod reader;
+
 use adepbx::{Error, Result, Table};
 use proptest::prelude::*;
 use proptest::sample::select;
