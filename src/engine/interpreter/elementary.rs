@@ -1,0 +1,179 @@
+//! exp, log, sin and cos without branches, so that they vectorise: a reduction, then a Taylor series.
+//! Results bound for f32 take fewer terms.
+
+use std::f64::consts::{FRAC_1_SQRT_2, FRAC_2_PI, LN_2, LOG2_E};
+
+pub(super) trait Function {
+    fn is_usual(x: f64) -> bool;
+    fn usual(x: f64, double: bool) -> f64;
+    fn unusual(x: f64) -> f64;
+
+    #[inline(always)]
+    fn any(x: f64, double: bool) -> f64 {
+        if Self::is_usual(x) {
+            Self::usual(x, double)
+        } else {
+            Self::unusual(x)
+        }
+    }
+}
+
+/// Adding this rounds to a whole number and leaves it in the low bits.
+const ROUNDER: f64 = (3_u64 << 51) as f64;
+
+/// Constants in parts short enough that their products with a whole number below 2^20 are exact.
+const LN_2_PARTS: [f64; 2] = [0.6931471803691238, 1.9082149292705877e-10];
+const HALF_PI_PARTS: [f64; 4] = [
+    1.5707963267341256,
+    6.077100506303966e-11,
+    2.0222662487111665e-21,
+    8.4784276603689e-32,
+];
+
+/// 1/first!, then sign/(first + step)!, and so on.
+const fn inverse_factorials<const N: usize>(first: usize, step: usize, sign: f64) -> [f64; N] {
+    let mut terms = [0.0; N];
+    let (mut factorial, mut factor, mut term) = (1.0, 1, 0);
+    while term < N {
+        factorial *= factor as f64;
+        if factor == first + term * step {
+            terms[term] = 1.0 / factorial;
+            factorial *= sign;
+            term += 1;
+        }
+        factor += 1;
+    }
+    terms
+}
+
+/// Takes an even number of terms, in pairs to halve the chain of dependent operations.
+#[inline(always)]
+fn polynomial<const N: usize>(x: f64, terms: [f64; N]) -> f64 {
+    let square = x * x;
+    let mut sum = terms[N - 2] + terms[N - 1] * x;
+    let mut next = N - 2;
+    while next > 0 {
+        next -= 2;
+        sum = sum * square + (terms[next] + terms[next + 1] * x);
+    }
+    sum
+}
+
+pub(super) struct Exp;
+
+impl Function for Exp {
+    /// The far tail of a bell curve is common, and is plain zero.
+    #[inline(always)]
+    fn is_usual(x: f64) -> bool {
+        (x.abs() < 708.0) | (x < -746.0)
+    }
+
+    #[inline(always)]
+    fn usual(x: f64, double: bool) -> f64 {
+        let shifted = x * LOG2_E + ROUNDER;
+        let whole = shifted - ROUNDER;
+        let near = if double {
+            let rest = (x - whole * LN_2_PARTS[0]) - whole * LN_2_PARTS[1];
+            let tail = polynomial(rest, const { inverse_factorials::<12>(2, 1, 1.0) });
+            1.0 + (rest + rest * rest * tail)
+        } else {
+            let rest = x - whole * LN_2;
+            1.0 + rest * polynomial(rest, const { inverse_factorials::<8>(1, 1, 1.0) })
+        };
+        let scaled = near.to_bits().wrapping_add(shifted.to_bits() << 52);
+        f64::from_bits(if x < -746.0 { 0 } else { scaled })
+    }
+
+    fn unusual(x: f64) -> f64 {
+        libm::exp(x)
+    }
+}
+
+pub(super) struct Log;
+
+/// 2/3, 2/5, 2/7 and so on.
+const fn odd_fractions<const N: usize>() -> [f64; N] {
+    let (mut terms, mut term) = ([0.0; N], 0);
+    while term < N {
+        terms[term] = 2.0 / (2 * term + 3) as f64;
+        term += 1;
+    }
+    terms
+}
+
+impl Function for Log {
+    #[inline(always)]
+    fn is_usual(x: f64) -> bool {
+        (f64::MIN_POSITIVE..=f64::MAX).contains(&x)
+    }
+
+    #[inline(always)]
+    fn usual(x: f64, double: bool) -> f64 {
+        let (one, least) = (1_f64.to_bits(), FRAC_1_SQRT_2.to_bits());
+        let moved = x.to_bits().wrapping_add(one - least);
+        let exponent = f64::from_bits(ROUNDER.to_bits() | moved >> 52) - (ROUNDER + 1023.0);
+        let excess = f64::from_bits((moved & ((1 << 52) - 1)) + least) - 1.0;
+        // log(1 + excess) is 2 atanh(ratio), arranged so that its leading term is exact.
+        let ratio = excess / (2.0 + excess);
+        let square = ratio * ratio;
+        let tail = if double {
+            polynomial(square, const { odd_fractions::<10>() })
+        } else {
+            polynomial(square, const { odd_fractions::<4>() })
+        };
+        let correction = ratio * (excess - square * tail) - exponent * LN_2_PARTS[1];
+        (exponent * LN_2_PARTS[0] + excess) - correction
+    }
+
+    fn unusual(x: f64) -> f64 {
+        libm::log(x)
+    }
+}
+
+/// The sine, advanced by some quarter turns.
+pub(super) struct Wave<const QUARTERS: u64>;
+
+impl<const QUARTERS: u64> Function for Wave<QUARTERS> {
+    #[inline(always)]
+    fn is_usual(x: f64) -> bool {
+        x.abs() < 1e6
+    }
+
+    #[inline(always)]
+    fn usual(x: f64, double: bool) -> f64 {
+        let [first, second, third, fourth] = HALF_PI_PARTS;
+        let shifted = x * FRAC_2_PI + ROUNDER;
+        let whole = shifted - ROUNDER;
+        let coarse = x - whole * first;
+        let (rest, odd, even);
+        if double {
+            let fine = coarse - whole * second;
+            let lost = (coarse - fine) - whole * second;
+            rest = (fine + (lost - whole * third)) - whole * fourth;
+            odd = polynomial(rest * rest, const { inverse_factorials::<8>(3, 2, -1.0) });
+            even = polynomial(rest * rest, const { inverse_factorials::<8>(2, 2, -1.0) });
+        } else {
+            rest = coarse - whole * (second + third);
+            odd = polynomial(rest * rest, const { inverse_factorials::<4>(3, 2, -1.0) });
+            even = polynomial(rest * rest, const { inverse_factorials::<4>(2, 2, -1.0) });
+        }
+        let quadrant = shifted.to_bits().wrapping_add(QUARTERS);
+        let (lead, tail) = if quadrant & 1 == 0 {
+            (rest, odd)
+        } else {
+            (1.0, even)
+        };
+        let value = lead - lead * (rest * rest * tail);
+        // The subtraction loses the sign of a zero.
+        let value = if QUARTERS == 0 && x == 0.0 { x } else { value };
+        f64::from_bits(value.to_bits() ^ (quadrant & 2) << 62)
+    }
+
+    fn unusual(x: f64) -> f64 {
+        if QUARTERS == 0 {
+            libm::sin(x)
+        } else {
+            libm::cos(x)
+        }
+    }
+}
