@@ -19,25 +19,11 @@ const DRAW_ROUND = 0x5000000u;
 const DRAW_PULL = 0x6000000u;
 const DRAW_USER = 0x7000000u;
 
-const GOLDEN = 0x9e3779b9u;
-
 var<private> stream: vec2<u32>;
-
-// Wellons' two-round integer hash, with a second key word between the rounds. Two streams then
-// differ in 64 bits, not by an offset along one cycle.
-fn hash(counter: vec4<u32>, key: u32) -> vec4<u32> {
-    let first = ((counter ^ (counter >> vec4(16u))) * 0x21f0aaadu) ^ vec4(key);
-    let second = (first ^ (first >> vec4(15u))) * 0x735a2d97u;
-    return second ^ (second >> vec4(15u));
-}
 
 fn open_stream(low: u32, high: u32) -> vec2<u32> {
     let step = individual * GOLDEN;
     return vec2(hash(vec4(low + step), high).x, hash(vec4(high + step), low).x);
-}
-
-fn draw_from(source: vec2<u32>, number: u32) -> u32 {
-    return hash(vec4(source.x + number * GOLDEN), source.y).x;
 }
 
 fn draw(number: u32) -> u32 {

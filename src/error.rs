@@ -78,8 +78,7 @@ pub enum Error {
     /// wgpu found no adapter.
     #[error(
         "no GPU adapter found: install a Vulkan, Metal, DX12 or OpenGL driver (on Debian or \
-         Ubuntu, mesa-vulkan-drivers has one that needs no GPU), or choose the cpu device for a \
-         built-in function or a closure"
+         Ubuntu, mesa-vulkan-drivers has one that needs no GPU), or choose the cpu device"
     )]
     #[non_exhaustive]
     NoAdapter,
@@ -117,10 +116,19 @@ pub enum Error {
     #[error(
         "the objective hit the driver's loop cap: this driver ends loops after 65 535 iterations \
          in one evaluation, all loops counted together; shorten or unroll the loops, sum over \
-         data with `term`, or choose another device"
+         data with `term`, or choose another device, such as the cpu"
     )]
     #[non_exhaustive]
     LoopCap,
+    /// The native engine gave up on a loop in the objective's WGSL.
+    #[error(
+        "the objective has a loop that does not end: an evaluation took more than {passes} passes"
+    )]
+    #[non_exhaustive]
+    EndlessLoop {
+        /// The most passes, of all loops together.
+        passes: u64,
+    },
     /// The device was lost, or returned a result that cannot be trusted.
     #[error("the device was lost: {reason}")]
     #[non_exhaustive]

@@ -36,6 +36,8 @@ mod cluster;
 pub mod count;
 mod engine;
 mod error;
+#[cfg(feature = "fit")]
+pub mod fit;
 mod named;
 mod problem;
 mod run;
@@ -53,6 +55,10 @@ pub use cluster::Cluster;
 pub use engine::Device;
 pub use engine::gpu::{DeviceInfo, DeviceKind, Gpu, PointBuffers};
 pub use error::{Error, Result};
+#[cfg(feature = "fit")]
+pub use fit::Fit;
+#[cfg(feature = "tables")]
+pub use problem::TableReader;
 pub use problem::{Bounds, Goal, Precision, Problem, Solution, Table};
 pub use run::{
     Cost, Evaluator, Initialization, Island, Migration, Optimizer, Outcome, Progress, RunOutcome,
@@ -66,6 +72,9 @@ mod manual {
     mod embedding {}
     #[doc = include_str!("../docs/objectives.md")]
     mod objectives {}
+    #[cfg(feature = "fit")]
+    #[doc = include_str!("../docs/fitting.md")]
+    mod fitting {}
     #[doc = include_str!("../docs/scipy.md")]
     mod scipy {}
     #[doc = include_str!("../README.md")]

@@ -10,6 +10,14 @@ use crate::{bare_gpu, bare_native};
 /// drifts by more than some contenders differ.
 const ROUNDS: u64 = 11;
 
+const RASTRIGIN: &str = "fn objective(x: Point) -> Real {
+    var sum: Real = 0.0;
+    for (var i = 0u; i < DIM; i++) {
+        sum += x[i] * x[i] + 10.0 - 10.0 * cos(6.283185307179586 * x[i]);
+    }
+    return sum;
+}";
+
 /// Evaluations a second, given the population, the generations and a seed.
 type Contender<'a> = &'a dyn Fn(usize, u64, u64) -> f64;
 
@@ -28,7 +36,7 @@ pub fn print(gpu: &Gpu) {
             ))
         }
     };
-    let contenders: [(&str, Contender); 8] = [
+    let contenders: [(&str, Contender); 9] = [
         ("native engine, f32", &engine(native, F32)),
         ("bare native loop, f32", &|size, generations, _| {
             bare_native::rate_f32(size, generations)
@@ -67,13 +75,23 @@ pub fn print(gpu: &Gpu) {
         ("bare WGSL kernel, f32", &|size, generations, _| {
             bare_gpu::rate(gpu, size, generations)
         }),
+        ("native engine, f64, WGSL", &|size, generations, seed| {
+            rate(&ours(
+                Problem::wgsl(RASTRIGIN, bounds()),
+                native,
+                F64,
+                size,
+                generations,
+                seed,
+            ))
+        }),
     ];
     let columns = [(100, 3000), (4096, 300), (65_536, 40)].map(|(size, generations)| {
         let rounds =
             (0..ROUNDS).map(|seed| contenders.map(|(_, run)| run(size, generations, seed)));
         rounds.collect::<Vec<_>>()
     });
-    let medians = |figure: &dyn Fn(&[f64; 8]) -> f64| {
+    let medians = |figure: &dyn Fn(&[f64; 9]) -> f64| {
         let columns = columns.each_ref();
         columns.map(|rounds| median(rounds.iter().map(figure).collect()))
     };
@@ -87,6 +105,7 @@ pub fn print(gpu: &Gpu) {
     for (name, top, bottom) in [
         ("native f64 / `fcmaes-core`", 2, 5),
         ("same closure / `fcmaes-core`", 4, 5),
+        ("WGSL / closure, natively", 8, 4),
         ("native f64 / bare loop", 2, 3),
         ("GPU engine / bare kernel", 6, 7),
     ] {

@@ -3,29 +3,23 @@
 //! The energy has over a thousand local minima, and one long run tends to settle in a poor one.
 //! So this makes many short runs in one batch, and polishes each down to the floor of its basin.
 
-use adepbx::{Bounds, Gpu, Optimizer, Precision, Problem, RunOutcome};
+use adepbx::{Bounds, Optimizer, Precision, Problem, RunOutcome};
 
 const ATOMS: usize = 13;
 const RUNS: usize = 96;
 const KNOWN: f64 = -44.326801;
 
 fn main() -> adepbx::Result<()> {
-    let gpu = Gpu::best()?;
-    let (precision, tolerance) = match gpu.info().f64 {
-        true => (Precision::F64, 1e-6),
-        false => (Precision::F32, 1e-4),
-    };
     let bounds = Bounds::uniform(3 * ATOMS, -1.2..=1.2)?;
     let outcome = Optimizer::new(Problem::wgsl(include_str!("energy.wgsl"), bounds))
-        .device(gpu)
-        .precision(precision)
+        .precision(Precision::F64)
         .runs(RUNS)
         .population(16)
         .max_generations(100)
         .polish(true)
         .minimize()?;
 
-    let is_ground_state = |run: &&RunOutcome| (run.solution().value() - KNOWN).abs() < tolerance;
+    let is_ground_state = |run: &&RunOutcome| (run.solution().value() - KNOWN).abs() < 1e-6;
     let hits = outcome.runs().iter().filter(is_ground_state).count();
     for atom in outcome.position().chunks(3) {
         println!("{atom:7.4?}");

@@ -8,6 +8,12 @@ fn trial_variable(index: u32) -> Real {
     return trial_gene(min(index, DIM - 1u));
 }
 
+fn open_own_stream() {
+    let first = DRAW_USER + 2u * team_lane;
+    own_stream = vec2(draw(first), draw(first + 1u));
+    own_draws = 0u;
+}
+
 fn copy_point() {
     for (var chunk = 0u; chunk < DIM / 4u; chunk++) {
         let genes = trial_chunk(chunk);

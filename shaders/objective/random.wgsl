@@ -4,12 +4,6 @@
 var<private> own_stream: vec2<u32>;
 var<private> own_draws: u32;
 
-fn open_own_stream() {
-    let first = DRAW_USER + 2u * team_lane;
-    own_stream = vec2(draw(first), draw(first + 1u));
-    own_draws = 0u;
-}
-
 // Strictly between 0 and 1, so that its logarithm is finite.
 fn uniform_random() -> Real {
     own_draws += KEY_WORDS;

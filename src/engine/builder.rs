@@ -1,7 +1,9 @@
 //! Making a problem ready for its device and precision, and building its engines.
 
+use std::sync::Arc;
+
 use super::gpu::{self, DeviceInfo};
-use super::{Batch, Device, Engine, Load, Space, cpu, memory};
+use super::{Batch, Device, Engine, Load, NativeSource, Space, choose, cpu, memory};
 use crate::error::Result;
 use crate::problem::constraints::Constraints;
 use crate::problem::{Objective, Precision, Problem};
@@ -10,6 +12,8 @@ use crate::problem::{Objective, Precision, Problem};
 pub(crate) struct EngineBuilder<'a> {
     problem: Problem<'a>,
     program: Option<gpu::Program>,
+    /// WGSL for the native engine.
+    source: Option<Arc<NativeSource>>,
     pub info: DeviceInfo,
     pub precision: Precision,
     pub constraints: Constraints,
@@ -23,7 +27,7 @@ impl<'a> EngineBuilder<'a> {
         load: Load,
     ) -> Result<Self> {
         problem.check()?;
-        let gpu = match device.resolve(problem, precision, load)? {
+        let gpu = match choose(problem, device, precision, load)? {
             Device::Gpu(gpu) => Some(gpu),
             _ => None,
         };
@@ -41,14 +45,20 @@ impl<'a> EngineBuilder<'a> {
         let program = gpu
             .map(|gpu| gpu::Program::new(gpu, problem, precision))
             .transpose()?;
-        let constraints = match (&problem.objective, &program) {
-            (Objective::AskTell(constraints), _) => *constraints,
-            (_, Some(program)) => program.constraints,
+        let source = program
+            .is_none()
+            .then(|| NativeSource::of(problem, precision));
+        let source = source.flatten().transpose()?.map(Arc::new);
+        let constraints = match (&problem.objective, &program, &source) {
+            (Objective::AskTell(constraints), ..) => *constraints,
+            (_, Some(program), _) => program.constraints,
+            (.., Some(source)) => source.constraints,
             _ => problem.closures.shape(),
         };
         Ok(Self {
             problem: problem.clone(),
             program,
+            source,
             info,
             precision,
             constraints: constraints.resolve(problem.equality_tolerance, precision)?,
@@ -81,7 +91,7 @@ impl<'a> EngineBuilder<'a> {
     ) -> Result<Vec<Box<dyn Engine + 'a>>> {
         let Some(program) = &self.program else {
             return Ok((0..count)
-                .map(|_| cpu::engine(&self.problem, batch, space))
+                .map(|_| cpu::engine(&self.problem, self.source.clone(), batch, space))
                 .collect());
         };
         let kernel = gpu::Kernel::new(program, batch, space)?;

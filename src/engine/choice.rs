@@ -1,5 +1,6 @@
 //! Choosing the device for a problem.
 
+use super::NativeSource;
 use super::gpu::{DeviceInfo, DeviceKind, Gpu};
 use crate::error::{Error, Result};
 use crate::problem::{Objective, Precision, Problem};
@@ -27,7 +28,7 @@ pub(crate) struct Load {
 impl Load {
     /// Whether a card is expected to beat the native engine, if an evaluation takes `operations`.
     fn suits_a_card(self, operations: u64, dim: usize, precision: Option<Precision>) -> bool {
-        let each = operations + VARIATION_OPERATIONS * dim as u64;
+        let each = operations.saturating_add(VARIATION_OPERATIONS * dim as u64);
         let least = if self.bursts {
             LEAST_WORK_IN_BURSTS
         } else {
@@ -46,8 +47,8 @@ impl Load {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub enum Device {
-    /// For WGSL, the best adapter. For a built-in function, a hardware GPU if it has the precision
-    /// and a generation has enough work for it. Otherwise the native engine.
+    /// A hardware GPU if it can run the objective in the precision, and a generation has enough
+    /// work for it. Otherwise the native engine.
     #[default]
     Auto,
     /// The native engine. It uses rayon's current thread pool.
@@ -88,64 +89,57 @@ impl std::str::FromStr for Device {
     }
 }
 
-impl Device {
-    /// The device that `problem` would run on, opened: [`Device::Cpu`] or [`Device::Gpu`]. Opening
-    /// once saves the set-up when many runs follow.
-    pub(crate) fn resolve(
-        &self,
-        problem: &Problem,
-        precision: Option<Precision>,
-        load: Load,
-    ) -> Result<Self> {
-        let native_only = problem.is_native_only();
-        let chosen = match (self, &problem.objective) {
-            (Self::Cpu, Objective::Wgsl(_)) => {
-                return Err(Error::unsupported(
-                    "the native engine cannot run WGSL: choose the auto or gpu device",
-                ));
-            }
-            (Self::Auto, Objective::Wgsl(_)) => {
-                let adapters = Gpu::list();
-                Gpu::open(
-                    adapters
-                        .iter()
-                        .position(|info| has(info, precision))
-                        .unwrap_or(0),
-                )?
-            }
-            (Self::Auto, Objective::Function(function)) if !native_only => {
-                let precision = precision.or(problem.prefers_f64.then_some(Precision::F64));
-                if !load.suits_a_card(function.operations(), problem.bounds.dim(), precision) {
-                    return Ok(Self::Cpu);
-                }
-                let suits =
-                    |info: &DeviceInfo| info.kind == DeviceKind::Gpu && has(info, precision);
-                match Gpu::list().iter().position(suits) {
-                    Some(index) => Gpu::open(index)?,
-                    None => return Ok(Self::Cpu),
-                }
-            }
-            (Self::Auto | Self::Cpu, _) => return Ok(Self::Cpu),
-            _ if native_only => {
-                return Err(Error::unsupported(
-                    "a Rust closure cannot run on a GPU: choose the auto or cpu device, or write \
-                     it in WGSL",
-                ));
-            }
-            (Self::BestGpu, _) => Gpu::best()?,
-            (Self::Adapter(index), _) => Gpu::open(*index)?,
-            (Self::Gpu(gpu), _) => gpu.clone(),
-        };
-        if !has(chosen.info(), precision) {
-            return Err(Error::unsupported(format!(
-                "{} ({}) has no f64: choose f32, the cpu device, or a Vulkan device with \
-                 SHADER_F64 and SHADER_INT64 enabled",
-                chosen.info().name,
-                chosen.info().backend
-            )));
+/// The device that `problem` would run on, opened: [`Device::Cpu`] or [`Device::Gpu`]. Opening once
+/// saves the set-up when many runs follow.
+pub(crate) fn choose(
+    problem: &Problem,
+    device: &Device,
+    precision: Option<Precision>,
+    load: Load,
+) -> Result<Device> {
+    let chosen = match device {
+        Device::Auto => match automatic(problem, precision, load) {
+            Some(index) => Gpu::open(index)?,
+            None => return Ok(Device::Cpu),
+        },
+        Device::Cpu => return Ok(Device::Cpu),
+        _ if problem.is_native_only() => {
+            return Err(Error::unsupported(
+                "a Rust closure cannot run on a GPU: choose the auto or cpu device, or write it in WGSL",
+            ));
         }
-        Ok(Self::Gpu(chosen))
+        Device::BestGpu => Gpu::best()?,
+        Device::Adapter(index) => Gpu::open(*index)?,
+        Device::Gpu(gpu) => gpu.clone(),
+    };
+    if !has(chosen.info(), precision) {
+        return Err(Error::unsupported(format!(
+            "{} ({}) has no f64: choose f32, the cpu device, or a Vulkan device with \
+                 SHADER_F64 and SHADER_INT64 enabled",
+            chosen.info().name,
+            chosen.info().backend
+        )));
     }
+    Ok(Device::Gpu(chosen))
+}
+
+/// The adapter for [`Device::Auto`], or `None` for the native engine.
+fn automatic(problem: &Problem, precision: Option<Precision>, load: Load) -> Option<usize> {
+    let precision = precision.or(problem.prefers_f64.then_some(Precision::F64));
+    let operations = match &problem.objective {
+        _ if problem.is_native_only() => return None,
+        Objective::Function(function) => function.operations(),
+        _ => match NativeSource::of(problem, precision.unwrap_or(Precision::F32))? {
+            Ok(source) => source.operations(problem.table.as_ref()),
+            // Any adapter may run what the interpreter cannot, and otherwise gives the same error.
+            Err(_) => return Gpu::list().iter().position(|info| has(info, precision)),
+        },
+    };
+    if !load.suits_a_card(operations, problem.bounds.dim(), precision) {
+        return None;
+    }
+    let suits = |info: &DeviceInfo| info.kind == DeviceKind::Gpu && has(info, precision);
+    Gpu::list().iter().position(suits)
 }
 
 fn has(info: &DeviceInfo, precision: Option<Precision>) -> bool {

@@ -1,15 +1,30 @@
 //! Engines execute steps: they hold the populations, and make and judge the trials.
 
+/// The text of a file in `shaders`.
+macro_rules! wgsl {
+    ($name:literal) => {
+        include_str!(concat!(
+            env!("CARGO_MANIFEST_DIR"),
+            "/shaders/",
+            $name,
+            ".wgsl"
+        ))
+    };
+}
+
 mod builder;
 mod choice;
 mod cpu;
 pub(crate) mod gpu;
+mod interpreter;
 mod memory;
+mod native_source;
 mod points;
 mod space;
 mod step;
 #[cfg(test)]
 pub(crate) mod tests;
+pub(crate) mod user_source;
 
 use std::task::{Poll, Waker};
 use std::time::Duration;
@@ -21,8 +36,9 @@ use crate::problem::Table;
 use crate::problem::score::Score;
 pub(crate) use builder::EngineBuilder;
 pub use choice::Device;
-pub(crate) use choice::Load;
+pub(crate) use choice::{Load, choose};
 use gpu::PointBuffers;
+pub(crate) use native_source::NativeSource;
 pub(crate) use points::Evaluated;
 pub(crate) use space::Space;
 pub(crate) use step::{Batch, Place, Region, Span, Step, Task};
@@ -85,9 +101,7 @@ pub(crate) trait Engine: Send {
     fn usage(&self) -> Usage;
 
     /// Replaces the table by one with the same columns.
-    fn set_table(&mut self, _table: &Table, _space: &Space) -> Result<()> {
-        Ok(())
-    }
+    fn set_table(&mut self, table: &Table, space: &Space) -> Result<()>;
 
     fn set_bind_group(&mut self, _group: wgpu::BindGroup) -> Result<()> {
         Ok(())

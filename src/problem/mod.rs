@@ -21,6 +21,8 @@ use function::Function;
 pub use precision::Precision;
 pub use solution::Solution;
 pub use table::Table;
+#[cfg(feature = "tables")]
+pub use table::TableReader;
 
 const MAX_WGSL_FILE_BYTES: u64 = 16 << 20;
 
@@ -100,7 +102,7 @@ impl<'a> Problem<'a> {
         }
     }
 
-    /// An objective in WGSL, which runs on a GPU adapter.
+    /// An objective in WGSL, which runs on either engine.
     ///
     /// Given `Real`, `DIM: u32` and `Point = array<Real, DIM>`, the source defines
     ///
@@ -251,7 +253,7 @@ impl<'a> Problem<'a> {
 
     /// Gives a WGSL problem data. In place of `objective` its source then defines
     /// `fn term(x: Point, row: Row) -> Real`, with `Row = array<Real, COLUMNS>`, and the value is
-    /// the sum over the rows.
+    /// the sum over the rows. Or it defines `residual`, likewise, whose squares are summed.
     #[must_use]
     pub fn with_table(mut self, table: Table) -> Self {
         self.table = Some(table);

@@ -3,6 +3,8 @@
 use serde::{Deserialize, Serialize};
 use strum::{Display, VariantArray};
 
+use super::Table;
+use crate::error::{Error, Result};
 use crate::named::named;
 
 /// The type behind `Real`: what positions and values are stored and computed in.
@@ -65,6 +67,19 @@ impl Precision {
         match self {
             Self::F32 => f32::MAX.into(),
             Self::F64 => f64::MAX,
+        }
+    }
+
+    /// Refuses a table with a number that it cannot hold.
+    pub(crate) fn check_table(self, table: &Table) -> Result<()> {
+        let mut values = table.values().iter().enumerate();
+        match values.find(|(_, value)| value.abs() > self.largest()) {
+            None => Ok(()),
+            Some((index, value)) => {
+                let row = index / table.columns() + 1;
+                let reason = format!("row {row} holds {value:e}, which is too large for {self}");
+                Err(Error::setting("table", reason))
+            }
         }
     }
 

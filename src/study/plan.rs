@@ -8,7 +8,7 @@ use super::settings::{Settings, device_name, find_device};
 use super::trace::Tracer;
 use super::{Campaign, Cell, Entry, paper};
 use crate::algorithm::stream::draw_seed;
-use crate::engine::Load;
+use crate::engine::{Load, choose};
 use crate::error::check_range;
 use crate::problem::fingerprint;
 use crate::suite::{Data, Suite};
@@ -58,7 +58,7 @@ impl Plan {
             individuals: size.saturating_mul(runs),
             bursts: false,
         };
-        let device = device.resolve(&first.problem, campaign.precision, load)?;
+        let device = choose(&first.problem, &device, campaign.precision, load)?;
         let trial = Evaluator::new(&first.problem, device.clone(), campaign.precision)?;
         let settings = Settings {
             suite,

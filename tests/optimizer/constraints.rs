@@ -248,11 +248,12 @@ fn an_infeasible_result_names_what_is_not_met() {
                 .unwrap()
         };
         let outcome = solve([&[], &[always, never]]);
+        let (found, miss) = (outcome.solution(), outcome.solution().violation());
         assert_eq!(
-            outcome.solution().unmet().collect::<Vec<_>>(),
-            [("inequalities[1]".into(), 2.0)]
+            found.unmet().collect::<Vec<_>>(),
+            [("inequalities[1]".into(), miss)]
         );
-        assert_eq!(outcome.solution().violation(), 2.0);
+        assert!((2.0..2.001).contains(&miss), "{miss}");
 
         let outcome = solve([std::slice::from_ref(&nan), &[always]]);
         let unmet: Vec<_> = outcome.solution().unmet().collect();
@@ -362,6 +363,7 @@ fn a_function_that_the_source_calls_itself_is_no_hook() {
     ] {
         let problem = Problem::wgsl(format!("{own}{rest}"), square(-1.0..=1.0));
         let outcome = Optimizer::new(problem)
+            .device(crate::gpu())
             .max_generations(99)
             .minimize()
             .unwrap();

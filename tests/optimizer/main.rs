@@ -13,6 +13,7 @@ mod refusals;
 mod scale;
 mod scales;
 mod signatures;
+mod sources;
 
 use std::sync::OnceLock;
 

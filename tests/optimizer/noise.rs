@@ -4,7 +4,7 @@ use adepbx::{Bounds, Device, Evaluator, Goal, Optimizer, Precision, Problem, Tab
 use rand::{RngExt, SeedableRng};
 
 use crate::checkpoints::in_pieces;
-use crate::{Setup, everywhere, gpu, square};
+use crate::{Setup, devices, everywhere, gpu, square};
 
 /// A bowl under noise of standard deviation 0.1.
 fn noisy_bowl(setup: &Setup) -> Problem<'static> {
@@ -71,15 +71,15 @@ fn a_noisy_run_repeats_and_resumes_and_can_be_stopped() {
     assert!(error.to_string().contains("lucky draw"), "{error}");
 }
 
-fn draws(problem: &Problem, precision: Precision, seed: u64) -> Vec<f64> {
-    let mut evaluator = Evaluator::new(problem, gpu(), Some(precision))
+fn draws(problem: &Problem, device: &Device, precision: Precision, seed: u64) -> Vec<f64> {
+    let mut evaluator = Evaluator::new(problem, device.clone(), Some(precision))
         .unwrap()
         .seed(seed);
     let solutions = evaluator.evaluate(&[0.0; 20_000]).unwrap();
     solutions.iter().map(|each| each.value()).collect()
 }
 
-fn assert_moments(precision: Precision) {
+fn assert_moments(device: &Device, precision: Precision) {
     let bounds = Bounds::uniform(1, 0.0..=1.0).unwrap();
     let objective = |body| {
         Problem::wgsl(
@@ -101,24 +101,28 @@ fn assert_moments(precision: Precision) {
         // The threads that share the rows must not share their draws.
         (summed, 0.0, 1.0),
     ] {
-        let values = draws(&problem, precision, 1);
+        let values = draws(&problem, device, precision, 1);
         let average = |of: &dyn Fn(f64) -> f64| values.iter().map(|&x| of(x)).sum::<f64>() / 2e4;
         assert!((average(&|x| x) - mean).abs() < 5.0 * f64::sqrt(variance / 2e4));
         assert!((average(&|x| (x - mean).powi(2)) / variance - 1.0).abs() < 0.05);
     }
     let [first, again, other] =
-        [1, 1, 2].map(|seed| draws(&objective("uniform_random()"), precision, seed));
+        [1, 1, 2].map(|seed| draws(&objective("uniform_random()"), device, precision, seed));
     assert!(first == again && first != other && first.iter().all(|&x| x > 0.0 && x < 1.0));
 }
 
 #[test]
 fn the_draws_are_independent_and_seeded() {
-    assert_moments(Precision::F32);
+    devices()
+        .iter()
+        .for_each(|device| assert_moments(device, Precision::F32));
 }
 
 #[test]
 fn f64_draws_are_independent_and_seeded() {
-    assert_moments(Precision::F64);
+    devices()
+        .iter()
+        .for_each(|device| assert_moments(device, Precision::F64));
 }
 
 #[test]

@@ -181,9 +181,13 @@ fn an_objective_on_the_wrong_engine_says_what_to_choose() {
         square(0.0..=1.0),
     );
     let closure = Problem::from_fn(BOWL.1, square(0.0..=1.0));
+    let bound = "@group(1) @binding(0) var<uniform> goal: f32;
+        fn objective(x: Point) -> Real { return x[0] - goal; }";
     assert_refused(
-        Optimizer::new(wgsl.clone()).device(Device::Cpu).minimize(),
-        &["cannot run WGSL", "gpu"],
+        Optimizer::new(Problem::wgsl(bound, square(0.0..=1.0)))
+            .device(Device::Cpu)
+            .minimize(),
+        &["objective:1:", "no bind group", "Gpu"],
     );
     assert_refused(
         Optimizer::new(closure.clone()).device(gpu()).minimize(),

@@ -24,14 +24,22 @@ pub struct Bar {
 impl Bar {
     /// From here on the first Ctrl-C or SIGTERM asks for a stop, and the second exits.
     pub fn new() -> Self {
+        Self::with_template("{bar:24} {percent:>3}% {eta:>3} left  {wide_msg}")
+    }
+
+    /// For work whose length is not known.
+    pub fn endless() -> Self {
+        Self::with_template("{spinner} {elapsed}  {wide_msg}")
+    }
+
+    fn with_template(template: &str) -> Self {
         // Without a handler, Ctrl-C just ends the process.
         let _ = ctrlc::set_handler(|| {
             if INTERRUPTED.swap(true, Ordering::Relaxed) {
                 std::process::exit(130);
             }
         });
-        let style =
-            ProgressStyle::with_template("{bar:24} {percent:>3}% {eta:>3} left  {wide_msg}");
+        let style = ProgressStyle::with_template(template);
         let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
         let bar = ProgressBar::new(STEPS)
             .with_style(style)

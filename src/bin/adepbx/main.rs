@@ -6,6 +6,7 @@ mod compare;
 mod data;
 mod devices;
 mod eval;
+mod fit;
 mod options;
 mod problem;
 mod run;
@@ -33,6 +34,9 @@ enum Command {
     /// Optimise a function
     #[command(allow_negative_numbers = true)]
     Run(Box<run::Arguments>),
+    /// Fit a formula to a file of data
+    #[command(allow_negative_numbers = true)]
+    Fit(Box<fit::Arguments>),
     /// Print a function's value at each point of a file
     #[command(allow_negative_numbers = true)]
     Eval(Box<eval::Arguments>),
@@ -81,6 +85,7 @@ fn main() -> ExitCode {
     let result = match command {
         Command::Devices(arguments) => devices::main(&arguments, &mut out),
         Command::Run(arguments) => run::main(&arguments, &mut out),
+        Command::Fit(arguments) => fit::main(&arguments, &mut out),
         Command::Eval(arguments) => eval::main(&arguments, &mut out),
         Command::Compare(arguments) => compare::main(&arguments, &mut out),
         Command::Data(command) => data::main(&command, &mut out),

@@ -1,11 +1,11 @@
 //! Options that several commands share, and the parsers of their values.
 
-use std::ops::RangeInclusive;
+use std::ops::{Bound, RangeInclusive};
 use std::path::PathBuf;
 use std::time::Duration;
 
 use adepbx::suite::Data;
-use adepbx::{Device, Precision};
+use adepbx::{Device, Precision, TableReader};
 
 #[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Device")]
@@ -39,6 +39,45 @@ impl DataOptions {
     pub fn is_given(&self) -> bool {
         self.data_dir.is_some() || self.instance.is_some()
     }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Table")]
+pub struct TableOptions {
+    /// The lines to read, counted from 1; either end may be left out [default: found]
+    #[arg(long, value_name = "FIRST:LAST", value_parser = lines)]
+    lines: Option<(Bound<usize>, Bound<usize>)>,
+    /// The columns to keep, by header or as c1, c2, ...
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    columns: Vec<String>,
+    /// Leave out the rows that lack a value
+    #[arg(long)]
+    drop_incomplete: bool,
+}
+
+impl TableOptions {
+    pub fn reader(&self) -> TableReader {
+        let columns = Some(&self.columns).filter(|names| !names.is_empty());
+        let reader = TableReader::new().drop_incomplete(self.drop_incomplete);
+        reader
+            .given(self.lines, TableReader::lines)
+            .given(columns, TableReader::columns)
+    }
+
+    pub fn is_given(&self) -> bool {
+        self.lines.is_some() || !self.columns.is_empty() || self.drop_incomplete
+    }
+}
+
+fn lines(text: &str) -> Result<(Bound<usize>, Bound<usize>), String> {
+    let end = |text: &str| match text.trim() {
+        "" => Some(Bound::Unbounded),
+        number => count(number).ok().map(Bound::Included),
+    };
+    let ends = text
+        .split_once(':')
+        .and_then(|(first, last)| end(first).zip(end(last)));
+    ends.ok_or_else(|| "must be line numbers as FIRST:LAST, such as 61:97 or 61:".into())
 }
 
 /// Calls a builder's method if its option was given.

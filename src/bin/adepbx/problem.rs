@@ -4,10 +4,10 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use adepbx::suite::{Classic, Suite};
-use adepbx::{Bounds, Problem, Table};
+use adepbx::{Bounds, Problem};
 
 use crate::Failure;
-use crate::options::{DataOptions, count, range};
+use crate::options::{DataOptions, TableOptions, count, range};
 
 /// The dimension of a classic function that is given none.
 const CLASSIC_DIM: usize = 30;
@@ -36,7 +36,7 @@ pub struct ProblemOptions {
     /// How far from zero each of a WGSL file's `equalities` may be [default: 1e-4]
     #[arg(long, value_name = "T", allow_hyphen_values = true)]
     equality_tolerance: Option<f64>,
-    /// The rows of data that a WGSL `term` is summed over
+    /// The rows of data that a WGSL `term` or `residual` is summed over
     #[arg(long, value_name = "FILE")]
     table: Option<PathBuf>,
     /// Turn off a CEC function's noise
@@ -44,6 +44,8 @@ pub struct ProblemOptions {
     no_noise: bool,
     #[command(flatten)]
     data: DataOptions,
+    #[command(flatten)]
+    reading: TableOptions,
 }
 
 impl ProblemOptions {
@@ -82,7 +84,13 @@ impl ProblemOptions {
             problem = problem.with_equality_tolerance(tolerance);
         }
         if let Some(path) = &self.table {
-            problem = problem.with_table(Table::read(path)?);
+            let table = self.reading.reader().read(path)?;
+            table.notes().iter().for_each(crate::note);
+            problem = problem.with_table(table);
+        } else if self.reading.is_given() {
+            return Err(Failure::Usage(
+                "--lines, --columns and --drop-incomplete need --table".into(),
+            ));
         }
         Ok(if self.no_noise {
             problem.without_noise()

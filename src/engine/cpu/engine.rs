@@ -11,6 +11,7 @@ use super::store::Store;
 use crate::algorithm::strategy::Tally;
 use crate::engine::{Batch, Completion, Engine, Readback, Space, Span, Step, Usage, Wait};
 use crate::error::{Error, Result};
+use crate::problem::Table;
 use crate::problem::lanes::Real;
 
 pub(super) struct CpuEngine<'a, R> {
@@ -136,6 +137,14 @@ impl<R: Real> Engine for CpuEngine<'_, R> {
 
     fn set_space(&mut self, space: &Space) {
         self.results.constants = Constants::new(space);
+    }
+
+    fn set_table(&mut self, table: &Table, space: &Space) -> Result<()> {
+        space.precision.check_table(table)?;
+        if let Form::Wgsl(_, own) = &mut self.evaluation.form {
+            *own = Some(table.clone());
+        }
+        Ok(())
     }
 
     fn usage(&self) -> Usage {

@@ -8,12 +8,15 @@ mod member;
 mod objective;
 mod pass;
 mod random;
+mod source;
 mod store;
 mod survival;
 mod trial;
 mod variation;
 
-use super::{Batch, Engine, Space};
+use std::sync::Arc;
+
+use super::{Batch, Engine, NativeSource, Space};
 use crate::problem::lanes::LANES;
 use crate::problem::{Objective, Precision, Problem};
 use engine::CpuEngine;
@@ -21,16 +24,17 @@ use objective::Evaluation;
 
 pub(super) fn engine<'a>(
     problem: &Problem<'a>,
+    source: Option<Arc<NativeSource>>,
     batch: &Batch,
     space: &Space,
 ) -> Box<dyn Engine + 'a> {
     match space.precision {
         Precision::F32 => {
-            let evaluation = Evaluation::new(problem, |function| function.native_f32());
+            let evaluation = Evaluation::new(problem, source, |function| function.native_f32());
             Box::new(CpuEngine::new(evaluation, batch, space))
         }
         Precision::F64 => {
-            let evaluation = Evaluation::new(problem, |function| function.native_f64());
+            let evaluation = Evaluation::new(problem, source, |function| function.native_f64());
             Box::new(CpuEngine::new(evaluation, batch, space))
         }
     }
@@ -44,6 +48,7 @@ pub(super) fn memory(batch: &Batch, space: &Space, problem: &Problem) -> u64 {
         Objective::Batch(_) | Objective::AskTell { .. }
     );
     let keeps_members = exchanges
+        || matches!(problem.objective, Objective::Wgsl(_))
         || batch
             .variations
             .iter()

@@ -8,11 +8,12 @@ use super::job::Job;
 use super::member::Member;
 use super::random::DRAW_NOISE;
 use super::store::Chunk;
+use crate::engine::NativeSource;
 use crate::error::{Error, Result};
 use crate::problem::constraints::ConstraintClosures;
 use crate::problem::function::{Function, NativeFunction};
 use crate::problem::lanes::{LANES, Lanes, Real, each_lane};
-use crate::problem::{BatchClosure, Objective, PointClosure, Precision, Problem};
+use crate::problem::{BatchClosure, Objective, PointClosure, Precision, Problem, Table};
 
 pub(super) enum Form<'a, R> {
     Function {
@@ -20,6 +21,8 @@ pub(super) enum Form<'a, R> {
         noisy: bool,
     },
     Point(Arc<PointClosure<'a>>),
+    /// It sees all of a thread's trials at once.
+    Wgsl(Arc<NativeSource>, Option<Table>),
     /// These two see all of a step's trials at once, between its two passes.
     Batch(Arc<BatchClosure<'a>>),
     AskTell,
@@ -42,6 +45,7 @@ pub(super) struct Scratch<R> {
 impl<'a, R: Real> Evaluation<'a, R> {
     pub fn new(
         problem: &Problem<'a>,
+        source: Option<Arc<NativeSource>>,
         native: impl FnOnce(&dyn Function) -> Box<dyn NativeFunction<R>>,
     ) -> Self {
         let form = match &problem.objective {
@@ -51,8 +55,9 @@ impl<'a, R: Real> Evaluation<'a, R> {
             },
             Objective::Point(closure) => Form::Point(closure.clone()),
             Objective::Batch(closure) => Form::Batch(closure.clone()),
-            // WGSL is refused when the device is chosen.
-            Objective::AskTell { .. } | Objective::Wgsl(_) => Form::AskTell,
+            _ => source.map_or(Form::AskTell, |source| {
+                Form::Wgsl(source, problem.table.clone())
+            }),
         };
         let closures = problem.closures.clone();
         Self { form, closures }

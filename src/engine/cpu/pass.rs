@@ -9,7 +9,7 @@ use super::job::{Constants, Job, Successor};
 use super::member::Member;
 use super::objective::{Evaluation, Form};
 use super::store::{Chunk, Store};
-use super::variation;
+use super::{source, variation};
 use crate::algorithm::strategy::Tally;
 use crate::engine::{Batch, Step, Task};
 use crate::error::Result;
@@ -68,10 +68,10 @@ impl<'a, R: Real> StepPass<'a, '_, R> {
         } else {
             worth(PIECE_WORK).min(threads * MAX_PIECES_PER_THREAD)
         };
-        let grain = if matches!(self.evaluation.form, Form::Point(_)) {
-            1
-        } else {
-            LANES
+        let grain = match self.evaluation.form {
+            Form::Point(_) | Form::Wgsl(_, Some(_)) => 1,
+            Form::Wgsl(..) => source::GRAIN,
+            _ => LANES,
         };
         let length = individuals.div_ceil(pieces).next_multiple_of(grain);
 
@@ -87,7 +87,7 @@ impl<'a, R: Real> StepPass<'a, '_, R> {
             .collect();
         threads::for_each(&mut shares, threads, |share| {
             let started = Instant::now();
-            share.result = advance(share.job, self.evaluation, self.pass, &mut share.piece);
+            share.result = self.advance(share.job, &mut share.piece);
             share.took = started.elapsed();
         });
 
@@ -120,6 +120,15 @@ impl<'a, R: Real> StepPass<'a, '_, R> {
         Ok(())
     }
 
+    fn advance(&self, job: &Job<R>, piece: &mut Piece<R>) -> Result<Tally> {
+        let Form::Wgsl(source, table) = &self.evaluation.form else {
+            return advance(job, self.evaluation, self.pass, piece);
+        };
+        advance(job, self.evaluation, Pass::Propose, piece)?;
+        source::score(source, table.as_ref(), job, piece)?;
+        advance(job, self.evaluation, Pass::Select, piece)
+    }
+
     fn prepare(&self, task: &'a Task, store: &'a mut Store<R>) -> Work<'a, R> {
         let [first, second] = &mut store.pages;
         let (new, old) = if task.new.page == 0 {
@@ -141,7 +150,9 @@ impl<'a, R: Real> StepPass<'a, '_, R> {
                 .region(task.old.region)
                 .first_note(self.constants.constrained),
         };
-        let keeps = self.pass != Pass::Whole || task.variation.is_some_and(variation::carries);
+        let keeps = self.pass != Pass::Whole
+            || matches!(self.evaluation.form, Form::Wgsl(..))
+            || task.variation.is_some_and(variation::carries);
         store.members.resize(
             usize::from(keeps) * task.plan.size as usize,
             Member::default(),

@@ -15,6 +15,7 @@ pub(super) const DRAW_CROSS: u32 = 0x300_0000;
 pub(super) const DRAW_PLACE: u32 = 0x400_0000;
 pub(super) const DRAW_ROUND: u32 = 0x500_0000;
 pub(super) const DRAW_PULL: u32 = 0x600_0000;
+pub(super) const DRAW_USER: u32 = 0x700_0000;
 
 const GOLDEN: u32 = 0x9e37_79b9;
 

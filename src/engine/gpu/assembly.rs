@@ -10,8 +10,9 @@ use crate::algorithm::{Survival, Variation};
 use crate::engine::{Region, Space};
 use crate::problem::Precision;
 
-const STAGES: [&str; 8] = [
+const STAGES: [&str; 9] = [
     wgsl!("control"),
+    wgsl!("hash"),
     wgsl!("random"),
     wgsl!("score"),
     wgsl!("tally"),

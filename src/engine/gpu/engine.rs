@@ -263,8 +263,12 @@ impl GpuEngine {
     /// Runs `work`, after which nothing is under way if the device objected.
     fn guarded<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> Result<T> {
         let done = self.kernel.gpu.clone().guarded(|| work(self));
-        done.inspect_err(|_| self.bursts.clear())
-            .map_err(Error::device_lost)
+        done.map_err(|error| {
+            self.bursts.clear();
+            // An app hears of a loss only when the device is polled.
+            drop(self.kernel.gpu.device().poll(wgpu::PollType::Poll));
+            Error::device_lost(error)
+        })
     }
 
     /// Submits what `open` records, and then the last burst.

@@ -1,17 +1,5 @@
 //! The GPU engine.
 
-/// The text of a file in `shaders`.
-macro_rules! wgsl {
-    ($name:literal) => {
-        include_str!(concat!(
-            env!("CARGO_MANIFEST_DIR"),
-            "/shaders/",
-            $name,
-            ".wgsl"
-        ))
-    };
-}
-
 mod assembly;
 mod buffers;
 mod control;
@@ -27,7 +15,6 @@ mod readback;
 mod signal;
 #[cfg(test)]
 mod translation_tests;
-mod user_source;
 mod view;
 mod wire;
 

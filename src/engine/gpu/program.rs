@@ -1,13 +1,11 @@
 //! A problem's part of the shader, and how many threads share an evaluation.
 
+use super::Gpu;
 use super::wire::FIXED_BINDINGS;
-use super::{Gpu, user_source};
+use crate::engine::user_source;
 use crate::error::{Error, Result};
 use crate::problem::constraints::Constraints;
 use crate::problem::{Objective, Precision, Problem, Table};
-
-/// A user's objective sees the whole point, in one thread's private memory.
-const MAX_WGSL_DIM: usize = 4096;
 
 /// Up to this many vec4s, one thread keeps a whole trial in registers.
 const SOLO_CHUNKS: usize = 16;
@@ -105,11 +103,6 @@ impl Program {
 
     fn adopt(&mut self, problem: &Problem, source: &str, precision: Precision) -> Result<()> {
         let dim = problem.bounds.dim();
-        if dim > MAX_WGSL_DIM {
-            let reason =
-                format!("a WGSL objective takes at most {MAX_WGSL_DIM} variables; got {dim}");
-            return Err(Error::setting("dim", reason));
-        }
         let columns = problem.table.as_ref().map(Table::columns);
         let user = user_source::prepare(&problem.name, source, precision, dim, columns)?;
         if user.uses_bind_group && problem.bind_group.is_none() {
@@ -133,6 +126,9 @@ impl Program {
         };
         let value = match problem.table {
             None => "fn point_value() -> Real { return user_objective(trial_point); }",
+            Some(_) if user.squares => {
+                "fn point_term(row: Row) -> Real { let r = user_residual(trial_point, row); return r * r; }"
+            }
             Some(_) => "fn point_term(row: Row) -> Real { return user_term(trial_point, row); }",
         };
         let hooks = format!("{value}\n{}", constraint_reader(user.constraints));
@@ -228,13 +224,5 @@ pub(super) fn check_table(
             format!("this device holds at most {most} rows of {columns} columns; got {rows}");
         return Err(Error::setting("table", reason));
     }
-    let mut values = table.values().iter().enumerate();
-    match values.find(|(_, value)| value.abs() > precision.largest()) {
-        None => Ok(()),
-        Some((index, value)) => {
-            let row = index / table.columns() + 1;
-            let reason = format!("row {row} holds {value:e}, which is too large for {precision}");
-            Err(Error::setting("table", reason))
-        }
-    }
+    precision.check_table(table)
 }

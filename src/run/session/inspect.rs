@@ -62,7 +62,9 @@ impl Session<'_> {
                     scalar_reads: vec![scores],
                     ..Step::default()
                 };
+                let started = std::time::Instant::now();
                 let readback = self.cohorts[cohort].engine.run(&step)?;
+                self.meter.busy += started.elapsed();
                 readback.scalars(scores, &mut scalars);
                 let scores = Scores::all(&scalars, constrained);
                 let solution = |(index, x): (usize, &[f64])| {

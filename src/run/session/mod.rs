@@ -279,8 +279,11 @@ impl<'a> Session<'a> {
             return Ok(());
         }
         let totals = self.meter.totals(self.usage());
-        self.saver
-            .save(&self.problem, &self.rules, totals, &mut self.cohorts)
+        // The engines count their part of this as the device's time, which is taken from `busy`.
+        let started = Instant::now();
+        let saved = (self.saver).save(&self.problem, &self.rules, totals, &mut self.cohorts);
+        self.meter.busy += started.elapsed();
+        saved
     }
 
     /// Ends every run with its best point so far. [`run`](Self::run) then returns the outcome.

@@ -19,6 +19,7 @@ fn optimizer(device: &Device, source: &str, dim: usize, size: usize) -> Optimize
     let problem = Problem::wgsl(source, Bounds::uniform(dim, -5.0..=5.0).unwrap());
     let optimizer = Optimizer::new(problem)
         .device(device.clone())
+        .relax_constraints(false)
         .population(size);
     optimizer.seed(2).burst(4).max_generations(12).history(true)
 }

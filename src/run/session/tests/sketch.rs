@@ -14,6 +14,7 @@ fn check_rankings(source: &str, precision: Precision) -> f64 {
     let optimizer = Optimizer::new(problem)
         .device(gpu())
         .precision(precision)
+        .relax_constraints(false)
         .population(SIZE);
     let mut session = optimizer
         .seed(3)

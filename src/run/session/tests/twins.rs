@@ -15,7 +15,7 @@ fn assert_twins<'a>(
     label: &str,
     precision: Precision,
     generations: u64,
-    build: impl Fn(bool) -> Optimizer<'a>,
+    build: impl Fn() -> Optimizer<'a>,
 ) {
     for form in forms() {
         assert_twins_on(form, label, precision, generations, &build);
@@ -27,10 +27,10 @@ fn assert_twins_on<'a>(
     label: &str,
     precision: Precision,
     generations: u64,
-    build: &dyn Fn(bool) -> Optimizer<'a>,
+    build: &dyn Fn() -> Optimizer<'a>,
 ) {
-    let mut sessions = [(gpu, true), (Device::Cpu, false)].map(|(device, on_gpu)| {
-        let optimizer = build(on_gpu).device(device).precision(precision).seed(11);
+    let mut sessions = [gpu, Device::Cpu].map(|device| {
+        let optimizer = build().device(device).precision(precision).seed(11);
         let burst = optimizer.settings.burst.unwrap_or(1);
         let optimizer = optimizer.burst(burst);
         optimizer
@@ -92,7 +92,7 @@ fn assert_every_algorithm(precision: Precision, dim: usize, generations: u64) {
             .unwrap()
             .with_bounds(Bounds::uniform(dim, -5.0..=5.0).unwrap())
             .unwrap();
-        assert_twins(algorithm.name(), precision, generations, |_| {
+        assert_twins(algorithm.name(), precision, generations, || {
             Optimizer::new(problem.clone())
                 .algorithm(algorithm.clone())
                 .population(67)
@@ -124,7 +124,7 @@ fn the_engines_agree_through_learning_periods_and_regroupings() {
             .unwrap()
             .with_bounds(bounds)
             .unwrap();
-        assert_twins(algorithm.name(), Precision::F32, 105, |_| {
+        assert_twins(algorithm.name(), Precision::F32, 105, || {
             Optimizer::new(problem.clone())
                 .algorithm(algorithm.clone())
                 .population(21)
@@ -141,7 +141,7 @@ fn the_engines_agree_on_the_lag_of_a_burst() {
             .unwrap()
             .with_bounds(bounds)
             .unwrap();
-        assert_twins(name, Precision::F32, 14, |_| {
+        assert_twins(name, Precision::F32, 14, || {
             let optimizer = Optimizer::new(problem.clone()).population(31).burst(3);
             optimizer.algorithm(name.parse::<Algorithm>().unwrap())
         });
@@ -155,27 +155,38 @@ fn f64_engines_make_the_same_choices_and_trials() {
 
 #[test]
 fn the_engines_agree_on_repairs_integers_constraints_and_migration() {
-    let source = "fn objective(x: Point) -> Real { return x[0] * x[0] + x[1] + abs(x[2]) + x[4]; }
+    let source = "fn objective(x: Point) -> Real { return x[0] * x[0] + x[1] + abs(x[2]) + 0.3 * x[3] + x[4]; }
                   fn violation(x: Point) -> Real { return 1.0 - x[0] - x[2]; }";
     let bounds = Bounds::uniform(5, -5.0..=5.0)
         .unwrap()
         .with_integers([1, 3])
         .unwrap();
     for repair in [Repair::Midpoint, Repair::Redraw, Repair::Clip, Repair::None] {
-        assert_twins(&repair.to_string(), Precision::F32, 3, |on_gpu| {
-            let problem = match on_gpu {
-                true => Problem::wgsl(source, bounds.clone()),
-                false => {
-                    Problem::from_fn(|x| x[0] * x[0] + x[1] + x[2].abs() + x[4], bounds.clone())
-                        .with_violation(|x| 1.0 - x[0] - x[2])
-                }
-            };
+        assert_twins(&repair.to_string(), Precision::F32, 3, || {
+            let problem = Problem::wgsl(source, bounds.clone());
             let islands = ["adepbx", "dms-l-pso", "l-shade"]
                 .map(|name| Island::new().algorithm(name.parse::<Algorithm>().unwrap()));
             Optimizer::new(problem)
                 .islands_of(islands)
                 .population(21)
                 .migration(Migration::Random, 2)
+                .repair(repair)
+        });
+    }
+}
+
+#[test]
+fn the_engines_agree_on_logarithmic_variables() {
+    let source = "fn objective(x: Point) -> Real { return log(x[0]) * log(x[0]) + x[1] + x[2]; }";
+    let bounds = Bounds::new([1e-3..=5.0, -5.0..=-1e-2, -5.0..=5.0]).unwrap();
+    let problem = Problem::wgsl(source, bounds.with_logarithmic([0, 1]).unwrap());
+    for repair in [Repair::Midpoint, Repair::Redraw] {
+        assert_twins(&repair.to_string(), Precision::F32, 3, || {
+            let islands = ["adepbx", "dms-l-pso"]
+                .map(|name| Island::new().algorithm(name.parse::<Algorithm>().unwrap()));
+            Optimizer::new(problem.clone())
+                .islands_of(islands)
+                .population(21)
                 .repair(repair)
         });
     }

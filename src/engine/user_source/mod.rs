@@ -1,4 +1,4 @@
-//! Checking a user's WGSL objective, and rewriting it to share a module with a kernel.
+//! Checking a user's WGSL objective, and rewriting it for a kernel or for the interpreter.
 
 mod arrays;
 mod calls;
@@ -8,6 +8,7 @@ mod fault;
 mod hooks;
 mod items;
 mod limits;
+mod native;
 mod point;
 mod reach;
 mod rename;
@@ -16,12 +17,15 @@ mod source;
 mod tests;
 mod tokens;
 
-use fault::Fault;
-use hooks::Contract;
+use compile::Compiled;
+pub(crate) use fault::Fault;
+use hooks::{Contract, Hooks};
+pub(super) use native::prepare_native;
 pub(super) use point::share_trial;
 use source::Source;
+use wgpu::naga::Span;
 
-use super::math::library;
+use super::gpu::math::library;
 use crate::error::Result;
 use crate::problem::Precision;
 use crate::problem::constraints::Constraints;
@@ -36,6 +40,8 @@ pub(crate) struct UserSource {
     pub directives: String,
     /// Declares `user_objective`, or with a table `user_term`. It has no entry point or override.
     pub body: String,
+    /// Whether it has `user_residual` in place of `user_term`.
+    pub squares: bool,
     /// What `user_violation`, or `user_equalities` and `user_inequalities`, give.
     pub constraints: Constraints,
     /// Whether those functions use a resource, all of which are in group 1.
@@ -50,16 +56,34 @@ pub(crate) fn prepare(
     dim: usize,
     columns: Option<usize>,
 ) -> Result<UserSource> {
-    let text = source.strip_prefix('\u{feff}').unwrap_or(source);
-    let contract = Contract {
-        precision,
-        dim,
-        columns,
-    };
-    check_and_rewrite(text, contract).map_err(|fault| fault.into_error(name, text))
+    with_source(
+        name,
+        source,
+        Contract::new(precision, dim, columns)?,
+        rewrite,
+    )
 }
 
-fn check_and_rewrite(text: &str, contract: Contract) -> Result<UserSource, Fault> {
+fn with_source<T>(
+    name: &str,
+    source: &str,
+    contract: Contract,
+    work: fn(&str, Contract) -> Result<T, Fault>,
+) -> Result<T> {
+    let text = source.strip_prefix('\u{feff}').unwrap_or(source);
+    work(text, contract).map_err(|fault| fault.into_error(name, text))
+}
+
+/// A source that is sound by itself, on either engine.
+struct Checked<'a> {
+    source: Source<'a>,
+    alone: Compiled,
+    hooks: Hooks,
+    /// The declaration of a resource that the hooks use.
+    resource: Option<Span>,
+}
+
+fn check(text: &str, contract: Contract) -> Result<Checked<'_>, Fault> {
     let precision = contract.precision;
     let mut source = Source::read(text)?;
     contract.check_names(&source.tokens, &source.items)?;
@@ -67,29 +91,51 @@ fn check_and_rewrite(text: &str, contract: Contract) -> Result<UserSource, Fault
     source.fix_overrides()?;
     arrays::unify(&mut source.tokens, precision);
 
-    let shapes = contract.shapes() + &hooks::random_functions(&source.items);
-    let supplied = format!("alias Real = {precision};\n{shapes}");
-    let alone = source.compile(&supplied, precision)?;
+    let (shapes, random) = (contract.shapes(), hooks::random_functions(&source.items));
+    let alone = source.compile(
+        &format!("alias Real = {precision};\n{shapes}{random}"),
+        precision,
+    )?;
     let hooks = contract.find_hooks(&source.tokens, &source.items, &alone.module)?;
     reach::check_groups(&source.tokens, &alone)?;
-    let mut uses_bind_group = false;
+    let mut resource = None;
     for hook in hooks.all() {
-        uses_bind_group |= reach::check_hook(&source.tokens, &alone, hook)?;
+        resource = resource.or(reach::check_hook(&source.tokens, &alone, hook)?);
     }
+    Ok(Checked {
+        source,
+        alone,
+        hooks,
+        resource,
+    })
+}
 
+fn rewrite(text: &str, contract: Contract) -> Result<UserSource, Fault> {
+    let Checked {
+        mut source,
+        alone,
+        hooks,
+        resource,
+    } = check(text, contract)?;
     rename::rename(&mut source.tokens, &source.items);
     let wrappers = calls::redirect(&mut source.tokens, &alone)?;
     source.drop_entry_points();
 
-    let supplied = library(precision) + &shapes + &contract.caller(&hooks) + &wrappers;
-    let joined = source.compile(&supplied, precision)?;
+    let supplied = [
+        library(contract.precision),
+        contract.shapes(),
+        hooks::random_functions(&source.items),
+        contract.caller(&hooks),
+    ];
+    let joined = source.compile(&(supplied.concat() + &wrappers), contract.precision)?;
     calls::check_none_left(&source.tokens, &joined)?;
 
     let (directives, body) = source.render();
     Ok(UserSource {
         directives,
         body: wrappers + &body,
+        squares: hooks.squares(),
         constraints: hooks.constraints,
-        uses_bind_group,
+        uses_bind_group: resource.is_some(),
     })
 }

@@ -5,9 +5,14 @@ use wgpu::naga::{ArraySize, Function, Handle, Module, Scalar, Type, TypeInner};
 use super::fault::Fault;
 use super::items::Item;
 use super::tokens::{Token, text_at};
+use crate::error::Error;
 use crate::problem::Precision;
 use crate::problem::constraints::{Constraints, MAX_CONSTRAINTS};
 
+/// A user's objective sees the whole point, in one thread's private memory.
+const MAX_DIM: usize = 4096;
+
+const RESIDUAL: &str = "residual";
 const VIOLATION: &str = "violation";
 const SEPARATE: [&str; 2] = ["equalities", "inequalities"];
 const RANDOM: [&str; 2] = ["uniform_random", "normal_random"];
@@ -22,12 +27,17 @@ pub(super) struct Contract {
 /// The functions that the kernel calls.
 pub(super) struct Hooks {
     value: Handle<Function>,
+    pub value_name: &'static str,
     /// Those of the constraints, with their names.
     others: Vec<(&'static str, Handle<Function>)>,
     pub constraints: Constraints,
 }
 
 impl Hooks {
+    pub fn squares(&self) -> bool {
+        self.value_name == RESIDUAL
+    }
+
     pub fn all(&self) -> impl Iterator<Item = Handle<Function>> {
         std::iter::once(self.value).chain(self.others.iter().map(|(_, handle)| *handle))
     }
@@ -43,6 +53,16 @@ pub(super) fn random_functions(items: &[Item]) -> String {
 }
 
 impl Contract {
+    pub fn new(precision: Precision, dim: usize, columns: Option<usize>) -> Result<Self, Error> {
+        let reason = || format!("a WGSL objective takes at most {MAX_DIM} variables; got {dim}");
+        let contract = (dim <= MAX_DIM).then_some(Self {
+            precision,
+            dim,
+            columns,
+        });
+        contract.ok_or_else(|| Error::setting("dim", reason()))
+    }
+
     /// The declarations of `DIM` and `Point`, and with a table of `COLUMNS` and `Row`.
     pub fn shapes(self) -> String {
         let mut text = format!(
@@ -57,9 +77,8 @@ impl Contract {
 
     /// An entry point that calls the renamed hooks as the kernel will.
     pub fn caller(self, hooks: &Hooks) -> String {
-        let value = self
-            .columns
-            .map_or("objective(Point())", |_| "term(Point(), Row())");
+        let row = self.columns.map_or("", |_| ", Row()");
+        let value = format!("{}(Point(){row})", hooks.value_name);
         let others = hooks.others.iter();
         let others: String = others
             .map(|(name, _)| format!("_ = user_{name}(Point()); "))
@@ -67,8 +86,13 @@ impl Contract {
         format!("@compute @workgroup_size(1) fn main() {{ _ = user_{value}; {others}}}\n")
     }
 
-    fn value_hook(self) -> &'static str {
-        self.columns.map_or("objective", |_| "term")
+    fn value_hook(self, tokens: &[Token], items: &[Item]) -> &'static str {
+        let residual = function_named(items, RESIDUAL).is_some_and(|item| !is_called(tokens, item));
+        match self.columns {
+            None => "objective",
+            Some(_) if residual && function_named(items, "term").is_none() => RESIDUAL,
+            Some(_) => "term",
+        }
     }
 
     /// The checks that come before compiling, whose own errors would be less clear.
@@ -102,8 +126,11 @@ impl Contract {
                 "a table was given, so define `{}` in place of `objective`",
                 signature("term")
             ))),
-            _ => Ok(()),
-        }
+(None, None, None) => declared(RESIDUAL).map_or(Ok(()), |residual| {
+ Err(residual.fault("the squares of `residual` are summed over a table's rows, but no table was given"))
+}),
+_ => Ok(()),
+}
     }
 
     pub fn find_hooks(
@@ -113,13 +140,15 @@ impl Contract {
         module: &Module,
     ) -> Result<Hooks, Fault> {
         let find = |name| self.find_hook(tokens, items, module, name);
-        let name = self.value_hook();
+        let name = self.value_hook(tokens, items);
+        let value_name = name;
         let missing = || Fault::new(0, format!("the source must define `{}`", signature(name)));
         let value = find(name)?.ok_or_else(missing)?;
         if let Some(violation) = find(VIOLATION)? {
             let (others, constraints) = (vec![(VIOLATION, violation)], Constraints::VIOLATION);
             return Ok(Hooks {
                 value,
+                value_name,
                 others,
                 constraints,
             });
@@ -139,6 +168,7 @@ impl Contract {
         let constraints = Constraints::separate(counts[0], counts[1]);
         Ok(Hooks {
             value,
+            value_name,
             others,
             constraints,
         })
@@ -182,7 +212,7 @@ impl Contract {
     fn fits(self, module: &Module, function: &Function, name: &str) -> bool {
         let real = TypeInner::Scalar(Scalar::float(self.precision.bytes() as u8));
         let is_real = |ty: Handle<Type>| module.types[ty].inner == real;
-        let row = self.columns.filter(|_| name == "term");
+        let row = self.columns.filter(|_| matches!(name, "term" | RESIDUAL));
         let wanted = std::iter::once(self.dim).chain(row).map(Some);
         let found = function
             .arguments
@@ -221,7 +251,11 @@ fn is_called(tokens: &[Token], item: &Item) -> bool {
 }
 
 fn signature(name: &str) -> String {
-    let row = if name == "term" { ", row: Row" } else { "" };
+    let row = if matches!(name, "term" | RESIDUAL) {
+        ", row: Row"
+    } else {
+        ""
+    };
     let result = if SEPARATE.contains(&name) {
         "array<Real, K>"
     } else {

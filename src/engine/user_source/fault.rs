@@ -5,7 +5,7 @@ use crate::error::Error;
 /// How many characters of the offending line are shown on each side of the place.
 const CONTEXT: usize = 80;
 
-pub(super) struct Fault {
+pub(crate) struct Fault {
     /// The byte offset in the user's source.
     pub offset: usize,
     pub reason: String,

@@ -4,6 +4,7 @@ mod errors;
 mod running;
 
 use super::{UserSource, prepare};
+use crate::engine::NativeSource;
 use crate::engine::gpu::math::probe::{kernel, run};
 use crate::problem::Precision;
 
@@ -30,7 +31,15 @@ fn evaluate(precision: Precision, user: &UserSource, call: &str, point: [f64; 2]
 
 fn value(precision: Precision, source: &str, point: [f64; 2]) -> f64 {
     let user = prepared(precision, source, None);
-    evaluate(precision, &user, "user_objective(Point(a, b))", point)
+    let value = evaluate(precision, &user, "user_objective(Point(a, b))", point);
+    let native = NativeSource::new("model.wgsl", source, precision, 2, None).unwrap();
+    let twin = native.points(&point, &[[0; 2]], None).unwrap()[0];
+    let close = (twin - value).abs() <= 16.0 * precision.epsilon() * value.abs();
+    assert!(
+        close || twin.total_cmp(&value).is_eq(),
+        "{twin} natively, {value} on the GPU: {source}"
+    );
+    value
 }
 
 /// An objective with these statements.

@@ -28,19 +28,19 @@ pub(super) fn check_groups(tokens: &[Token], compiled: &Compiled) -> Result<(), 
     Ok(())
 }
 
-/// Checks one hook, and returns whether it uses a resource.
+/// Checks one hook, and returns where a resource that it uses is declared.
 pub(super) fn check_hook(
     tokens: &[Token],
     compiled: &Compiled,
     hook: Handle<Function>,
-) -> Result<bool, Fault> {
+) -> Result<Option<Span>, Fault> {
     let Compiled {
         module,
         info,
         listing,
     } = compiled;
     let refuse = |span, reason: String| Err(listing.fault(tokens, span, reason));
-    let mut uses_resource = false;
+    let mut resource = None;
     for (handle, global) in module.global_variables.iter() {
         if info[hook][handle].is_empty() || global.space == AddressSpace::Private {
             continue;
@@ -52,7 +52,7 @@ pub(super) fn check_hook(
             );
             return refuse(module.global_variables.get_span(handle), reason);
         }
-        uses_resource = true;
+        resource = Some(module.global_variables.get_span(handle));
     }
     let (summary, span) = (
         summaries(compiled)[hook.index()],
@@ -80,7 +80,7 @@ pub(super) fn check_hook(
             ),
         )
     } else {
-        Ok(uses_resource)
+        Ok(resource)
     }
 }
 

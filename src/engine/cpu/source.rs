@@ -1,0 +1,58 @@
+//! Evaluating a thread's trials with a user's WGSL.
+
+use super::generation::Piece;
+use super::job::Job;
+use super::random::DRAW_USER;
+use crate::engine::NativeSource;
+use crate::error::Result;
+use crate::problem::Table;
+use crate::problem::lanes::Real;
+
+/// The numbers that the interpreter is given at a time, which bounds their copy in f64.
+const BLOCK_NUMBERS: usize = 1 << 15;
+
+/// Fewer points than this would leave the interpreter's lanes half empty.
+pub(super) const GRAIN: usize = 64;
+
+pub(super) fn score<R: Real>(
+    source: &NativeSource,
+    table: Option<&Table>,
+    job: &Job<R>,
+    piece: &mut Piece<R>,
+) -> Result<()> {
+    let (constants, weights) = (job.constants, &job.lookup[job.plan.weights as usize..]);
+    let evaluated = (0..piece.members.len()).filter(|&index| piece.members[index].evaluated);
+    let (evaluated, count) = (evaluated.collect::<Vec<_>>(), constants.constraints.count());
+    let mut points = Vec::new();
+    for block in evaluated.chunks(
+        (BLOCK_NUMBERS / constants.dim)
+            .max(1)
+            .next_multiple_of(GRAIN),
+    ) {
+        points.clear();
+        for index in block {
+            let genes = &piece.rows[index * constants.chunks..].as_flattened()[..constants.dim];
+            points.extend(genes.iter().map(|&gene| Into::<f64>::into(gene)));
+        }
+        let stream =
+            |&index: &usize| [0, 1].map(|word| piece.members[index].draws.word(DRAW_USER + word));
+        let mut results = source.points(
+            &points,
+            &block.iter().map(stream).collect::<Vec<_>>(),
+            table,
+        )?;
+        for (&index, result) in block.iter().zip(results.chunks_mut(1 + count)) {
+            let (value, found) = (result[0], &mut result[1..]);
+            piece.members[index].score = constants.constrained_score(value, found, weights);
+            for (note, &value) in piece
+                .constraints
+                .iter_mut()
+                .skip(index * count)
+                .zip(&*found)
+            {
+                *note = R::of(value);
+            }
+        }
+    }
+    Ok(())
+}

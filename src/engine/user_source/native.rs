@@ -1,0 +1,119 @@
+//! Compiling a checked source for the interpreter.
+
+use super::fault::Fault;
+use super::hooks::{Contract, Hooks};
+use super::{Checked, check, rename, with_source};
+use crate::engine::interpreter::Routine;
+use crate::error::Result;
+use crate::problem::Precision;
+use crate::problem::constraints::Constraints;
+
+/// The same draws as on a GPU, with the built-in functions in place of the math library.
+const RANDOM: &str = concat!(
+    wgsl!("hash"),
+    wgsl!("objective/random"),
+    "fn real_log(x: Real) -> Real { return log(x); }\n",
+    "fn real_cos(x: Real) -> Real { return cos(x); }\n",
+);
+
+pub(crate) struct Routines {
+    pub point: Routine,
+    pub row: Option<Routine>,
+    pub squares: bool,
+    pub constraints: Constraints,
+}
+
+pub(crate) fn prepare_native(
+    name: &str,
+    source: &str,
+    precision: Precision,
+    dim: usize,
+    columns: Option<usize>,
+) -> Result<Routines> {
+    with_source(
+        name,
+        source,
+        Contract::new(precision, dim, columns)?,
+        compile,
+    )
+}
+
+fn compile(text: &str, contract: Contract) -> Result<Routines, Fault> {
+    let Checked {
+        mut source,
+        alone,
+        hooks,
+        resource,
+    } = check(text, contract)?;
+    if let Some(span) = resource {
+        let reason = "the native engine has no bind group: run this on the `Gpu` that the resource belongs to, with `Problem::with_bind_group`";
+        return Err(alone.listing.fault(&source.tokens, span, reason));
+    }
+    rename::rename(&mut source.tokens, &source.items);
+    source.drop_entry_points();
+    let (precision, shapes) = (contract.precision, contract.shapes());
+    let words = precision.bytes() / 4;
+    let supplied = format!(
+        "alias Real = {precision};\nconst KEY_WORDS = {words}u;\n{shapes}{RANDOM}{}",
+        callers(contract, &hooks)
+    );
+    let compiled = source.compile(&supplied, precision)?;
+    let routine = |name: &str, shared: &[bool]| {
+        let mut functions = compiled.module.functions.iter();
+        let found = functions.find(|(_, function)| function.name.as_deref() == Some(name));
+        let (handle, _) = found.ok_or_else(|| Fault::new(0, "the hooks could not be called"))?;
+        Routine::new(&compiled.module, &compiled.info, handle, shared).map_err(|refusal| {
+            compiled
+                .listing
+                .fault(&source.tokens, refusal.span, refusal.reason)
+        })
+    };
+    let row = contract
+        .columns
+        .map(|_| routine("native_row", &[true, false, true, false]));
+    Ok(Routines {
+        point: routine("native_point", &[false, false])?,
+        row: row.transpose()?,
+        squares: hooks.squares(),
+        constraints: hooks.constraints,
+    })
+}
+
+/// The functions that the interpreter is entered by.
+fn callers(contract: Contract, hooks: &Hooks) -> String {
+    let Constraints {
+        equalities,
+        inequalities,
+        separate,
+        ..
+    } = hooks.constraints;
+    let mut body = String::from(if contract.columns.is_none() {
+        "results[0] = user_objective(x);\n"
+    } else {
+        ""
+    });
+    for (hook, first, count) in [
+        ("equalities", 1, equalities),
+        ("inequalities", 1 + equalities, inequalities),
+    ] {
+        if count > 0 && separate {
+            body += &format!("let {hook} = user_{hook}(x);\n");
+            body += &format!(
+                "for (var k = 0u; k < {count}u; k++) {{ results[{first}u + k] = {hook}[k]; }}\n"
+            );
+        } else if count > 0 {
+            body += "results[1] = user_violation(x);\n";
+        }
+    }
+    let results = format!("array<Real, {}>", 1 + hooks.constraints.count());
+    let mut text = format!(
+        "fn native_point(x: Point, stream: vec2<u32>) -> {results} {{\nown_stream = stream;\nvar results: {results};\n{body}return results;\n}}\n"
+    );
+    if contract.columns.is_some() {
+        text += &format!(
+            "fn native_row(x: Point, row: Row, stream: vec2<u32>, number: u32) -> Real {{\nown_stream = vec2(stream.x, stream.y ^ (number << 21u));\nreturn user_{}(x, row);\n}}\n",
+            hooks.value_name
+        );
+    }
+    text
+}

@@ -1,0 +1,199 @@
+//! A fit's formulas as WGSL, and their values over rows.
+//!
+//! A point holds the parameters and then the loss's scale.
+
+use rayon::prelude::*;
+
+use super::formula::{Scope, Side, Symbol};
+use super::{Fit, Loss, Weighting};
+use crate::engine::NativeSource;
+use crate::error::{Error, Result, check_range};
+use crate::problem::{Bounds, Precision, Problem, Table, Variable};
+
+const MAX_PARAMETERS: usize = 100;
+
+/// More rows than this are shared among threads, so many at a time.
+const THREAD_ROWS: usize = 1 << 14;
+
+/// One number for each row.
+pub(super) struct Quantity {
+    source: String,
+    native: NativeSource,
+}
+
+pub(super) struct Model {
+    pub names: Vec<String>,
+    pub variables: Vec<Variable>,
+    pub sides: [Side; 2],
+    pub left: Quantity,
+    pub right: Quantity,
+    /// The square root of a row's weight.
+    pub factor: Quantity,
+    /// The number whose square is a row's loss.
+    pub residual: Quantity,
+}
+
+impl Quantity {
+    /// `function` is the body of a WGSL function of `x` and `row`, which may call `helpers`.
+    fn new(helpers: &str, function: &str, dim: usize, table: &Table) -> Result<Self> {
+        let source =
+            format!("{helpers}fn residual(x: Point, row: Row) -> Real {{\n{function}\n}}\n");
+        let native =
+            NativeSource::new("model", &source, Precision::F64, dim, Some(table.columns()))?;
+        Ok(Self { source, native })
+    }
+
+    pub fn over(&self, table: &Table, point: &[f64]) -> Vec<f64> {
+        let mut values = vec![f64::NAN; table.rows()];
+        // A formula has no loop, so it cannot fail.
+        let fill = |(rows, values): (&[f64], &mut [f64])| {
+            drop(self.native.rows(point, rows, [0; 2], values))
+        };
+        if table.rows() <= THREAD_ROWS {
+            fill((table.values(), &mut values));
+        } else {
+            let blocks = table.values().par_chunks(THREAD_ROWS * table.columns());
+            blocks
+                .zip(values.par_chunks_mut(THREAD_ROWS))
+                .for_each(fill);
+        }
+        values
+    }
+}
+
+impl Model {
+    pub fn new(fit: &Fit, table: &Table) -> Result<Self> {
+        check_range("parameters", fit.parameters.len(), 1..=MAX_PARAMETERS)?;
+        let variables = fit.parameters.iter().map(|parameter| parameter.variable());
+        let variables = variables.collect::<Result<Vec<_>>>()?;
+        let names: Vec<_> = fit
+            .parameters
+            .iter()
+            .map(|each| each.name.clone())
+            .collect();
+        let scope = Scope {
+            parameters: names.iter().map(String::as_str).collect(),
+            columns: table.names(),
+        };
+        let sides = scope.parse::<2>("model", &fit.model)?;
+        for (index, name) in names.iter().enumerate() {
+            let is_used = sides
+                .iter()
+                .any(|side| side.symbols.contains(&Symbol::Parameter(index)));
+            let fault = if names[..index].contains(name) {
+                "is given twice"
+            } else {
+                "is not in the model"
+            };
+            if !is_used {
+                return Err(Error::setting("parameter", format!("`{name}` {fault}")));
+            }
+        }
+        if sides.iter().all(|side| side.columns().count() == 0) {
+            return Err(Error::setting(
+                "model",
+                format!("must use a column of the table; got {:?}", fit.model),
+            ));
+        }
+        let (weight, factor) = match &fit.weighting {
+            None => ("return 1.0;".into(), "weight(x, row)"),
+            Some((kind, text)) => {
+                let [side] = scope.parse(kind.name(), text)?;
+                if side.has_parameters() {
+                    return Err(Error::setting(
+                        kind.name(),
+                        format!("may use columns, but no parameter; got {text:?}"),
+                    ));
+                }
+                (
+                    side.body,
+                    match kind {
+                        Weighting::Weights => "sqrt(weight(x, row))",
+                        Weighting::Deviations => "1.0 / weight(x, row)",
+                    },
+                )
+            }
+        };
+        let bodies = [
+            ("left", &sides[0].body),
+            ("right", &sides[1].body),
+            ("weight", &weight),
+        ];
+        let helpers = bodies
+            .map(|(name, body)| format!("fn {name}(x: Point, row: Row) -> Real {{\n{body}\n}}\n"))
+            .concat();
+        let mut residual = format!("let r = (left(x, row) - right(x, row)) * ({factor});\n");
+        residual += &match fit.loss {
+            Loss::Squares => "return r;".into(),
+            loss => format!(
+                "let u = r / x[{}]; let z = u * u; return r * sqrt({});",
+                names.len(),
+                loss.share()
+            ),
+        };
+        let quantity = |function: &str| Quantity::new(&helpers, function, names.len() + 1, table);
+        Ok(Self {
+            left: quantity("return left(x, row);")?,
+            right: quantity("return right(x, row);")?,
+            factor: quantity(&format!("return {factor};"))?,
+            residual: quantity(&residual)?,
+            names,
+            variables,
+            sides,
+        })
+    }
+
+    /// The parameters that are neither fixed nor whole.
+    pub fn smooth(&self) -> Vec<usize> {
+        let is_smooth = |variable: &Variable| !variable.integer && variable.lower < variable.upper;
+        (0..self.variables.len())
+            .filter(|&index| is_smooth(&self.variables[index]))
+            .collect()
+    }
+
+    /// The sum of the losses, as a problem for the optimizer.
+    pub fn problem(&self, table: &Table, scale: f64) -> Result<Problem<'static>> {
+        let mut variables = self.variables.clone();
+        variables.extend(Bounds::new([scale..=scale])?.variables);
+        let problem = Problem::wgsl(&self.residual.source, Bounds { variables });
+        Ok(problem.with_table(table.clone()).with_name("model"))
+    }
+
+    /// The weighted differences of the two sides, whatever the loss.
+    pub fn differences(&self, table: &Table, point: &[f64]) -> Vec<f64> {
+        let [left, right, factors] =
+            [&self.left, &self.right, &self.factor].map(|each| each.over(table, point));
+        let rows = left.iter().zip(right).zip(factors);
+        rows.map(|((left, right), factor)| (left - right) * factor)
+            .collect()
+    }
+
+    /// The side that the data gives: the left, unless only the right is free of parameters.
+    pub fn observed(&self) -> usize {
+        usize::from(self.sides[0].has_parameters() && !self.sides[1].has_parameters())
+    }
+
+    pub fn side(&self, number: usize) -> &Quantity {
+        [&self.left, &self.right][number]
+    }
+
+    /// The weighted sums of squares of the observed side: about zero, and about its mean.
+    pub fn sizes(&self, table: &Table, point: &[f64]) -> [f64; 2] {
+        let (values, factors) = (
+            self.side(self.observed()).over(table, point),
+            self.factor.over(table, point),
+        );
+        let sum = |term: &dyn Fn(f64) -> f64| -> f64 {
+            values
+                .iter()
+                .zip(&factors)
+                .map(|(&value, factor)| factor * factor * term(value))
+                .sum()
+        };
+        let mean = sum(&|value| value) / sum(&|_| 1.0);
+        [
+            sum(&|value| value * value),
+            sum(&|value| (value - mean).powi(2)),
+        ]
+    }
+}

@@ -1,0 +1,261 @@
+//! What a fit found, and how far it can be trusted.
+
+use std::path::Path;
+
+use super::descent::Surface;
+use super::model::Model;
+use super::plot::Picture;
+use super::search::Account;
+use super::solve::Solved;
+use super::{Fit, Loss, uncertainty};
+use crate::error::Result;
+use crate::problem::Table;
+use crate::{DeviceInfo, StopReason};
+
+/// Two parameters cannot be told apart if they correlate more than this, and the error of one is
+/// larger than its value.
+const ENTANGLED: f64 = 0.999;
+
+/// Another minimum is one that lies so many standard errors away in some parameter.
+const APART: f64 = 3.0;
+
+/// A parameter as it was fitted.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// Its name.
+    pub name: String,
+    /// Its best value.
+    pub value: f64,
+    /// `None` if it is fixed or whole, or if the data does not determine it.
+    pub standard_error: Option<f64>,
+}
+
+/// The result of a [`Fit`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct FitOutcome {
+    /// In the order in which they were given.
+    pub parameters: Vec<Estimate>,
+    /// For each pair of parameters that have standard errors.
+    pub correlations: Vec<Vec<Option<f64>>>,
+    /// The weighted sum of the squared residuals, whatever the loss.
+    pub rss: f64,
+    /// 1 less the share of the observed side's variance that is left. `None` if it has none.
+    pub r_squared: Option<f64>,
+    /// The table's rows.
+    pub rows: usize,
+    /// The rows that have any weight, less the parameters that are not fixed.
+    pub degrees_of_freedom: usize,
+    /// That of a robust loss, whether given or estimated.
+    pub loss_scale: Option<f64>,
+    /// Each reason to doubt the result, as a sentence for people.
+    pub warnings: Vec<String>,
+    /// The independent tries that were made.
+    pub tries: usize,
+    /// Those that reached the best fit.
+    pub agreeing_tries: usize,
+    /// Why the search ended before its tries agreed, if it did.
+    pub stop_reason: Option<StopReason>,
+    /// The evaluations of the search, each over the table or a sample of it.
+    pub evaluations: u64,
+    /// The seed, whether given or drawn.
+    pub seed: u64,
+    /// Where the global search ran. The descents are always native.
+    pub device: DeviceInfo,
+    picture: Picture,
+}
+
+impl FitOutcome {
+    pub(super) fn new(
+        fit: &Fit,
+        model: &Model,
+        table: &Table,
+        solved: &Solved,
+        account: Account,
+        seed: u64,
+    ) -> Self {
+        let surface = Surface {
+            model,
+            table,
+            sizes: solved.sizes,
+        };
+        let (best, count) = (&solved.minima[0], model.variables.len());
+        let rss: f64 = model
+            .differences(table, &best.point)
+            .iter()
+            .map(|each| each * each)
+            .sum();
+        let weighted = model
+            .factor
+            .over(table, &best.point)
+            .iter()
+            .filter(|&&factor| factor > 0.0)
+            .count();
+        let degrees_of_freedom = weighted
+            - model
+                .variables
+                .iter()
+                .filter(|each| each.lower < each.upper)
+                .count();
+        let variance = best.cost / degrees_of_freedom as f64;
+        let inverse = uncertainty::inverse_curvature(surface, &best.point);
+        let finite = |value: f64| Some(value).filter(|value| value.is_finite());
+        let estimate = |index: usize| Estimate {
+            name: model.names[index].clone(),
+            value: best.point[index],
+            standard_error: finite((variance * inverse[(index, index)]).sqrt()),
+        };
+        let correlation = |a: usize, b: usize| {
+            let ratio = inverse[(a, b)] / inverse[(a, a)].sqrt() / inverse[(b, b)].sqrt();
+            finite(ratio).map(|ratio| if a == b { 1.0 } else { ratio.clamp(-1.0, 1.0) })
+        };
+        let mut outcome = Self {
+            parameters: (0..count).map(estimate).collect(),
+            correlations: (0..count)
+                .map(|a| (0..count).map(|b| correlation(a, b)).collect())
+                .collect(),
+            rss,
+            r_squared: finite(1.0 - rss / model.sizes(table, &best.point)[1]),
+            rows: table.rows(),
+            degrees_of_freedom,
+            loss_scale: (fit.loss != Loss::Squares).then_some(best.point[count]),
+            warnings: Vec::new(),
+            tries: solved.tries,
+            agreeing_tries: solved.agreeing,
+            stop_reason: solved.unfinished,
+            evaluations: account.evaluations,
+            seed,
+            device: account.device,
+            picture: Picture::new(&fit.model, model, table, &best.point),
+        };
+        let undetermined: Vec<_> = (0..count)
+            .map(|index| inverse[(index, index)].is_infinite())
+            .collect();
+        outcome.warn_of_bounds(model);
+        outcome.warn_of_entanglement(&undetermined);
+        outcome.warn_of_rivals(surface, solved, &undetermined);
+        outcome.warn_of_the_search(best.converged);
+        outcome
+    }
+
+    /// The parameter of this name.
+    pub fn parameter(&self, name: &str) -> Option<&Estimate> {
+        self.parameters.iter().find(|each| each.name == name)
+    }
+
+    /// Writes an SVG picture of the data, the fitted curve and the residuals. A model of several
+    /// columns is drawn against its fitted values.
+    pub fn plot(&self, path: impl AsRef<Path>) -> Result<()> {
+        crate::atomic_file::write(path.as_ref(), |file| {
+            file.write_all(self.picture.svg()?.as_bytes())
+        })
+    }
+
+    fn warn_of_bounds(&mut self, model: &Model) {
+        for (Estimate { name, value, .. }, variable) in self.parameters.iter().zip(&model.variables)
+        {
+            let near = 1e-12 * variable.half_distance(variable.lower, variable.upper);
+            for (end, side) in [(variable.lower, "lower"), (variable.upper, "upper")] {
+                if near > 0.0 && variable.half_distance(*value, end) <= near {
+                    self.warnings.push(format!(
+                        "{name} ends on its {side} bound, {end:?}: a wider range may fit better, and the standard errors ignore the bound"
+                    ));
+                }
+            }
+        }
+    }
+
+    fn warn_of_entanglement(&mut self, undetermined: &[bool]) {
+        let is_vague = |index: usize| {
+            self.parameters[index].standard_error > Some(self.parameters[index].value.abs())
+        };
+        let is_entangled = |a: usize| {
+            let mut others = self.correlations[a]
+                .iter()
+                .enumerate()
+                .filter(|&(b, _)| b != a);
+            others.any(|(b, correlation)| {
+                correlation.map(f64::abs) > Some(ENTANGLED) && (is_vague(a) || is_vague(b))
+            })
+        };
+        let doubtful =
+            (0..undetermined.len()).filter(|&index| undetermined[index] || is_entangled(index));
+        let warning = match &doubtful
+            .map(|index| &self.parameters[index].name[..])
+            .collect::<Vec<_>>()[..]
+        {
+            [] => return,
+            [name] => format!("the data does not determine {name}: it has no effect here"),
+            names => format!(
+                "the data cannot tell {} apart: other values fit as well, so fix one or simplify the model",
+                names.join(", ")
+            ),
+        };
+        self.warnings.push(warning);
+    }
+
+    /// A rival lies inside about the 95% confidence region by its cost, and outside it by its place.
+    fn warn_of_rivals(&mut self, surface: Surface, solved: &Solved, undetermined: &[bool]) {
+        let (best, free) = (
+            &solved.minima[0],
+            surface.model.smooth().len().max(1) as f64,
+        );
+        let margin = (free + 2.0 * (2.0 * free).sqrt()) / self.degrees_of_freedom.max(1) as f64;
+        let is_apart = |(index, (own, other)): (usize, (&Estimate, &f64))| {
+            let least = (APART * own.standard_error.unwrap_or(0.0)).max(1e-4 * own.value.abs());
+            !undetermined[index] && (own.value - other).abs() > least
+        };
+        let rival = solved.minima[1..].iter().find(|other| {
+            let mut pairs = self.parameters.iter().zip(&other.point).enumerate();
+            surface.matches(other.cost, best.cost * (1.0 + margin)) && pairs.any(is_apart)
+        });
+        if let Some(rival) = rival {
+            let values = self
+                .parameters
+                .iter()
+                .zip(&rival.point)
+                .map(|(own, value)| format!("{} = {value:.5e}", own.name));
+            let how = match surface.matches(rival.cost, best.cost) {
+                true => "just as good".into(),
+                false => format!(
+                    "nearly as good, at {:.4} times the cost",
+                    rival.cost / best.cost
+                ),
+            };
+            let values = values.collect::<Vec<_>>().join(", ");
+            self.warnings.push(format!(
+                "another minimum is {how}: {values}; narrower ranges can choose between them"
+            ));
+        }
+    }
+
+    fn warn_of_the_search(&mut self, converged: bool) {
+        let Self {
+            agreeing_tries,
+            tries,
+            ..
+        } = self;
+        let doubts = [
+            (
+                self.stop_reason.is_some(),
+                format!(
+                    "the search ended before it was sure, with {agreeing_tries} of {tries} tries at this fit: narrower ranges or a larger budget may find a better one"
+                ),
+            ),
+            (
+                !converged,
+                "the last descent had not converged, so the last digits are unsure".into(),
+            ),
+            (
+                self.degrees_of_freedom == 0,
+                "there are no more rows than parameters, so there are no standard errors".into(),
+            ),
+        ];
+        self.warnings.extend(
+            doubts
+                .into_iter()
+                .filter_map(|(holds, doubt)| holds.then_some(doubt)),
+        );
+    }
+}
