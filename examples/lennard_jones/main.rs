@@ -8,6 +8,7 @@ use adepbx::{Bounds, Optimizer, Precision, Problem, RunOutcome};
 const ATOMS: usize = 13;
 const RUNS: usize = 96;
 const KNOWN: f64 = -44.326801;
+const TOLERANCE: f64 = 1e-6;
 
 fn main() -> adepbx::Result<()> {
     let bounds = Bounds::uniform(3 * ATOMS, -1.2..=1.2)?;
@@ -19,12 +20,12 @@ fn main() -> adepbx::Result<()> {
         .polish(true)
         .minimize()?;
 
-    let is_ground_state = |run: &&RunOutcome| (run.solution().value() - KNOWN).abs() < 1e-6;
+    let is_ground_state = |run: &&RunOutcome| (run.solution().value() - KNOWN).abs() < TOLERANCE;
     let hits = outcome.runs().iter().filter(is_ground_state).count();
     for atom in outcome.position().chunks(3) {
         println!("{atom:7.4?}");
     }
-    println!("energy {:.6} in {precision}", outcome.value());
+    println!("energy {:.6} in f64", outcome.value());
     println!("{hits} of {RUNS} runs reached the known {KNOWN}");
     println!("seed {} on {}", outcome.seed(), outcome.device().name);
     assert!(hits > 0, "missed the ground state");

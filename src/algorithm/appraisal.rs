@@ -42,8 +42,8 @@ impl Estimate {
     }
 
     fn add(&mut self, value: f64, constraints: &[f64]) {
-        // NaN marks a failed evaluation, which says nothing of the mean.
-        if value.is_nan() {
+        // A failed evaluation says nothing of the mean.
+        if !value.is_finite() {
             return;
         }
         self.draws += 1;

@@ -31,6 +31,7 @@ mod jade;
 mod jde;
 mod l_shade;
 mod l_srtde;
+mod lengths;
 mod quasi_newton;
 pub(crate) mod ranking;
 pub(crate) mod relaxation;

@@ -3,7 +3,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::model::Model;
+use super::model::{Model, Quantity};
+use super::slopes::{self, Slopes};
 use crate::problem::Table;
 
 /// The share of a step at which the curvature along it is measured, and the most that the
@@ -20,6 +21,10 @@ const LANDING: f64 = 1e-7;
 const HOPELESS_COST: f64 = 2.0;
 const HOPELESS_GAIN: f64 = 1e-3;
 
+/// A careful descent measures its difference steps once in so many iterations.
+const MEASURING_INTERVAL: u64 = 25;
+
+const LEAST_DAMPING: f64 = 1e-24;
 const MOST_DAMPING: f64 = 1e12;
 
 /// A model on some rows.
@@ -43,9 +48,13 @@ pub(super) struct Minimum {
 
 pub(super) struct Descent<'a> {
     surface: Surface<'a>,
+    /// What it takes for the residuals.
+    pub quantity: &'a Quantity,
     /// The parameters that it moves, and the difference step of each.
     pub moving: Vec<usize>,
     steps: Vec<f64>,
+    /// Those that were measured, which take their place.
+    measured: Vec<Option<f64>>,
     /// Whether it uses central differences and goes on to the last digits.
     careful: bool,
     /// The least cost that is known.
@@ -66,7 +75,9 @@ impl<'a> Descent<'a> {
         let moving = surface.model.smooth();
         Self {
             surface,
+            quantity: &surface.model.residual,
             steps: vec![f64::INFINITY; moving.len()],
+            measured: vec![None; moving.len()],
             moving,
             careful,
             record: f64::INFINITY,
@@ -76,11 +87,7 @@ impl<'a> Descent<'a> {
 
     pub fn residuals(&mut self, point: &[f64]) -> DVector<f64> {
         self.evaluations += 1;
-        self.surface
-            .model
-            .residual
-            .over(self.surface.table, point)
-            .into()
+        self.quantity.over(self.surface.table, point).into()
     }
 
     /// Also sets each step for the next call, to change the residuals by well over their rounding
@@ -100,18 +107,7 @@ impl<'a> Descent<'a> {
         );
         for (column, index) in self.moving.clone().into_iter().enumerate() {
             let (variable, value) = (self.surface.model.variables[index], point[index]);
-            let width = variable.upper - variable.lower;
-            let scale = value
-                .abs()
-                .max(if variable.logarithmic {
-                    0.0
-                } else {
-                    1e-4 * width
-                })
-                .min(width);
-            let step = self.steps[column]
-                .min(1e-4 * scale)
-                .max(16.0 * f64::EPSILON * value.abs());
+            let step = self.measured[column].unwrap_or(self.step(column, value));
             let mut ends = [
                 (value - step).max(variable.lower),
                 (value + step).min(variable.upper),
@@ -135,6 +131,38 @@ impl<'a> Descent<'a> {
             }
         }
         jacobian
+    }
+
+    fn step(&self, column: usize, value: f64) -> f64 {
+        let variable = self.surface.model.variables[self.moving[column]];
+        let width = variable.upper - variable.lower;
+        let scale = value
+            .abs()
+            .max(if variable.logarithmic {
+                0.0
+            } else {
+                1e-4 * width
+            })
+            .min(width);
+        self.steps[column]
+            .min(1e-4 * scale)
+            .max(16.0 * f64::EPSILON * value.abs())
+    }
+
+    /// The most accurate slopes of a column, after a [`jacobian`](Self::jacobian) has guessed its step.
+    pub fn measure(&mut self, point: &[f64], column: usize) -> Option<Slopes> {
+        let (index, mut probe) = (self.moving[column], point.to_vec());
+        let least = 16.0 * f64::EPSILON * point[index].abs();
+        let found = slopes::measure(
+            point[index],
+            (self.step(column, point[index]) / 64.0).max(least),
+            |value| {
+                probe[index] = value;
+                self.residuals(&probe)
+            },
+        );
+        self.measured[column] = found.as_ref().map(|slopes| slopes.step);
+        found
     }
 
     /// The point after `step`, and the parameters that a bound stopped.
@@ -168,11 +196,19 @@ impl<'a> Descent<'a> {
         let (count, tolerance) = (self.moving.len(), if self.careful { 1e-15 } else { 1e-9 });
         let (mut damping, mut scales) = (1e-2, DVector::<f64>::zeros(count));
         let (mut converged, mut stopped) = (count == 0, Vec::new());
+        let mut iteration = 0;
         'descent: while !converged
             && cost.is_finite()
             && self.evaluations + 2 * count as u64 + 2 <= end
             && !late()
         {
+            let affordable =
+                self.evaluations + (slopes::MOST_EVALUATIONS + 4) * count as u64 + 2 <= end;
+            if self.careful && iteration % MEASURING_INTERVAL == 0 && affordable {
+                self.jacobian(&point, &residuals);
+                (0..count).for_each(|column| drop(self.measure(&point, column)));
+            }
+            iteration += 1;
             let mut jacobian = self.jacobian(&point, &residuals);
             // Whether a parameter sits this step out only because its bound stopped the last.
             let mut resting = false;
@@ -220,7 +256,7 @@ impl<'a> Descent<'a> {
                     .zip_map(&singular, |part, s| -part * s / (s * s + damping));
                 right.tr_mul(&parts)
             };
-            let promised = (&triangle * solve(&projected, 1e-20)).norm_squared();
+            let promised = (&triangle * solve(&projected, LEAST_DAMPING)).norm_squared();
             stopped.clear();
             converged = promised <= tolerance * cost;
             while !converged {
@@ -252,7 +288,7 @@ impl<'a> Descent<'a> {
                         converged = gain <= tolerance * cost / 100.0 && blocked.is_empty();
                         stopped = blocked;
                         (point, cost, residuals) = (next, found.norm_squared(), found);
-                        damping = (damping / 5.0).max(1e-20);
+                        damping = (damping / 5.0).max(LEAST_DAMPING);
                         break;
                     }
                 }

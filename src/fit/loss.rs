@@ -27,9 +27,35 @@ pub enum Loss {
 
 named!(Loss, "loss");
 
+/// Beyond so many scales a residual counts by its logarithm, so that an instrument's overload value
+/// cannot drown the other rows in rounding.
+const FAR: f64 = 1e4;
+
 impl Loss {
+    /// WGSL that returns the signed root of the loss of `r`, where the scale is `scale`.
+    pub(super) fn root(self) -> String {
+        format!(
+            "let size = abs(r) / scale;\n\
+   let u = select(size, {FAR:?} * (1.0 + log(size / {FAR:?})), size > {FAR:?});\n\
+   let z = u * u;\nreturn sign(r) * scale * u * sqrt({});",
+            self.share()
+        )
+    }
+
+    /// Half the loss's first and second derivatives at a residual of `u` scales.
+    pub(super) fn slopes(self, u: f64) -> [f64; 2] {
+        let u = u.clamp(-1e100, 1e100);
+        let grown = 1.0 + u * u;
+        match self {
+            Self::Squares => [u, 1.0],
+            Self::Huber => [u.clamp(-1.0, 1.0), f64::from(u8::from(u.abs() <= 1.0))],
+            Self::SoftL1 => [u / grown.sqrt(), 1.0 / grown / grown.sqrt()],
+            Self::Cauchy => [u / grown, (2.0 - grown) / grown / grown],
+        }
+    }
+
     /// WGSL for the loss over the square, where `z` is the square in units of the scale.
-    pub(super) fn share(self) -> &'static str {
+    fn share(self) -> &'static str {
         match self {
             Self::Squares => "1.0",
             Self::Huber => "select((2.0 * sqrt(z) - 1.0) / z, 1.0, z <= 1.0)",

@@ -21,7 +21,9 @@ mod model;
 mod outcome;
 mod parameter;
 mod plot;
+mod rows;
 mod search;
+mod slopes;
 mod solve;
 mod uncertainty;
 
@@ -203,10 +205,14 @@ impl Fit {
             evaluations: 0,
             generations: 0,
             interrupted: false,
+            cut_short: false,
             device: DeviceInfo::native(),
             watch: &mut watch,
         };
-        let solved = solve::solve(self, &model, table, seed, &mut account)?;
-        Ok(FitOutcome::new(self, &model, table, &solved, account, seed))
+        let used = rows::usable(self, &model, table)?;
+        let solved = solve::solve(self, &model, [table, &used], seed, &mut account)?;
+        let mut outcome = FitOutcome::new(self, &model, &used, &solved, account, seed);
+        outcome.rows = table.rows();
+        Ok(outcome)
     }
 }

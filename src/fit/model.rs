@@ -31,6 +31,9 @@ pub(super) struct Model {
     pub factor: Quantity,
     /// The number whose square is a row's loss.
     pub residual: Quantity,
+    /// The part of the weighted difference that the parameters change.
+    pub response: Quantity,
+    pub loss: Loss,
 }
 
 impl Quantity {
@@ -125,18 +128,23 @@ impl Model {
         let mut residual = format!("let r = (left(x, row) - right(x, row)) * ({factor});\n");
         residual += &match fit.loss {
             Loss::Squares => "return r;".into(),
-            loss => format!(
-                "let u = r / x[{}]; let z = u * u; return r * sqrt({});",
-                names.len(),
-                loss.share()
-            ),
+            loss => format!("let scale = x[{}];\n{}", names.len(), loss.root()),
         };
+        let [left, right] = [(0, "left(x, row)"), (1, "right(x, row)")].map(|(side, call)| {
+            if sides[side].has_parameters() {
+                call
+            } else {
+                "0.0"
+            }
+        });
         let quantity = |function: &str| Quantity::new(&helpers, function, names.len() + 1, table);
         Ok(Self {
             left: quantity("return left(x, row);")?,
             right: quantity("return right(x, row);")?,
             factor: quantity(&format!("return {factor};"))?,
             residual: quantity(&residual)?,
+            response: quantity(&format!("return ({left} - {right}) * ({factor});"))?,
+            loss: fit.loss,
             names,
             variables,
             sides,
@@ -149,6 +157,15 @@ impl Model {
         (0..self.variables.len())
             .filter(|&index| is_smooth(&self.variables[index]))
             .collect()
+    }
+
+    /// The point this `share` of the way through every range, with a scale of 1.
+    pub fn point_at(&self, share: f64) -> Vec<f64> {
+        let values = self
+            .variables
+            .iter()
+            .map(|each| each.between(each.lower, each.upper, share));
+        values.chain([1.0]).collect()
     }
 
     /// The sum of the losses, as a problem for the optimizer.
@@ -177,6 +194,22 @@ impl Model {
         [&self.left, &self.right][number]
     }
 
+    /// What [`sizes`](Self::sizes) would be without outliers, as far as medians can tell.
+    pub fn typical_sizes(&self, table: &Table, point: &[f64]) -> [f64; 2] {
+        let (values, factors) = (
+            self.side(self.observed()).over(table, point),
+            self.factor.over(table, point),
+        );
+        let about = |centre: f64| {
+            let squares = values
+                .iter()
+                .zip(&factors)
+                .map(|(value, factor)| (factor * (value - centre)).powi(2));
+            median(squares.filter(|&square| square > 0.0).collect()) * table.rows() as f64
+        };
+        [about(0.0), about(median(values.clone()))]
+    }
+
     /// The weighted sums of squares of the observed side: about zero, and about its mean.
     pub fn sizes(&self, table: &Table, point: &[f64]) -> [f64; 2] {
         let (values, factors) = (
@@ -195,5 +228,13 @@ impl Model {
             sum(&|value| value * value),
             sum(&|value| (value - mean).powi(2)),
         ]
+    }
+}
+
+/// Zero if there are no values.
+pub(super) fn median(mut values: Vec<f64>) -> f64 {
+    match values.len() {
+        0 => 0.0,
+        count => *values.select_nth_unstable_by(count / 2, f64::total_cmp).1,
     }
 }

@@ -86,19 +86,15 @@ impl FitOutcome {
             .iter()
             .map(|each| each * each)
             .sum();
-        let weighted = model
-            .factor
-            .over(table, &best.point)
-            .iter()
-            .filter(|&&factor| factor > 0.0)
-            .count();
-        let degrees_of_freedom = weighted
+        let degrees_of_freedom = table.rows()
             - model
                 .variables
                 .iter()
                 .filter(|each| each.lower < each.upper)
                 .count();
-        let variance = best.cost / degrees_of_freedom as f64;
+        let variance = uncertainty::variance(surface, &best.point, degrees_of_freedom);
+        let [size, spread] = model.sizes(table, &best.point);
+        let varies = spread.sqrt() > 64.0 * f64::EPSILON * size.sqrt();
         let inverse = uncertainty::inverse_curvature(surface, &best.point);
         let finite = |value: f64| Some(value).filter(|value| value.is_finite());
         let estimate = |index: usize| Estimate {
@@ -116,7 +112,7 @@ impl FitOutcome {
                 .map(|a| (0..count).map(|b| correlation(a, b)).collect())
                 .collect(),
             rss,
-            r_squared: finite(1.0 - rss / model.sizes(table, &best.point)[1]),
+            r_squared: finite(1.0 - rss / spread).filter(|_| varies),
             rows: table.rows(),
             degrees_of_freedom,
             loss_scale: (fit.loss != Loss::Squares).then_some(best.point[count]),
@@ -134,7 +130,12 @@ impl FitOutcome {
             .collect();
         outcome.warn_of_bounds(model);
         outcome.warn_of_entanglement(&undetermined);
-        outcome.warn_of_rivals(surface, solved, &undetermined);
+        outcome.warn_of_rivals(
+            surface,
+            solved,
+            finite(variance).unwrap_or(0.0),
+            &undetermined,
+        );
         outcome.warn_of_the_search(best.converged);
         outcome
     }
@@ -196,19 +197,28 @@ impl FitOutcome {
     }
 
     /// A rival lies inside about the 95% confidence region by its cost, and outside it by its place.
-    fn warn_of_rivals(&mut self, surface: Surface, solved: &Solved, undetermined: &[bool]) {
+    fn warn_of_rivals(
+        &mut self,
+        surface: Surface,
+        solved: &Solved,
+        variance: f64,
+        undetermined: &[bool],
+    ) {
         let (best, free) = (
             &solved.minima[0],
             surface.model.smooth().len().max(1) as f64,
         );
-        let margin = (free + 2.0 * (2.0 * free).sqrt()) / self.degrees_of_freedom.max(1) as f64;
+        let margin = (free + 2.0 * (2.0 * free).sqrt()) * variance;
         let is_apart = |(index, (own, other)): (usize, (&Estimate, &f64))| {
             let least = (APART * own.standard_error.unwrap_or(0.0)).max(1e-4 * own.value.abs());
-            !undetermined[index] && (own.value - other).abs() > least
+            let variable = surface.model.variables[index];
+            let share = variable.half_distance(own.value, *other)
+                / variable.half_distance(variable.lower, variable.upper);
+            !undetermined[index] && share > 1e-12 && (own.value - other).abs() > least
         };
         let rival = solved.minima[1..].iter().find(|other| {
             let mut pairs = self.parameters.iter().zip(&other.point).enumerate();
-            surface.matches(other.cost, best.cost * (1.0 + margin)) && pairs.any(is_apart)
+            surface.matches(other.cost, best.cost + margin) && pairs.any(is_apart)
         });
         if let Some(rival) = rival {
             let values = self

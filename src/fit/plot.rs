@@ -87,7 +87,7 @@ impl Picture {
         let area = SVGBackend::with_string(&mut svg, SIZE).into_drawing_area();
         area.fill(&WHITE).map_err(io::Error::other)?;
         let style = ("sans-serif", 32).into_font().color(&INK);
-        area.draw_text(&self.title, &style, (190, 22))
+        area.draw_text(&self.title, &style, (210, 22))
             .map_err(io::Error::other)?;
         let (upper, lower) = area.margin(70, 0, 0, 0).split_vertically(UPPER_HEIGHT - 70);
         let zero = self
@@ -124,6 +124,7 @@ fn panel(
     let upward = padded(upward, 0.06);
     let mut chart = ChartBuilder::on(area)
         .margin_top(10)
+        .margin_left(20)
         .margin_right(50)
         .x_label_area_size(if names[0].is_empty() { 20 } else { 100 })
         .y_label_area_size(190)

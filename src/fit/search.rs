@@ -46,6 +46,8 @@ pub(super) struct Account<'a> {
     pub evaluations: u64,
     pub generations: u64,
     pub interrupted: bool,
+    /// Whether a descent of this round was left out for want of evaluations.
+    pub cut_short: bool,
     /// Where `auto` last ran.
     pub device: DeviceInfo,
     pub watch: &'a mut (dyn FnMut(u64) -> ControlFlow<()> + Send),
@@ -109,7 +111,9 @@ impl Account<'_> {
                 QUICK_GRADIENTS
             };
         let each = each.min(self.left());
+        let wanted = starts.len();
         starts.truncate(self.left().checked_div(each).unwrap_or(0).min(1 << 30) as usize);
+        self.cut_short |= !careful && starts.len() < wanted;
         // The few careful descents give the result, so they are not cut short.
         let (deadline, interrupted) = (self.deadline, self.interrupted);
         let late =
@@ -162,6 +166,7 @@ impl Search<'_> {
         let mut found = Findings::default();
         for round in 0.. {
             let (before, growth) = (found.cost(), 1 << round.min(ROUNDS + 2));
+            account.cut_short = false;
             let stream = self.stream.child(round.into());
             let mut generator = stream.generator();
             let mut starts = self.evolve(account, generator.random(), growth as u64)?;
@@ -174,7 +179,9 @@ impl Search<'_> {
                     (0..REDRAWN * growth).map(|_| self.redraw(&best.point, &mut generator));
                 found.add(self.follow(account, starts.collect(), best.cost));
             }
-            if self.surface.matches(before, found.cost())
+            let is_whole = !account.cut_short && account.exhausted().is_none();
+            if is_whole
+                && self.surface.matches(before, found.cost())
                 && found.agreeing(self.surface) >= AGREEING
             {
                 break;

@@ -1,14 +1,12 @@
 //! From a model and a table to the minima on all of its rows.
 
-use rand::RngExt;
-
 use super::descent::{Minimum, Surface};
-use super::model::Model;
+use super::model::{Model, median};
 use super::search::{Account, Search};
-use super::{Fit, Loss};
+use super::{Fit, Loss, rows};
 use crate::algorithm::stream::Stream;
-use crate::engine::Load;
-use crate::error::{Error, Result};
+use crate::engine::{Load, choose};
+use crate::error::Result;
 use crate::problem::{Precision, Table};
 use crate::{Device, DeviceKind, StopReason};
 
@@ -16,10 +14,12 @@ use crate::{Device, DeviceKind, StopReason};
 const SAMPLE_ROWS: usize = 1000;
 const CARD_ROWS: usize = 1 << 20;
 
-/// If the other rows cost this much more than the sample's, it missed something, and grows so much.
-const MISSED: f64 = 1.3;
-const SAMPLE_GROWTH: usize = 8;
-const MOST_SAMPLE_ROWS: usize = 64_000;
+/// A sample can miss a narrow feature, so each further search adds so many of the rows that fit worst.
+const WORST_ROWS: usize = 64;
+const MOST_SEARCHES: u64 = 4;
+
+/// A robust fit is searched again if its scale turns out so many times smaller.
+const RESCALED: f64 = 8.0;
 
 /// The distinct minima that are taken to the end on all the rows, and the most that they may cost
 /// as a multiple of the best.
@@ -30,8 +30,9 @@ const FINALIST_COST: f64 = 3.0;
 /// The median magnitude of a standard normal draw.
 const NORMAL_MEDIAN: f64 = 0.674_489_75;
 
-/// The most times that a robust loss's scale is estimated.
+/// The most times that a robust loss's scale is estimated, and its least share of the data's spread.
 const SCALINGS: usize = 12;
+const LEAST_SCALE: f64 = 1e-9;
 
 pub(super) struct Solved {
     /// The best first.
@@ -42,27 +43,15 @@ pub(super) struct Solved {
     pub unfinished: Option<StopReason>,
 }
 
+/// `table` has the usable rows of the one that was `given`.
 pub(super) fn solve(
     fit: &Fit,
     model: &Model,
-    table: &Table,
+    [given, table]: [&Table; 2],
     seed: u64,
     account: &mut Account,
 ) -> Result<Solved> {
-    let stream = Stream::new(seed);
-    let mut middle: Vec<_> = model
-        .variables
-        .iter()
-        .map(|each| each.between(each.lower, each.upper, 0.5))
-        .collect();
-    middle.push(1.0);
-    check_rows(fit, model, table, &middle)?;
-    let surface = |table| Surface {
-        model,
-        table,
-        sizes: sizes(model, table, &middle),
-    };
-    let whole = surface(table);
+    let (stream, whole) = (Stream::new(seed), surface(model, table));
     // Until there are residuals to measure, a robust loss takes its scale from the data.
     let spread =
         Some((whole.sizes[1] / table.rows() as f64).sqrt()).filter(|spread| spread.is_normal());
@@ -70,13 +59,14 @@ pub(super) fn solve(
         .loss_scale
         .or(spread.map(|spread| spread / 10.0))
         .unwrap_or(1.0);
+    let rescales = fit.loss != Loss::Squares && fit.loss_scale.is_none();
 
-    let wide = sample(table, CARD_ROWS, stream)?;
+    let wide = rows::sample(table, CARD_ROWS, &[], stream)?;
     let load = Load {
         individuals: 200,
         bursts: false,
     };
-    let device = crate::engine::choose(
+    let device = choose(
         &model.problem(&wide, scale)?,
         &fit.device,
         Some(Precision::F64),
@@ -84,151 +74,112 @@ pub(super) fn solve(
     )?;
     let on_card = matches!(&device, Device::Gpu(gpu) if gpu.info().kind == DeviceKind::Gpu);
 
-    let mut rows = SAMPLE_ROWS.max(20 * model.variables.len());
-    loop {
-        let part = sample(table, rows, stream)?;
-        let part_surface = Surface {
-            model,
-            table: &part,
-            sizes: sizes(model, &part, &middle),
-        };
+    let mut solved = Solved {
+        minima: Vec::new(),
+        sizes: whole.sizes,
+        tries: 0,
+        agreeing: 0,
+        unfinished: None,
+    };
+    let (count, mut extra) = (SAMPLE_ROWS.max(20 * model.variables.len()), Vec::new());
+    let is_sampled = table.rows() > count;
+    for number in 0..MOST_SEARCHES {
+        let part = rows::sample(table, count, &extra, stream.child(number))?;
         let search = Search {
-            surface: part_surface,
+            surface: surface(model, &part),
             table: if on_card { &wide } else { &part },
             device: &device,
             scale,
-            stream: stream.child(rows as u64),
+            stream: stream.child(MOST_SEARCHES + number),
         };
         // A tenth of the evaluations is kept for the last descents.
         let most = account.most_evaluations;
         account.most_evaluations = most.map(|most| most - (most - account.evaluations) / 10);
         let (found, unfinished) = search.run(account)?;
         account.most_evaluations = most;
-        let (tries, agreeing) = (found.tries.len(), found.agreeing(part_surface));
-        let is_whole = part.rows() == table.rows();
-        let count = if is_whole {
-            FINALISTS
-        } else {
-            SAMPLED_FINALISTS
-        };
-        let finalists = distinct(part_surface, found.minima, count);
-        let Some(first) = finalists.first().cloned() else {
-            return Err(Error::NoFiniteValue {
-                evaluations: account.evaluations,
-            });
-        };
-        let mut minima = finish(whole, finalists, account);
-        let excess = minima[0].cost
-            / table.rows() as f64
-            / ((first.cost + part_surface.rounding(first.cost)) / part.rows() as f64);
-        if !is_whole && excess > MISSED && rows < MOST_SAMPLE_ROWS && account.exhausted().is_none()
-        {
-            rows *= SAMPLE_GROWTH;
-            continue;
-        }
-        if !minima[0].cost.is_finite() {
-            let values = model.residual.over(table, &first.point);
-            let row = values
-                .iter()
-                .position(|value| !value.is_finite())
-                .unwrap_or(0);
-            return Err(faulty_row(
-                "model",
-                "is not finite at the best parameters",
-                table,
-                row,
-            ));
-        }
-        for _ in 0..SCALINGS * usize::from(fit.loss != Loss::Squares && fit.loss_scale.is_none()) {
-            let mut misses = model.differences(table, &minima[0].point);
-            let median = misses
-                .select_nth_unstable_by(table.rows() / 2, |a, b| a.abs().total_cmp(&b.abs()))
-                .1
-                .abs();
-            let next = fit.loss.tuning() * median / NORMAL_MEDIAN;
-            if !next.is_normal()
-                || (next / scale - 1.0).abs() < 1e-3
-                || account.exhausted().is_some()
-            {
-                break;
-            }
-            scale = next;
-            minima
-                .iter_mut()
-                .for_each(|each| each.point[model.variables.len()] = scale);
-            minima = finish(whole, minima, account);
-        }
-        return Ok(Solved {
-            minima,
-            sizes: whole.sizes,
-            tries,
-            agreeing,
+        let evidence = (
+            found.tries.len(),
+            found.agreeing(search.surface),
             unfinished,
-        });
-    }
-}
+        );
 
-/// [`Model::sizes`], or none where both sides have parameters and so nothing is known of them.
-fn sizes(model: &Model, table: &Table, point: &[f64]) -> [f64; 2] {
-    match model.sides[model.observed()].has_parameters() {
-        true => [0.0; 2],
-        false => model.sizes(table, point),
-    }
-}
-
-/// Refuses too few rows, and those that no parameters could make finite.
-fn check_rows(fit: &Fit, model: &Model, table: &Table, point: &[f64]) -> Result<()> {
-    let factors = model.factor.over(table, point);
-    if let Some((kind, _)) = &fit.weighting
-        && let Some(row) = factors.iter().position(|&factor| !kind.allows(factor))
-    {
-        return Err(faulty_row(kind.name(), kind.rule(), table, row));
-    }
-    let rows = factors.iter().filter(|&&factor| factor > 0.0).count();
-    let free = model
-        .variables
-        .iter()
-        .filter(|each| each.lower < each.upper)
-        .count();
-    if rows < free.max(1) {
-        return Err(Error::setting(
-            "table",
-            format!("{free} free parameters need as many rows; got {rows}"),
-        ));
-    }
-    for number in (0..2).filter(|&number| !model.sides[number].has_parameters()) {
-        let values = model.side(number).over(table, point);
-        if let Some(row) = values.iter().position(|value| !(value * value).is_finite()) {
-            let fault = format!(
-                "its {} side is {:e}",
-                ["left", "right"][number],
-                values[row]
+        let finalists = distinct(
+            search.surface,
+            found.minima,
+            if is_sampled {
+                SAMPLED_FINALISTS
+            } else {
+                FINALISTS
+            },
+        );
+        let before = solved
+            .minima
+            .first()
+            .map_or(f64::INFINITY, |best| best.cost);
+        solved.minima.extend(finish(whole, finalists, account));
+        solved.minima = distinct(whole, solved.minima, FINALISTS);
+        let Some(best) = solved.minima.first().filter(|best| best.cost.is_finite()) else {
+            let point = solved.minima.first().map(|best| &best.point[..]);
+            return Err(rows::never_finite(model, given, point, account.evaluations));
+        };
+        let improved = !whole.matches(before, best.cost);
+        if improved {
+            (solved.tries, solved.agreeing, solved.unfinished) = evidence;
+        }
+        if is_sampled {
+            extra.extend(rows::worst(model, table, &best.point, WORST_ROWS));
+        }
+        let searched_at = scale;
+        if rescales {
+            scale = rescale(
+                whole,
+                &mut solved.minima,
+                LEAST_SCALE * spread.unwrap_or(1.0),
+                account,
             );
-            return Err(faulty_row("model", &fault, table, row));
+        }
+        let again = (is_sampled && improved) || scale * RESCALED < searched_at;
+        let stopped = account.exhausted();
+        if !again || stopped.is_some() {
+            solved.unfinished = solved
+                .unfinished
+                .or(stopped.filter(|_| again || number > 0));
+            break;
         }
     }
-    Ok(())
+    Ok(solved)
 }
 
-fn faulty_row(name: &'static str, fault: &str, table: &Table, row: usize) -> Error {
-    let values = &table.values()[row * table.columns()..][..table.columns().min(12)];
-    Error::setting(
-        name,
-        format!("{fault}, in row {} of the data, {values:?}", row + 1),
-    )
-}
-
-/// A random row from each of `count` equal stretches, or the whole of a table that has no more.
-fn sample(table: &Table, count: usize, stream: Stream) -> Result<Table> {
-    let (rows, columns) = (table.rows() as u64, table.columns());
-    if table.rows() <= count {
-        return Ok(table.clone());
+fn surface<'a>(model: &'a Model, table: &'a Table) -> Surface<'a> {
+    let sizes = match model.loss {
+        // With parameters on both sides, nothing is known of the data's size.
+        _ if model.sides[model.observed()].has_parameters() => [0.0; 2],
+        Loss::Squares => model.sizes(table, &model.point_at(0.5)),
+        _ => model.typical_sizes(table, &model.point_at(0.5)),
+    };
+    Surface {
+        model,
+        table,
+        sizes,
     }
-    let (mut generator, start) = (stream.generator(), |part: u64| part * rows / count as u64);
-    let chosen =
-        (0..count as u64).map(|part| generator.random_range(start(part)..start(part + 1)) as usize);
-    let values = chosen.flat_map(|row| &table.values()[row * columns..][..columns]);
-    Table::new(columns, values.copied().collect())
+}
+
+/// Estimates a robust loss's scale and refits, in turn, until the scale settles. Returns it.
+fn rescale(surface: Surface, minima: &mut Vec<Minimum>, least: f64, account: &mut Account) -> f64 {
+    let (model, place) = (surface.model, surface.model.variables.len());
+    for _ in 0..SCALINGS {
+        let misses = model
+            .differences(surface.table, &minima[0].point)
+            .into_iter();
+        let deviation = median(misses.map(f64::abs).collect()) / NORMAL_MEDIAN;
+        let next = (model.loss.tuning() * deviation).max(least);
+        if (next / minima[0].point[place] - 1.0).abs() < 1e-3 || account.exhausted().is_some() {
+            break;
+        }
+        minima.iter_mut().for_each(|each| each.point[place] = next);
+        *minima = finish(surface, std::mem::take(minima), account);
+    }
+    minima[0].point[place]
 }
 
 /// Up to `count` of the best that lie apart, in the order of [`arrange`].
@@ -237,8 +188,14 @@ fn distinct(surface: Surface, mut minima: Vec<Minimum>, count: usize) -> Vec<Min
     let mut kept: Vec<Minimum> = Vec::new();
     for minimum in minima {
         let is_near = |other: &Minimum| {
-            let mut pairs = minimum.point.iter().zip(&other.point);
-            pairs.all(|(a, b)| (a - b).abs() <= 1e-2 * a.abs().max(b.abs()))
+            let mut pairs = minimum
+                .point
+                .iter()
+                .zip(&other.point)
+                .zip(&surface.model.variables);
+            pairs.all(|((a, b), each)| {
+                (a - b).abs() <= 1e-3 * a.abs().max(b.abs()).min(each.upper - each.lower)
+            })
         };
         let competes = |best: &Minimum| {
             minimum.converged && surface.matches(minimum.cost, FINALIST_COST * best.cost)
@@ -276,10 +233,10 @@ fn arrange(surface: Surface, minima: &mut [Minimum]) {
 
 /// Takes each to the end on `surface`. With no evaluations left, the first is only measured.
 fn finish(surface: Surface, minima: Vec<Minimum>, account: &mut Account) -> Vec<Minimum> {
-    let point = minima[0].point.clone();
+    let first = minima.first().map(|first| first.point.clone());
     let starts = minima.into_iter().map(|each| each.point).collect();
     let mut finished = account.descend(surface, starts, true, f64::INFINITY);
-    if finished.is_empty() {
+    if let Some(point) = first.filter(|_| finished.is_empty()) {
         let residuals = surface.model.residual.over(surface.table, &point);
         let cost = residuals.iter().map(|each| each * each).sum();
         finished.push(Minimum {

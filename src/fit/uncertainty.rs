@@ -4,9 +4,10 @@ use nalgebra::DMatrix;
 
 use super::descent::{Descent, Surface};
 
-/// A combination of the parameters has no effect if its slope is below this share of theirs.
-/// Central differences are good to about a hundredth of that.
-const FLAT: f64 = 1e-8;
+/// A combination of the parameters has no effect if its slope is within so many times the slopes'
+/// errors. Those are taken to lie in this range.
+const FLAT: f64 = 20.0;
+const ERRORS: [f64; 2] = [1e-14, 1e-6];
 
 /// A parameter is undetermined if it has more than this part in such a combination.
 const INVOLVED: f64 = 1e-4;
@@ -20,11 +21,20 @@ pub(super) fn inverse_curvature(surface: Surface, point: &[f64]) -> DMatrix<f64>
     if descent.moving.is_empty() {
         return inverse;
     }
+    descent.quantity = &surface.model.response;
     let residuals = descent.residuals(point);
-    // The first two only find good steps.
     descent.jacobian(point, &residuals);
-    descent.jacobian(point, &residuals);
-    let mut jacobian = descent.jacobian(point, &residuals);
+    let (mut jacobian, mut error) = (descent.jacobian(point, &residuals), ERRORS[0]);
+    for column in 0..jacobian.ncols() {
+        let measured = descent.measure(point, column);
+        error = error.max(
+            measured
+                .as_ref()
+                .map_or(ERRORS[1], |slopes| slopes.error)
+                .min(ERRORS[1]),
+        );
+        measured.inspect(|slopes| jacobian.set_column(column, &slopes.values));
+    }
     let mut norms = Vec::new();
     for mut slopes in jacobian.column_iter_mut() {
         norms.push(slopes.norm().max(f64::MIN_POSITIVE));
@@ -34,7 +44,8 @@ pub(super) fn inverse_curvature(surface: Surface, point: &[f64]) -> DMatrix<f64>
     let Some((Some(directions), singular)) = svd.map(|svd| (svd.v_t, svd.singular_values)) else {
         return inverse;
     };
-    let (flat, steep): (Vec<_>, Vec<_>) = (0..singular.len()).partition(|&k| singular[k] <= FLAT);
+    let (flat, steep): (Vec<_>, Vec<_>) =
+        (0..singular.len()).partition(|&k| singular[k] <= FLAT * error);
     let undetermined = |column: usize| {
         flat.iter()
             .any(|&k| directions[(k, column)].abs() > INVOLVED)
@@ -52,4 +63,17 @@ pub(super) fn inverse_curvature(surface: Surface, point: &[f64]) -> DMatrix<f64>
         }
     }
     inverse
+}
+
+/// What that inverse is multiplied by. For a robust loss it is Huber's estimate, in which an outlier
+/// counts no more than it pulls. NaN without degrees of freedom.
+pub(super) fn variance(surface: Surface, point: &[f64], degrees_of_freedom: usize) -> f64 {
+    let (model, scale) = (surface.model, point[point.len() - 1]);
+    let (mut pulls, mut stiffness) = (0.0, 0.0);
+    for difference in model.differences(surface.table, point) {
+        let [first, second] = model.loss.slopes(difference / scale);
+        (pulls, stiffness) = (pulls + first * first, stiffness + second);
+    }
+    let stiffness = (stiffness / surface.table.rows() as f64).max(0.0);
+    pulls * scale * scale / (degrees_of_freedom as f64 * stiffness * stiffness)
 }

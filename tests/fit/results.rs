@@ -243,3 +243,81 @@ fn names_stay_text_in_the_shader_and_the_picture() {
     );
     assert_eq!(svg.matches("<circle").count(), 40);
 }
+
+#[test]
+fn a_line_against_timestamps_has_its_true_errors() {
+    let near = data(50, 0.01, |x| 3.0 + 0.02 * x);
+    let shifted = near
+        .values()
+        .chunks(2)
+        .flat_map(|row| [row[0] + 1.7e9, row[1]]);
+    let far = Table::new(2, shifted.collect()).unwrap();
+    let [near, far] = [near, far].map(|table| {
+        fit("c2 = a + b*c1", "a=-1e9:1e9 b=-100:100")
+            .run(&table)
+            .unwrap()
+    });
+    assert_close(far.parameters[1].value, near.parameters[1].value, 1e-4);
+    assert_close(
+        far.parameters[1].standard_error.unwrap(),
+        near.parameters[1].standard_error.unwrap(),
+        1e-3,
+    );
+}
+
+#[test]
+fn an_overload_value_changes_neither_a_robust_fit_nor_its_errors() {
+    let decay = |x: f64| 5.0 * (-0.7 * x).exp() + 1.0;
+    let model = || fit("y = a*exp(-k*x) + c", "a=0:100 k=1e-3:1e3:log c=-10:10");
+    let clean = model().run(&data(101, 0.05, decay)).unwrap();
+    for overload in [-9999.0, 1e12, 9.9e37] {
+        let table = data(101, 0.05, |x| if x == 4.0 { overload } else { decay(x) });
+        for loss in [Loss::Huber, Loss::SoftL1, Loss::Cauchy] {
+            let outcome = model().loss(loss).run(&table).unwrap();
+            for (found, clean) in outcome.parameters.iter().zip(&clean.parameters) {
+                assert!(
+                    (found.value - clean.value).abs() < clean.standard_error.unwrap(),
+                    "{outcome:?}"
+                );
+                assert_close(
+                    found.standard_error.unwrap(),
+                    clean.standard_error.unwrap(),
+                    0.25,
+                );
+            }
+            assert_eq!(outcome.warnings, clean.warnings);
+        }
+    }
+}
+
+#[test]
+fn a_peak_that_a_sample_misses_is_found() {
+    let table = data(20_000, 0.1, |x| 1.0 + (-((x - 6.3) / 0.002).powi(2)).exp());
+    let outcome = fit(
+        "y = c + a*exp(-((x - m)/w)^2)",
+        "m=0:10 w=5e-4:0.1:log a=0:10 c=0:5",
+    )
+    .run(&table)
+    .unwrap();
+    assert_close(values(&outcome)[0], 6.3, 1e-4);
+}
+
+#[test]
+fn exact_data_and_rows_without_weight_raise_no_doubts() {
+    for level in [0.0, 0.3] {
+        let outcome = fit(LINE.0, LINE.1).run(&data(20, 0.0, |_| level)).unwrap();
+        assert_eq!((outcome.r_squared, &outcome.warnings[..]), (None, &[][..]));
+    }
+    let (table, logarithm) = (data(20, 0.01, |x| 2.0 * x.max(0.1).ln()), || {
+        fit("y = a*log(x)", "a=0:9")
+    });
+    assert!(
+        logarithm()
+            .run(&table)
+            .unwrap_err()
+            .to_string()
+            .contains("not finite, in row 1")
+    );
+    let outcome = logarithm().weights("Real(x > 0)").run(&table).unwrap();
+    assert_eq!((outcome.rows, outcome.degrees_of_freedom), (20, 18));
+}

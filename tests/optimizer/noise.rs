@@ -135,3 +135,25 @@ fn a_users_own_random_function_wins() {
         8.0
     );
 }
+
+#[test]
+fn failed_draws_are_left_out_and_a_target_stays_met() {
+    let failing = "fn objective(x: Point) -> Real { return x[0] * x[0] + 1.0 / Real(uniform_random() > 0.01); }";
+    let optimizer = Optimizer::new(Problem::wgsl(failing, square(-1.0..=1.0))).seed(1);
+    assert!(
+        (optimizer
+            .noisy(true)
+            .max_generations(99)
+            .minimize()
+            .unwrap()
+            .value()
+            - 1.0)
+            .abs()
+            < 1e-4
+    );
+
+    let constrained = "fn objective(x: Point) -> Real { return normal_random(); }
+        fn inequalities(x: Point) -> array<Real, 1> { return array<Real, 1>(x[0]); }";
+    let optimizer = Optimizer::new(Problem::wgsl(constrained, square(-1.0..=1.0))).seed(1);
+    assert!(optimizer.target(-3.0).minimize().unwrap().value() <= -3.0);
+}

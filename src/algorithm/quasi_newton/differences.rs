@@ -1,7 +1,7 @@
 //! The gradient by finite differences.
 
-use super::space::Space;
 use super::{Point, are_lengths};
+use crate::algorithm::lengths::Space;
 use crate::problem::score::Score;
 
 /// The most that one gradient may shrink or widen a step.

@@ -1,7 +1,7 @@
 //! The search along a line that bends at the bounds.
 
-use super::space::Space;
 use super::{Point, are_finite, dot};
+use crate::algorithm::lengths::Space;
 use crate::problem::score::Score;
 
 /// The first lengths along a Newton step.

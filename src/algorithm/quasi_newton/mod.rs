@@ -10,18 +10,17 @@ mod differences;
 mod iteration;
 mod line;
 mod memory;
-mod space;
 pub(super) mod stored;
 #[cfg(test)]
 mod tests;
 
 use super::host_search::Searcher;
+use crate::algorithm::lengths::Space;
 use crate::problem::score::Score;
 use crate::problem::{Precision, Variable};
 use differences::{Differences, Probe};
 use line::Line;
 use memory::Memory;
-use space::Space;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Search {

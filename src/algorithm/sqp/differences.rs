@@ -1,8 +1,8 @@
 //! The gradients of all rows by finite differences.
 
 use super::model::Model;
-use super::space::Space;
 use super::{add_multiple, dot, magnitude};
+use crate::algorithm::lengths::Space;
 
 /// Two secants that differ by this share of the steepest one have a kink between them.
 const KINK: f64 = 0.05;
@@ -18,7 +18,7 @@ impl Model {
         let mut points = Vec::new();
         for (index, &x) in self.position.iter().enumerate() {
             let step = (share * self.size(space, index)).max(space.finest_step(x));
-            let (below, above) = space.room(index, x);
+            let (below, above) = space.offsets(index, x);
             let inside = [step, -step, 2.0 * step, -2.0 * step]
                 .into_iter()
                 .filter(|&offset| below < offset && offset < above)

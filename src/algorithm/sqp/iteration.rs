@@ -1,8 +1,8 @@
 //! What follows each batch.
 
 use super::line::Line;
-use super::space::Space;
 use super::{Phase, Search, add_multiple, are_finite, dot, magnitude};
+use crate::algorithm::lengths::Space;
 use crate::problem::Precision;
 
 /// The evaluations that are kept back for landing.

@@ -1,8 +1,8 @@
 //! The search along a step, bent to follow the constraints once the straight step has failed.
 
 use super::model::Model;
-use super::space::Space;
 use super::{add_multiple, are_finite};
+use crate::algorithm::lengths::Space;
 
 /// The lengths of the second batch. The first is the whole step alone.
 const LENGTHS: [f64; 3] = [1.0, 0.45, 0.18];

@@ -13,19 +13,18 @@ mod line;
 mod model;
 mod quadratic;
 mod remedies;
-mod space;
 pub(super) mod stored;
 #[cfg(test)]
 mod tests;
 
 use super::host_search::Searcher;
+use crate::algorithm::lengths::Space;
 use crate::problem::constraints::Constraints;
 use crate::problem::score::Score;
 use crate::problem::{Precision, Variable};
 use hessian::Hessian;
 use line::Line;
 use model::Model;
-use space::Space;
 
 /// The most variables for which the dense algebra of an iteration is quick.
 pub(crate) const MAX_DIM: usize = 200;

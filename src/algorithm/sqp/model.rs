@@ -1,8 +1,8 @@
 //! The problem, linearised at the current point, and the steps that follow from it.
 
 use super::quadratic::{self, Limit, Solution, unit};
-use super::space::Space;
 use super::{are_finite, dot, magnitude};
+use crate::algorithm::lengths::Space;
 use crate::problem::constraints::Constraints;
 
 /// Violated rows beyond this many share slack variables, which keeps the program small.
@@ -134,7 +134,7 @@ impl Model {
             1.0
         };
         let variables = self.position.iter().enumerate().map(|(index, &x)| {
-            let (mut below, mut above) = space.room(index, x);
+            let (mut below, mut above) = space.offsets(index, x);
             match space.variables[index].logarithmic {
                 true if x > 0.0 => below = below.max(-CAREFUL_SHARE * x),
                 true => above = above.min(-CAREFUL_SHARE * x),

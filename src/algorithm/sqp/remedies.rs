@@ -1,8 +1,8 @@
 //! What is done when the ordinary iteration cannot go on.
 
 use super::hessian::Hessian;
-use super::space::Space;
 use super::{Phase, Search};
+use crate::algorithm::lengths::Space;
 
 /// The shares of the way to the middle of the box at which finite values are sought.
 const RETREATS: [f64; 3] = [1e-3, 0.1, 0.7];

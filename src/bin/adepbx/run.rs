@@ -299,7 +299,7 @@ pub fn main(arguments: &Arguments, out: &mut impl Write) -> Result<(), Failure> 
         .map(Algorithm::name)
         .collect::<Vec<_>>()
         .join(",");
-    summary::warn(&outcome);
+    summary::warn(&outcome, arguments.search.noisy);
     match arguments.json {
         true => writeln!(out, "{}", summary::json(&problem, &algorithm, &outcome))?,
         false => summary::write(out, &problem, &algorithm, &outcome)?,

@@ -53,7 +53,17 @@ pub fn json(problem: &Problem, algorithm: &str, outcome: &Outcome) -> Value {
 }
 
 /// Says on stderr what makes a result less than it seems.
-pub fn warn(outcome: &Outcome) {
+pub fn warn(outcome: &Outcome, noisy: bool) {
+    if outcome.solution().is_feasible() && outcome.solution().unmet().next().is_some() {
+        crate::note(
+            "warning: a constraint gave another value when x was evaluated again; if it is random, use --noisy",
+        );
+    }
+    if noisy && outcome.solution().standard_error().is_none() {
+        crate::note(
+            "warning: too few fresh evaluations were finite for a mean, so the value is a single draw",
+        );
+    }
     if outcome.stop_reason() == StopReason::Unbounded {
         crate::note(format_args!(
             "warning: the objective is unbounded: it is {} at the returned x",

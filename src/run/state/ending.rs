@@ -77,11 +77,15 @@ impl Run {
 
     pub(super) fn conclude(&mut self, rules: &Rules, appraisal: Appraisal) {
         self.estimate = appraisal.result();
-        if let Some(estimate) = &self.estimate {
-            self.best_known = Some(Point {
-                position: estimate.position.clone(),
-                score: estimate.score(rules.space.constraints),
-            });
+        if let Some((estimate, known)) = self.estimate.as_ref().zip(self.best_known.as_mut()) {
+            let score = estimate.score(rules.space.constraints);
+            if rules.settings.noisy {
+                let position = estimate.position.clone();
+                *known = Point { position, score };
+            } else if known.score.violation > 0.0 && score.violation > 0.0 {
+                // Only the weights are taken out, since an objective with draws may now give another value.
+                known.score.violation = score.violation;
+            }
         }
         self.finish(
             rules,

@@ -34,7 +34,7 @@ pub(crate) struct Run {
     pub history: Vec<Snapshot>,
     /// What each separate constraint counts for in a violation.
     pub weights: Vec<f64>,
-    /// The result, if it was evaluated afresh. Its score then stands in `best_known`.
+    /// The result, if it was evaluated afresh. `best_known` then has the last word.
     pub estimate: Option<Estimate>,
     pub awaited: Awaited,
 }

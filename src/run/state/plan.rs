@@ -29,7 +29,12 @@ const REFRESH_INTERVAL: u64 = 4;
 /// Whether the generation after `spent` reads the rows from which collapse is judged.
 fn samples(rules: &Rules, spent: Spent) -> bool {
     let watches = rules.settings.collapse.is_some() || rules.has_islands();
-    let is_early = || EARLY.contains(&rules.limits.progress(Spent::default(), spent).as_f64());
+    let is_early = || {
+        let progress = rules.limits.progress(Spent::default(), spent).as_f64();
+        // A short run could step over the whole part.
+        let next = progress * (1.0 + COLLAPSE_INTERVAL as f64 / spent.generations as f64);
+        progress < EARLY.end && (progress >= EARLY.start || next >= EARLY.end)
+    };
     (spent.generations + 1).is_multiple_of(COLLAPSE_INTERVAL) && (watches || is_early())
 }
 

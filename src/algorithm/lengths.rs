@@ -1,4 +1,4 @@
-//! The lengths that the bounds and the precision allow.
+//! The lengths that the bounds and the precision allow a local search.
 
 use crate::problem::{Precision, Variable};
 
@@ -29,6 +29,19 @@ impl Space<'_> {
         if sign < 0.0 { x - lower } else { upper - x }
     }
 
+    /// The least and the greatest offset from `x`.
+    pub fn offsets(self, index: usize, x: f64) -> (f64, f64) {
+        (-self.room(index, x, -1.0), self.room(index, x, 1.0))
+    }
+
+    /// The nearest value to `x + offset` that the variable may take.
+    pub fn shift(self, index: usize, x: f64, offset: f64) -> f64 {
+        match self.can_move(index) && !offset.is_nan() {
+            true => self.snap(index, x + offset),
+            false => x,
+        }
+    }
+
     /// A positive length over which the objective is expected to change its shape.
     pub fn scale(self, index: usize, x: f64) -> f64 {
         let variable = self.variables[index];
@@ -48,7 +61,7 @@ impl Space<'_> {
         step.min(widest).max(self.finest_step(x))
     }
 
-    fn finest_step(self, x: f64) -> f64 {
+    pub fn finest_step(self, x: f64) -> f64 {
         // Devices may flush numbers below the normal range to zero.
         (x.abs() * self.precision.epsilon()).max(4.0 / self.precision.largest())
     }

@@ -1,0 +1,138 @@
+//! Which rows of a table a fit works on.
+
+use rand::RngExt;
+
+use super::Fit;
+use super::model::Model;
+use crate::algorithm::stream::Stream;
+use crate::error::{Error, Result};
+use crate::problem::Table;
+
+/// The points at which a row must be faulty for the fault to be its own.
+const PROBES: u32 = 9;
+
+/// The rows that have any weight. Refuses too few, and those that no parameters could make finite.
+pub(super) fn usable(fit: &Fit, model: &Model, table: &Table) -> Result<Table> {
+    let point = model.point_at(0.5);
+    let factors = model.factor.over(table, &point);
+    if let Some((kind, _)) = &fit.weighting
+        && let Some(row) = factors.iter().position(|&factor| !kind.allows(factor))
+    {
+        return Err(faulty(kind.name(), kind.rule(), table, row));
+    }
+    let kept: Vec<_> = (0..table.rows())
+        .filter(|&row| factors[row] > 0.0)
+        .collect();
+    let free = model
+        .variables
+        .iter()
+        .filter(|each| each.lower < each.upper)
+        .count();
+    if kept.len() < free.max(1) {
+        let reason = format!(
+            "{free} free parameters need as many rows; got {}",
+            kept.len()
+        );
+        return Err(Error::setting("table", reason));
+    }
+    for number in (0..2).filter(|&number| !model.sides[number].has_parameters()) {
+        let values = model.side(number).over(table, &point);
+        if let Some(&row) = kept
+            .iter()
+            .find(|&&row| !(values[row] * values[row]).is_finite())
+        {
+            let fault = format!(
+                "its {} side is {:e}",
+                ["left", "right"][number],
+                values[row]
+            );
+            return Err(faulty("model", &fault, table, row));
+        }
+    }
+    select(table, kept)
+}
+
+/// The error for a model that had no finite cost. It names a row, if one is to blame at `point`
+/// or, with none, across the ranges.
+pub(super) fn never_finite(
+    model: &Model,
+    table: &Table,
+    point: Option<&[f64]>,
+    evaluations: u64,
+) -> Error {
+    let probes =
+        (0..PROBES).map(|probe| model.point_at((f64::from(probe) + 0.5) / f64::from(PROBES)));
+    let mut fails: Vec<_> = model
+        .factor
+        .over(table, &model.point_at(0.5))
+        .iter()
+        .map(|&factor| factor > 0.0)
+        .collect();
+    for point in point.map_or(probes.collect(), |point| vec![point.to_vec()]) {
+        let values = model.residual.over(table, &point);
+        fails
+            .iter_mut()
+            .zip(values)
+            .for_each(|(fails, value)| *fails &= !value.is_finite());
+    }
+    match fails
+        .iter()
+        .position(|&fails| fails)
+        .filter(|_| fails.contains(&false))
+    {
+        Some(row) => faulty("model", "is not finite", table, row),
+        None => Error::NoFiniteValue { evaluations },
+    }
+}
+
+fn faulty(name: &'static str, fault: &str, table: &Table, row: usize) -> Error {
+    let values = &table.values()[row * table.columns()..][..table.columns().min(12)];
+    Error::setting(
+        name,
+        format!("{fault}, in row {} of the data, {values:?}", row + 1),
+    )
+}
+
+/// A random row from each of `count` equal stretches, and the `extra` ones. A table that has no
+/// more than `count` is taken whole.
+pub(super) fn sample(
+    table: &Table,
+    count: usize,
+    extra: &[usize],
+    stream: Stream,
+) -> Result<Table> {
+    if table.rows() <= count {
+        return Ok(table.clone());
+    }
+    let (mut generator, rows) = (stream.generator(), table.rows() as u64);
+    let start = |part: u64| part * rows / count as u64;
+    let chosen =
+        (0..count as u64).map(|part| generator.random_range(start(part)..start(part + 1)) as usize);
+    select(table, chosen.chain(extra.iter().copied()).collect())
+}
+
+/// The `count` rows that fit worst at `point`.
+pub(super) fn worst(model: &Model, table: &Table, point: &[f64], count: usize) -> Vec<usize> {
+    let (misses, mut rows) = (
+        model.residual.over(table, point),
+        Vec::from_iter(0..table.rows()),
+    );
+    let order =
+        |&a: &usize, &b: &usize| misses[b].abs().total_cmp(&misses[a].abs()).then(a.cmp(&b));
+    rows.select_nth_unstable_by(count.min(table.rows() - 1), order);
+    rows.truncate(count);
+    rows.sort_unstable();
+    rows
+}
+
+fn select(table: &Table, mut rows: Vec<usize>) -> Result<Table> {
+    rows.sort_unstable();
+    rows.dedup();
+    if rows.len() == table.rows() {
+        return Ok(table.clone());
+    }
+    let values = rows
+        .iter()
+        .flat_map(|row| &table.values()[row * table.columns()..][..table.columns()]);
+    Table::new(table.columns(), values.copied().collect())?.with_names(table.names())
+}
