@@ -104,9 +104,9 @@ impl NativeSource {
             .zip(streams)
             .zip(results.chunks_mut(width))
         {
-            for (rows, block) in table.values().chunks(BLOCK_ROWS * self.columns).zip(1..) {
+            for (rows, block) in table.values().chunks(BLOCK_ROWS * self.columns).zip(0..) {
                 let terms = &mut terms[..rows.len() / self.columns];
-                self.rows(point, rows, [low, high ^ block], terms)?;
+                self.rows(point, rows, [low, high, block * BLOCK_ROWS as u32], terms)?;
                 result[0] += if self.squares {
                     sum(terms, |term| term * term)
                 } else {
@@ -117,12 +117,13 @@ impl NativeSource {
         Ok(results)
     }
 
-    /// `term` or `residual` at one point, for each of `rows`.
+    /// `term` or `residual` at one point, for each of `rows`. `stream` has two words of a key, and
+    /// the first row's number; the draws are distinct within [`BLOCK_ROWS`].
     pub fn rows(
         &self,
         point: &[f64],
         rows: &[f64],
-        stream: [u32; 2],
+        stream: [u32; 3],
         values: &mut [f64],
     ) -> Result<()> {
         let mut blocks = rows

@@ -50,7 +50,7 @@ impl Quantity {
         let mut values = vec![f64::NAN; table.rows()];
         // A formula has no loop, so it cannot fail.
         let fill = |(rows, values): (&[f64], &mut [f64])| {
-            drop(self.native.rows(point, rows, [0; 2], values))
+            drop(self.native.rows(point, rows, [0; 3], values))
         };
         if table.rows() <= THREAD_ROWS {
             fill((table.values(), &mut values));

@@ -15,7 +15,7 @@ const MAX_DIM: usize = 4096;
 const RESIDUAL: &str = "residual";
 const VIOLATION: &str = "violation";
 const SEPARATE: [&str; 2] = ["equalities", "inequalities"];
-const RANDOM: [&str; 2] = ["uniform_random", "normal_random"];
+pub(super) const RANDOM: [&str; 2] = ["uniform_random", "normal_random"];
 
 #[derive(Clone, Copy)]
 pub(super) struct Contract {

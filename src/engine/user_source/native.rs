@@ -52,10 +52,14 @@ fn compile(text: &str, contract: Contract) -> Result<Routines, Fault> {
     rename::rename(&mut source.tokens, &source.items);
     source.drop_entry_points();
     let (precision, shapes) = (contract.precision, contract.shapes());
+    let draws = source
+        .tokens
+        .iter()
+        .any(|token| super::hooks::RANDOM.contains(&token.text));
     let words = precision.bytes() / 4;
     let supplied = format!(
         "alias Real = {precision};\nconst KEY_WORDS = {words}u;\n{shapes}{RANDOM}{}",
-        callers(contract, &hooks)
+        callers(contract, &hooks, draws)
     );
     let compiled = source.compile(&supplied, precision)?;
     let routine = |name: &str, shared: &[bool]| {
@@ -80,7 +84,7 @@ fn compile(text: &str, contract: Contract) -> Result<Routines, Fault> {
 }
 
 /// The functions that the interpreter is entered by.
-fn callers(contract: Contract, hooks: &Hooks) -> String {
+fn callers(contract: Contract, hooks: &Hooks, draws: bool) -> String {
     let Constraints {
         equalities,
         inequalities,
@@ -110,8 +114,15 @@ fn callers(contract: Contract, hooks: &Hooks) -> String {
         "fn native_point(x: Point, stream: vec2<u32>) -> {results} {{\nown_stream = stream;\nvar results: {results};\n{body}return results;\n}}\n"
     );
     if contract.columns.is_some() {
+        // `stream.z` is the number of the block's first row.
+        let open = match draws {
+            true => {
+                "let first = 2u * (stream.z + number);\nown_stream = vec2(draw_from(stream.xy, first), draw_from(stream.xy, first + 1u));"
+            }
+            false => "",
+        };
         text += &format!(
-            "fn native_row(x: Point, row: Row, stream: vec2<u32>, number: u32) -> Real {{\nown_stream = vec2(stream.x, stream.y ^ (number << 21u));\nreturn user_{}(x, row);\n}}\n",
+            "fn native_row(x: Point, row: Row, stream: vec3<u32>, number: u32) -> Real {{\n{open}\nreturn user_{}(x, row);\n}}\n",
             hooks.value_name
         );
     }
