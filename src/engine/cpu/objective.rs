@@ -84,17 +84,39 @@ impl<'a, R: Real> Evaluation<'a, R> {
             transpose(rows, constants.chunks, &mut scratch.columns);
             values = native.evaluate(&scratch.columns[..constants.dim], noise, &mut scratch.spare);
         }
-        let calls_closure = constants.constrained || matches!(self.form, Form::Point(_));
+        if !constants.constrained && !matches!(self.form, Form::Point(_)) {
+            for (member, value) in members
+                .iter_mut()
+                .zip(values.0)
+                .filter(|(member, _)| member.evaluated)
+            {
+                member.score = constants.score(value.into(), 0.0);
+            }
+            return Ok(());
+        }
+        self.call_closures(job, rows, members, values, notes, scratch)
+    }
+
+    /// `values` are those of a built-in function, if that is the objective.
+    #[inline(never)]
+    fn call_closures(
+        &self,
+        job: &Job<R>,
+        rows: &[Chunk<R>],
+        members: &mut [Member],
+        values: Lanes<R>,
+        notes: &mut [R],
+        scratch: &mut Scratch<R>,
+    ) -> Result<()> {
+        let constants = job.constants;
         for (lane, member) in members
             .iter_mut()
             .enumerate()
             .filter(|(_, member)| member.evaluated)
         {
-            if calls_closure {
-                let genes = &rows[lane * constants.chunks..].as_flattened()[..constants.dim];
-                scratch.point.clear();
-                scratch.point.extend(genes.iter().map(|&gene| gene.into()));
-            }
+            let genes = &rows[lane * constants.chunks..].as_flattened()[..constants.dim];
+            scratch.point.clear();
+            scratch.point.extend(genes.iter().map(|&gene| gene.into()));
             let value = match &self.form {
                 Form::Point(closure) => closure(&scratch.point).map_err(Error::objective)?,
                 _ => values.0[lane].into(),
@@ -138,11 +160,8 @@ fn transpose<R: Real>(rows: &[Chunk<R>], chunks: usize, columns: &mut Vec<Lanes<
             );
             continue;
         }
-        for (gene, column) in square.iter_mut().enumerate() {
-            for (value, source) in column.0.iter_mut().zip(sources) {
-                *value = source[chunk][gene];
-            }
-        }
+        let block = each_lane!(lane => sources[lane][chunk]);
+        *square = each_lane!(gene => Lanes(each_lane!(lane => block[lane][gene])));
     }
 }
 

@@ -22,6 +22,8 @@ impl<R: Real> Job<'_, R> {
         }
     }
 
+    #[cold]
+    #[inline(never)]
     fn relaxed(&self, individual: u32, parent: Score, trial: Score) -> Judgement {
         let relaxation = Relaxation {
             slack: self.plan.slack.into(),

@@ -33,17 +33,7 @@ pub(super) fn unit_gene<R: Real>(draws: Draws, first: u32, index: usize) -> R {
 }
 
 #[inline(always)]
-fn uniform_gene<R: Real>(
-    constants: &Constants<R>,
-    draws: Draws,
-    lower: R,
-    upper: R,
-    index: usize,
-) -> R {
-    let whole = constants.whole[index];
-    if constants.has_logarithms && constants.logarithmic[index] {
-        return logarithmic::uniform_gene(draws, lower, upper, whole, index);
-    }
+fn uniform_gene<R: Real>(draws: Draws, lower: R, upper: R, whole: bool, index: usize) -> R {
     let share: R = unit_gene(draws, DRAW_PLACE, index);
     let gene = match whole {
         true => lower + (share * (upper - lower + R::of(1.0))).floor(),
@@ -56,7 +46,11 @@ fn uniform_gene<R: Real>(
 pub(super) fn seed<R: Real>(constants: &Constants<R>, draws: Draws, row: &mut [Chunk<R>]) {
     for (index, gene) in row.as_flattened_mut().iter_mut().enumerate() {
         let (lower, upper) = (constants.start_lower[index], constants.start_upper[index]);
-        *gene = uniform_gene(constants, draws, lower, upper, index);
+        *gene = uniform_gene(draws, lower, upper, constants.whole[index], index);
+    }
+    if constants.has_logarithms {
+        logarithmic::seed(constants, draws, row);
+        round(constants, draws, row);
     }
 }
 
@@ -87,15 +81,6 @@ fn repair<R: Real>(job: &Job<R>, member: &Member, row: &mut [Chunk<R>]) {
     let bounds = constants.lower.iter().zip(&constants.upper);
     let genes = row.as_flattened_mut().iter_mut().zip(bounds);
     match job.task.repair {
-        RepairRule::Midpoint if constants.has_logarithms => {
-            let parent = job.row(member.recipe.parent).as_flattened();
-            for (index, (gene, (&lower, &upper))) in genes.enumerate() {
-                *gene = match constants.logarithmic[index] {
-                    true => logarithmic::midpoint(*gene, parent[index], lower, upper),
-                    false => midpoint(*gene, parent[index], lower, upper),
-                };
-            }
-        }
         RepairRule::Midpoint => {
             let parent = job.row(member.recipe.parent).as_flattened();
             for ((gene, (&lower, &upper)), &parent) in genes.zip(parent) {
@@ -110,18 +95,11 @@ fn repair<R: Real>(job: &Job<R>, member: &Member, row: &mut [Chunk<R>]) {
                 if !(*gene >= *lower && *gene <= *upper) {
                     let (lower, upper) =
                         (constants.range_lower[index], constants.range_upper[index]);
-                    *gene = uniform_gene(constants, member.draws, lower, upper, index);
+                    *gene = uniform_gene(member.draws, lower, upper, constants.whole[index], index);
                 }
             }
         }
     }
-}
-
-#[inline(always)]
-pub(super) fn round_gene<R: Real>(gene: R, draws: Draws, index: usize) -> R {
-    let down = gene.floor();
-    let up = unit_gene::<R>(draws, DRAW_ROUND, index) < gene - down;
-    down + R::of(f64::from(u8::from(up)))
 }
 
 #[inline(always)]
@@ -131,7 +109,9 @@ fn round<R: Real>(constants: &Constants<R>, draws: Draws, row: &mut [Chunk<R>]) 
     }
     for (index, gene) in row.as_flattened_mut().iter_mut().enumerate() {
         if constants.whole[index] {
-            *gene = round_gene(*gene, draws, index);
+            let down = gene.floor();
+            let up = unit_gene::<R>(draws, DRAW_ROUND, index) < *gene - down;
+            *gene = down + R::of(f64::from(u8::from(up)));
         }
     }
 }
@@ -185,7 +165,7 @@ pub(super) fn differential<R: Real>(job: &Job<R>, member: &Member, row: &mut [Ch
     }
     if job.constants.has_logarithms {
         logarithmic::differential(job, member, row);
-        strayed = true;
+        logarithmic::repair(job, member, row);
     }
     if strayed {
         repair(job, member, row);
@@ -202,6 +182,9 @@ pub(super) fn repair_and_round<R: Real>(
 ) -> bool {
     let strayed = strays(job.constants, row);
     if strayed {
+        if job.constants.has_logarithms {
+            logarithmic::repair(job, member, row);
+        }
         repair(job, member, row);
     }
     round(job.constants, member.draws, row);

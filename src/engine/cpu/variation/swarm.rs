@@ -6,7 +6,7 @@ use crate::engine::cpu::logarithmic::{from_flight, to_flight};
 use crate::engine::cpu::member::{Member, Recipe};
 use crate::engine::cpu::random::{DRAW_ARCHIVE, DRAW_CROSS, DRAW_ELITE, DRAW_PULL};
 use crate::engine::cpu::store::Chunk;
-use crate::engine::cpu::trial::{self, clamp, unit_gene};
+use crate::engine::cpu::trial::{self, clamp, shrink, unit_gene};
 use crate::problem::lanes::{LANES, Real};
 
 #[inline(always)]
@@ -21,27 +21,39 @@ pub(super) fn recipe<R: Real>(job: &Job<R>, individual: u32) -> Recipe {
     )
 }
 
+/// A chunk as it is in flight.
+#[inline(always)]
+fn flown<R: Real>(job: &Job<R>, mut genes: Chunk<R>, chunk: usize) -> Chunk<R> {
+    if job.constants.has_logarithms {
+        return to_flight(job.constants, genes, chunk);
+    }
+    for gene in &mut genes {
+        *gene = shrink(*gene);
+    }
+    genes
+}
+
 /// The new position and velocity of one chunk, both as they are in flight.
 #[inline(always)]
 fn motion<R: Real>(job: &Job<R>, member: &Member, chunk: usize) -> (Chunk<R>, Chunk<R>) {
     let (plan, recipe) = (job.plan, &member.recipe);
     let swarm: SwarmParameters = plan.parameters();
-    let (parent, guide) = (job.row(recipe.base)[chunk], job.row(recipe.guide)[chunk]);
+    let parent = flown(job, job.row(recipe.base)[chunk], chunk);
+    let guide = flown(job, job.row(recipe.guide)[chunk], chunk);
     let (mut positions, mut velocities) =
         (job.row(recipe.plus)[chunk], job.row(recipe.minus)[chunk]);
-    let lower = job.constants.range_lower.as_chunks::<LANES>().0[chunk];
-    let upper = job.constants.range_upper.as_chunks::<LANES>().0[chunk];
+    let lower = flown(job, job.constants.range_lower.as_chunks().0[chunk], chunk);
+    let upper = flown(job, job.constants.range_upper.as_chunks().0[chunk], chunk);
     for lane in 0..LANES {
         let unit = |first| unit_gene::<R>(member.draws, first, chunk * LANES + lane);
-        let flown = |gene| to_flight(job.constants, gene, chunk * LANES + lane);
-        let own = flown(parent[lane]);
-        let limit = R::from(swarm.speed_limit) * (flown(upper[lane]) - flown(lower[lane])).abs();
+        let own = parent[lane];
+        let limit = R::from(swarm.speed_limit) * (upper[lane] - lower[lane]).abs();
         let (position, velocity) = match plan.fresh {
             0 => (positions[lane], velocities[lane]),
             _ => (own, limit * (R::of(2.0) * unit(DRAW_ARCHIVE) - R::of(1.0))),
         };
         let to_own = unit(DRAW_PULL) * (own - position);
-        let to_guide = unit(DRAW_ELITE) * (flown(guide[lane]) - position);
+        let to_guide = unit(DRAW_ELITE) * (guide[lane] - position);
         let pulled =
             R::from(swarm.inertia) * velocity + R::from(swarm.attraction) * (to_own + to_guide);
         let moves = unit(DRAW_CROSS) < R::from(swarm.move_chance);
@@ -62,9 +74,14 @@ fn motion<R: Real>(job: &Job<R>, member: &Member, chunk: usize) -> (Chunk<R>, Ch
 /// Turns a position in flight into a trial. Returns whether it lay outside the bounds.
 #[inline(always)]
 fn land<R: Real>(job: &Job<R>, member: &Member, row: &mut [Chunk<R>]) -> bool {
-    let best = job.row(member.recipe.base).as_flattened();
-    for (index, (gene, &best)) in row.as_flattened_mut().iter_mut().zip(best).enumerate() {
-        *gene = from_flight(job.constants, *gene, best, index);
+    let genes = row.as_flattened_mut().iter_mut();
+    if job.constants.has_logarithms {
+        let best = job.row(member.recipe.base).as_flattened();
+        for (index, (gene, &best)) in genes.zip(best).enumerate() {
+            *gene = from_flight(job.constants, *gene, best, index);
+        }
+    } else {
+        genes.for_each(|gene| *gene = R::of(16.0) * *gene);
     }
     trial::repair_and_round(job, member, row)
 }
@@ -91,8 +108,8 @@ pub(super) fn carry<R: Real>(new: &mut Successor<R>, member: &Member) {
     }
     if job.task.repair != RepairRule::Skip {
         land(job, member, new.row(plus));
-        for (index, gene) in new.row(plus).as_flattened_mut().iter_mut().enumerate() {
-            *gene = to_flight(job.constants, *gene, index);
+        for (chunk, genes) in new.row(plus).iter_mut().enumerate() {
+            *genes = flown(job, *genes, chunk);
         }
     }
 }
