@@ -55,8 +55,7 @@ pub use cluster::Cluster;
 pub use engine::Device;
 pub use engine::gpu::{DeviceInfo, DeviceKind, Gpu, PointBuffers};
 pub use error::{Error, Result};
-#[cfg(feature = "fit")]
-pub use fit::Fit;
+
 #[cfg(feature = "tables")]
 pub use problem::TableReader;
 pub use problem::{Bounds, Goal, Precision, Problem, Solution, Table};

@@ -1,4 +1,4 @@
-//! The lengths that the bounds and the precision allow a local search.
+//! The lengths that the bounds and the precision allow a local search, and the measures of its vectors.
 
 use crate::problem::{Precision, Variable};
 
@@ -69,4 +69,13 @@ impl Space<'_> {
 
 fn half_width(lower: f64, upper: f64) -> f64 {
     upper / 2.0 - lower / 2.0
+}
+
+/// The largest absolute value.
+pub(super) fn magnitude(values: &[f64]) -> f64 {
+    values.iter().fold(0.0, |most, value| value.abs().max(most))
+}
+
+pub(super) fn dot(left: &[f64], right: &[f64]) -> f64 {
+    left.iter().zip(right).map(|(a, b)| a * b).sum()
 }

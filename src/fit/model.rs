@@ -151,6 +151,14 @@ impl Model {
         })
     }
 
+    /// How many parameters are not fixed.
+    pub fn free(&self) -> usize {
+        self.variables
+            .iter()
+            .filter(|each| each.lower < each.upper)
+            .count()
+    }
+
     /// The parameters that are neither fixed nor whole.
     pub fn smooth(&self) -> Vec<usize> {
         let is_smooth = |variable: &Variable| !variable.integer && variable.lower < variable.upper;

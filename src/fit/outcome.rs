@@ -81,18 +81,10 @@ impl FitOutcome {
             sizes: solved.sizes,
         };
         let (best, count) = (&solved.minima[0], model.variables.len());
-        let rss: f64 = model
-            .differences(table, &best.point)
-            .iter()
-            .map(|each| each * each)
-            .sum();
-        let degrees_of_freedom = table.rows()
-            - model
-                .variables
-                .iter()
-                .filter(|each| each.lower < each.upper)
-                .count();
-        let variance = uncertainty::variance(surface, &best.point, degrees_of_freedom);
+        let differences = model.differences(table, &best.point);
+        let rss: f64 = differences.iter().map(|each| each * each).sum();
+        let (degrees_of_freedom, scale) = (table.rows() - model.free(), best.point[count]);
+        let variance = uncertainty::variance(model.loss, scale, &differences, degrees_of_freedom);
         let [size, spread] = model.sizes(table, &best.point);
         let varies = spread.sqrt() > 64.0 * f64::EPSILON * size.sqrt();
         let inverse = uncertainty::inverse_curvature(surface, &best.point);
@@ -115,7 +107,7 @@ impl FitOutcome {
             r_squared: finite(1.0 - rss / spread).filter(|_| varies),
             rows: table.rows(),
             degrees_of_freedom,
-            loss_scale: (fit.loss != Loss::Squares).then_some(best.point[count]),
+            loss_scale: (fit.loss != Loss::Squares).then_some(scale),
             warnings: Vec::new(),
             tries: solved.tries,
             agreeing_tries: solved.agreeing,

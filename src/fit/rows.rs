@@ -23,11 +23,7 @@ pub(super) fn usable(fit: &Fit, model: &Model, table: &Table) -> Result<Table> {
     let kept: Vec<_> = (0..table.rows())
         .filter(|&row| factors[row] > 0.0)
         .collect();
-    let free = model
-        .variables
-        .iter()
-        .filter(|each| each.lower < each.upper)
-        .count();
+    let free = model.free();
     if kept.len() < free.max(1) {
         let reason = format!(
             "{free} free parameters need as many rows; got {}",

@@ -2,6 +2,7 @@
 
 use nalgebra::DMatrix;
 
+use super::Loss;
 use super::descent::{Descent, Surface};
 
 /// A combination of the parameters has no effect if its slope is within so many times the slopes'
@@ -67,13 +68,17 @@ pub(super) fn inverse_curvature(surface: Surface, point: &[f64]) -> DMatrix<f64>
 
 /// What that inverse is multiplied by. For a robust loss it is Huber's estimate, in which an outlier
 /// counts no more than it pulls. NaN without degrees of freedom.
-pub(super) fn variance(surface: Surface, point: &[f64], degrees_of_freedom: usize) -> f64 {
-    let (model, scale) = (surface.model, point[point.len() - 1]);
+pub(super) fn variance(
+    loss: Loss,
+    scale: f64,
+    differences: &[f64],
+    degrees_of_freedom: usize,
+) -> f64 {
     let (mut pulls, mut stiffness) = (0.0, 0.0);
-    for difference in model.differences(surface.table, point) {
-        let [first, second] = model.loss.slopes(difference / scale);
+    for difference in differences {
+        let [first, second] = loss.slopes(difference / scale);
         (pulls, stiffness) = (pulls + first * first, stiffness + second);
     }
-    let stiffness = (stiffness / surface.table.rows() as f64).max(0.0);
+    let stiffness = (stiffness / differences.len() as f64).max(0.0);
     pulls * scale * scale / (degrees_of_freedom as f64 * stiffness * stiffness)
 }

@@ -15,7 +15,7 @@ pub(super) mod stored;
 mod tests;
 
 use super::host_search::Searcher;
-use crate::algorithm::lengths::Space;
+use crate::algorithm::lengths::{Space, dot, magnitude};
 use crate::problem::score::Score;
 use crate::problem::{Precision, Variable};
 use differences::{Differences, Probe};
@@ -189,13 +189,4 @@ fn are_finite(values: &[f64], dim: usize) -> bool {
 
 fn are_lengths(values: &[f64], dim: usize) -> bool {
     are_finite(values, dim) && values.iter().all(|&value| value > 0.0)
-}
-
-/// The largest absolute value.
-fn magnitude(values: &[f64]) -> f64 {
-    values.iter().fold(0.0, |most, value| value.abs().max(most))
-}
-
-fn dot(left: &[f64], right: &[f64]) -> f64 {
-    left.iter().zip(right).map(|(a, b)| a * b).sum()
 }

@@ -18,7 +18,7 @@ pub(super) mod stored;
 mod tests;
 
 use super::host_search::Searcher;
-use crate::algorithm::lengths::Space;
+use crate::algorithm::lengths::{Space, dot, magnitude};
 use crate::problem::constraints::Constraints;
 use crate::problem::score::Score;
 use crate::problem::{Precision, Variable};
@@ -158,15 +158,6 @@ impl Searcher for Search {
 
 fn are_finite(values: &[f64]) -> bool {
     values.iter().all(|value| value.is_finite())
-}
-
-/// The largest absolute value.
-fn magnitude(values: &[f64]) -> f64 {
-    values.iter().fold(0.0, |most, value| value.abs().max(most))
-}
-
-fn dot(left: &[f64], right: &[f64]) -> f64 {
-    left.iter().zip(right).map(|(a, b)| a * b).sum()
 }
 
 fn add_multiple(sum: &mut [f64], factor: f64, values: &[f64]) {

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 use crate::bar::{self, Bar};
 use crate::options::{Given, TableOptions, count, seconds};
-use crate::summary::short;
+use crate::summary::{short, significant};
 use crate::{Failure, note};
 
 /// The readable summary shows the correlations of at most so many parameters.
@@ -139,7 +139,7 @@ fn json(arguments: &Arguments, outcome: &FitOutcome, seconds: f64) -> Value {
 
 /// Ten significant digits.
 fn long(number: f64) -> String {
-    format!("{:?}", format!("{number:.9e}").parse().unwrap_or(number))
+    significant(number, 10)
 }
 
 fn write(out: &mut impl Write, outcome: &FitOutcome, seconds: f64) -> io::Result<()> {

@@ -230,5 +230,10 @@ fn write_spread(out: &mut impl Write, runs: &[RunOutcome]) -> io::Result<()> {
 
 /// Six significant digits.
 pub fn short(number: f64) -> String {
-    format!("{:?}", format!("{number:.5e}").parse().unwrap_or(number))
+    significant(number, 6)
+}
+
+pub fn significant(number: f64, digits: usize) -> String {
+    let rounded = format!("{number:.*e}", digits - 1);
+    format!("{:?}", rounded.parse().unwrap_or(number))
 }

@@ -182,10 +182,8 @@ impl<R: Real> Engine for CpuEngine<'_, R> {
                 .batch
                 .region(task.old.region)
                 .first_note(constants.constrained);
-            let notes = &mut pages[task.new.page].parts_mut().1[first_note..];
-            let mut notes = notes
-                .iter_mut()
-                .take_while(|_| task.plan.keeps_constraints != 0);
+            let kept = (task.plan.keeps_constraints * task.plan.size) as usize * count;
+            let notes = &mut pages[task.new.page].parts_mut().1[first_note..][..kept];
             let weights = &step.lookup[task.plan.weights as usize..];
             for (member, (index, &value)) in members
                 .iter_mut()
@@ -193,10 +191,13 @@ impl<R: Real> Engine for CpuEngine<'_, R> {
                 .zip(&mut told)
             {
                 found.copy_from_slice(&constraints[index * count..][..count]);
-                member.score = constants.constrained_score(value, &mut found, weights);
-                for (&value, note) in found.iter().zip(&mut notes) {
-                    *note = R::of(value);
-                }
+                member.score = constants.constrained_score(
+                    value,
+                    &mut found,
+                    weights,
+                    notes,
+                    member.individual as usize,
+                );
             }
         }
         self.pass(step, Pass::Select)

@@ -86,13 +86,24 @@ impl<R: Real> Constants<R> {
     }
 
     /// The score of a point whose constraints have these `values`, which it rounds away from being
-    /// met. `weights` starts with those of separate constraints.
-    pub fn constrained_score(&self, value: f64, values: &mut [f64], weights: &[u32]) -> Score {
+    /// met. `weights` starts with those of separate constraints. Unless `notes` is empty, the values
+    /// are kept there, as those of point `number`.
+    pub fn constrained_score(
+        &self,
+        value: f64,
+        values: &mut [f64],
+        weights: &[u32],
+        notes: &mut [R],
+        number: usize,
+    ) -> Score {
         for (index, value) in values.iter_mut().enumerate() {
             *value = match index < self.constraints.equalities {
                 true => R::PRECISION.round_up(value.abs()).copysign(*value),
                 false => R::PRECISION.round_up(*value),
             };
+        }
+        for (note, &value) in notes.iter_mut().skip(number * values.len()).zip(&*values) {
+            *note = R::of(value);
         }
         let weight = |index: usize| match self.constraints.separate {
             true => f32::from_bits(weights[index]).into(),

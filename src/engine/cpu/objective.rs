@@ -131,10 +131,7 @@ impl<'a, R: Real> Evaluation<'a, R> {
             );
             found.clear();
             self.closures.evaluate(&scratch.point, found);
-            member.score = constants.constrained_score(value, found, weights);
-            for (note, &value) in notes.iter_mut().skip(lane * found.len()).zip(&*found) {
-                *note = R::of(value);
-            }
+            member.score = constants.constrained_score(value, found, weights, notes, lane);
         }
         Ok(())
     }

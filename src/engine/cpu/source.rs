@@ -43,15 +43,8 @@ pub(super) fn score<R: Real>(
         )?;
         for (&index, result) in block.iter().zip(results.chunks_mut(1 + count)) {
             let (value, found) = (result[0], &mut result[1..]);
-            piece.members[index].score = constants.constrained_score(value, found, weights);
-            for (note, &value) in piece
-                .constraints
-                .iter_mut()
-                .skip(index * count)
-                .zip(&*found)
-            {
-                *note = R::of(value);
-            }
+            piece.members[index].score =
+                constants.constrained_score(value, found, weights, piece.constraints, index);
         }
     }
     Ok(())

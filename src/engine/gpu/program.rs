@@ -180,29 +180,14 @@ impl Program {
 
 /// `load_constraints` calls the user's hooks, and `constraint` then gives each of their numbers.
 fn constraint_reader(constraints: Constraints) -> String {
-    let Constraints {
-        equalities,
-        inequalities,
-        separate,
-        ..
-    } = constraints;
     let [mut variables, mut loads, mut reads] = [const { String::new() }; 3];
-    for (hook, first, count) in [
-        ("equalities", 0, equalities),
-        ("inequalities", equalities, inequalities),
-    ] {
-        if count > 0 {
-            let call = match separate {
-                true => format!("user_{hook}(trial_point)"),
-                false => "array<Real, 1>(user_violation(trial_point))".into(),
-            };
-            variables += &format!("var<private> own_{hook}: array<Real, {count}>;\n");
-            loads += &format!("own_{hook} = {call}; ");
-            reads += &format!(
-                "if index < {}u {{ return bitcast<Bits>(own_{hook}[index - {first}u]); }} ",
-                first + count
-            );
-        }
+    for (hook, call, range) in user_source::constraint_calls(constraints, "trial_point") {
+        let (first, end, count) = (range.start, range.end, range.len());
+        variables += &format!("var<private> own_{hook}: array<Real, {count}>;\n");
+        loads += &format!("own_{hook} = {call}; ");
+        reads += &format!(
+            "if index < {end}u {{ return bitcast<Bits>(own_{hook}[index - {first}u]); }} "
+        );
     }
     format!(
         "{variables}fn load_constraints() {{ {loads}}}\nfn constraint(index: u32) -> Bits {{ {reads}return 0; }}\n"

@@ -1,5 +1,7 @@
 //! The contract between the library and the user's source: the names that each side supplies.
 
+use std::ops::Range;
+
 use wgpu::naga::{ArraySize, Function, Handle, Module, Scalar, Type, TypeInner};
 
 use super::fault::Fault;
@@ -41,6 +43,30 @@ impl Hooks {
     pub fn all(&self) -> impl Iterator<Item = Handle<Function>> {
         std::iter::once(self.value).chain(self.others.iter().map(|(_, handle)| *handle))
     }
+}
+
+/// For each hook of the constraints: a name for its array, the WGSL that makes that array at `point`,
+/// and the constraints that it holds.
+pub(crate) fn constraint_calls(
+    constraints: Constraints,
+    point: &str,
+) -> impl Iterator<Item = (&'static str, String, Range<usize>)> {
+    let ranges = [
+        0..constraints.equalities,
+        constraints.equalities..constraints.count(),
+    ];
+    let given = SEPARATE
+        .into_iter()
+        .zip(ranges)
+        .filter(|(_, range)| !range.is_empty());
+    given.map(move |(hook, range)| match constraints.separate {
+        true => (hook, format!("user_{hook}({point})"), range),
+        false => (
+            hook,
+            format!("array<Real, 1>(user_violation({point}))"),
+            range,
+        ),
+    })
 }
 
 /// Stand-ins for those of `shaders/objective/random.wgsl` whose names the user has not taken.

@@ -19,6 +19,7 @@ mod tokens;
 
 use compile::Compiled;
 pub(crate) use fault::Fault;
+pub(super) use hooks::constraint_calls;
 use hooks::{Contract, Hooks};
 pub(super) use native::prepare_native;
 pub(super) use point::share_trial;

@@ -1,7 +1,7 @@
 //! Compiling a checked source for the interpreter.
 
 use super::fault::Fault;
-use super::hooks::{Contract, Hooks};
+use super::hooks::{Contract, Hooks, constraint_calls};
 use super::{Checked, check, rename, with_source};
 use crate::engine::interpreter::Routine;
 use crate::error::Result;
@@ -85,29 +85,17 @@ fn compile(text: &str, contract: Contract) -> Result<Routines, Fault> {
 
 /// The functions that the interpreter is entered by.
 fn callers(contract: Contract, hooks: &Hooks, draws: bool) -> String {
-    let Constraints {
-        equalities,
-        inequalities,
-        separate,
-        ..
-    } = hooks.constraints;
     let mut body = String::from(if contract.columns.is_none() {
         "results[0] = user_objective(x);\n"
     } else {
         ""
     });
-    for (hook, first, count) in [
-        ("equalities", 1, equalities),
-        ("inequalities", 1 + equalities, inequalities),
-    ] {
-        if count > 0 && separate {
-            body += &format!("let {hook} = user_{hook}(x);\n");
-            body += &format!(
-                "for (var k = 0u; k < {count}u; k++) {{ results[{first}u + k] = {hook}[k]; }}\n"
-            );
-        } else if count > 0 {
-            body += "results[1] = user_violation(x);\n";
-        }
+    for (hook, call, range) in constraint_calls(hooks.constraints, "x") {
+        let (first, count) = (1 + range.start, range.len());
+        body += &format!("let {hook} = {call};\n");
+        body += &format!(
+            "for (var k = 0u; k < {count}u; k++) {{ results[{first}u + k] = {hook}[k]; }}\n"
+        );
     }
     let results = format!("array<Real, {}>", 1 + hooks.constraints.count());
     let mut text = format!(
