@@ -10,7 +10,7 @@ use serde::de::DeserializeOwned;
 
 use crate::engine::Device;
 use crate::engine::gpu::Gpu;
-use crate::error::{Error, Result};
+use crate::support::error::{Error, Result};
 
 /// MPI's own blocking receive spins, which would take a core from a software adapter.
 const POLL_INTERVAL: Duration = Duration::from_micros(100);

@@ -26,32 +26,42 @@
 //! A [`Problem`] says what to optimise, an [`Optimizer`] how, and an [`Outcome`] what was found. A
 //! [`Session`] leaves the loop to the caller. [`suite`] has the benchmark functions.
 
+/// The text of a file in `shaders`.
+macro_rules! wgsl {
+    ($name:literal) => {
+        include_str!(concat!(
+            env!("CARGO_MANIFEST_DIR"),
+            "/shaders/",
+            $name,
+            ".wgsl"
+        ))
+    };
+}
+
 pub mod algorithm;
-mod atomic_file;
-/// For the `adepbx` binary alone, and no part of the interface.
-#[cfg(any(feature = "fit", feature = "study"))]
-#[doc(hidden)]
-pub mod chart;
 mod check;
 #[cfg(feature = "mpi")]
 mod cluster;
-/// For the `adepbx` binary alone, and no part of the interface.
-#[doc(hidden)]
-pub mod count;
 mod engine;
-mod error;
 #[cfg(feature = "fit")]
 pub mod fit;
-mod named;
-mod platform;
+mod numerics;
 mod problem;
 mod run;
-mod stored;
 #[cfg(feature = "study")]
 pub mod study;
 pub mod suite;
-mod text_file;
-mod threads;
+mod support;
+mod table;
+mod wgsl;
+
+/// For the `adepbx` binary alone, and no part of the interface.
+#[cfg(any(feature = "fit", feature = "study"))]
+#[doc(hidden)]
+pub use support::chart;
+/// For the `adepbx` binary alone, and no part of the interface.
+#[doc(hidden)]
+pub use support::count;
 
 pub use algorithm::{Algorithm, Repair};
 pub use check::DeviceCheck;
@@ -59,15 +69,16 @@ pub use check::DeviceCheck;
 pub use cluster::Cluster;
 pub use engine::Device;
 pub use engine::gpu::{DeviceInfo, DeviceKind, Gpu, PointBuffers};
-pub use error::{Error, Result};
+pub use support::error::{Error, Result};
 
-#[cfg(feature = "tables")]
-pub use problem::TableReader;
-pub use problem::{Bounds, Goal, Precision, Problem, Solution, Table};
+pub use problem::{Bounds, Goal, Precision, Problem, Solution};
 pub use run::{
     Cost, Evaluator, Initialization, Island, Migration, Optimizer, Outcome, Progress, RunOutcome,
     Session, Snapshot, Status, StopReason,
 };
+pub use table::Table;
+#[cfg(feature = "tables")]
+pub use table::TableReader;
 pub use wgpu;
 
 #[cfg(doctest)]

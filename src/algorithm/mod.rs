@@ -21,62 +21,44 @@ macro_rules! setters {
     };
 }
 
-mod adepbx;
-pub(crate) mod appraisal;
-mod axis;
 pub(crate) mod cma;
-mod de;
-mod dms_l_pso;
-pub(crate) mod front;
-mod group_best;
-pub(crate) mod groups;
+pub(crate) mod coevolution;
+pub(crate) mod common;
 pub(crate) mod host_search;
-mod jade;
-mod jde;
-mod l_shade;
-mod l_srtde;
-pub(crate) mod lengths;
-pub(crate) mod minima;
-mod quasi_newton;
-pub(crate) mod ranking;
-pub(crate) mod relaxation;
-mod repair;
-mod sade;
-pub(crate) mod sampler;
+mod local;
+pub(crate) mod niching;
+pub(crate) mod pareto;
+mod population;
 mod setting;
-mod sqp;
 pub(crate) mod stored;
-pub(crate) mod strategy;
-pub(crate) mod stream;
-mod success;
-pub(crate) mod survey;
-mod survival;
-pub(crate) mod tracking;
-mod unit_box;
 
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-pub use self::adepbx::Adepbx;
-use crate::error::{Error, Result};
+use crate::support::error::{Error, Result};
 pub use cma::CmaEs;
-pub use de::{De, DeTargetToBest};
-pub use dms_l_pso::DmsLPso;
-pub use jade::Jade;
-pub use jde::Jde;
-pub use l_shade::LShade;
-pub use l_srtde::LSrtde;
-pub use repair::Repair;
-pub(crate) use repair::RepairRule;
-pub use sade::Sade;
-use sampler::Sampler;
-use strategy::{Method, Strategy};
-pub(crate) use survival::Survival;
-pub(crate) use {
-    dms_l_pso::SwarmParameters, front::FrontParameters, jde::JdeParameters,
-    l_srtde::SrtdeParameters, sade::SadeParameters, strategy::CauchyParameters,
-};
+pub use common::repair::Repair;
+pub(crate) use common::repair::RepairRule;
+use common::sampler::Sampler;
+pub(crate) use common::strategy::CauchyParameters;
+use common::strategy::{Method, Strategy};
+pub(crate) use common::survival::Survival;
+use niching::{minima, tracking};
+pub(crate) use pareto::FrontParameters;
+pub use population::adepbx::Adepbx;
+pub use population::de::{De, DeTargetToBest};
+pub use population::dms_l_pso::DmsLPso;
+pub(crate) use population::dms_l_pso::SwarmParameters;
+pub use population::jade::Jade;
+pub use population::jde::Jde;
+pub(crate) use population::jde::JdeParameters;
+pub use population::l_shade::LShade;
+pub use population::l_srtde::LSrtde;
+pub(crate) use population::l_srtde::SrtdeParameters;
+pub use population::sade::Sade;
+pub(crate) use population::sade::SadeParameters;
+use population::{adepbx, de, l_shade, l_srtde, sade};
 
 /// The fewest individuals that leave three distinct partners for each parent.
 pub(crate) const MIN_POPULATION: usize = 4;
@@ -112,8 +94,8 @@ macro_rules! algorithms {
         #[derive(Clone, Debug)]
         pub(crate) enum State {
             $($variant($state),)+
-            Groups(groups::Cooperation),
-            Front(front::State),
+            Groups(coevolution::Cooperation),
+            Front(pareto::State),
             Minima(Box<minima::Minima>),
             Tracker(Box<tracking::Tracker>),
         }
@@ -289,6 +271,6 @@ impl std::str::FromStr for Algorithm {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        crate::named::find(&Self::all(), "algorithm", name)
+        crate::support::named::find(&Self::all(), "algorithm", name)
     }
 }

@@ -3,8 +3,8 @@
 use ciborium::Value;
 
 use super::Algorithm;
-use crate::error::{Error, Result};
-use crate::stored::transcode;
+use crate::support::error::{Error, Result};
+use crate::support::stored::transcode;
 
 impl Algorithm {
     /// Changes the setting that has a builder method of this `name`, from text such as `0.9`,
@@ -30,7 +30,7 @@ impl Algorithm {
             Value::Bool(_) => (value.parse().ok().map(Value::Bool), "true or false"),
             Value::Float(_) => (value.parse().ok().map(Value::Float), "a number"),
             _ => (
-                crate::count::parse(value).map(Value::from),
+                crate::support::count::parse(value).map(Value::from),
                 "a whole number",
             ),
         };

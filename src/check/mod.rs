@@ -6,8 +6,8 @@ mod runs;
 use std::fmt;
 use std::time::Duration;
 
-use crate::platform::{IN_BROWSER, check_blocking};
 use crate::suite::Classic;
+use crate::support::platform::{IN_BROWSER, check_blocking};
 use crate::{Cost, Goal, Gpu, Optimizer, Precision};
 
 /// What a test found to be wrong, if anything.

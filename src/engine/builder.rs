@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::gpu::{self, DeviceInfo};
-use super::{Batch, Device, Engine, Load, NativeSource, Space, choose, cpu, memory};
-use crate::error::Result;
+use super::{Batch, Device, Engine, Load, Space, choose, cpu, memory};
 use crate::problem::constraints::Constraints;
 use crate::problem::{Objective, Precision, Problem};
+use crate::support::error::Result;
+use crate::wgsl::native::NativeSource;
 
 /// A problem made ready for one engine and precision.
 pub(crate) struct EngineBuilder<'a> {

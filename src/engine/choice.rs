@@ -1,9 +1,9 @@
 //! Choosing the device for a problem.
 
-use super::NativeSource;
 use super::gpu::{DeviceInfo, DeviceKind, Gpu};
-use crate::error::{Error, Result};
 use crate::problem::{Objective, Precision, Problem};
+use crate::support::error::{Error, Result};
+use crate::wgsl::native::NativeSource;
 
 /// What making a trial costs for each variable, in the operations of an evaluation.
 const VARIATION_OPERATIONS: u64 = 20;

@@ -1,7 +1,7 @@
 //! Whether a batch fits the host's memory.
 
 use super::{Batch, Region, Space};
-use crate::platform::usable_memory;
+use crate::support::platform::usable_memory;
 
 /// A run's bookkeeping, apart from what grows with its population or dimension.
 const BYTES_PER_REGION: usize = 1024;

@@ -1,45 +1,29 @@
 //! Engines execute steps: they hold the populations, and make and judge the trials.
 
-/// The text of a file in `shaders`.
-macro_rules! wgsl {
-    ($name:literal) => {
-        include_str!(concat!(
-            env!("CARGO_MANIFEST_DIR"),
-            "/shaders/",
-            $name,
-            ".wgsl"
-        ))
-    };
-}
-
 mod builder;
 mod choice;
 mod cpu;
 pub(crate) mod gpu;
-mod interpreter;
 mod memory;
-mod native_source;
 mod points;
 mod space;
 mod step;
 #[cfg(test)]
 pub(crate) mod tests;
-pub(crate) mod user_source;
 
 use std::future::poll_fn;
 use std::task::{Context, Poll, Waker};
 use std::time::Duration;
 
-use crate::algorithm::ranking::sketch::Sketch;
-use crate::algorithm::strategy::Tally;
-use crate::error::{Error, Result};
-use crate::problem::Table;
+use crate::algorithm::common::ranking::sketch::Sketch;
+use crate::algorithm::common::strategy::Tally;
 use crate::problem::score::Score;
+use crate::support::error::{Error, Result};
+use crate::table::Table;
 pub(crate) use builder::EngineBuilder;
 pub use choice::Device;
 pub(crate) use choice::{Load, choose, open_ahead};
 use gpu::PointBuffers;
-pub(crate) use native_source::NativeSource;
 pub(crate) use points::Evaluated;
 pub(crate) use space::Space;
 pub(crate) use step::{Batch, Place, Region, Span, Step, Task};

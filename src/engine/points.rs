@@ -1,7 +1,7 @@
 //! Evaluating given points, in a region that is kept for them.
 
 use super::{Place, Readback, Region, Space, Span, Step, Task};
-use crate::algorithm::stream::Stream;
+use crate::algorithm::common::stream::Stream;
 use crate::problem::score::{Score, Scores, scalars_per_score};
 
 /// Where the results of some points will lie.

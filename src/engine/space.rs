@@ -1,9 +1,10 @@
 //! The search space as the engines see it.
 
-use crate::algorithm::{Repair, lengths};
-use crate::error::Result;
+use crate::algorithm::Repair;
+use crate::numerics::space as lengths;
 use crate::problem::constraints::Constraints;
 use crate::problem::{Bounds, Goal, Precision, Variable};
+use crate::support::error::Result;
 
 /// Finite bounds that the precision holds exactly, and how scores are made.
 #[derive(Clone, Debug)]

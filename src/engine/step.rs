@@ -1,9 +1,9 @@
 //! The work that the host hands an engine, and the memory that it needs.
 
 use super::Space;
-use crate::algorithm::ranking::sketch::{Cutoff, EXACT_LIMIT};
-use crate::algorithm::strategy::{Plan, Shape};
-use crate::algorithm::stream::Stream;
+use crate::algorithm::common::ranking::sketch::{Cutoff, EXACT_LIMIT};
+use crate::algorithm::common::strategy::{Plan, Shape};
+use crate::algorithm::common::stream::Stream;
 use crate::algorithm::{RepairRule, Survival, Variation};
 use crate::problem::score::{Score, scalars_per_score};
 

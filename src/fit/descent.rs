@@ -5,7 +5,7 @@ use nalgebra::{DMatrix, DVector};
 
 use super::model::{Model, Quantity};
 use super::slopes::{self, Measure, Slopes};
-use crate::problem::Table;
+use crate::table::Table;
 
 /// The share of a step at which the curvature along it is measured, and the most that the
 /// acceleration may be of the step.

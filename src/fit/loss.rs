@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use strum::{Display, VariantArray};
 
-use crate::named::named;
+use crate::support::named::named;
 
 /// How a residual counts. The robust losses follow its square near zero, and grow more slowly
 /// beyond their [scale](super::Fit::loss_scale), so that outliers pull less.

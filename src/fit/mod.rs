@@ -38,8 +38,8 @@ pub use outcome::{Estimate, FitOutcome};
 pub use parameter::Parameter;
 use search::Account;
 
-use crate::algorithm::stream::draw_seed;
-use crate::error::{Error, Result, check_range};
+use crate::algorithm::common::stream::draw_seed;
+use crate::support::error::{Error, Result, check_range};
 use crate::{Device, DeviceInfo, Table, TableReader};
 
 /// A model, its parameters, and how to fit it.

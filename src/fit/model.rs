@@ -8,9 +8,10 @@ use rayon::prelude::*;
 
 use super::formula::{Scope, Side, Symbol};
 use super::{Fit, Loss, Weighting};
-use crate::engine::NativeSource;
-use crate::error::{Error, Result, check_range};
-use crate::problem::{Bounds, Precision, Problem, Table, Variable};
+use crate::problem::{Bounds, Precision, Problem, Variable};
+use crate::support::error::{Error, Result, check_range};
+use crate::table::Table;
+use crate::wgsl::native::NativeSource;
 
 const MAX_PARAMETERS: usize = 100;
 

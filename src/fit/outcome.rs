@@ -8,8 +8,8 @@ use super::plot::Picture;
 use super::search::Account;
 use super::solve::Solved;
 use super::{Fit, Loss, uncertainty};
-use crate::error::Result;
-use crate::problem::Table;
+use crate::support::error::Result;
+use crate::table::Table;
 use crate::{DeviceInfo, StopReason};
 
 /// Two parameters cannot be told apart if they correlate more than this, and the error of one is
@@ -142,7 +142,7 @@ impl FitOutcome {
     /// Writes an SVG picture of the data, the fitted curve and the residuals. A model of several
     /// columns is drawn against its fitted values.
     pub fn plot(&self, path: impl AsRef<Path>) -> Result<()> {
-        crate::atomic_file::write(path.as_ref(), |file| {
+        crate::support::atomic_file::write(path.as_ref(), |file| {
             file.write_all(self.picture.svg()?.as_bytes())
         })
     }

@@ -4,8 +4,8 @@ use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use super::formula::is_name;
-use crate::error::{Error, Result};
 use crate::problem::{Bounds, Precision, Variable};
+use crate::support::error::{Error, Result};
 
 /// A parameter of a model. It parses from `a=0:10`, `k=1e-9:1:log`, `n=1:9:int` or `c=3`.
 #[derive(Clone, Debug, PartialEq)]

@@ -4,8 +4,9 @@ use std::io;
 use std::ops::Range;
 
 use super::model::Model;
-use crate::chart::{self, Axis, BLUE, Frame, Panel, VERMILION, extent, label, padded};
-use crate::problem::Table;
+use crate::support::chart;
+use crate::support::chart::{Axis, BLUE, Frame, Panel, VERMILION, extent, label, padded};
+use crate::table::Table;
 
 /// The height of the data's panel, above that of the residuals.
 const UPPER_HEIGHT: u32 = 710;

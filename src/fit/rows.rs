@@ -4,9 +4,9 @@ use rand::RngExt;
 
 use super::Fit;
 use super::model::Model;
-use crate::algorithm::stream::Stream;
-use crate::error::{Error, Result};
-use crate::problem::Table;
+use crate::algorithm::common::stream::Stream;
+use crate::support::error::{Error, Result};
+use crate::table::Table;
 
 /// The points at which a row must be faulty for the fault to be its own.
 const PROBES: u32 = 9;

@@ -13,9 +13,10 @@ use rayon::prelude::*;
 
 use super::descent::{Descent, Minimum, Surface};
 use crate::algorithm::Auto;
-use crate::algorithm::stream::Stream;
-use crate::error::{Error, Result};
-use crate::problem::{Precision, Table, Variable};
+use crate::algorithm::common::stream::Stream;
+use crate::problem::{Precision, Variable};
+use crate::support::error::{Error, Result};
+use crate::table::Table;
 use crate::{Device, DeviceInfo, Optimizer, StopReason};
 
 /// The first round's runs of `auto`, their evaluations for each parameter, and its random starts

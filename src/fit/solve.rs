@@ -4,10 +4,11 @@ use super::descent::{Minimum, Surface};
 use super::model::{Model, median};
 use super::search::{Account, Search};
 use super::{Fit, Loss, rows};
-use crate::algorithm::stream::Stream;
+use crate::algorithm::common::stream::Stream;
 use crate::engine::{Load, choose};
-use crate::error::Result;
-use crate::problem::{Precision, Table};
+use crate::problem::Precision;
+use crate::support::error::Result;
+use crate::table::Table;
 use crate::{Device, DeviceKind, StopReason};
 
 /// A larger table is searched on a sample of so many rows. A card's runs of `auto` get far more.

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::{Precision, logarithmic};
-use crate::error::{Error, Result};
+use crate::support::error::{Error, Result};
 
 /// The most variables that a problem may have.
 pub(crate) const MAX_DIM: usize = 65_536;

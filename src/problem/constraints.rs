@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Precision;
-use crate::error::{Error, Result, check_range};
+use crate::support::error::{Error, Result, check_range};
 
 /// The most equalities, and the most inequalities.
 pub(crate) const MAX_CONSTRAINTS: usize = 1000;

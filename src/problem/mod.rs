@@ -10,20 +10,17 @@ pub(crate) mod objectives;
 mod precision;
 pub(crate) mod score;
 mod solution;
-mod table;
 
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
+pub use crate::support::solution::Solution;
+use crate::table::Table;
 pub use bounds::Bounds;
 pub(crate) use bounds::{MAX_DIM, Variable};
 use constraints::{ConstraintClosures, Constraints};
 use function::Function;
 pub use precision::Precision;
-pub use solution::Solution;
-pub use table::Table;
-#[cfg(feature = "tables")]
-pub use table::TableReader;
 
 const MAX_WGSL_FILE_BYTES: u64 = 16 << 20;
 
@@ -129,7 +126,7 @@ impl<'a> Problem<'a> {
     /// Like [`wgsl`](Self::wgsl), with the source in a file whose path names the problem.
     pub fn read_wgsl(path: impl AsRef<Path>, bounds: Bounds) -> crate::Result<Self> {
         let path = path.as_ref();
-        let source = crate::text_file::read(path, MAX_WGSL_FILE_BYTES)
+        let source = crate::support::text_file::read(path, MAX_WGSL_FILE_BYTES)
             .map_err(|reason| crate::Error::file(path, reason))?;
         Ok(Self::wgsl(source, bounds).with_name(path.display().to_string()))
     }

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::{Bounds, Objective, Problem};
-use crate::error::{Error, Result, check_range};
+use crate::support::error::{Error, Result, check_range};
 
 /// How many a front may have. Elsewhere a count of 0 stands for one plain objective.
 pub(crate) const OBJECTIVES: RangeInclusive<usize> = 2..=8;

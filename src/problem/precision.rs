@@ -3,9 +3,9 @@
 use serde::{Deserialize, Serialize};
 use strum::{Display, VariantArray};
 
-use super::Table;
-use crate::error::{Error, Result};
-use crate::named::named;
+use crate::support::error::{Error, Result};
+use crate::support::named::named;
+use crate::table::Table;
 
 /// The type behind `Real`: what positions and values are stored and computed in.
 #[derive(

@@ -2,8 +2,8 @@
 
 use super::schedule::lineup::Lineup;
 use super::settings::Settings;
-use crate::algorithm::strategy::{Context, Fraction};
-use crate::algorithm::stream::Stream;
+use crate::algorithm::common::strategy::{Context, Fraction};
+use crate::algorithm::common::stream::Stream;
 use crate::engine::gpu::{MAX_HEAD, MAX_RANKED};
 use crate::engine::{Batch, Load, Space};
 

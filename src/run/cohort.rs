@@ -9,7 +9,7 @@ use super::rules::Rules;
 use super::state::{Run, Stage, good_enough};
 use crate::engine::gpu::{PointBuffers, Receipt};
 use crate::engine::{Completion, Engine, Step, Wait};
-use crate::error::{Error, Result};
+use crate::support::error::{Error, Result};
 
 /// Each so many trials are worth a thread to rank their runs.
 const TRIALS_PER_THREAD: usize = 1024;
@@ -210,7 +210,7 @@ impl<'a> Cohort<'a> {
         let threads = rules.batch.device_head.map_or(self.step.trials(), |_| 0) / TRIALS_PER_THREAD;
         let threads = threads.min(rayon::current_num_threads());
         let advanced = AtomicBool::new(false);
-        crate::threads::for_each(&mut self.runs, threads, |run| {
+        crate::support::threads::for_each(&mut self.runs, threads, |run| {
             if run.absorb(rules, readback, elapsed) {
                 advanced.store(true, Ordering::Relaxed);
             }

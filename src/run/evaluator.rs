@@ -1,12 +1,12 @@
 //! Evaluating given points with the code that a run would use.
 
-use crate::algorithm::stream::Stream;
+use crate::algorithm::common::stream::Stream;
 use crate::engine::gpu::{DeviceInfo, DeviceKind};
 use crate::engine::{Batch, Device, Engine, EngineBuilder, Evaluated, Load, Region, Space, Step};
-use crate::error::{Error, Result};
-use crate::platform::check_blocking;
 use crate::problem::score::Score;
 use crate::problem::{Bounds, Goal, Objective, Precision, Problem, Solution};
+use crate::support::error::{Error, Result};
+use crate::support::platform::check_blocking;
 
 /// The numbers that one dispatch takes, and the most points.
 const BLOCK_NUMBERS: usize = 1 << 18;

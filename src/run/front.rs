@@ -7,13 +7,14 @@ use super::rules::Rules;
 use super::schedule::lineup::Lineup;
 use super::settings::Settings;
 use super::state::Run;
-use crate::algorithm::front::{self, Harvest, Points};
-use crate::algorithm::ranking::Ranking;
+use crate::algorithm::common::ranking::Ranking;
+use crate::algorithm::pareto as front;
+use crate::algorithm::pareto::{Harvest, Points};
 use crate::algorithm::{Algorithm, RepairRule, State};
 use crate::engine::{EngineBuilder, Readback, Span, Step};
-use crate::error::{Error, Result};
 use crate::problem::Solution;
 use crate::problem::score::{Point, Score, Scores};
+use crate::support::error::{Error, Result};
 
 const DEFAULT_POPULATION: usize = 100;
 

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use strum::{Display, VariantArray};
 
 use crate::algorithm::Algorithm;
-use crate::named::named;
+use crate::support::named::named;
 
 pub(super) const MAX_ISLANDS: usize = 65_536;
 

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::Cost;
 use crate::engine::Usage;
-use crate::platform::Instant;
+use crate::support::platform::Instant;
 
 /// The part of a [`Cost`] that adds up, as a checkpoint stores it.
 #[derive(Clone, Copy, Default)]

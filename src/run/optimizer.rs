@@ -11,8 +11,8 @@ use super::settings::Settings;
 use super::{Initialization, Island, Migration, Outcome, Progress, Session};
 use crate::algorithm::{Algorithm, Repair};
 use crate::engine::Device;
-use crate::error::Result;
 use crate::problem::{Goal, Precision, Problem};
+use crate::support::error::Result;
 
 pub(super) type Callback<'a> = Box<dyn FnMut(&Progress) -> ControlFlow<()> + Send + 'a>;
 

@@ -3,10 +3,10 @@
 use std::time::Duration;
 
 use super::{Progress, Snapshot, StopReason};
-use crate::algorithm::sampler::Sampler;
+use crate::algorithm::common::sampler::Sampler;
 use crate::engine::gpu::DeviceInfo;
-use crate::error::{Error, Result};
 use crate::problem::{Precision, Solution};
+use crate::support::error::{Error, Result};
 
 /// The results of every run, and how they were made. The shortcuts describe the best run.
 #[derive(Clone, Debug)]

@@ -2,7 +2,7 @@
 
 use super::schedule::aim::Aim;
 use super::settings::Settings;
-use crate::error::{Error, Result};
+use crate::support::error::{Error, Result};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Choice {

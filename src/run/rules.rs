@@ -5,12 +5,12 @@ use super::schedule::lineup::{IslandRules, Lineup};
 use super::settings::Settings;
 use super::stop::{Limits, SURVEY_POINTS};
 use super::{burst, start};
-use crate::algorithm::stream::{Purpose, Stream, draw_seed};
+use crate::algorithm::common::stream::{Purpose, Stream, draw_seed};
 use crate::algorithm::{MIN_POPULATION, RepairRule, Survival};
 use crate::engine::{Batch, EngineBuilder, Region, Space};
-use crate::error::{Error, Result};
 use crate::problem::score::Score;
 use crate::problem::{Bounds, Solution};
+use crate::support::error::{Error, Result};
 
 /// Individuals are numbered in 32 bits, and some algorithms keep three rows for each. A browser
 /// counts their bytes in 32 bits too.

@@ -7,8 +7,8 @@ use super::schedule::aim::Aim;
 use super::schedule::arms::Arm;
 use super::{Initialization, Island, Migration};
 use crate::algorithm::{Algorithm, Repair};
-use crate::error::{Error, Result, check_range};
 use crate::problem::{Bounds, Goal, Precision, Problem};
+use crate::support::error::{Error, Result, check_range};
 
 const MAX_RUNS: usize = 1 << 24;
 const MAX_BURST: u64 = 1 << 20;

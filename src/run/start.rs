@@ -5,11 +5,11 @@ use rand::seq::SliceRandom;
 use serde::{Deserialize, Serialize};
 use strum::{Display, VariantArray};
 
-use crate::algorithm::stream::Stream;
+use crate::algorithm::common::stream::Stream;
 use crate::engine::Space;
-use crate::error::{Error, Result};
-use crate::named::named;
 use crate::problem::Bounds;
+use crate::support::error::{Error, Result};
+use crate::support::named::named;
 
 /// How the first population fills the starting box.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Display, VariantArray)]

@@ -7,10 +7,10 @@ use strum::{Display, VariantArray};
 
 use super::schedule::lineup::Lineup;
 use super::settings::Settings;
-use crate::algorithm::strategy::Fraction;
-use crate::named::named;
+use crate::algorithm::common::strategy::Fraction;
 use crate::problem::Bounds;
 use crate::problem::constraints::Constraints;
+use crate::support::named::named;
 
 /// Polishing keeps at most this share of a budget, and takes at most so many gradients.
 const POLISH_SHARE: f64 = 0.05;

@@ -12,8 +12,8 @@ use super::schedule::Helpers;
 use super::stored;
 use super::{Campaign, Event, Results};
 use crate::cluster::{Cluster, Portable, from_rank, portable};
-use crate::error::{Error, Result};
-use crate::stored::Stored;
+use crate::support::error::{Error, Result};
+use crate::support::stored::Stored;
 
 /// A cell, with the stored settings that rank 0 has settled on. `None` ends the work.
 type Order = Option<(Job, Vec<u8>)>;

@@ -82,7 +82,7 @@ fn key(algorithm: &Algorithm, population: Option<usize>, burst: Option<u64>) -> 
 }
 
 fn fields(algorithm: &Algorithm) -> Map<String, Value> {
-    let tagged: Value = crate::stored::transcode(algorithm).unwrap_or_default();
+    let tagged: Value = crate::support::stored::transcode(algorithm).unwrap_or_default();
     let fields = tagged[algorithm.name()].as_object();
     fields.cloned().unwrap_or_default()
 }
@@ -123,6 +123,6 @@ impl std::str::FromStr for Entry {
 }
 
 fn whole<T: TryFrom<u64>>(name: &'static str, text: &str) -> Result<T> {
-    let number = crate::count::parse(text).and_then(|number| number.try_into().ok());
+    let number = crate::support::count::parse(text).and_then(|number| number.try_into().ok());
     number.ok_or_else(|| Error::setting(name, format!("must be a whole number; got {text:?}")))
 }

@@ -8,7 +8,8 @@ use super::cell::Record;
 use super::plan::Plan;
 use super::settings::Settings;
 use super::{Cell, Results, format, report};
-use crate::{Error, Result, atomic_file};
+use crate::support::atomic_file;
+use crate::{Error, Result};
 
 const SETTINGS: &str = "campaign.json";
 const CELLS: &str = "cells";

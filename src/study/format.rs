@@ -11,7 +11,7 @@ use super::cell::Record;
 use super::settings::Settings;
 use super::stored;
 use crate::Algorithm;
-use crate::stored::{Stored, read, write};
+use crate::support::stored::{Stored, read, write};
 
 const VERSION: u32 = 1;
 

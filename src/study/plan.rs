@@ -7,11 +7,11 @@ use super::cell::{Job, Record};
 use super::settings::{Settings, device_name, find_device};
 use super::trace::Tracer;
 use super::{Campaign, Cell, Entry, paper};
-use crate::algorithm::stream::draw_seed;
+use crate::algorithm::common::stream::draw_seed;
 use crate::engine::{Load, choose};
-use crate::error::check_range;
 use crate::problem::fingerprint;
 use crate::suite::{Data, Suite};
+use crate::support::error::check_range;
 use crate::{Device, DeviceInfo, Error, Evaluator, Goal, Optimizer, Problem, Result};
 
 /// Each run's samples stay in memory until its cell ends.

@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use super::{cell, settings};
-use crate::stored::{as_they_are, stored};
 use crate::suite::Suite;
+use crate::support::stored::{as_they_are, stored};
 use crate::{Algorithm, Precision, Repair, StopReason};
 
 as_they_are! { Suite }

@@ -5,8 +5,8 @@ use super::data::{Folder, Origin};
 use super::function::{Block, Matrix, Sum, Term};
 use super::instance::Stream;
 use super::{Data, check_instance_dim, uncovered_dim};
-use crate::error::{Error, Result};
 use crate::problem::{Bounds, MAX_DIM, Problem};
+use crate::support::error::{Error, Result};
 
 /// The dimension of the organisers' data.
 pub(super) const DIM: usize = 1000;

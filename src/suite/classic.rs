@@ -3,9 +3,9 @@
 use strum::{Display, VariantArray};
 
 use super::function::{Block, Sum, Term};
-use crate::error::{Error, Result};
-use crate::named::named;
 use crate::problem::{Bounds, Problem};
+use crate::support::error::{Error, Result};
+use crate::support::named::named;
 
 /// A classic test function. Its minimum is 0, and it needs no data.
 ///

@@ -26,9 +26,9 @@ pub use data::Data;
 #[cfg(feature = "fetch")]
 pub use data::fetch::fetch;
 
-use crate::error::{Error, Result};
-use crate::named::named;
 use crate::problem::Problem;
+use crate::support::error::{Error, Result};
+use crate::support::named::named;
 
 /// A competition's numbered functions, and its protocol for comparing optimisers on them.
 #[derive(

@@ -4,10 +4,10 @@ use super::CmaEs;
 use super::gaussian::Gaussian;
 use super::shape::Shape;
 use super::trend::{Bar, Ending, Trend};
-use crate::algorithm::axis::Axis;
-use crate::algorithm::lengths::Space;
-use crate::algorithm::relaxation::Relaxation;
-use crate::algorithm::stream::Stream;
+use crate::algorithm::common::penalty::Relaxation;
+use crate::algorithm::common::stream::Stream;
+use crate::numerics::axis::Axis;
+use crate::numerics::space::Space;
 use crate::problem::score::Score;
 
 /// No deviation exceeds this share of the bounds, beyond which the mirrored images blur together.

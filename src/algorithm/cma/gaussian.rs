@@ -6,7 +6,7 @@ use rand_distr::StandardNormal;
 
 use super::rates::Rates;
 use super::shape::Shape;
-use crate::algorithm::stream::Stream;
+use crate::algorithm::common::stream::Stream;
 
 #[derive(Clone, Debug)]
 pub(in crate::algorithm) struct Gaussian {

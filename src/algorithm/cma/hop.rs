@@ -6,9 +6,9 @@ use rand::seq::SliceRandom;
 
 use super::descent::Descent;
 use super::{Bar, CmaEs, Launch, State};
-use crate::algorithm::lengths::Space;
-use crate::algorithm::stream::Stream;
-use crate::algorithm::unit_box::UnitBox;
+use crate::algorithm::common::stream::Stream;
+use crate::numerics::space::Space;
+use crate::numerics::unit_box::UnitBox;
 
 /// The shortest and the longest jump, as a share of each range.
 const JUMPS: [f64; 2] = [0.08, 0.6];

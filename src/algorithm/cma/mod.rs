@@ -6,20 +6,20 @@ mod gaussian;
 mod hop;
 mod rates;
 mod shape;
-pub(super) mod stored;
+pub(crate) mod stored;
 pub(super) mod trend;
 
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
 use super::Traits;
-use super::lengths::Space;
-use super::sampler::{Sampler, Told};
-use super::strategy::{Method, Shape};
-use super::stream::Stream;
-use super::unit_box::UnitBox;
-use crate::error::{Result, check_range};
+use super::common::sampler::{Sampler, Told};
+use super::common::strategy::{Method, Shape};
+use super::common::stream::Stream;
+use crate::numerics::space::Space;
+use crate::numerics::unit_box::UnitBox;
 use crate::problem::score::Score;
+use crate::support::error::{Result, check_range};
 use descent::Descent;
 pub(crate) use {descent::Launch, trend::Bar};
 

@@ -3,9 +3,11 @@
 use std::collections::VecDeque;
 
 use super::{CmaEs, descent, gaussian, shape, trend};
-use crate::algorithm::axis;
-use crate::algorithm::stored::Score;
-use crate::stored::{stored, stored_enums};
+use crate::algorithm::common::stored::Score;
+use crate::numerics::axis;
+use crate::support::stored::{as_they_are, stored, stored_enums};
+
+as_they_are! { CmaEs }
 
 stored! {
     State(super::State) {

@@ -7,12 +7,12 @@ use super::job::Constants;
 use super::objective::{Evaluation, Form};
 use super::pass::StepPass;
 use super::store::Store;
-use crate::algorithm::strategy::Tally;
+use crate::algorithm::common::strategy::Tally;
 use crate::engine::{Batch, Completion, Engine, Readback, Space, Span, Step, Usage, Wait};
-use crate::error::{Error, Result};
-use crate::platform::Instant;
-use crate::problem::Table;
 use crate::problem::lanes::Real;
+use crate::support::error::{Error, Result};
+use crate::support::platform::Instant;
+use crate::table::Table;
 
 pub(super) struct CpuEngine<'a, R> {
     evaluation: Evaluation<'a, R>,

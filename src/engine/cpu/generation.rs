@@ -9,9 +9,9 @@ use super::random::Draws;
 use super::store::{Chunk, prefetch};
 
 use super::{trial, variation};
-use crate::algorithm::strategy::Tally;
-use crate::error::Result;
+use crate::algorithm::common::strategy::Tally;
 use crate::problem::lanes::{LANES, Real};
+use crate::support::error::Result;
 
 /// A generation larger than this is not in the nearer caches, so partners are fetched ahead.
 const CACHED_BYTES: usize = 1 << 18;

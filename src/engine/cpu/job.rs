@@ -5,7 +5,7 @@ use super::random::{DRAW_ELITE, Draws};
 use super::store::Chunk;
 
 use crate::algorithm::Survival;
-use crate::algorithm::strategy::Plan;
+use crate::algorithm::common::strategy::Plan;
 use crate::engine::{Space, Task};
 use crate::problem::Goal;
 use crate::problem::constraints::Constraints;

@@ -16,9 +16,10 @@ mod variation;
 
 use std::sync::Arc;
 
-use super::{Batch, Engine, NativeSource, Space};
+use super::{Batch, Engine, Space};
 use crate::problem::lanes::LANES;
 use crate::problem::{Objective, Precision, Problem};
+use crate::wgsl::native::NativeSource;
 use engine::CpuEngine;
 use objective::Evaluation;
 

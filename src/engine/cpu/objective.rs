@@ -8,13 +8,14 @@ use super::job::Job;
 use super::member::Member;
 use super::random::DRAW_NOISE;
 use super::store::Chunk;
-use crate::engine::NativeSource;
-use crate::error::{Error, Result};
 use crate::problem::constraints::ConstraintClosures;
 use crate::problem::function::{Function, NativeFunction};
 use crate::problem::lanes::{LANES, Lanes, Real, each_lane};
 use crate::problem::objectives::{OBJECTIVES, ObjectivesClosure};
-use crate::problem::{BatchClosure, Objective, PointClosure, Precision, Problem, Table};
+use crate::problem::{BatchClosure, Objective, PointClosure, Precision, Problem};
+use crate::support::error::{Error, Result};
+use crate::table::Table;
+use crate::wgsl::native::NativeSource;
 
 pub(super) enum Form<'a, R> {
     Function {

@@ -10,12 +10,12 @@ use super::member::Member;
 use super::objective::{Evaluation, Form};
 use super::store::{Chunk, Store};
 use super::{source, variation};
-use crate::algorithm::strategy::Tally;
+use crate::algorithm::common::strategy::Tally;
 use crate::engine::{Batch, Step, Task};
-use crate::error::Result;
-use crate::platform::Instant;
 use crate::problem::lanes::{LANES, Real};
-use crate::threads;
+use crate::support::error::Result;
+use crate::support::platform::Instant;
+use crate::support::threads;
 
 /// Less work than this is not worth waking a thread for.
 const THREAD_WORK: Duration = Duration::from_micros(40);

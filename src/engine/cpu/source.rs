@@ -3,10 +3,10 @@
 use super::generation::Piece;
 use super::job::Job;
 use super::random::DRAW_USER;
-use crate::engine::NativeSource;
-use crate::error::Result;
-use crate::problem::Table;
 use crate::problem::lanes::Real;
+use crate::support::error::Result;
+use crate::table::Table;
+use crate::wgsl::native::NativeSource;
 
 /// The numbers that the interpreter is given at a time, which bounds their copy in f64.
 const BLOCK_NUMBERS: usize = 1 << 15;

@@ -2,7 +2,7 @@
 
 use super::job::Job;
 use crate::algorithm::Survival;
-use crate::algorithm::relaxation::Relaxation;
+use crate::algorithm::common::penalty::Relaxation;
 use crate::problem::lanes::Real;
 use crate::problem::score::Score;
 

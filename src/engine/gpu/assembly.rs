@@ -2,13 +2,14 @@
 
 use std::collections::BTreeSet;
 
+use super::Program;
 use super::form::{self, Home};
 use super::layout::Layout;
 use super::wire::FIXED_BINDINGS;
-use super::{Program, math};
 use crate::algorithm::{Survival, Variation};
 use crate::engine::{Region, Space};
 use crate::problem::Precision;
+use crate::wgsl::math;
 
 const STAGES: [&str; 9] = [
     wgsl!("control"),

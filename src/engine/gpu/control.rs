@@ -2,7 +2,7 @@
 
 use super::layout::Layout;
 use super::wire::{DeviceTask, Header, REPORT_HEADER_WORDS, TALLY_WORDS, best_words, sketch_words};
-use crate::algorithm::ranking::sketch::device_key;
+use crate::algorithm::common::ranking::sketch::device_key;
 use crate::engine::{Span, Step, Task};
 
 /// One step, which is one dispatch unless it has no tasks or is split.

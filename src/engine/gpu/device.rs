@@ -5,11 +5,12 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use strum::{Display, VariantArray};
 
-use super::objections::Objections;
-use crate::error::{Error, Result};
-use crate::named::named;
-use crate::platform::{self, IN_BROWSER};
+use super::error_scopes::Objections;
 use crate::problem::Precision;
+use crate::support::error::{Error, Result};
+use crate::support::named::named;
+use crate::support::platform;
+use crate::support::platform::IN_BROWSER;
 
 /// What kind of processor a device is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Display, VariantArray)]

@@ -9,7 +9,7 @@ use super::layout::Layout;
 use super::wire::FIXED_BINDINGS;
 use super::{Gpu, Program};
 use crate::engine::{Batch, Space};
-use crate::error::{Error, Result};
+use crate::support::error::{Error, Result};
 
 const READ: BufferBindingType = Storage { read_only: true };
 const WRITTEN: BufferBindingType = Storage { read_only: false };

@@ -3,7 +3,7 @@
 use super::Program;
 use super::form::{Form, Home};
 use super::wire::{DeviceTask, Header, REPORT_HEADER_WORDS, TALLY_WORDS, best_words, sketch_words};
-use crate::algorithm::ranking::sketch;
+use crate::algorithm::common::ranking::sketch;
 use crate::engine::memory::mebibytes;
 use crate::engine::{Batch, Place, Region, Space, Span};
 use crate::problem::Precision;

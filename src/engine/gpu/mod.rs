@@ -5,11 +5,12 @@ mod buffers;
 mod control;
 mod device;
 mod engine;
+mod error_scopes;
 mod form;
 mod kernel;
 mod layout;
+#[cfg(test)]
 pub(crate) mod math;
-mod objections;
 mod pace;
 mod program;
 mod readback;

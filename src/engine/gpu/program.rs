@@ -2,10 +2,11 @@
 
 use super::Gpu;
 use super::wire::FIXED_BINDINGS;
-use crate::engine::user_source;
-use crate::error::{Error, Result};
 use crate::problem::constraints::Constraints;
-use crate::problem::{Objective, Precision, Problem, Table};
+use crate::problem::{Objective, Precision, Problem};
+use crate::support::error::{Error, Result};
+use crate::table::Table;
+use crate::wgsl::source as user_source;
 
 /// Up to this many vec4s, one thread keeps a whole trial in registers.
 const SOLO_CHUNKS: usize = 16;

@@ -8,11 +8,11 @@ use super::buffers::Buffers;
 use super::control::{Control, Generation};
 use super::layout::{GAP, Layout};
 use super::wire::{DeviceTask, Header, candidate_words, sketch_words};
-use crate::algorithm::ranking::sketch::Sketch;
-use crate::algorithm::strategy::Tally;
+use crate::algorithm::common::ranking::sketch::Sketch;
+use crate::algorithm::common::strategy::Tally;
 use crate::engine::{Readback, Span, Step, Task};
-use crate::error::{Error, Result};
 use crate::problem::score::{Score, Scores, scalars_per_score};
+use crate::support::error::{Error, Result};
 
 /// Ranges of a buffer in ascending order, each with its offset in the staging buffer.
 #[derive(Default)]

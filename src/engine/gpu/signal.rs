@@ -9,8 +9,8 @@ use futures_intrusive::channel::shared::{OneshotSender, oneshot_channel};
 
 use super::Gpu;
 use crate::engine::Wait;
-use crate::error::{Error, Result};
-use crate::platform::{Instant, Watcher};
+use crate::support::error::{Error, Result};
+use crate::support::platform::{Instant, Watcher};
 
 type Outcome = Result<(), wgpu::BufferAsyncError>;
 

@@ -1,7 +1,7 @@
 //! What passes between the host and the shader, word for word. A test holds the two together.
 
-use crate::algorithm::ranking::sketch;
-use crate::algorithm::strategy::Plan;
+use crate::algorithm::common::ranking::sketch;
+use crate::algorithm::common::strategy::Plan;
 use crate::problem::Precision;
 
 /// The bindings before the rows: control, constants, scalars and report.

@@ -5,9 +5,9 @@ mod operators;
 use std::sync::OnceLock;
 
 use super::*;
-use crate::algorithm::ranking::Ranking;
-use crate::algorithm::strategy::{Context, Fraction, Plan, Standing};
-use crate::algorithm::stream::Stream;
+use crate::algorithm::common::ranking::Ranking;
+use crate::algorithm::common::strategy::{Context, Fraction, Plan, Standing};
+use crate::algorithm::common::stream::Stream;
 use crate::algorithm::{Algorithm, RepairRule};
 use crate::problem::score::Scores;
 use crate::problem::{Bounds, Goal, Precision, Problem};

@@ -1,7 +1,7 @@
 use std::f64::consts::PI;
 
 use super::{assert_fits, engines, trials};
-use crate::algorithm::strategy::Plan;
+use crate::algorithm::common::strategy::Plan;
 use crate::algorithm::{Adepbx, De, DeTargetToBest};
 
 const SIZE: usize = 12;

@@ -9,8 +9,8 @@ use parser::Parser;
 use tokens::Token;
 pub(super) use tokens::is_name;
 
-use crate::engine::user_source::Fault;
-use crate::error::{Error, Result};
+use crate::support::error::{Error, Result};
+use crate::wgsl::source::Fault;
 
 const MAX_BYTES: usize = 16 << 10;
 

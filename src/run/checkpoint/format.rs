@@ -5,9 +5,9 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use super::{Header, migration, stored};
-use crate::atomic_file;
-use crate::error::{Error, Result};
-use crate::stored::{Loaded, Stored};
+use crate::support::atomic_file;
+use crate::support::error::{Error, Result};
+use crate::support::stored::{Loaded, Stored};
 
 const MAGIC: &[u8; 8] = b"ADEPBXCK";
 const VERSION: u32 = migration::STEPS.len() as u32 + 1;
@@ -107,12 +107,12 @@ fn decode(bytes: &[u8], version: usize) -> Loaded<Header> {
     let (steps, mut migrated) = (&migration::STEPS[version - 1..], Vec::new());
     let mut bytes = bytes;
     if !steps.is_empty() {
-        let mut tree = crate::stored::read(&mut bytes)?;
+        let mut tree = crate::support::stored::read(&mut bytes)?;
         steps
             .iter()
             .try_for_each(|step| step(&mut tree))
             .ok_or("a field is missing")?;
-        crate::stored::write(&tree, &mut migrated);
+        crate::support::stored::write(&tree, &mut migrated);
         bytes = &migrated;
     }
     stored::Header::load(&mut bytes)

@@ -92,7 +92,7 @@ impl Identity {
 /// Names the first field in which two stored structs differ.
 pub(super) fn difference(saved: &[u8], now: &[u8]) -> Option<String> {
     let fields = |mut bytes| {
-        crate::stored::read::<Value>(&mut bytes)
+        crate::support::stored::read::<Value>(&mut bytes)
             .ok()?
             .into_map()
             .ok()

@@ -15,10 +15,10 @@ use super::rules::Rules;
 use super::schedule::arms::Arm;
 use super::settings::Settings;
 use super::state::Run;
-use crate::error::{Error, Result};
-use crate::platform::{Instant, check_files};
 use crate::problem::Problem;
-use crate::stored::Stored;
+use crate::support::error::{Error, Result};
+use crate::support::platform::{Instant, check_files};
+use crate::support::stored::Stored;
 use identity::{Identity, difference};
 
 const DEFAULT_INTERVAL: Duration = Duration::from_secs(10);

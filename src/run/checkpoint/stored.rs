@@ -4,13 +4,14 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use super::identity;
-use crate::algorithm::stored::{
-    Estimate, HostMethod, HostSearch, Point, Ranking, Relaxation, Score, State,
-};
+use crate::algorithm::common::stored::Ranking;
+use crate::algorithm::common::stored::{Point, Relaxation, Score};
+use crate::algorithm::host_search::stored::{Estimate, HostMethod, HostSearch};
+use crate::algorithm::stored::State;
 use crate::run::schedule::{self, aim, arms, islands, portfolio, searches, watch};
 use crate::run::{Initialization, Island, Migration, StopReason};
 use crate::run::{meter, population, progress, settings, state, stop};
-use crate::stored::{as_they_are, stored, stored_enums};
+use crate::support::stored::{as_they_are, stored, stored_enums};
 use crate::{Algorithm, Goal, Precision, Repair, problem};
 
 as_they_are! { Initialization, Island, StopReason, (Migration, u64) }

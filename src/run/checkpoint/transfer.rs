@@ -2,12 +2,12 @@
 
 use std::io;
 
-use crate::algorithm::ranking::Ranking;
+use crate::algorithm::common::ranking::Ranking;
 use crate::engine::{Span, Step};
-use crate::error::Result;
 use crate::problem::score::Scores;
 use crate::run::cohort::Cohort;
 use crate::run::rules::Rules;
+use crate::support::error::Result;
 
 /// The numbers moved in one step, which bounds the memory that a transfer takes.
 const BLOCK_NUMBERS: usize = 1 << 20;

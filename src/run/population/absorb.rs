@@ -2,11 +2,11 @@
 
 use super::{Awaited, Population, Stage};
 use crate::algorithm::Survival;
-use crate::algorithm::ranking::Ranking;
-use crate::algorithm::ranking::sketch::Sketch;
-use crate::algorithm::relaxation::Relaxation;
-use crate::algorithm::sampler::{Sampler, Told};
-use crate::algorithm::strategy::Feedback;
+use crate::algorithm::common::penalty::Relaxation;
+use crate::algorithm::common::ranking::Ranking;
+use crate::algorithm::common::ranking::sketch::Sketch;
+use crate::algorithm::common::sampler::{Sampler, Told};
+use crate::algorithm::common::strategy::Feedback;
 use crate::engine::{Readback, Task};
 use crate::problem::score::{Score, Scores};
 use crate::run::rules::Rules;

@@ -5,10 +5,10 @@ mod plan;
 
 use super::rules::Rules;
 use super::stop::Spent;
-use crate::algorithm::ranking::{Need, Ranking};
-use crate::algorithm::relaxation::Relaxation;
-use crate::algorithm::strategy::{Context, Fraction, Standing};
-use crate::algorithm::stream::Stream;
+use crate::algorithm::common::penalty::Relaxation;
+use crate::algorithm::common::ranking::{Need, Ranking};
+use crate::algorithm::common::strategy::{Context, Fraction, Standing};
+use crate::algorithm::common::stream::Stream;
 use crate::algorithm::{MIN_POPULATION, State};
 use crate::engine::{Place, Span, Task};
 use crate::problem::score::{Score, Scores};

@@ -1,9 +1,9 @@
 //! A population's part of a step.
 
 use super::{Awaited, Population};
-use crate::algorithm::sampler::Sampler;
-use crate::algorithm::strategy::Standing;
-use crate::algorithm::stream::Purpose;
+use crate::algorithm::common::sampler::Sampler;
+use crate::algorithm::common::strategy::Standing;
+use crate::algorithm::common::stream::Purpose;
 use crate::engine::{Place, Span, Step, Task};
 use crate::problem::score::{Point, Score, Scores, scalars_per_score};
 use crate::run::Initialization;

@@ -2,13 +2,13 @@
 
 use std::fmt;
 
-use crate::algorithm::minima::Minima;
-use crate::algorithm::strategy::{Method, Shape};
-use crate::algorithm::tracking::Tracker;
+use crate::algorithm::common::strategy::{Method, Shape};
+use crate::algorithm::niching::minima::Minima;
+use crate::algorithm::niching::tracking::Tracker;
 use crate::algorithm::{Algorithm, CmaEs, State, Traits};
-use crate::error::{Error, Result, check_range};
 use crate::run::refusal::Choice;
 use crate::run::settings::Settings;
+use crate::support::error::{Error, Result, check_range};
 
 /// Unless a population is given, a generation has about so many points.
 const USUAL_SIZE: usize = 64;

@@ -4,7 +4,7 @@ use rand::RngExt;
 
 use super::Pause;
 use super::restarts::restart_stalled;
-use crate::algorithm::stream::Purpose;
+use crate::algorithm::common::stream::Purpose;
 use crate::engine::Step;
 use crate::problem::score::Point;
 use crate::run::Migration;

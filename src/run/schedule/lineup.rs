@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use super::aim::{Aim, ENDLESS, Pursuit};
 use super::arms::{self, Arm};
-use crate::algorithm::strategy::Method;
+use crate::algorithm::common::strategy::Method;
 use crate::algorithm::{Algorithm, MIN_POPULATION, RepairRule, Traits};
-use crate::error::{Error, Result, check_range};
 use crate::run::island::MAX_ISLANDS;
 use crate::run::settings::Settings;
+use crate::support::error::{Error, Result, check_range};
 
 /// Restarts grow a population up to so many times, if that leaves it so many generations and the run
 /// so few numbers. These decide the size of a checkpoint's payload, so they are part of its format.

@@ -8,8 +8,8 @@ use super::auto::search_budget;
 use super::portfolio::Portfolio;
 use super::turn::Turn;
 use crate::algorithm::cma::{Bar, Launch};
-use crate::algorithm::groups::Cooperation;
-use crate::algorithm::stream::Purpose;
+use crate::algorithm::coevolution::Cooperation;
+use crate::algorithm::common::stream::Purpose;
 use crate::algorithm::{Algorithm, State};
 
 /// A scout's step, as a share of each range, and its generations. Both are small, so that scouts

@@ -2,10 +2,10 @@
 
 use super::aim::Aim;
 use super::lineup::{Lineup, chooses_its_own};
-use crate::error::{Error, Result};
 use crate::problem::Bounds;
 use crate::run::settings::Settings;
 use crate::run::stop::Limits;
+use crate::support::error::{Error, Result};
 
 /// Leaves in `settings` the part that falls to `rank`.
 pub(crate) fn narrow(

@@ -2,7 +2,7 @@
 
 use super::Pause;
 use crate::algorithm::State;
-use crate::algorithm::stream::Purpose;
+use crate::algorithm::common::stream::Purpose;
 
 /// CMA-ES always restarts, and any other population if it is one of several. Its best point must be
 /// safe on the host first.

@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
+use crate::algorithm::common::stream::Stream;
 use crate::algorithm::host_search::{HostMethod, HostSearch};
-use crate::algorithm::stream::Stream;
 use crate::engine::{Evaluated, Readback, Span, Step};
 use crate::problem::score::Score;
 use crate::run::population::{Individual, Population};

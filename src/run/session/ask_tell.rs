@@ -3,7 +3,7 @@
 use super::Session;
 use crate::engine::NO_SLICES;
 use crate::engine::gpu::PointBuffers;
-use crate::error::{Error, Result};
+use crate::support::error::{Error, Result};
 
 impl Session<'_> {
     /// The points to evaluate next, one after another, or `None` once every run has ended. Asking

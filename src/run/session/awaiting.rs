@@ -5,10 +5,11 @@ use std::task::{Poll, ready};
 use super::Session;
 use super::set_up::{line_up, prepare};
 use crate::engine::{Wait, open_ahead, until};
-use crate::error::Result;
-use crate::platform::{self, IN_BROWSER};
 use crate::problem::Goal;
 use crate::run::Optimizer;
+use crate::support::error::Result;
+use crate::support::platform;
+use crate::support::platform::IN_BROWSER;
 
 impl<'a> Optimizer<'a> {
     /// Like [`session`](Self::session). In a browser it awaits the adapter and the shader's

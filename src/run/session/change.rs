@@ -2,11 +2,12 @@
 
 use super::Session;
 use crate::engine::{Engine, Space};
-use crate::error::{Error, Result};
-use crate::problem::{Bounds, Table};
+use crate::problem::Bounds;
 use crate::run::schedule::aim::Aim;
 use crate::run::start;
 use crate::run::stop::Limits;
+use crate::support::error::{Error, Result};
+use crate::table::Table;
 
 impl Session<'_> {
     /// Starts again from a new first population, inside `bounds`, with the whole budget.

@@ -9,16 +9,16 @@ use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
 use super::Session;
-use crate::algorithm::stored::Point;
-use crate::algorithm::stream::{Purpose, Stream, draw_seed};
+use crate::algorithm::common::stored::Point;
+use crate::algorithm::common::stream::{Purpose, Stream, draw_seed};
 use crate::cluster::{Cluster, garbled};
-use crate::error::{Error, Result};
 use crate::problem::Goal;
 use crate::run::checkpoint::stored;
 use crate::run::schedule::ranks;
 use crate::run::state::Run;
 use crate::run::{Migration, Optimizer, Outcome, Progress, StopReason};
-use crate::stored::Stored;
+use crate::support::error::{Error, Result};
+use crate::support::stored::Stored;
 
 /// The generations between meetings where there is no migration.
 const MEETING_INTERVAL: u64 = 50;

@@ -4,7 +4,7 @@ use std::task::{Poll, ready};
 
 use super::{Session, Status};
 use crate::engine::{NO_COMMANDS, Wait};
-use crate::error::{Error, Result, check_range};
+use crate::support::error::{Error, Result, check_range};
 
 impl Session<'_> {
     /// Collects the generation in flight if it has arrived, and submits the next. It never waits

@@ -3,10 +3,10 @@
 use super::Session;
 use crate::engine::gpu::PointBuffers;
 use crate::engine::{Span, Step, until};
-use crate::error::{Error, Result};
 use crate::problem::Solution;
 use crate::problem::score::{Scores, scalars_per_score};
 use crate::run::front::objectives_of;
+use crate::support::error::{Error, Result};
 
 /// The numbers read back at a time.
 const BLOCK_NUMBERS: usize = 1 << 20;
@@ -83,7 +83,7 @@ impl Session<'_> {
                     scalar_reads: [scores].into_iter().chain(notes).collect(),
                     ..Step::default()
                 };
-                let started = crate::platform::Instant::now();
+                let started = crate::support::platform::Instant::now();
                 let readback = self.cohorts[cohort]
                     .engine
                     .carry_out(&step, blocking)

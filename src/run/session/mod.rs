@@ -23,9 +23,9 @@ use super::state::Run;
 use super::{Cost, Outcome, Progress};
 use crate::engine::gpu::{DeviceInfo, DeviceKind};
 use crate::engine::{Usage, Wait};
-use crate::error::{Error, Result};
-use crate::platform::{Instant, wake_soon};
 use crate::problem::{Bounds, Objective, Precision, Problem};
+use crate::support::error::{Error, Result};
+use crate::support::platform::{Instant, wake_soon};
 
 /// What a call that never blocks found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

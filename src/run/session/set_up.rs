@@ -1,9 +1,7 @@
 //! From an optimizer's settings to a session that is ready for its first generation.
 
 use super::Session;
-use crate::engine::user_source::seeks_front;
 use crate::engine::{EngineBuilder, Load};
-use crate::error::Result;
 use crate::problem::{Objective, Problem};
 use crate::run::cohort::Cohort;
 use crate::run::meter::Meter;
@@ -11,6 +9,8 @@ use crate::run::rules::Rules;
 use crate::run::schedule::lineup::Lineup;
 use crate::run::settings::Settings;
 use crate::run::{Optimizer, burst, front};
+use crate::support::error::Result;
+use crate::wgsl::source::seeks_front;
 
 /// Fills in the settings that follow from the problem, and makes the checks that need no device.
 /// Returns whether a front is sought.

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::{Awaited, Run, Stage};
-use crate::algorithm::sampler::Sampler;
+use crate::algorithm::common::sampler::Sampler;
 use crate::engine::Readback;
 use crate::problem::score::{Point, Score};
 use crate::run::population::{Life, Population};

@@ -1,8 +1,8 @@
 //! What follows a run's last generation: a local search, and a fresh look at the result.
 
 use super::{Run, Stage};
-use crate::algorithm::appraisal::Appraisal;
 use crate::algorithm::host_search::HostSearch;
+use crate::algorithm::host_search::final_evaluation::Appraisal;
 use crate::engine::Step;
 use crate::problem::score::Point;
 use crate::run::StopReason;

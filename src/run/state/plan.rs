@@ -1,8 +1,8 @@
 //! What a run asks of the engine next.
 
 use super::{Awaited, Run, Stage};
+use crate::algorithm::common::stream::Purpose;
 use crate::algorithm::host_search::HostSearch;
-use crate::algorithm::stream::Purpose;
 use crate::engine::Step;
 use crate::problem::score::Point;
 use crate::run::StopReason;

@@ -8,8 +8,8 @@ use super::escape::html as escape;
 use super::grid::{Grid, Mark};
 use super::{content, plot, protocol};
 use crate::Algorithm;
-use crate::chart::colour;
 use crate::study::{Cell, Entry, Results};
+use crate::support::chart::colour;
 
 const STYLE: &str = include_str!("style.css");
 

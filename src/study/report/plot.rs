@@ -2,8 +2,9 @@
 
 use std::io;
 
-use crate::chart::{self, Axis, Frame, LOGARITHMIC_RATIO, Panel, colour};
 use crate::study::cell::Curve;
+use crate::support::chart;
+use crate::support::chart::{Axis, Frame, LOGARITHMIC_RATIO, Panel, colour};
 
 const SIZE: (u32, u32) = (760, 500);
 

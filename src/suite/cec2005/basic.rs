@@ -3,8 +3,8 @@
 use std::f64::consts::TAU;
 
 use super::Inputs;
-use crate::error::Result;
 use crate::suite::function::{Block, Matrix, Sum, Term};
+use crate::support::error::Result;
 
 const COEFFICIENTS: (f64, f64) = (-100.0, 100.0);
 

@@ -1,12 +1,12 @@
 //! F15 to F25: compositions of ten components.
 
 use super::Inputs;
-use crate::error::Result;
 use crate::suite::function::Block::{
     self, Ackley, Elliptic, Griewank, GriewankRosenbrock, Rastrigin, Scaffer, Sphere, Weierstrass,
 };
 use crate::suite::function::{Component, Composition, Term, Warp};
 use crate::suite::instance::Stream;
+use crate::support::error::Result;
 
 /// The ten components' blocks, widths σ, scales 1/λ, and matrices' condition numbers.
 struct Recipe {

@@ -1,10 +1,10 @@
 //! One function's vectors and matrices, read from files or generated.
 
-use crate::error::{Error, Result};
 use crate::suite::Data;
 use crate::suite::data::Origin;
 use crate::suite::function::Matrix;
 use crate::suite::instance::Stream;
+use crate::support::error::{Error, Result};
 
 /// The numbers on each line of a vector file, of which a function takes the first D.
 const LINE_WIDTH: usize = 100;

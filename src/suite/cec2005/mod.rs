@@ -8,8 +8,8 @@ mod inputs;
 use std::f64::consts::PI;
 
 use super::{Data, check_instance_dim, uncovered_dim};
-use crate::error::Result;
 use crate::problem::{Bounds, MAX_DIM, Problem};
+use crate::support::error::Result;
 use inputs::Inputs;
 #[cfg(feature = "fetch")]
 pub(super) use inputs::cached_files;

@@ -7,9 +7,9 @@ use sha2::{Digest, Sha256};
 use zip::ZipArchive;
 
 use super::{cache_folder, index};
-use crate::atomic_file;
-use crate::error::{Error, Result};
 use crate::suite::{cec2005, cec2010};
+use crate::support::atomic_file;
+use crate::support::error::{Error, Result};
 
 const PROJECT: &str = "opfunu";
 const WHEEL: &str = "opfunu-1.0.4-py3-none-any.whl";

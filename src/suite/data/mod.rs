@@ -8,8 +8,8 @@ mod numbers;
 
 use std::path::{Path, PathBuf};
 
-use crate::error::{Error, Result};
-use crate::platform::check_files;
+use crate::support::error::{Error, Result};
+use crate::support::platform::check_files;
 
 /// The source of a suite's shifts and matrices. One is never used in place of another.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]

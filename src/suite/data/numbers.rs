@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::text_file;
+use crate::support::text_file;
 
 /// Many times the largest of the organisers' files.
 const MAX_BYTES: u64 = 16 << 20;

@@ -3,10 +3,11 @@
 
 use std::sync::Mutex;
 
-use crate::engine::gpu::math::{library, probe};
+use crate::engine::gpu::math::probe;
 use crate::problem::function::{Function, NativeFunction};
 use crate::problem::lanes::{LANES, Lanes, Real};
 use crate::problem::{Objective, Precision, Problem};
+use crate::wgsl::math::library;
 
 /// On OpenGL, wgpu panics when a thread waits six seconds for another to finish compiling.
 static ADAPTER: Mutex<()> = Mutex::new(());

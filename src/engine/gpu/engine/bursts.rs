@@ -10,8 +10,8 @@ use crate::engine::gpu::readback::Download;
 use crate::engine::gpu::signal::Signal;
 use crate::engine::gpu::wire::Header;
 use crate::engine::{Completion, Forecast, Step, Wait};
-use crate::error::{Error, Result};
-use crate::platform::{CLOCK_STEP, Instant};
+use crate::support::error::{Error, Result};
+use crate::support::platform::{CLOCK_STEP, Instant};
 
 pub(super) struct Burst {
     pub download: Download,

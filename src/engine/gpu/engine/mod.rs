@@ -15,9 +15,10 @@ use super::signal::Signal;
 use super::wire::Header;
 use super::{Kernel, PointBuffers, Program, program};
 use crate::engine::{Completion, Engine, Forecast, Readback, Space, Span, Step, Usage, Wait};
-use crate::error::{Error, Result};
-use crate::platform::{IN_BROWSER, Instant, Watcher};
-use crate::problem::{Goal, Table};
+use crate::problem::Goal;
+use crate::support::error::{Error, Result};
+use crate::support::platform::{IN_BROWSER, Instant, Watcher};
+use crate::table::Table;
 use bursts::Burst;
 
 pub(crate) struct GpuEngine {

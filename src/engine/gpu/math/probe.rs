@@ -4,9 +4,9 @@ use std::sync::LazyLock;
 
 use wgpu::util::DeviceExt;
 
-use super::library;
 use crate::engine::gpu::Gpu;
 use crate::problem::Precision;
+use crate::wgsl::math::library;
 
 static GPU: LazyLock<Gpu> = LazyLock::new(|| Gpu::best().expect("shader tests need an adapter"));
 

@@ -5,9 +5,9 @@ use std::f64::consts::{FRAC_PI_2, LN_2};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
-use super::library;
 use super::probe::{kernel, run};
 use crate::problem::Precision::{self, F32, F64};
+use crate::wgsl::math::library;
 
 /// The most that any function may differ from the host's, in units in the last place.
 const ULPS: f64 = 4.0;

@@ -1,5 +1,5 @@
 use super::contents;
-use crate::algorithm::ranking::sketch::{EXACT_LIMIT, device_key};
+use crate::algorithm::common::ranking::sketch::{EXACT_LIMIT, device_key};
 use crate::engine::tests::gpu;
 use crate::problem::score::Scores;
 use crate::{Bounds, Goal, Optimizer, Precision, Problem};

@@ -1,0 +1,117 @@
+//! Ranking from all of the scores, in linear time plus the sort of the head.
+
+use super::{Need, Ranking};
+use crate::algorithm::common::penalty::Relaxation;
+use crate::problem::score::{Score, Scores, key};
+
+impl Ranking {
+    pub fn exact(scores: Scores, need: Need) -> Self {
+        let order = best_indices(scores, need.sorted, need.elite);
+        Self {
+            need,
+            best: scores.get(order[0] as usize),
+            best_index: order[0],
+            order,
+            threshold: None,
+            cutoff: None,
+        }
+    }
+
+    /// In the order that a population searches by while its constraints are relaxed.
+    pub fn relaxed(scores: Scores, relaxation: Relaxation, need: Need) -> Self {
+        let (size, sorted) = (scores.len(), need.sorted.clamp(1, scores.len()));
+        let key = |index| relaxation.apply(scores.get(index)).key();
+        let best = (0..size)
+            .min_by_key(|&index| scores.get(index).key())
+            .unwrap_or(0);
+        Self {
+            order: select(size, sorted, need.elite.clamp(sorted, size), key),
+            ..Self::of_best(best as u32, scores.get(best), need)
+        }
+    }
+
+    /// All that the host knows of a population that the device ranks.
+    pub fn of_best(index: u32, best: Score, need: Need) -> Self {
+        Self {
+            need,
+            best,
+            best_index: index,
+            order: vec![index],
+            threshold: None,
+            cutoff: None,
+        }
+    }
+
+    /// Whether it lists all that the generation needs, with no help from a device.
+    pub fn is_whole(&self, size: usize) -> bool {
+        self.order.len() >= self.need.sorted.max(self.need.elite).min(size)
+    }
+}
+
+/// The `sorted` best in order, then the rest of the `elite` best by index.
+fn best_indices(scores: Scores, sorted: usize, elite: usize) -> Vec<u32> {
+    let sorted = sorted.clamp(1, scores.len());
+    let listed = elite.clamp(sorted, scores.len());
+    match scores.constrained {
+        true => select(scores.len(), sorted, listed, |index| {
+            scores.get(index).key()
+        }),
+        false => select(scores.len(), sorted, listed, |index| {
+            key(scores.scalars[index])
+        }),
+    }
+}
+
+fn select<K: Ord + Copy>(
+    size: usize,
+    sorted: usize,
+    listed: usize,
+    key: impl Fn(usize) -> K,
+) -> Vec<u32> {
+    let mut keys: Vec<K> = (0..size).map(&key).collect();
+    let mut outer = Edge::new(&mut keys, listed);
+    let mut inner = Edge::new(&mut keys[..listed], sorted);
+    drop(keys);
+
+    // One spare place each, so that the loop can write first and decide afterwards: half of the
+    // individuals pass, at random, and a branch would be mispredicted.
+    let mut order = vec![0; listed + 1];
+    let mut head = vec![(inner.key, 0); sorted + 1];
+    let (mut heads, mut tails) = (0, sorted);
+    for index in 0..size {
+        let key = key(index);
+        let (in_head, in_list) = (inner.admits(key), outer.admits(key));
+        head[heads] = (key, index as u32);
+        order[tails] = index as u32;
+        heads += usize::from(in_head);
+        tails += usize::from(in_list & !in_head);
+    }
+    head[..sorted].sort_unstable();
+    for (place, (_, index)) in order.iter_mut().zip(&head[..sorted]) {
+        *place = *index;
+    }
+    order.truncate(listed);
+    order
+}
+
+/// The last key among the best so many, and how many individuals with just that key belong.
+pub(super) struct Edge<K> {
+    pub key: K,
+    pub ties: usize,
+}
+
+impl<K: Ord + Copy> Edge<K> {
+    /// Leaves the `count` least keys at the front.
+    pub fn new(keys: &mut [K], count: usize) -> Self {
+        let (below, &mut key, _) = keys.select_nth_unstable(count - 1);
+        let ties = 1 + below.iter().filter(|&&other| other == key).count();
+        Self { key, ties }
+    }
+
+    #[inline]
+    pub fn admits(&mut self, key: K) -> bool {
+        let tied = (key == self.key) & (self.ties > 0);
+        self.ties -= usize::from(tied);
+        (key < self.key) | tied
+    }
+}

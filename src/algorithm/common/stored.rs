@@ -1,0 +1,34 @@
+//! Scores, penalties and rankings as a checkpoint holds them.
+
+use super::ranking::{self, sketch};
+use super::{penalty, repair::Repair, stream};
+use crate::problem::{Goal, Precision, constraints, score};
+use crate::support::stored::{Loaded, Stored, as_they_are, stored};
+
+as_they_are! { Repair, Goal, Precision }
+
+stored! {
+    Score(score::Score) { value: f64, violation: f64 }
+    Point(score::Point) { position: Vec<f64>, score: Score }
+    Constraints(constraints::Constraints) {
+        equalities: usize, inequalities: usize, tolerance: f64, separate: bool,
+    }
+    Relaxation(penalty::Relaxation) { slack: f64, penalty: f64, leader: Score }
+    Ranking(ranking::Ranking) {
+        need: Need, order: Vec<u32>, best: Score, best_index: u32,
+        threshold: Option<Threshold>, cutoff: Option<Cutoff>,
+    }
+    Need(ranking::Need) { sorted: usize, elite: usize, scores: bool }
+    Threshold(sketch::Threshold) { key: u64, tie_share: u32 }
+    Cutoff(sketch::Cutoff) { key: u64, index: u32, room: u32 }
+}
+
+impl Stored<stream::Stream> for u64 {
+    fn store(live: &stream::Stream, out: &mut Vec<u8>) {
+        Self::store(&live.0, out);
+    }
+
+    fn load(input: &mut &[u8]) -> Loaded<stream::Stream> {
+        Self::load(input).map(stream::Stream)
+    }
+}

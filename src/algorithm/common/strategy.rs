@@ -1,0 +1,295 @@
+//! What an algorithm does on the host, and what it tells an engine to do.
+
+use std::f32::consts::TAU;
+
+use bytemuck::{Pod, bytes_of, bytes_of_mut};
+use rand::RngExt;
+
+use super::penalty::Relaxation;
+use super::ranking::{Need, Ranking};
+use super::stream::{Purpose, Stream};
+use crate::algorithm::{State, Traits};
+use crate::problem::score::Scores;
+use crate::support::error::Result;
+
+/// The most local searches after one generation. They run one after another.
+pub(crate) const MAX_SEARCHES: usize = 64;
+
+/// An algorithm's settings.
+pub(crate) trait Method: Send + Sync {
+    /// Checks the settings for a population of `size`.
+    fn check(&self, size: usize) -> Result<()>;
+    fn start(&self, size: usize) -> State;
+    fn traits(&self, dim: usize) -> Traits;
+
+    /// The memory of a population of `size`. It must not allocate: `size` may be absurd.
+    fn shape(&self, size: usize) -> Shape;
+}
+
+/// One population's adaptive state. Each generation calls `need`, `plan` and `adapt` in turn.
+pub(crate) trait Strategy {
+    /// How much of the ranking the coming generation reads.
+    fn need(&self, context: &Context) -> Need;
+
+    /// Plans the coming generation. Words that it pushes to `lookup` start at `Plan::lookup`.
+    fn plan(&mut self, context: &Context, _standing: &Standing, _lookup: &mut Vec<u32>) -> Plan {
+        Plan::steady(context)
+    }
+
+    /// Looks at a first population. Its notes are valid only with several objectives.
+    fn seeded(&mut self, _context: &Context, _feedback: &Feedback) {}
+
+    /// Learns from the generation just made.
+    fn adapt(&mut self, _context: &Context, _feedback: &Feedback) {}
+
+    /// The means of F and Cr, where the algorithm has them.
+    fn means(&self) -> Option<(f64, f64)> {
+        None
+    }
+
+    /// The individuals to refine before the coming generation, each with its budget.
+    fn refinements(&self, _context: &Context, _standing: &Standing) -> Vec<(u32, u64)> {
+        Vec::new()
+    }
+}
+
+/// The memory that one generation of a population takes.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Shape {
+    /// Rows of positions. The individuals come first.
+    pub rows: usize,
+    /// How many of the first rows have a score.
+    pub scored: usize,
+    /// Numbers after the scores, which the variation keeps for itself.
+    pub notes: usize,
+    /// How many notes of each individual the host reads. They come first.
+    pub reported_notes: usize,
+    /// The most words that `plan` pushes.
+    pub lookup: usize,
+}
+
+impl Shape {
+    /// A row and a score for each individual, and nothing else.
+    pub fn plain(size: usize) -> Self {
+        Self {
+            rows: size,
+            scored: size,
+            ..Self::default()
+        }
+    }
+}
+
+/// Declares an algorithm's parameters: up to four numbers, with a twin in its shader.
+macro_rules! parameters {
+    ($name:ident { $($(#[$doc:meta])* $field:ident),+ $(,)? }) => {
+        #[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
+        #[repr(C)]
+        pub(crate) struct $name { $($(#[$doc])* pub $field: f32),+ }
+    };
+}
+pub(crate) use parameters;
+
+parameters!(CauchyParameters { cauchy_floor });
+
+impl CauchyParameters {
+    pub fn around(location: f64) -> Self {
+        let cauchy_floor = cauchy_floor(location);
+        Self { cauchy_floor }
+    }
+}
+
+/// How much of a budget is spent, kept as a ratio so that schedules round exactly.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Fraction {
+    pub done: u64,
+    pub total: u64,
+}
+
+impl Fraction {
+    pub fn new(done: u64, total: u64) -> Self {
+        match done < total {
+            true => Self { done, total },
+            false => Self { done: 1, total: 1 },
+        }
+    }
+
+    pub fn max(self, other: Self) -> Self {
+        if other.as_f64() > self.as_f64() {
+            other
+        } else {
+            self
+        }
+    }
+
+    pub fn as_f64(self) -> f64 {
+        self.done as f64 / self.total as f64
+    }
+}
+
+/// Where a population stands in its life.
+pub(crate) struct Context {
+    /// The individuals now alive.
+    pub size: usize,
+    /// The individuals that it started with.
+    pub first_size: usize,
+    /// The generations already made.
+    pub generation: u64,
+    pub progress: Fraction,
+    /// The stream of this life.
+    pub life: Stream,
+}
+
+impl Context {
+    /// A generator for this generation and purpose.
+    pub fn generator(&self, purpose: Purpose) -> rand_pcg::Pcg64Mcg {
+        self.life.child(self.generation).branch(purpose).generator()
+    }
+
+    /// Whether a whole number of periods has just passed. A period of 0 never does.
+    pub fn follows(&self, period: u64) -> bool {
+        self.generation > 0 && self.generation.is_multiple_of(period)
+    }
+
+    /// A stream that changes every `length` generations.
+    pub fn epoch(&self, length: u64) -> Stream {
+        self.life
+            .branch(Purpose::Epoch)
+            .child(self.generation / length)
+    }
+}
+
+/// What the host knows of the current generation.
+pub(crate) struct Standing<'a> {
+    pub ranking: &'a Ranking,
+    /// Valid if the [`Need`] asked for them.
+    pub scores: Scores<'a>,
+    pub relaxation: Relaxation,
+}
+
+impl Standing<'_> {
+    /// What orders a row as the ranking does.
+    pub fn key(&self, row: u32) -> (u64, u64) {
+        self.relaxation.apply(self.scores.get(row as usize)).key()
+    }
+}
+
+/// What an engine reports of a generation.
+pub(crate) struct Feedback<'a> {
+    pub tally: Tally,
+    /// These two are valid if the [`Shape`] reports notes.
+    pub scores: Scores<'a>,
+    pub notes: &'a [f64],
+}
+
+/// Sums over a population. They are integers, so the order of addition does not matter.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Tally {
+    pub evaluated: u64,
+    /// Four sums, of the variation's choice, of numbers in [0, 1] scaled by [`Tally::UNIT`].
+    pub sums: [u64; 4],
+}
+
+impl Tally {
+    /// Leaves room in 32 bits for a workgroup of 256.
+    pub const UNIT: f32 = 8_388_608.0;
+
+    pub fn real_sums(&self) -> [f64; 4] {
+        self.sums.map(|sum| sum as f64 / f64::from(Self::UNIT))
+    }
+
+    pub fn merge(self, other: Self) -> Self {
+        Self {
+            evaluated: self.evaluated + other.evaluated,
+            sums: std::array::from_fn(|index| self.sums[index] + other.sums[index]),
+        }
+    }
+}
+
+/// One generation's parameters. Twin: `Plan` in `shaders/control.wgsl`.
+#[derive(Clone, Copy, Debug, Default, Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub(crate) struct Plan {
+    /// The individuals in the new generation.
+    pub size: u32,
+    /// The row that the first of them is written to. Rows before it get scores too.
+    pub first_slot: u32,
+    /// 1 in a population's first generation, when its notes and extra rows hold nothing yet.
+    pub fresh: u32,
+    /// Where the ranking's order starts in the lookup.
+    pub order: u32,
+    /// How many of the order are sorted.
+    pub sorted: u32,
+    /// How many of the order are the elite, or 0 if the elite is known by `threshold`.
+    pub elite: u32,
+    pub threshold_low: u32,
+    pub threshold_high: u32,
+    pub tie_share: u32,
+    /// Where the algorithm's own words start in the lookup.
+    pub lookup: u32,
+    /// How many entries they hold.
+    pub entries: u32,
+    /// The first row after the individuals.
+    pub extra_rows: u32,
+    /// The archive's slots in the old generation and the new, and where its writes start.
+    pub archive_old: u32,
+    pub archive_new: u32,
+    pub archive_shift: u32,
+    /// A key that stays the same for several generations.
+    pub epoch_low: u32,
+    pub epoch_high: u32,
+    pub scale_factor: f32,
+    pub crossover_rate: f32,
+    /// Room for the algorithm's own struct of parameters.
+    pub parameters: [f32; 4],
+    /// Where the weights of separate constraints start in the lookup.
+    pub weights: u32,
+    /// 1 if each point's constraints are written to the notes.
+    pub keeps_constraints: u32,
+    /// The [`Relaxation`], and the best individual in the reported order.
+    pub slack: f32,
+    pub penalty: f32,
+    pub best: u32,
+}
+
+impl Plan {
+    pub fn with_parameters<P: Pod>(mut self, parameters: P) -> Self {
+        bytes_of_mut(&mut self.parameters)[..size_of::<P>()].copy_from_slice(bytes_of(&parameters));
+        self
+    }
+
+    #[inline(always)]
+    pub fn parameters<P: Pod>(&self) -> P {
+        bytemuck::pod_read_unaligned(&bytes_of(&self.parameters)[..size_of::<P>()])
+    }
+
+    /// A generation of the same size as the last.
+    pub fn steady(context: &Context) -> Self {
+        Self {
+            size: context.size as u32,
+            ..Self::default()
+        }
+    }
+
+    /// Adds an archive that had `old` slots in the last generation and has `new` in this one.
+    pub fn with_archive(self, context: &Context, old: usize, new: usize) -> Self {
+        Self {
+            archive_old: if context.generation == 0 {
+                0
+            } else {
+                old as u32
+            },
+            archive_new: new as u32,
+            archive_shift: context
+                .generator(Purpose::Planning)
+                .random_range(0..new.max(1) as u32),
+            ..self
+        }
+    }
+}
+
+/// The angle, in turns, at which a Cauchy variate of scale 0.1 around `location` is zero.
+///
+/// Drawing only above it equals redrawing every F that is not positive, with no loop.
+pub(crate) fn cauchy_floor(location: f64) -> f32 {
+    -(libm::atan(location / 0.1) as f32) / TAU
+}

@@ -1,0 +1,73 @@
+//! Methods that work on the host, and use the engine only to evaluate the points that they ask for.
+
+pub(crate) mod constraint_scaling;
+pub(crate) mod final_evaluation;
+pub(crate) mod stored;
+
+use super::common::searcher::Searcher;
+use super::local::{lbfgs, sqp};
+use crate::problem::constraints::Constraints;
+use crate::problem::score::Score;
+use constraint_scaling::Survey;
+use final_evaluation::Appraisal;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum HostMethod {
+    QuasiNewton,
+    Sqp,
+}
+
+/// A [`HostMethod`] at work, or a measurement that is made in the same way.
+#[derive(Clone, Debug)]
+pub(crate) enum HostSearch {
+    QuasiNewton(lbfgs::Search),
+    Sqp(sqp::Search),
+    Survey(Survey),
+    Appraisal(Appraisal),
+}
+
+impl HostMethod {
+    /// The local search that follows constraints, unless there are too many variables for it.
+    pub fn following(dim: usize) -> Self {
+        if dim <= sqp::MAX_DIM {
+            Self::Sqp
+        } else {
+            Self::QuasiNewton
+        }
+    }
+
+    /// A search of at most `budget` evaluations from `start`, which lies inside the bounds and is
+    /// representable in the precision of the run.
+    pub fn start(
+        self,
+        start: Vec<f64>,
+        score: Score,
+        budget: u64,
+        constraints: Constraints,
+    ) -> HostSearch {
+        match self {
+            Self::Sqp => HostSearch::Sqp(sqp::Search::new(start, score, budget, constraints)),
+            Self::QuasiNewton => HostSearch::QuasiNewton(lbfgs::Search::new(start, score, budget)),
+        }
+    }
+}
+
+impl HostSearch {
+    pub fn searcher(&self) -> &dyn Searcher {
+        match self {
+            Self::QuasiNewton(search) => search,
+            Self::Sqp(search) => search,
+            Self::Survey(search) => search,
+            Self::Appraisal(search) => search,
+        }
+    }
+
+    pub fn searcher_mut(&mut self) -> &mut dyn Searcher {
+        match self {
+            Self::QuasiNewton(search) => search,
+            Self::Sqp(search) => search,
+            Self::Survey(search) => search,
+            Self::Appraisal(search) => search,
+        }
+    }
+}

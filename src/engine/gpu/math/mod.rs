@@ -1,0 +1,4 @@
+//! Runs the WGSL math library on an adapter, to test it.
+
+pub(crate) mod probe;
+mod tests;

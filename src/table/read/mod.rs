@@ -1,0 +1,181 @@
+//! Reading a table from a text file. `docs/tables.md` states the rules.
+
+mod block;
+mod columns;
+mod header;
+mod layout;
+mod marks;
+mod number;
+mod rows;
+mod shape;
+mod split;
+mod text;
+
+use std::ops::{Bound, RangeBounds};
+use std::path::Path;
+
+use super::{Table, check_columns};
+use crate::support::error::{Error, Result};
+use columns::Columns;
+use layout::Layout;
+use text::{Span, printable};
+
+/// The error is the reason of an [`Error::File`].
+type Reading<T> = Result<T, String>;
+
+impl Table {
+    /// Reads a text file of up to 1 GiB and 2²⁷ numbers.
+    ///
+    /// The encoding, the separator, the decimal mark and the rows' place among other text are
+    /// detected, and a header gives the [`names`](Self::names). A file that could be read in two
+    /// ways, or that has an empty field, a field that is not a finite number or rows of unequal
+    /// length, gives an [`Error::File`] that names the line. [`TableReader`] has more choices.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        TableReader::new().read(path)
+    }
+
+    /// Like [`read`](Self::read), for a file of points, with `dim` numbers on each line if given.
+    ///
+    /// With no heading above them, lines of comma-separated numbers are always points: `1,5` is
+    /// two numbers, and `0,1,2` is no header.
+    pub fn read_points(path: impl AsRef<Path>, dim: Option<usize>) -> Result<Self> {
+        dim.map_or(Ok(()), check_columns)?;
+        TableReader::new().read_for(path.as_ref(), Purpose::Points(dim))
+    }
+}
+
+/// What the caller knows of a file.
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    Data,
+    /// With their number of columns, if that is known.
+    Points(Option<usize>),
+}
+
+/// Reads chosen lines, columns or rows of a file as [`Table::read`] reads all of it.
+///
+/// ```no_run
+/// # fn main() -> adepbx::Result<()> {
+/// let reader = adepbx::TableReader::new().lines(61..=97).columns(["t", "ppm"]);
+/// let table = reader.drop_incomplete(true).read("carbon.csv")?;
+/// # Ok(()) }
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct TableReader {
+    first_line: Option<usize>,
+    last_line: Option<usize>,
+    columns: Option<Vec<String>>,
+    using: Option<Vec<String>>,
+    drop_incomplete: bool,
+}
+
+impl TableReader {
+    /// A reader that finds the rows itself, keeps every column and drops nothing.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Reads only these lines, counted from 1. An open end is found as usual.
+    ///
+    /// Within the range, a line that is no row is an error, except for a header at its top. A
+    /// header above the range still gives the names.
+    #[must_use]
+    pub fn lines(mut self, lines: impl RangeBounds<usize>) -> Self {
+        let included = |bound: Bound<&usize>, step| match bound {
+            Bound::Included(&line) => Some(line),
+            Bound::Excluded(&line) => Some(line.saturating_add_signed(step)),
+            Bound::Unbounded => None,
+        };
+        self.first_line = included(lines.start_bound(), 1);
+        self.last_line = included(lines.end_bound(), -1);
+        self
+    }
+
+    /// Keeps only these columns, in this order. The others may hold anything.
+    ///
+    /// Each is a name from the header, or a position: `c1`, `c2`, ... or `1`, `2`, ...
+    #[must_use]
+    pub fn columns(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.columns = Some(names.into_iter().map(Into::into).collect());
+        self
+    }
+
+    /// Whether to drop, with a warning in [`Table::notes`], the rows that lack a value in a kept
+    /// column: an empty cell, `NA`, `NaN`, `#N/A` or a short row. A typo stays an error.
+    #[must_use]
+    pub fn drop_incomplete(mut self, drop: bool) -> Self {
+        self.drop_incomplete = drop;
+        self
+    }
+
+    /// Of the kept columns, parses only those with these names or positions (`c1`, `c2`, ...).
+    /// The others hold 0, and unknown names are ignored.
+    pub(crate) fn using(mut self, names: Vec<String>) -> Self {
+        self.using = Some(names);
+        self
+    }
+
+    /// Reads a text file, with the limits and errors of [`Table::read`].
+    pub fn read(&self, path: impl AsRef<Path>) -> Result<Table> {
+        self.read_for(path.as_ref(), Purpose::Data)
+    }
+
+    fn read_for(&self, path: &Path, purpose: Purpose) -> Result<Table> {
+        self.check()?;
+        let fault = |reason| Error::file(path, reason);
+        let text = text::load(path).map_err(fault)?;
+        let layout = Layout::detect(Span::new(&text), self, purpose).map_err(fault)?;
+        let columns = Columns::choose(&layout, self).map_err(fault)?;
+        let (values, warnings) = rows::read(&layout, &columns, self).map_err(fault)?;
+        let mut table = Table::new(columns.names.len(), values)?;
+        let summary = format!(
+            "read lines {} to {} of {}: {} row{} of {}",
+            layout.block.first_row.number,
+            layout.block.last_row.number,
+            printable(&path.display().to_string()),
+            table.rows(),
+            if table.rows() == 1 { "" } else { "s" },
+            columns::describe(&columns.names),
+        );
+        let warnings = layout.block.warnings.iter().chain(&warnings);
+        let warnings = warnings.map(|warning| format!("warning: {warning}"));
+        table.notes = std::iter::once(summary).chain(warnings).collect();
+        table.with_names(columns.names)
+    }
+
+    fn check(&self) -> Result<()> {
+        if self.columns.as_ref().is_some_and(Vec::is_empty) {
+            return Err(Error::setting(
+                "columns",
+                "needs at least one name; got none",
+            ));
+        }
+        match (self.first_line.unwrap_or(1), self.last_line) {
+            (0, _) => Err(Error::setting("lines", "are counted from 1; got 0")),
+            (first, Some(last)) if last < first => {
+                let reason = format!("the last must not come before the first; got {first}:{last}");
+                Err(Error::setting("lines", reason))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::TableReader;
+
+    #[test]
+    fn columns_that_are_not_used_hold_zero() {
+        let path = concat!(
+            env!("CARGO_MANIFEST_DIR"),
+            "/tests/fixtures/tables/dated.csv"
+        );
+        let read = |names: [&str; 2]| {
+            let reader = TableReader::new().using(names.map(String::from).into());
+            reader.read(path).unwrap()
+        };
+        assert_eq!(read(["c2", "ppm"]).values()[..3], [0.0, 1958.2, 315.7]);
+        assert_eq!(read(["a", "b"]).names(), ["month", "t", "ppm"]);
+    }
+}

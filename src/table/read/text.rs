@@ -1,0 +1,141 @@
+//! From a file's bytes to numbered lines.
+
+use std::path::Path;
+
+use super::Reading;
+use crate::support::text_file;
+
+const MAX_FILE_BYTES: u64 = 1 << 30;
+const MAX_LINE_BYTES: usize = 1 << 24;
+
+#[derive(Clone, Copy)]
+pub(super) struct Line<'a> {
+    /// Counted from 1.
+    pub number: usize,
+    pub text: &'a str,
+}
+
+impl Line<'_> {
+    pub fn fault(self, reason: impl std::fmt::Display) -> String {
+        format!("line {}: {reason}", self.number)
+    }
+
+    pub fn is_comment(self) -> bool {
+        let text = trim(self.text);
+        let marked = text.starts_with(['#', '%']) || text.starts_with("//");
+        marked && !starts_with_spreadsheet_error(text)
+    }
+
+    /// Whether it holds more than blanks, bare separators or a comment.
+    pub fn has_content(self) -> bool {
+        let is_filler = |c| is_blank(c) || matches!(c, ',' | ';' | '"' | '\0');
+        !self.text.chars().all(is_filler) && !self.is_comment()
+    }
+}
+
+/// `#N/A`, `#DIV/0!` and the `####` of a narrow column stand for data, so they start no comment.
+fn starts_with_spreadsheet_error(text: &str) -> bool {
+    let field = text.split([',', ';', '\t', ' ']).next().unwrap_or(text);
+    let shouts = field.ends_with(['!', '?']) && !field.contains(char::is_lowercase);
+    let overflows = field.len() > 2 && text.trim_start_matches('#').starts_with([',', ';', '\t']);
+    shouts || overflows || matches!(field, "#N/A" | "#NV" | "#N/D" | "#N/B" | "#Н/Д")
+}
+
+/// Consecutive lines of a file, which can be walked from either end.
+#[derive(Clone, Copy)]
+pub(super) struct Span<'a> {
+    text: &'a str,
+    pub first: usize,
+    pub last: usize,
+}
+
+impl<'a> Span<'a> {
+    pub fn new(text: &'a str) -> Self {
+        let text = text.strip_suffix('\n').unwrap_or(text);
+        let last = 1 + text.bytes().filter(|&byte| byte == b'\n').count();
+        Self {
+            text,
+            first: 1,
+            last,
+        }
+    }
+
+    /// Those of its lines that are numbered from `first` to `last`.
+    pub fn cut(self, first: usize, last: usize) -> Self {
+        let (first, last) = (first.max(self.first), last.min(self.last));
+        if first > last {
+            return Self {
+                text: "",
+                first,
+                last,
+            };
+        }
+        let bytes = |line: Line| line.text.len() + 1;
+        let start: usize = self.lines().take(first - self.first).map(bytes).sum();
+        let tail: usize = self.backwards().take(self.last - last).map(bytes).sum();
+        let text = &self.text[start..self.text.len() - tail];
+        Self { text, first, last }
+    }
+
+    pub fn lines(self) -> impl Iterator<Item = Line<'a>> + Clone {
+        let numbered = self.text.split('\n').zip(self.first..=self.last);
+        numbered.map(|(text, number)| Line { number, text })
+    }
+
+    pub fn backwards(self) -> impl Iterator<Item = Line<'a>> + Clone {
+        let numbered = self.text.rsplit('\n').zip((self.first..=self.last).rev());
+        numbered.map(|(text, number)| Line { number, text })
+    }
+
+    pub fn content(self) -> impl Iterator<Item = Line<'a>> + Clone {
+        self.lines().filter(|line| line.has_content())
+    }
+
+    pub fn content_backwards(self) -> impl Iterator<Item = Line<'a>> + Clone {
+        self.backwards().filter(|line| line.has_content())
+    }
+}
+
+/// The first few of many items, for a message.
+pub(super) fn list(mut items: impl Iterator<Item = impl ToString>, most: usize) -> String {
+    let shown = items.by_ref().take(most).map(|item| item.to_string());
+    let shown = shown.collect::<Vec<_>>().join(", ");
+    shown + items.next().map_or("", |_| ", ...")
+}
+
+/// `text` without what a terminal would obey.
+pub(super) fn printable(text: &str) -> String {
+    let turns_text = |c| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    trim(&text.replace(|c: char| c.is_control() || turns_text(c), " ")).to_owned()
+}
+
+/// Spaces of every kind, byte-order marks and the end-of-file mark of DOS.
+pub(super) fn is_blank(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}')
+}
+
+pub(super) fn trim(text: &str) -> &str {
+    text.trim_matches(is_blank)
+}
+
+/// The start of `text`, quoted and escaped for a message.
+pub(super) fn quote(text: &str) -> String {
+    let text = trim(text);
+    match text.char_indices().nth(40) {
+        Some((end, _)) => format!("{:?}...", &text[..end]),
+        None => format!("{text:?}"),
+    }
+}
+
+/// The file's text, with every line ending in a line feed alone.
+pub(super) fn load(path: &Path) -> Reading<String> {
+    let text = text_file::read_padded(path, MAX_FILE_BYTES)?;
+    if let Some(line) = Span::new(&text)
+        .lines()
+        .find(|line| line.text.len() > MAX_LINE_BYTES)
+    {
+        let size = line.text.len();
+        return Err(line.fault(format!("has {size} bytes; the limit for a line is 16 MiB")));
+    }
+    Ok(text)
+}

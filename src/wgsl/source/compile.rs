@@ -1,0 +1,124 @@
+//! Running naga on the tokens, and tracing its spans back to them.
+
+use std::error::Error;
+
+use wgpu::naga::front::wgsl::{self, ParseError};
+use wgpu::naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
+use wgpu::naga::{Module, Span};
+
+use super::fault::Fault;
+use super::tokens::Token;
+use crate::problem::Precision;
+
+/// The text given to naga: the user's directives, the library's declarations, then the rest.
+pub(crate) struct Listing {
+    text: String,
+    /// Where each token's output starts in `text`.
+    starts: Vec<usize>,
+    /// Where the library's declarations lie in `text`.
+    supplied: std::ops::Range<usize>,
+}
+
+/// A valid module.
+pub(crate) struct Compiled {
+    pub module: Module,
+    pub info: ModuleInfo,
+    pub listing: Listing,
+}
+
+impl Listing {
+    /// `body` is the index of the first token after the directives.
+    pub fn new(tokens: &[Token], body: usize, supplied: &str) -> Self {
+        let (mut text, mut starts) = (String::new(), Vec::new());
+        let mut write = |tokens: &[Token], text: &mut String| {
+            for token in tokens {
+                *text += token.gap;
+                starts.push(text.len());
+                *text += &token.output;
+            }
+            text.push('\n');
+        };
+        write(&tokens[..body], &mut text);
+        let range = text.len()..text.len() + supplied.len();
+        text += supplied;
+        write(&tokens[body..], &mut text);
+        Self {
+            text,
+            starts,
+            supplied: range,
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.text.len()
+    }
+
+    fn token_at(&self, offset: usize) -> Option<usize> {
+        let following = self.starts.partition_point(|&start| start <= offset);
+        following
+            .checked_sub(1)
+            .filter(|_| !self.supplied.contains(&offset))
+    }
+
+    /// The first token of `span`, unless the user did not write it.
+    pub fn first_token(&self, span: Span) -> Option<usize> {
+        self.token_at(span.to_range()?.start)
+    }
+
+    pub fn last_token(&self, span: Span) -> Option<usize> {
+        self.token_at(span.to_range()?.end.checked_sub(1)?)
+    }
+
+    pub fn fault(&self, tokens: &[Token], span: Span, reason: impl Into<String>) -> Fault {
+        fault_at(tokens, self.first_token(span), reason.into())
+    }
+
+    pub fn parse(&self) -> Result<Module, ParseError> {
+        wgsl::parse_str(&self.text)
+    }
+
+    pub fn culprit(&self, error: &ParseError) -> Option<usize> {
+        error.labels().find_map(|(span, _)| self.first_token(span))
+    }
+
+    pub fn parse_fault(&self, tokens: &[Token], error: &ParseError) -> Fault {
+        let message = error.message();
+        let labels = error.labels().map(|(_, label)| label);
+        let adds = |label: &&str| *label != "see msg" && !message.contains(*label);
+        let notes = labels.filter(adds).chain(error.notes());
+        let fault = fault_at(tokens, self.culprit(error), message.to_owned());
+        notes.fold(fault, Fault::with_note)
+    }
+
+    /// Optional features such as f16 pass here, because only the device can refuse them.
+    pub fn validate(
+        self,
+        tokens: &[Token],
+        module: Module,
+        precision: Precision,
+    ) -> Result<Compiled, Fault> {
+        let mut capabilities = Capabilities::all();
+        capabilities.set(Capabilities::FLOAT64, precision == Precision::F64);
+        match Validator::new(ValidationFlags::all(), capabilities).validate(&module) {
+            Ok(info) => Ok(Compiled {
+                module,
+                info,
+                listing: self,
+            }),
+            Err(error) => {
+                let first: &dyn Error = error.as_inner();
+                let causes = std::iter::successors(Some(first), |&cause| cause.source());
+                let causes: Vec<_> = causes.map(ToString::to_string).collect();
+                // The spans run from the whole function inwards.
+                let innermost = error
+                    .spans()
+                    .filter_map(|&(span, _)| self.first_token(span));
+                Err(fault_at(tokens, innermost.last(), causes.join(": ")))
+            }
+        }
+    }
+}
+
+fn fault_at(tokens: &[Token], index: Option<usize>, reason: String) -> Fault {
+    Fault::new(index.map_or(0, |index| tokens[index].offset), reason)
+}

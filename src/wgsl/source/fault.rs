@@ -1,0 +1,50 @@
+//! An error at a place in the user's source.
+
+use crate::support::error::Error;
+
+/// How many characters of the offending line are shown on each side of the place.
+const CONTEXT: usize = 80;
+
+pub(crate) struct Fault {
+    /// The byte offset in the user's source.
+    pub offset: usize,
+    pub reason: String,
+}
+
+impl Fault {
+    pub fn new(offset: usize, reason: impl Into<String>) -> Self {
+        let reason = reason.into();
+        Self { offset, reason }
+    }
+
+    pub fn with_note(self, note: &str) -> Self {
+        Self::new(self.offset, format!("{}\n  note: {note}", self.reason))
+    }
+
+    pub fn into_error(self, file: &str, source: &str) -> Error {
+        let (before, after) = source.split_at(self.offset);
+        let breaks = ['\n', '\r'];
+        let left = before.rsplit(breaks).next().unwrap_or_default();
+        let right = after.split(breaks).next().unwrap_or_default();
+        let column = left.chars().count();
+        let skipped = column.saturating_sub(CONTEXT);
+        let shown = left
+            .chars()
+            .skip(skipped)
+            .chain(right.chars().take(CONTEXT));
+        let excerpt: String = shown.map(printable).collect();
+        let reason: String = self.reason.chars().map(printable).collect();
+        let indent = " ".repeat(column - skipped);
+        Error::Shader {
+            file: file.to_owned(),
+            line: 1 + before.matches(breaks).count() - before.matches("\r\n").count(),
+            column: 1 + column,
+            reason: format!("{reason}\n  | {excerpt}\n  | {indent}^"),
+        }
+    }
+}
+
+/// Keeps the user's text from steering a terminal.
+fn printable(c: char) -> char {
+    if c.is_control() && c != '\n' { ' ' } else { c }
+}

@@ -1,0 +1,132 @@
+//! The user's source while it is being rewritten.
+
+use super::compile::{Compiled, Listing};
+use super::constants::Deferred;
+use super::fault::Fault;
+use super::items::{self, Item};
+use super::limits;
+use super::tokens::{self, Token, is_free_word, render};
+use crate::problem::Precision;
+
+/// Each deferred constant costs one more parse; this bounds the bytes parsed in all.
+const PARSE_BUDGET: usize = 32 << 20;
+
+const LITERAL_HINT: &str = "`Real` is f64 in this run, but WGSL makes `let a = 1.0`, `var a = 1.0` \
+    and `select(0.0, 1.0, c)` f32; write `let a: Real = 1.0` or `Real(1.0)`";
+
+const ARRAY_HINT: &str = "if these are arrays of one type, spell both `array<Real, N>`: the compiler \
+    tells that apart from `array(...)` and from an array of another alias";
+
+pub(crate) struct Source<'a> {
+    pub tokens: Vec<Token<'a>>,
+    pub items: Vec<Item<'a>>,
+    /// The first token after the directives.
+    body: usize,
+}
+
+impl<'a> Source<'a> {
+    pub fn read(text: &'a str) -> Result<Self, Fault> {
+        limits::check_size(text)?;
+        let tokens = tokens::split(text)?;
+        limits::check_depth(&tokens)?;
+        let items = items::find(&tokens);
+        limits::check_count(&tokens, &items)?;
+        let directives = items.iter().take_while(|item| item.is_directive());
+        let body = directives.last().map_or(0, |item| item.range.end);
+        Ok(Self {
+            tokens,
+            items,
+            body,
+        })
+    }
+
+    /// The directives, and the rest.
+    pub fn render(&self) -> (String, String) {
+        let (directives, body) = self.tokens.split_at(self.body);
+        (render(directives), render(body))
+    }
+
+    pub fn check_precision(&self, precision: Precision) -> Result<(), Fault> {
+        let is_wide = |&(index, token): &(usize, &Token)| {
+            (token.text == "f64" && is_free_word(&self.tokens, index))
+                || (token.is_number() && token.text.ends_with("lf"))
+        };
+        match self.tokens.iter().enumerate().find(is_wide) {
+            Some((_, token)) if precision == Precision::F32 => Err(token.fault(format!(
+                "`{}` needs f64, but this run is in f32; use `Real`, or set the precision to f64",
+                token.text
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    /// Nothing can set an override, so each becomes the constant that it defaults to.
+    pub fn fix_overrides(&mut self) -> Result<(), Fault> {
+        let is_override = |item: &&Item| item.keyword == "override" && !item.name.is_empty();
+        for item in self.items.iter().filter(is_override) {
+            if !self.tokens[item.range.clone()]
+                .iter()
+                .any(|token| token.text == "=")
+            {
+                let reason = format!(
+                    "nothing sets the override `{}`; give it a default value",
+                    item.name
+                );
+                return Err(self.tokens[item.name_index].fault(reason));
+            }
+            erase(&mut self.tokens[item.range.start..item.keyword_index]);
+            self.tokens[item.keyword_index].output = "const".into();
+        }
+        Ok(())
+    }
+
+    pub fn drop_entry_points(&mut self) {
+        for item in &self.items {
+            if item.is_entry_point(&self.tokens) {
+                erase(&mut self.tokens[item.range.clone()]);
+            }
+        }
+    }
+
+    /// Compiles the source beside the declarations in `supplied`.
+    pub fn compile(&mut self, supplied: &str, precision: Precision) -> Result<Compiled, Fault> {
+        let (mut deferred, mut parsed) = (Deferred::new(precision), 0);
+        let (fault, error) = loop {
+            let listing = Listing::new(&self.tokens, self.body, supplied);
+            let error = match listing.parse() {
+                Err(error) => error,
+                Ok(module) => match listing.validate(&self.tokens, module, precision) {
+                    Ok(compiled) => return Ok(compiled),
+                    Err(fault) => break (fault, None),
+                },
+            };
+            parsed += listing.bytes();
+            let culprit = listing.culprit(&error).filter(|_| parsed < PARSE_BUDGET);
+            if !culprit.is_some_and(|at| deferred.defer(&mut self.tokens, &self.items, at, &error))
+            {
+                break (listing.parse_fault(&self.tokens, &error), Some(error));
+            }
+        };
+        let fault = with_type_hint(fault, precision);
+        Err(deferred.explain(&self.tokens, fault, error.as_ref()))
+    }
+}
+
+fn with_type_hint(fault: Fault, precision: Precision) -> Fault {
+    let says = |words: &[&str]| words.iter().any(|word| fault.reason.contains(word));
+    if precision == Precision::F64 && says(&["f32", "Float, width: 4"]) {
+        fault.with_note(LITERAL_HINT)
+    } else if says(&[
+        "got `array<",
+        "match the type",
+        "match the declared return type",
+    ]) {
+        fault.with_note(ARRAY_HINT)
+    } else {
+        fault
+    }
+}
+
+fn erase(tokens: &mut [Token]) {
+    tokens.iter_mut().for_each(|token| token.output.clear());
+}
