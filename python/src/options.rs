@@ -63,18 +63,19 @@ pub fn optimizer(task: &Keywords, options: &Keywords) -> PyResult<Optimizer<'sta
     }
     let within = options.take("within", Value::number)?;
     let [minima, track] = ["minima", "track"].map(|name| options.take(name, Value::flag));
-    match (minima? == Some(true), within, track? == Some(true)) {
-        (true, _, false) | (false, None, true) if chose_adepbx => Err(PyValueError::new_err(
-            "algorithm: minima and track are searches of their own, so leave it unset; got adepbx",
-        )),
-        (true, _, false) => Ok(optimizer.minima(within.unwrap_or(f64::INFINITY))),
-        (false, None, true) => Ok(optimizer.track()),
-        (false, None, false) => Ok(optimizer),
-        (true, _, true) => Err(PyValueError::new_err(
-            "track: cannot be combined with minima",
-        )),
-        (false, Some(_), _) => Err(PyValueError::new_err("within: needs minima=True")),
+    let (minima, track) = (minima? == Some(true), track? == Some(true));
+    if within.is_some() && !minima {
+        return Err(PyValueError::new_err("within: needs minima=True"));
     }
+    if chose_adepbx && (minima || track) {
+        return Err(PyValueError::new_err(
+            "algorithm: minima and track are searches of their own, so leave it unset; got adepbx",
+        ));
+    }
+    // The library decides which options combine.
+    let within = minima.then(|| within.unwrap_or(f64::INFINITY));
+    let optimizer = optimizer.given(within, Optimizer::minima);
+    Ok(if track { optimizer.track() } else { optimizer })
 }
 
 fn bounds(task: &Keywords, options: &Keywords) -> PyResult<Bounds> {

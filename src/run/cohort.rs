@@ -4,14 +4,14 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::task::{Poll, ready};
 
 use super::StopReason;
+use super::config::Config;
 use super::meter::Meter;
-use super::rules::Rules;
 use super::state::{Run, Stage, good_enough};
 use crate::engine::gpu::{PointBuffers, Receipt};
 use crate::engine::{Completion, Engine, Step, Wait};
 use crate::support::error::{Error, Result};
 
-/// Each so many trials are worth a thread to rank their runs.
+/// Ranking the runs takes one more thread for each multiple of this many trials.
 const TRIALS_PER_THREAD: usize = 1024;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,10 +47,10 @@ impl<'a> Cohort<'a> {
     }
 
     /// Replaces the runs. Whatever the old ones awaited is thrown away.
-    pub fn set_runs(&mut self, rules: &Rules, runs: Vec<Run>) {
+    pub fn set_runs(&mut self, config: &Config, runs: Vec<Run>) {
         self.runs = runs;
         for (slot, run) in self.runs.iter_mut().enumerate() {
-            run.assign(rules, slot);
+            run.assign(config, slot);
         }
         self.phase = if self.is_in_flight() {
             Phase::Obsolete
@@ -82,12 +82,12 @@ impl<'a> Cohort<'a> {
     }
 
     /// Plans a step unless one is under way. Returns whether one is ready to start.
-    pub fn plan(&mut self, rules: &Rules) -> bool {
+    pub fn plan(&mut self, config: &Config) -> bool {
         if self.phase == Phase::Idle {
             self.step.clear();
             self.runs
                 .iter_mut()
-                .for_each(|run| run.plan(rules, &mut self.step));
+                .for_each(|run| run.plan(config, &mut self.step));
             if !self.runs.iter().all(Run::is_finished) {
                 self.phase = Phase::Planned;
             }
@@ -95,19 +95,19 @@ impl<'a> Cohort<'a> {
         self.phase == Phase::Planned
     }
 
-    /// Starts the step. The engine may work ahead, up to so many `generations` in all.
-    pub fn start(&mut self, rules: &Rules, generations: usize) -> Result<()> {
-        let mut forecast = forecast(rules, &mut self.runs, generations);
+    /// Starts the step. The engine may work ahead, by at most `generations` in all.
+    pub fn start(&mut self, config: &Config, generations: usize) -> Result<()> {
+        let mut forecast = forecast(config, &mut self.runs, generations);
         self.engine.start_ahead(&self.step, &mut forecast)?;
         self.phase = Phase::InFlight;
         Ok(())
     }
 
-    /// Takes up the next step if the engine has it in hand already, and returns whether it has.
-    pub fn catch_up(&mut self, rules: &Rules) -> bool {
+    /// Takes up the next step if the engine has already started it in a burst, and returns whether it has.
+    pub fn catch_up(&mut self, config: &Config) -> bool {
         let held = self.is_idle()
             && self.engine.is_ahead()
-            && self.plan(rules)
+            && self.plan(config)
             && self.engine.take_up(&self.step);
         if held {
             self.phase = Phase::InFlight;
@@ -119,14 +119,14 @@ impl<'a> Cohort<'a> {
     /// step's first half.
     pub fn record(
         &mut self,
-        rules: &Rules,
+        config: &Config,
         generations: usize,
         encoder: &mut wgpu::CommandEncoder,
         evaluates: bool,
     ) -> Result<()> {
         self.engine.record(
             &self.step,
-            &mut forecast(rules, &mut self.runs, generations),
+            &mut forecast(config, &mut self.runs, generations),
             encoder,
         )?;
         let asks = evaluates && self.has_trials();
@@ -186,7 +186,7 @@ impl<'a> Cohort<'a> {
     }
 
     /// Absorbs the step in flight, if any. Ready with whether a run moved on.
-    pub fn collect(&mut self, rules: &Rules, wait: Wait, meter: &Meter) -> Poll<Result<bool>> {
+    pub fn collect(&mut self, config: &Config, wait: Wait, meter: &Meter) -> Poll<Result<bool>> {
         if !self.is_in_flight() {
             return Poll::Ready(Ok(false));
         }
@@ -207,11 +207,12 @@ impl<'a> Cohort<'a> {
             return Poll::Ready(Ok(false));
         }
         let (readback, elapsed) = (self.engine.readback(), meter.elapsed());
-        let threads = rules.batch.device_head.map_or(self.step.trials(), |_| 0) / TRIALS_PER_THREAD;
+        let threads =
+            config.batch.device_head.map_or(self.step.trials(), |_| 0) / TRIALS_PER_THREAD;
         let threads = threads.min(rayon::current_num_threads());
         let advanced = AtomicBool::new(false);
         crate::support::threads::for_each(&mut self.runs, threads, |run| {
-            if run.absorb(rules, readback, elapsed) {
+            if run.absorb(config, readback, elapsed) {
                 advanced.store(true, Ordering::Relaxed);
             }
         });
@@ -220,14 +221,16 @@ impl<'a> Cohort<'a> {
 }
 
 fn forecast(
-    rules: &Rules,
+    config: &Config,
     runs: &mut [Run],
     generations: usize,
 ) -> impl FnMut(usize, &mut Step) -> bool {
     move |ahead, step| {
-        step.good_enough = Some(good_enough(rules));
+        step.good_enough = Some(good_enough(config));
         ahead < generations
-            && runs.iter_mut().all(|run| run.foresee(rules, ahead, step))
+            && runs
+                .iter_mut()
+                .all(|run| run.forecast_step(config, ahead, step))
             && !step.tasks.is_empty()
     }
 }

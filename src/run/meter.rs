@@ -2,9 +2,32 @@
 
 use std::time::Duration;
 
-use super::Cost;
 use crate::engine::Usage;
 use crate::support::platform::Instant;
+
+/// What a session took, leaving out the device's set-up and the shader's compilation.
+///
+/// It includes what came before a checkpoint was resumed, and starts again with the budgets when
+/// the session is restarted or reevaluated.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Cost {
+    /// The wall-clock time.
+    pub elapsed: Duration,
+    /// The compute dispatches, or the native engine's passes. Those that a burst made in vain, past
+    /// a stop or a restart, are left out.
+    pub dispatches: u64,
+    /// How often the host waited for the device. The native engine has none.
+    pub round_trips: u64,
+    /// The time that the host spent ranking, adapting, encoding and submitting.
+    pub host_time: Duration,
+    /// The time that it spent waiting for the device, or in the native engine's kernel.
+    pub device_time: Duration,
+    /// The bytes sent to the device and read back.
+    pub bytes_moved: u64,
+    /// The bytes of the engine's buffers.
+    pub memory: u64,
+}
 
 /// The part of a [`Cost`] that adds up, as a checkpoint stores it.
 #[derive(Clone, Copy, Default)]

@@ -1,33 +1,29 @@
-//! The host's side of a run: settings, the generation loop, stop rules and results.
+//! The host's side of a run: its configuration, the generation loop, stop rules and results.
 //!
 //! A [`Run`](state::Run) never touches an engine. It adds its work to a step and later absorbs
-//! the result, so one piece of logic serves both engines, blocking or not.
+//! the result, so the same code serves both engines, blocking or not. Imports run one way:
+//! `config` ← `population` ← `schedule` ← `state` ← `cohort` ← `checkpoint` ← `session`.
 
-mod burst;
 mod checkpoint;
 mod cohort;
+mod config;
 mod evaluator;
-mod front;
-mod island;
 mod meter;
 mod optimizer;
 mod outcome;
 mod population;
 mod progress;
-mod refusal;
-mod rules;
 mod schedule;
 mod session;
-mod settings;
-mod start;
 mod state;
-mod stop;
 
+pub use config::island::{Island, Migration};
+pub use config::limits::StopReason;
+pub use config::start::Initialization;
 pub use evaluator::Evaluator;
-pub use island::{Island, Migration};
+pub use meter::Cost;
 pub use optimizer::Optimizer;
-pub use outcome::{Cost, Outcome, RunOutcome};
-pub use progress::{Progress, Snapshot};
+pub use outcome::{Outcome, RunOutcome};
+pub use progress::Progress;
 pub use session::{Session, Status};
-pub use start::Initialization;
-pub use stop::StopReason;
+pub use state::Snapshot;

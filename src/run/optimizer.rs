@@ -4,19 +4,16 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::checkpoint::Policy;
-use super::island::MAX_ISLANDS;
-use super::schedule::aim::Aim;
-use super::settings::Settings;
-use super::{Initialization, Island, Migration, Outcome, Progress, Session};
+use super::config::island::MAX_ISLANDS;
+use super::config::settings::Settings;
+use super::{Initialization, Island, Migration, Progress};
 use crate::algorithm::{Algorithm, Repair};
 use crate::engine::Device;
-use crate::problem::{Goal, Precision, Problem};
-use crate::support::error::Result;
+use crate::problem::{Precision, Problem};
 
 pub(super) type Callback<'a> = Box<dyn FnMut(&Progress) -> ControlFlow<()> + Send + 'a>;
 
-/// Sets up and runs an optimisation. Settings are checked when it starts.
+/// Sets up and runs an optimisation. Settings, and whether they combine, are checked when it starts.
 ///
 /// Budgets are for each run, and the first one reached ends it. With none of evaluations,
 /// generations and time set, a run gets 10 000 evaluations for each variable, or 1 000
@@ -38,7 +35,6 @@ pub struct Optimizer<'a> {
     pub(super) settings: Settings,
     pub(super) device: Device,
     pub(super) callback: Option<Callback<'a>>,
-    pub(super) checkpoint: Policy,
 }
 
 impl<'a> Optimizer<'a> {
@@ -49,7 +45,6 @@ impl<'a> Optimizer<'a> {
             settings: Settings::default(),
             device: Device::Auto,
             callback: None,
-            checkpoint: Policy::default(),
         }
     }
 
@@ -78,7 +73,7 @@ impl<'a> Optimizer<'a> {
         self
     }
 
-    /// Gives each run so many populations, up to 65 536, which share its budget and its dispatch.
+    /// Gives each run `count` populations, up to 65 536, which share its budget and its dispatch.
     /// With more than one, an island that stalls restarts, unless collapse is a stop rule. The
     /// default is 1.
     pub fn islands(mut self, count: usize) -> Self {
@@ -100,8 +95,8 @@ impl<'a> Optimizer<'a> {
         self
     }
 
-    /// Independent runs, made together in one batch. The default is 1. A run's result does not
-    /// depend on how many share its batch.
+    /// Independent runs, made side by side. The default is 1. A run's result does not depend on
+    /// how many there are.
     pub fn runs(mut self, runs: usize) -> Self {
         self.settings.runs = runs;
         self
@@ -121,7 +116,7 @@ impl<'a> Optimizer<'a> {
     }
 
     /// The generations between the host's adaptations of F_m and Cr_m, up to 2^20. A GPU makes
-    /// them without waiting for the host, and the means that they yield are used one burst later.
+    /// them without waiting for the host, and the new F_m and Cr_m are used one burst later.
     ///
     /// 1 is the paper, and the native engine's default. The GPU engine's is 24 if every population
     /// is of ADEpBX, DE, JADE or jDE and has at most 4 096 individuals, with no noise or
@@ -164,7 +159,7 @@ impl<'a> Optimizer<'a> {
         self
     }
 
-    /// Stops after so many generations. Zero returns the best of the first population.
+    /// Stops after this number of generations. Zero returns the best of the first population.
     pub fn max_generations(mut self, generations: u64) -> Self {
         self.settings.generations = Some(generations);
         self
@@ -189,7 +184,7 @@ impl<'a> Optimizer<'a> {
         self
     }
 
-    /// Stops once the best point has not improved for so many generations. Off by default.
+    /// Stops once the best point has not improved for this number of generations. Off by default.
     pub fn stop_on_stagnation(mut self, generations: u64) -> Self {
         self.settings.stagnation = Some(generations);
         self
@@ -202,14 +197,14 @@ impl<'a> Optimizer<'a> {
         self
     }
 
-    /// Ends with a local search from the best point, of up to 1 000 gradients, that follows any
+    /// Ends with a local search from the best point, of up to 1 000 gradients: L-BFGS, or SQP with
     /// constraints. Up to 5% of a budget of evaluations or time is kept for it. Off by default.
     pub fn polish(mut self, polish: bool) -> Self {
         self.settings.polish = polish;
         self
     }
 
-    /// Lets a population trade small violations against the value until it has converged, so that it
+    /// Ranks a population by an adaptive penalty until it has converged, so that it
     /// can travel along a thin feasible set. The result is still the best feasible point that was
     /// evaluated. On by default; without it a constrained GPU run can make [bursts](Self::burst).
     pub fn relax_constraints(mut self, relax: bool) -> Self {
@@ -233,23 +228,24 @@ impl<'a> Optimizer<'a> {
         self
     }
 
-    /// Looks for every distinct minimum whose value is `within` so much of the best, which may be
+    /// Looks for every distinct minimum whose value is at most `within` from the best; that may be
     /// `f64::INFINITY`. [`RunOutcome::minima`](crate::RunOutcome::minima) lists them.
     ///
-    /// The search is its own, so leave the algorithm unset. The population is the usual number of
+    /// It has its own method, niching with CMA-ES, so leave the algorithm unset. The population is the usual number of
     /// points in a generation, 64 by default, and the default budget is that of `Auto`.
     pub fn minima(mut self, within: f64) -> Self {
-        self.settings.aim = Aim::Minima(within);
+        self.settings.minima = Some(within);
         self
     }
 
     /// Follows an objective that changes, as from a frame loop, and holds up to 16 of its minima. The
     /// best point is always that of the latest generation, and nothing need announce a change.
     ///
-    /// The search is its own, so leave the algorithm unset. The population is the points in a
-    /// generation, 64 by default. With no budget it goes on until it is stopped.
+    /// It has its own method, niching with CMA-ES, so leave the algorithm unset. The population is the points in a
+    /// generation, 64 by default. With no budget it goes on until it is stopped. It cannot be combined
+    /// with [`minima`](Self::minima).
     pub fn track(mut self) -> Self {
-        self.settings.aim = Aim::Tracking;
+        self.settings.track = true;
         self
     }
 
@@ -272,37 +268,21 @@ impl<'a> Optimizer<'a> {
     /// Saves the session to this file periodically, when it is interrupted, and at its end. An
     /// existing file is refused unless [`resume`](Self::resume) is set.
     pub fn checkpoint(mut self, path: impl Into<PathBuf>) -> Self {
-        self.checkpoint.path = Some(path.into());
+        self.settings.saving.path = Some(path.into());
         self
     }
 
     /// The time between saves. The default is 10 seconds, or 20 times as long as a save takes.
     pub fn checkpoint_interval(mut self, interval: Duration) -> Self {
-        self.checkpoint.interval = Some(interval);
+        self.settings.saving.interval = Some(interval);
         self
     }
 
     /// Continues from the checkpoint, or starts afresh if there is none yet. The problem and the
     /// settings must be those that it was saved with; the device may differ.
     pub fn resume(mut self, resume: bool) -> Self {
-        self.checkpoint.resume = resume;
+        self.settings.saving.resume = resume;
         self
-    }
-
-    /// Looks for the least value, and blocks until every run has ended.
-    pub fn minimize(self) -> Result<Outcome> {
-        self.session(Goal::Minimize)?.run()
-    }
-
-    /// Looks for the greatest value, and blocks until every run has ended.
-    pub fn maximize(self) -> Result<Outcome> {
-        self.session(Goal::Maximize)?.run()
-    }
-
-    /// Opens the device and compiles the shader, and leaves the generations to the caller.
-    pub fn session(mut self, goal: Goal) -> Result<Session<'a>> {
-        self.settings.goal = goal;
-        Session::new(self)
     }
 }
 

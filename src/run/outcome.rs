@@ -1,9 +1,6 @@
 //! What a finished session found.
 
-use std::time::Duration;
-
-use super::{Progress, Snapshot, StopReason};
-use crate::algorithm::common::sampler::Sampler;
+use super::{Cost, Progress, Snapshot, StopReason};
 use crate::engine::gpu::DeviceInfo;
 use crate::problem::{Precision, Solution};
 use crate::support::error::{Error, Result};
@@ -33,33 +30,9 @@ pub struct RunOutcome {
     minima: Vec<Solution>,
 }
 
-/// What a session took, leaving out the device's set-up and the shader's compilation.
-///
-/// It includes what came before a checkpoint was resumed, and starts again with the budgets when
-/// the session is restarted or reevaluated.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Cost {
-    /// The wall-clock time.
-    pub elapsed: Duration,
-    /// The compute dispatches, or the native engine's passes. Those that a burst made in vain, past
-    /// a stop or a restart, are left out.
-    pub dispatches: u64,
-    /// How often the host waited for the device. The native engine has none.
-    pub round_trips: u64,
-    /// The time that the host spent ranking, adapting, encoding and submitting.
-    pub host_time: Duration,
-    /// The time that it spent waiting for the device, or in the native engine's kernel.
-    pub device_time: Duration,
-    /// The bytes sent to the device and read back.
-    pub bytes_moved: u64,
-    /// The bytes of the engine's buffers.
-    pub memory: u64,
-}
-
 impl Outcome {
     pub(super) fn new(progress: &Progress, device: DeviceInfo, cost: Cost) -> Result<Self> {
-        let rules = progress.rules;
+        let config = progress.config;
         let evaluations = progress.evaluations();
         let numbered = progress
             .all()
@@ -69,24 +42,21 @@ impl Outcome {
         let (best, _) = best.ok_or(Error::NoFiniteValue { evaluations })?;
         let runs = progress.all().map(|run| {
             let found = run.best_known.clone()?;
-            let mut solution = rules.solution(found.position, found.score);
+            let mut solution = config.solution(found.position, found.score);
             if let Some(estimate) = &run.estimate {
                 solution =
-                    solution.with_constraints(rules.space.constraints, &estimate.constraints);
+                    solution.with_constraints(config.space.constraints, &estimate.constraints);
                 solution.standard_error = estimate.standard_error();
             }
-            let minima = run.islands[0]
-                .state
-                .sampler()
-                .map_or(Vec::new(), Sampler::minima);
-            let (first, front) = super::front::results(rules, run);
+            let minima = run.islands[0].minima();
+            let (first, front) = run.islands[0].front(config, run.best());
             Some(RunOutcome {
-                solution: solution.with_objectives(&first, rules.space.goal),
+                solution: solution.with_objectives(&first, config.space.goal),
                 front,
-                collapsed_early: run.collapsed_early(rules),
+                collapsed_early: run.collapsed_early(config),
                 minima: minima
                     .into_iter()
-                    .map(|spot| rules.solution(spot.position, spot.score))
+                    .map(|spot| config.solution(spot.position, spot.score))
                     .collect(),
                 groups: run.groups().map(<[_]>::to_vec),
                 evaluations: run.spent.evaluations,
@@ -100,8 +70,8 @@ impl Outcome {
                 .collect::<Option<_>>()
                 .ok_or(Error::NoFiniteValue { evaluations })?,
             best,
-            seed: rules.seed,
-            precision: rules.space.precision,
+            seed: config.seed,
+            precision: config.space.precision,
             device,
             cost,
         })

@@ -2,53 +2,28 @@
 
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
-
 use super::cohort::Cohort;
-use super::rules::Rules;
-use super::state::Run;
-use super::stop::Spent;
+use super::config::Config;
+use super::config::limits::Spent;
+use super::meter::Meter;
+use super::state::{Run, Snapshot};
 use crate::problem::Solution;
 use crate::problem::score::Score;
 
-/// One run after one generation.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Snapshot {
-    /// The generations made. The first population is generation 0.
-    pub generation: u64,
-    /// The evaluations made.
-    pub evaluations: u64,
-    /// The best value so far.
-    pub value: f64,
-    /// Its distance above the known minimum, if there is one.
-    pub error: Option<f64>,
-    /// The best point's violation: zero if it is feasible.
-    pub violation: f64,
-    /// The individuals alive.
-    pub population: usize,
-    /// F_m, the centre of the next generation's scale factors, where the algorithm has one.
-    pub scale_factor: Option<f64>,
-    /// Cr_m, the centre of its crossover rates, where the algorithm has one.
-    pub crossover_rate: Option<f64>,
-    /// p, the number of best individuals that it draws partners from, where it has such a set.
-    pub elite: Option<usize>,
-}
-
 /// A view of a session's runs.
 pub struct Progress<'a> {
-    pub(super) rules: &'a Rules,
+    pub(super) config: &'a Config,
     pub(super) runs: Vec<&'a [Run]>,
     pub(super) elapsed: Duration,
 }
 
 impl<'a> Progress<'a> {
-    pub(super) fn new(rules: &'a Rules, cohorts: &'a [Cohort], elapsed: Duration) -> Self {
+    pub(super) fn new(config: &'a Config, cohorts: &'a [Cohort], meter: &Meter) -> Self {
         let runs = cohorts.iter().map(|cohort| &cohort.runs[..]).collect();
         Self {
-            rules,
+            config,
             runs,
-            elapsed,
+            elapsed: meter.elapsed(),
         }
     }
 
@@ -58,7 +33,7 @@ impl<'a> Progress<'a> {
 
     /// Each run, in order.
     pub fn runs(&self) -> impl Iterator<Item = Snapshot> {
-        self.all().map(|run| run.snapshot(self.rules))
+        self.all().map(|run| run.snapshot(self.config))
     }
 
     /// The generation of the run that is furthest on.
@@ -77,7 +52,7 @@ impl<'a> Progress<'a> {
     /// The best value of any run. NaN before the first population is evaluated.
     pub fn value(&self) -> f64 {
         let best = self.all().map(Run::best).min_by_key(|score| score.key());
-        self.rules
+        self.config
             .solution(Vec::new(), best.unwrap_or(Score::WORST))
             .value
     }
@@ -88,12 +63,12 @@ impl<'a> Progress<'a> {
     pub fn best(&self) -> Option<Solution> {
         let known = self.all().filter_map(|run| run.best_known.as_ref());
         let found = known.min_by_key(|found| found.score.key())?;
-        Some(self.rules.solution(found.position.clone(), found.score))
+        Some(self.config.solution(found.position.clone(), found.score))
     }
 
     /// How much of the budget is used, from 0 to 1, averaged over the runs.
     pub fn fraction(&self) -> f64 {
-        let limits = &self.rules.limits;
+        let limits = &self.config.limits;
         let by_clock = limits
             .time
             .map_or(0.0, |limit| self.elapsed.div_duration_f64(limit).min(1.0));
@@ -104,7 +79,7 @@ impl<'a> Progress<'a> {
                 .as_f64()
                 .max(by_clock),
         });
-        each.sum::<f64>() / self.rules.settings.runs as f64
+        each.sum::<f64>() / self.config.settings.runs as f64
     }
 
     /// The time since the first generation began.
@@ -114,7 +89,7 @@ impl<'a> Progress<'a> {
 
     /// The seed, whether given or drawn.
     pub fn seed(&self) -> u64 {
-        self.rules.seed
+        self.config.seed
     }
 }
 

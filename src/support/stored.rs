@@ -127,6 +127,7 @@ macro_rules! stored_enums {
                     })+}
                 }
 
+                #[allow(unreachable_patterns, reason = "two variants may share a name")]
                 fn load(input: &mut &[u8]) -> Loaded<Live> {
                     match variant(input)?.as_str() {
                         $($text => Ok(Live::$variant $((<$type>::load(input)?))?),)+

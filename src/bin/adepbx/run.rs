@@ -25,7 +25,7 @@ pub struct Arguments {
     #[arg(long, requires = "json")]
     history: bool,
     /// Share the islands among the ranks that mpirun started
-    #[arg(long, conflicts_with_all = ["checkpoint", "front", "plot"])]
+    #[arg(long, conflicts_with_all = ["front", "plot"])]
     mpi: bool,
     #[command(flatten)]
     problem: ProblemOptions,
@@ -61,7 +61,7 @@ struct SearchOptions {
     /// The generations between migrations
     #[arg(long, value_name = "N", default_value = "50", requires = "migration", value_parser = count::<u64>)]
     migration_interval: u64,
-    /// Independent runs, made in one batch
+    /// Independent runs, made side by side
     #[arg(long, value_name = "N", default_value = "1", value_parser = count::<usize>)]
     runs: usize,
     /// [default: drawn, and reported]
@@ -107,7 +107,7 @@ struct SearchOptions {
     #[arg(long, value_name = "V", requires = "minima")]
     within: Option<f64>,
     /// Follow an objective that changes: the best is that of the last generation
-    #[arg(long, conflicts_with = "minima")]
+    #[arg(long)]
     track: bool,
     /// With several objectives, the most points of the front [default: the population's size]
     #[arg(long, value_name = "N", value_parser = count::<usize>)]
@@ -150,7 +150,7 @@ struct CheckpointOptions {
     #[arg(long, value_name = "SECONDS", requires = "checkpoint", value_parser = seconds)]
     checkpoint_interval: Option<Duration>,
     /// Continue from the checkpoint, or start afresh if there is none yet
-    #[arg(long, requires = "checkpoint")]
+    #[arg(long)]
     resume: bool,
 }
 
@@ -221,6 +221,7 @@ fn optimizer<'a>(arguments: &Arguments, problem: Problem<'a>) -> Result<Optimize
             .collect(),
         None => Vec::from_iter((!search.start.is_empty()).then(|| search.start.clone())),
     };
+    let within = search.within.unwrap_or(f64::INFINITY);
     Ok(populate(Optimizer::new(problem), search)?
         .device(engine.device.clone())
         .given(engine.precision, Optimizer::precision)
@@ -232,12 +233,7 @@ fn optimizer<'a>(arguments: &Arguments, problem: Problem<'a>) -> Result<Optimize
         .start_population(start)
         .polish(search.polish)
         .noisy(search.noisy)
-        .given(
-            search
-                .minima
-                .then(|| search.within.unwrap_or(f64::INFINITY)),
-            Optimizer::minima,
-        )
+        .given(search.minima.then_some(within), Optimizer::minima)
         .given(search.track.then_some(()), |optimizer, ()| {
             optimizer.track()
         })

@@ -145,7 +145,7 @@ fn run_from_1(run: &mut Value) -> Option<()> {
     )
 }
 
-/// The lives under way end as they would have, and the arms then take turns instead of rounds.
+/// The epochs under way end as they would have, and the arms then take turns instead of rounds.
 fn portfolio_from_1(mut portfolio: Value) -> Option<Value> {
     let accounts = get(&mut portfolio, "accounts")?.as_array_mut()?.iter_mut();
     let account = |old: &mut Value| {

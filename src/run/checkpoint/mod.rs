@@ -10,10 +10,10 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::cohort::Cohort;
+use super::config::Config;
+use super::config::arms::Arm;
+use super::config::settings::{Saving, Settings};
 use super::meter::Totals;
-use super::rules::Rules;
-use super::schedule::arms::Arm;
-use super::settings::Settings;
 use super::state::Run;
 use crate::problem::Problem;
 use crate::support::error::{Error, Result};
@@ -23,25 +23,17 @@ use identity::{Identity, difference};
 
 const DEFAULT_INTERVAL: Duration = Duration::from_secs(10);
 
-/// By default, saving takes at most one part in so many of the time.
+/// The default interval is at least this multiple of the time that a save takes.
 const SAVE_SHARE: u32 = 20;
 
 /// Everything but the populations' rows and scalars.
 pub(crate) struct Header {
     problem: Identity,
     settings: Settings,
-    /// They give the populations of `auto`, and so the shape of the payload.
+    /// The arms of `auto` give its populations, and so the shape of the payload.
     arms: Vec<Arm>,
     pub totals: Totals,
     pub runs: Vec<Run>,
-}
-
-/// What the user asked for.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Policy {
-    pub path: Option<PathBuf>,
-    pub interval: Option<Duration>,
-    pub resume: bool,
 }
 
 /// A checkpoint that has passed its checks.
@@ -52,50 +44,32 @@ pub(super) struct Saved {
 }
 
 pub(super) struct Saver {
-    policy: Policy,
+    saving: Saving,
     /// The last save's end, and how long it took.
     last: Option<(Instant, Duration)>,
     /// Cleared when the file holds the state that a resume should start from.
     armed: bool,
 }
 
-impl Policy {
-    /// Loads the checkpoint if one is to be resumed. It gives `auto`'s arms, and any seed, precision,
-    /// burst or relaxing that `settings` leave open.
-    pub fn open(
-        self,
-        problem: &Problem,
-        settings: &mut Settings,
-    ) -> Result<(Saver, Option<Saved>)> {
-        if let Some(path) = &self.path {
-            check_files("Session::population_async and Optimizer::start_population to carry on")
-                .map_err(|reason| Error::file(path, reason))?;
-        }
-        let saved = match (&self.path, self.resume) {
-            (None, true) => return Err(Error::setting("resume", "needs the checkpoint's file")),
-            (Some(path), false) if path.exists() => {
-                return Err(Error::file(
-                    path,
-                    "already exists: resume from it, remove it, or choose another file",
-                ));
-            }
-            (Some(path), true) if path.exists() => {
-                Some(Saved::load(path.clone(), problem, settings)?)
-            }
-            _ => None,
-        };
-        Ok((
-            Saver {
-                policy: self,
-                last: None,
-                armed: true,
-            },
-            saved,
-        ))
-    }
-}
-
 impl Saved {
+    /// Loads the checkpoint if one is to be resumed. It supplies `auto`'s arms, and any seed,
+    /// precision, burst or handling of constraints that `settings` leave open.
+    pub fn open(problem: &Problem, settings: &mut Settings) -> Result<Option<Self>> {
+        let Some(path) = settings.saving.path.clone() else {
+            return Ok(None);
+        };
+        check_files("Session::population_async and Optimizer::start_population to carry on")
+            .map_err(|reason| Error::file(&path, reason))?;
+        if !path.exists() {
+            return Ok(None);
+        }
+        if !settings.saving.resume {
+            let reason = "already exists: resume from it, remove it, or choose another file";
+            return Err(Error::file(&path, reason));
+        }
+        Self::load(path, problem, settings).map(Some)
+    }
+
     fn load(path: PathBuf, problem: &Problem, settings: &mut Settings) -> Result<Self> {
         let (header, payload) = format::read(&path)?;
         settings.seed = settings.seed.or(header.settings.seed);
@@ -104,7 +78,8 @@ impl Saved {
         settings.relax = settings.relax.or(header.settings.relax);
         settings.arms.clone_from(&header.arms);
         let (was, is) = (header.settings.aim, settings.aim);
-        let aim = (was != is).then(|| format!("it looked for {was}, and this one looks for {is}"));
+        let differs = stored::Aim::to_bytes(&was) != stored::Aim::to_bytes(&is);
+        let aim = differs.then(|| format!("it looked for {was}, and this one looks for {is}"));
         let mismatch = header.problem.mismatch(&Identity::of(problem)).or(aim);
         let [saved, now] = [&header.settings, settings].map(stored::Settings::to_bytes);
         if let Some(mismatch) = mismatch.or_else(|| difference(&saved, &now)) {
@@ -121,13 +96,13 @@ impl Saved {
     }
 
     /// Puts the rows and scalars back into the cohorts, which already have the runs.
-    pub fn restore(&self, rules: &Rules, cohorts: &mut [Cohort]) -> Result<()> {
+    pub fn restore(&self, config: &Config, cohorts: &mut [Cohort]) -> Result<()> {
         let runs = || cohorts.iter().flat_map(|cohort| &cohort.runs);
-        let whole = runs().count() == rules.settings.runs
-            && runs().all(|run| run.is_consistent(rules))
-            && self.payload.len() == transfer::payload_bytes(rules);
+        let whole = runs().count() == config.settings.runs
+            && runs().all(|run| run.is_consistent(config))
+            && self.payload.len() == transfer::payload_bytes(config);
         match whole {
-            true => transfer::upload(rules, cohorts, &self.payload),
+            true => transfer::upload(config, cohorts, &self.payload),
             false => Err(Error::file(
                 &self.path,
                 "holds populations of another shape than this run's",
@@ -137,10 +112,18 @@ impl Saved {
 }
 
 impl Saver {
+    pub fn new(saving: Saving) -> Self {
+        Self {
+            saving,
+            last: None,
+            armed: true,
+        }
+    }
+
     /// Whether to save now. The first generation is always saved, so a bad path fails early.
     pub fn is_due(&self, ending: bool) -> bool {
         let interval = |took: Duration| {
-            self.policy
+            self.saving
                 .interval
                 .unwrap_or(DEFAULT_INTERVAL.max(took * SAVE_SHARE))
         };
@@ -148,7 +131,7 @@ impl Saver {
             self.last
                 .is_none_or(|(end, took)| end.elapsed() >= interval(took))
         };
-        self.armed && self.policy.path.is_some() && (ending || timely())
+        self.armed && self.saving.path.is_some() && (ending || timely())
     }
 
     pub fn disarm(&mut self) {
@@ -162,24 +145,24 @@ impl Saver {
     pub fn save(
         &mut self,
         problem: &Problem,
-        rules: &Rules,
+        config: &Config,
         totals: Totals,
         cohorts: &mut [Cohort],
     ) -> Result<()> {
-        let Some(path) = &self.policy.path else {
+        let Some(path) = &self.saving.path else {
             return Ok(());
         };
         let started = Instant::now();
         let runs = cohorts.iter().flat_map(|cohort| &cohort.runs);
         let header = Header {
             problem: Identity::of(problem),
-            settings: rules.settings.clone(),
-            arms: rules.lineup.arms.clone(),
+            settings: config.settings.clone(),
+            arms: config.lineup.arms.clone(),
             totals,
             runs: runs.cloned().collect(),
         };
-        format::write(path, &header, transfer::payload_bytes(rules), |sink| {
-            transfer::download(rules, cohorts, sink)
+        format::write(path, &header, transfer::payload_bytes(config), |sink| {
+            transfer::download(config, cohorts, sink)
         })?;
         self.last = Some((Instant::now(), started.elapsed()));
         self.armed = !cohorts.iter().all(Cohort::is_finished);

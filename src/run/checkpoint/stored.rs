@@ -8,9 +8,10 @@ use crate::algorithm::common::stored::Ranking;
 use crate::algorithm::common::stored::{Point, Relaxation, Score};
 use crate::algorithm::host_search::stored::{Estimate, HostMethod, HostSearch};
 use crate::algorithm::stored::State;
-use crate::run::schedule::{self, aim, arms, islands, portfolio, searches, watch};
-use crate::run::{Initialization, Island, Migration, StopReason};
-use crate::run::{meter, population, progress, settings, state, stop};
+use crate::run::config::{arms, limits, settings};
+use crate::run::schedule::auto::{monitor, portfolio};
+use crate::run::schedule::{self, islands, searches};
+use crate::run::{Initialization, Island, Migration, StopReason, meter, population, state};
 use crate::support::stored::{as_they_are, stored, stored_enums};
 use crate::{Algorithm, Goal, Precision, Repair, problem};
 
@@ -30,7 +31,7 @@ stored! {
         lower: f64, upper: f64, start_lower: f64, start_upper: f64, integer: bool,
         logarithmic: bool,
     }
-    Settings(settings::Settings, without front_size, rank, arms, host_ranks) {
+    Settings(settings::Settings, without front_size, minima, track, saving, ranks, rank, arms, host_ranks) {
         goal: Goal, algorithm: Algorithm, population: Option<usize>, island_count: usize,
         islands: Vec<Island>, migration: Option<(Migration, u64)>, runs: usize, first_run: u64,
         seed: Option<u64>, precision: Option<Precision>, repair: Option<Repair>,
@@ -53,18 +54,18 @@ stored! {
         improved_at: u64, evaluated_at: u64, reviewed_at: Option<u64>, history: Vec<Snapshot>,
         weights: Vec<f64>, estimate: Option<Estimate>,
     }
-    Spent(stop::Spent) { evaluations: u64, generations: u64, time: Duration }
-    Snapshot(progress::Snapshot) {
+    Spent(limits::Spent) { evaluations: u64, generations: u64, time: Duration }
+    Snapshot(state::Snapshot) {
         generation: u64, evaluations: u64, value: f64, error: Option<f64>, violation: f64,
         population: usize, scale_factor: Option<f64>, crossover_rate: Option<f64>,
         elite: Option<usize>,
     }
     Population(population::Population, without region, page, scalars, notes, awaited) {
-        island: usize, stage: Stage, life: Life, size: usize, scored: usize, state: State,
+        island: usize, stage: Stage, life: Epoch, size: usize, scored: usize, state: State,
         lagging: Vec<State>, ranking: Option<Ranking>, crowd as last_candidates: usize,
         spread: f64, magnitude: f64, relaxation: Option<Relaxation>,
     }
-    Life(population::Life) {
+    Epoch(population::Epoch) {
         life as number: u64, stream: u64, first_size: usize, origin: Spent, generation: u64,
         evaluations: u64, budget: Option<u64>, record: Score, record_at: u64,
     }
@@ -72,9 +73,9 @@ stored! {
     Scheduler(schedule::Scheduler) { policy: Policy, searches: Searches }
     Islands(islands::Islands, without immigrant) { migrated_at: u64 }
     Portfolio(portfolio::Portfolio) {
-        accounts: Vec<Account>, width: usize, turn_end: u64, scouted: Vec<f64>, watch: Watch, sequel: u64,
+        accounts: Vec<Account>, width: usize, turn_end: u64, scouted as multistart_values: Vec<f64>, watch as monitor: SearchMonitor, sequel as continuation: u64,
     }
-    Watch(watch::Watch) { start: u64, due: u64, budget: u64, seen: Option<Point> }
+    SearchMonitor(monitor::SearchMonitor) { start: u64, due: u64, budget: u64, seen: Option<Point> }
     Account(portfolio::Account) {
         earlier: f64, best: Score, gained: bool, gain: f64, gained_at: Option<f64>,
     }
@@ -89,15 +90,18 @@ stored_enums! {
     RunStage(state::Stage) {
         "searching" => Searching, "closing" => Closing(why: StopReason),
         "closed" => Closed(why: StopReason), "polishing" => Polishing(why: StopReason),
-        "appraising" => Appraising(why: StopReason), "finished" => Finished(why: StopReason),
+        "appraising" => Evaluating(why: StopReason), "finished" => Finished(why: StopReason),
     }
     Stage(population::Stage) {
-        "unseeded" => Unseeded(placed: usize), "evolving" => Evolving, "ended" => Ended,
+        "unseeded" => Uninitialized(placed: usize), "evolving" => Evolving, "ended" => Ended,
         "resting" => Resting, "dormant" => Dormant,
     }
-    Aim(aim::Aim) { "best" => Best, "minima" => Minima(within: f64), "tracking" => Tracking }
+    // The problem tells a front from one best point, so the two are stored alike.
+    Aim(settings::Aim) {
+        "best" => Best, "best" => Front, "minima" => Minima(within: f64), "tracking" => Tracking,
+    }
     Role(arms::Role) {
-        "scout" => Scout, "hop" => Hop, "groups" => Groups, "wide" => Wide, "near" => Near,
+        "scout" => Multistart, "hop" => Hop, "groups" => Groups, "wide" => Wide, "near" => Near,
         "shrinking" => Shrinking, "steady" => Steady,
     }
     Policy(schedule::Policy) {

@@ -6,7 +6,7 @@ use crate::algorithm::common::ranking::Ranking;
 use crate::engine::{Span, Step};
 use crate::problem::score::Scores;
 use crate::run::cohort::Cohort;
-use crate::run::rules::Rules;
+use crate::run::config::Config;
 use crate::support::error::Result;
 
 /// The numbers moved in one step, which bounds the memory that a transfer takes.
@@ -27,20 +27,20 @@ impl Block {
     }
 }
 
-pub(super) fn payload_bytes(rules: &Rules) -> usize {
-    let regions = rules.batch.regions[..rules.lineup.islands.len()].iter();
+pub(super) fn payload_bytes(config: &Config) -> usize {
+    let regions = config.batch.regions[..config.lineup.islands.len()].iter();
     let numbers = regions.map(|region| {
-        region.shape.rows * rules.space.dim() + region.scalars(rules.space.constrained)
+        region.shape.rows * config.space.dim() + region.scalars(config.space.constrained)
     });
-    numbers.sum::<usize>() * rules.settings.runs * rules.space.precision.bytes()
+    numbers.sum::<usize>() * config.settings.runs * config.space.precision.bytes()
 }
 
 /// A cohort's part of the payload, in order, grouped into steps.
-fn blocks(rules: &Rules, cohort: &Cohort) -> Vec<Vec<Block>> {
-    let dim = rules.space.dim();
-    let (mut groups, mut room) = (Vec::<Vec<Block>>::new(), 0);
+fn blocks(config: &Config, cohort: &Cohort) -> Vec<Vec<Block>> {
+    let dim = config.space.dim();
+    let (mut groups, mut left) = (Vec::<Vec<Block>>::new(), 0);
     for island in cohort.runs.iter().flat_map(|run| &run.islands) {
-        let region = rules.batch.region(island.region);
+        let region = config.batch.region(island.region);
         let cut = |total: usize, most: usize| {
             (0..total)
                 .step_by(most)
@@ -48,28 +48,28 @@ fn blocks(rules: &Rules, cohort: &Cohort) -> Vec<Vec<Block>> {
         };
         let rows = cut(region.shape.rows, BLOCK_NUMBERS / dim).map(Block::Rows);
         for block in rows
-            .chain(cut(region.scalars(rules.space.constrained), BLOCK_NUMBERS).map(Block::Scalars))
+            .chain(cut(region.scalars(config.space.constrained), BLOCK_NUMBERS).map(Block::Scalars))
         {
-            match groups.last_mut().filter(|_| block.numbers(dim) <= room) {
+            match groups.last_mut().filter(|_| block.numbers(dim) <= left) {
                 Some(group) => group.push(block),
                 None => {
                     groups.push(vec![block]);
-                    room = BLOCK_NUMBERS;
+                    left = BLOCK_NUMBERS;
                 }
             }
-            room -= block.numbers(dim);
+            left -= block.numbers(dim);
         }
     }
     groups
 }
 
 pub(super) fn download(
-    rules: &Rules,
+    config: &Config,
     cohorts: &mut [Cohort],
     sink: &mut dyn FnMut(&[u8]) -> io::Result<()>,
 ) -> io::Result<()> {
     for cohort in cohorts {
-        for group in blocks(rules, cohort) {
+        for group in blocks(config, cohort) {
             let mut step = Step::default();
             for &block in &group {
                 match block {
@@ -84,22 +84,22 @@ pub(super) fn download(
                     Block::Rows(span) => values = readback.rows(span),
                     Block::Scalars(span) => readback.scalars(span, &mut values),
                 }
-                sink(&rules.space.precision.encode(values.iter().copied()))?;
+                sink(&config.space.precision.encode(values.iter().copied()))?;
             }
         }
     }
     Ok(())
 }
 
-pub(super) fn upload(rules: &Rules, cohorts: &mut [Cohort], mut payload: &[u8]) -> Result<()> {
-    let (precision, regions) = (rules.space.precision, rules.batch.regions.len());
+pub(super) fn upload(config: &Config, cohorts: &mut [Cohort], mut payload: &[u8]) -> Result<()> {
+    let (precision, regions) = (config.space.precision, config.batch.regions.len());
     for cohort in cohorts {
-        for group in blocks(rules, cohort) {
+        for group in blocks(config, cohort) {
             let mut step = Step::default();
             for block in group {
                 let bytes;
                 (bytes, payload) =
-                    payload.split_at(block.numbers(rules.space.dim()) * precision.bytes());
+                    payload.split_at(block.numbers(config.space.dim()) * precision.bytes());
                 let mut values = Vec::new();
                 precision.decode(bytes, &mut values);
                 match block {
@@ -115,11 +115,11 @@ pub(super) fn upload(rules: &Rules, cohorts: &mut [Cohort], mut payload: &[u8]) 
             }
             cohort.engine.run(&step)?;
         }
-        // A ranking that leans on a device is made afresh unless this engine can follow it.
+        // A partial ranking from a device is recomputed, unless this engine can continue it.
         for island in cohort.runs.iter_mut().flat_map(|run| &mut run.islands) {
-            let scores = Scores::first(island.scored, &island.scalars, rules.space.constrained);
+            let scores = Scores::first(island.scored, &island.scalars, config.space.constrained);
             let follows = |ranking: &Ranking| match ranking.cutoff {
-                Some(_) => rules.sketching,
+                Some(_) => config.sketching,
                 None => ranking.is_whole(scores.len()),
             };
             if let Some(ranking) = island.ranking.as_mut().filter(|ranking| !follows(ranking)) {

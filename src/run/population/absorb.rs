@@ -5,12 +5,11 @@ use crate::algorithm::Survival;
 use crate::algorithm::common::penalty::Relaxation;
 use crate::algorithm::common::ranking::Ranking;
 use crate::algorithm::common::ranking::sketch::Sketch;
-use crate::algorithm::common::sampler::{Sampler, Told};
 use crate::algorithm::common::strategy::Feedback;
 use crate::engine::{Readback, Task};
 use crate::problem::score::{Score, Scores};
-use crate::run::rules::Rules;
-use crate::run::stop::Spent;
+use crate::run::config::Config;
+use crate::run::config::limits::Spent;
 
 impl Population {
     /// The evaluations of the step that has just arrived.
@@ -21,7 +20,7 @@ impl Population {
     }
 
     /// Takes in the results of a step. The run has now spent `spent`.
-    pub fn absorb(&mut self, rules: &Rules, readback: &dyn Readback, spent: Spent) {
+    pub fn absorb(&mut self, config: &Config, readback: &dyn Readback, spent: Spent) {
         let Awaited {
             task,
             scalars,
@@ -31,8 +30,8 @@ impl Population {
         } = std::mem::take(&mut self.awaited);
         if let Some(spans) = sample {
             let [best, others] = spans.map(|span| readback.rows(span));
-            self.spread = rules.space.farthest(&best, &others);
-            self.magnitude = rules.space.magnitude(&best);
+            self.spread = config.space.farthest(&best, &others);
+            self.magnitude = config.space.magnitude(&best);
         }
         if let Some(span) = scalars {
             readback.scalars(span, &mut self.scalars);
@@ -41,75 +40,50 @@ impl Population {
             readback.scalars(span, &mut self.notes);
         }
         if let Some((number, task)) = task {
-            self.advance(rules, &task, readback, number, spent);
+            self.advance(config, &task, readback, number, spent);
         }
         let sketch = task
             .filter(|(_, task)| task.cutoff.is_some())
             .map(|(number, _)| readback.sketch(number));
         let best = task.and_then(|(number, _)| readback.best(number));
         if scalars.is_some() || sketch.is_some() || best.is_some() {
-            self.rank(rules, sketch, best, spent);
+            self.rank(config, sketch, best, spent);
         }
-        if let Some(((rows, ranking), sampler)) = rows
-            .zip(self.ranking.as_ref())
-            .zip(self.state.sampler_mut())
-        {
-            let leader = rows.place.span(ranking.order[0] as usize, 1);
-            sampler.begin(rules.space.lengths(), &readback.rows(leader));
+        if let Some(rows) = rows {
+            self.begin_sampling(config, rows, readback);
         }
     }
 
     fn advance(
         &mut self,
-        rules: &Rules,
+        config: &Config,
         task: &Task,
         readback: &dyn Readback,
         number: usize,
         spent: Spent,
     ) {
         self.life.evaluations += readback.tally(number).evaluated;
-        let was_drawn = self.state.sampler().is_some_and(Sampler::has_begun);
-        if task.variation.is_none() && self.is_seeded() && !was_drawn {
+        if !self.kind().learn(self, config, task) {
             return;
         }
         self.page = task.new.page;
         self.size = task.plan.size as usize;
         self.scored = task.plan.first_slot as usize + self.size;
-        let scores = Scores::first(self.scored, &self.scalars, rules.space.constrained);
-        // A generation that the budget cut short is the last, and has scores that are no evidence.
-        let is_whole = was_drawn && task.trials == self.size;
-        if let Some(sampler) = self.state.sampler_mut().filter(|_| is_whole) {
-            let told = Told {
-                scores,
-                relaxation: self.relaxation.unwrap_or_default(),
-                values: &self.notes,
-                constraints: rules.space.constraints,
-            };
-            sampler.learn(rules.space.lengths(), told);
-        }
-        if !self.is_seeded() {
-            (self.stage, self.life.origin) = (Stage::Evolving, spent);
-            if rules.batch.survival == Survival::Relaxed {
-                self.relaxation = Relaxation::begin(scores);
-            }
-            let (tally, notes) = (readback.tally(number), &self.notes);
-            let context = self.context(rules, spent);
-            self.state.strategy_mut().seeded(
-                &context,
-                &Feedback {
-                    tally,
-                    scores,
-                    notes,
-                },
-            );
-            return;
-        }
-        let context = self.context(rules, spent);
+        let scores = Scores::first(self.scored, &self.scalars, config.space.constrained);
         let feedback = Feedback {
             tally: readback.tally(number),
             scores,
             notes: &self.notes,
         };
+        if !self.is_initialized() {
+            (self.stage, self.life.origin) = (Stage::Evolving, spent);
+            if config.batch.survival == Survival::Relaxed {
+                self.relaxation = Relaxation::begin(scores);
+            }
+            let context = self.context(config, spent);
+            return self.state.strategy_mut().seeded(&context, &feedback);
+        }
+        let context = self.context(config, spent);
         self.state.strategy_mut().adapt(&context, &feedback);
         let (last, progress) = (self.relaxation, context.progress.as_f64());
         self.relaxation = last.and_then(|last| last.next(feedback.scores, progress));
@@ -121,7 +95,7 @@ impl Population {
         {
             self.life.record_at = self.life.generation;
         }
-        if self.life.generation.is_multiple_of(rules.burst)
+        if self.life.generation.is_multiple_of(config.burst)
             && let [current, next] = &mut self.lagging[..]
         {
             *current = std::mem::replace(next, self.state.clone());
@@ -130,28 +104,28 @@ impl Population {
 
     fn rank(
         &mut self,
-        rules: &Rules,
+        config: &Config,
         sketch: Option<Sketch>,
         best: Option<(u32, Score)>,
         spent: Spent,
     ) {
-        let context = self.context(rules, spent);
-        let (need, precision) = (self.state.strategy().need(&context), rules.space.precision);
+        let context = self.context(config, spent);
+        let (need, precision) = (self.state.strategy().need(&context), config.space.precision);
         self.ranking = match (self.ranking.take(), sketch, best) {
             (.., Some((index, score))) => Some(Ranking::of_best(index, score, need)),
             (Some(last), Some(mut sketch), _) => {
                 self.last_candidates = sketch.count;
                 last.follow(&mut sketch, need, self.size, precision)
             }
-            _ if rules.sketching => Some(Ranking::for_sketching(
-                self.scores(rules),
+            _ if config.sketching => Some(Ranking::for_sketching(
+                self.scores(config),
                 need,
                 precision,
                 self.last_candidates,
             )),
             _ => Some(match self.relaxation {
-                Some(relaxation) => Ranking::relaxed(self.scores(rules), relaxation, need),
-                None => Ranking::exact(self.scores(rules), need),
+                Some(relaxation) => Ranking::relaxed(self.scores(config), relaxation, need),
+                None => Ranking::exact(self.scores(config), need),
             }),
         };
         if let Some(best) = self

@@ -1,16 +1,19 @@
 //! One population as the host knows it.
 
 mod absorb;
+mod evolved;
+pub(super) mod front;
 mod plan;
+mod sampled;
 
-use super::rules::Rules;
-use super::stop::Spent;
+use super::config::Config;
+use super::config::limits::Spent;
+use crate::algorithm::State;
 use crate::algorithm::common::penalty::Relaxation;
 use crate::algorithm::common::ranking::{Need, Ranking};
 use crate::algorithm::common::strategy::{Context, Fraction, Standing};
 use crate::algorithm::common::stream::Stream;
-use crate::algorithm::{MIN_POPULATION, State};
-use crate::engine::{Place, Span, Task};
+use crate::engine::{Place, Span, Step, Task};
 use crate::problem::score::{Score, Scores};
 
 #[derive(Clone, Debug)]
@@ -21,18 +24,18 @@ pub(crate) struct Population {
     pub region: usize,
     pub page: usize,
     pub stage: Stage,
-    pub life: Life,
+    pub life: Epoch,
     pub size: usize,
     /// The rows that have a score.
     pub scored: usize,
     pub state: State,
-    /// With bursts, the states that this burst and the next are planned from.
+    /// With bursts, the copies of `state` from which this burst and the next are planned.
     pub lagging: Vec<State>,
-    /// What it ranks and judges by, until its constraints are enforced.
+    /// The penalty by which it ranks and selects, until the constraints are enforced strictly.
     pub relaxation: Option<Relaxation>,
     /// `None` when the scores must be read first.
     pub ranking: Option<Ranking>,
-    /// The count of the last sketch.
+    /// The number of candidates that the last sketch listed.
     pub last_candidates: usize,
     /// The greatest distance from the best individual, as a share of a variable's range, when it
     /// was last sampled.
@@ -41,27 +44,28 @@ pub(crate) struct Population {
     pub magnitude: f64,
     /// The scores as last read. A checkpoint has them with the positions.
     pub scalars: Vec<f64>,
-    /// The notes that the last generation reported.
+    /// The auxiliary values that the last generation reported.
     pub notes: Vec<f64>,
     pub awaited: Awaited,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Stage {
-    /// So many of its individuals already have a position.
-    Unseeded(usize),
+    /// Holds the number of individuals that already have a position.
+    Uninitialized(usize),
     Evolving,
-    /// The scheduler has ended its life, and its best point is being refined.
+    /// The scheduler has ended its epoch, and its best point is being refined.
     Ended,
+    /// Its turn is over, and it keeps its individuals.
     Resting,
     /// It waits for its first turn, and holds nothing.
     Dormant,
 }
 
-/// The time from one seeding of a population to the next.
+/// The time from one initialisation of a population to the next.
 #[derive(Clone, Debug)]
-pub(crate) struct Life {
-    /// How many came before.
+pub(crate) struct Epoch {
+    /// The number of earlier epochs.
     pub number: u64,
     pub stream: Stream,
     pub first_size: usize,
@@ -71,7 +75,7 @@ pub(crate) struct Life {
     /// Its evaluations, local searches included, and its own budget if it has one.
     pub evaluations: u64,
     pub budget: Option<u64>,
-    /// Its best score, and the last generation that beat it or gained under a relaxation.
+    /// Its best score, and the last generation that beat it or improved the penalised value.
     pub record: Score,
     pub record_at: u64,
 }
@@ -106,18 +110,45 @@ pub(crate) struct Awaited {
     rows: Option<Span>,
 }
 
+/// What differs between a population whose trials the engine makes from its parents, in
+/// `evolved.rs`, and one whose points the host draws, in `sampled.rs`.
+trait Kind {
+    /// Plans a generation of at most `allowance` evaluations, and returns their number.
+    fn plan(
+        &self,
+        of: &mut Population,
+        config: &Config,
+        spent: Spent,
+        allowance: usize,
+        step: &mut Step,
+    ) -> usize;
+
+    /// Takes the scores of `task`, and returns whether it made a new generation.
+    fn learn(&self, of: &mut Population, config: &Config, task: &Task) -> bool;
+
+    fn has_stalled(&self, of: &Population, config: &Config) -> bool;
+    fn is_consistent(&self, of: &Population, config: &Config) -> bool;
+}
+
 impl Population {
-    /// A population of `size` that is yet to be seeded. `run` is the run's stream.
-    pub fn new(rules: &Rules, run: Stream, island: usize, life: u64, size: usize) -> Self {
-        let own = &rules.lineup.islands[island];
+    fn kind(&self) -> &'static dyn Kind {
+        match self.state.sampler() {
+            Some(_) => &sampled::Sampled,
+            None => &evolved::Evolved,
+        }
+    }
+
+    /// A population of `size` that is yet to be initialised. `run` is the run's stream.
+    pub fn new(config: &Config, run: Stream, island: usize, life: u64, size: usize) -> Self {
+        let own = &config.lineup.islands[island];
         let state = own.method.start(size);
-        let lags = rules.burst > 1 && own.traits.bursts;
+        let lags = config.burst > 1 && own.traits.bursts;
         Self {
             island,
             region: 0,
             page: 0,
-            stage: Stage::Unseeded(0),
-            life: Life {
+            stage: Stage::Uninitialized(0),
+            life: Epoch {
                 number: life,
                 stream: run.child(island as u64).child(life),
                 first_size: size,
@@ -147,34 +178,25 @@ impl Population {
         }
     }
 
-    /// The next life in the same memory, which keeps the positions of the first `kept`.
-    pub fn reborn(&self, rules: &Rules, run: Stream, size: usize, kept: usize) -> Self {
+    /// The next epoch in the same memory, which keeps the positions of the first `kept`.
+    pub fn restarted(&self, config: &Config, run: Stream, size: usize, kept: usize) -> Self {
         Self {
             region: self.region,
             page: self.page,
-            stage: Stage::Unseeded(kept.min(size)),
-            ..Self::new(rules, run, self.island, self.life.number + 1, size)
+            stage: Stage::Uninitialized(kept.min(size)),
+            ..Self::new(config, run, self.island, self.life.number + 1, size)
         }
     }
 
     /// Whether a loaded population lies within the memory of island `number`.
-    pub fn is_consistent(&self, rules: &Rules, number: usize) -> bool {
-        let region = rules.batch.region(number);
+    pub fn is_consistent(&self, config: &Config, number: usize) -> bool {
+        let region = config.batch.region(number);
         let (order, best) = self.ranking.as_ref().map_or((&[0][..], 0), |ranking| {
             (&ranking.order, ranking.best_index)
         });
         self.island == number
             && matches!(self.lagging.len(), 0 | 2)
-            && match self.state.sampler() {
-                Some(sampler) => {
-                    let may_draw = sampler.has_begun() || !self.is_seeded();
-                    may_draw
-                        && (1..=region.individuals).contains(&self.size)
-                        && sampler.is_consistent(rules.space.dim(), region.individuals)
-                }
-                None => (MIN_POPULATION..=self.life.first_size).contains(&self.size),
-            }
-            && super::front::is_consistent(rules, self)
+            && self.kind().is_consistent(self, config)
             && self.life.first_size <= region.individuals
             && self.scored <= region.shape.scored
             && (best as usize) < self.scored
@@ -192,7 +214,7 @@ impl Population {
     }
 
     pub fn is_awake(&self) -> bool {
-        matches!(self.stage, Stage::Unseeded(_) | Stage::Evolving)
+        matches!(self.stage, Stage::Uninitialized(_) | Stage::Evolving)
     }
 
     pub fn is_dormant(&self) -> bool {
@@ -202,14 +224,14 @@ impl Population {
     /// The individuals that have a position.
     pub fn placed(&self) -> usize {
         match self.stage {
-            Stage::Unseeded(placed) => placed,
+            Stage::Uninitialized(placed) => placed,
             Stage::Dormant => 0,
             _ => self.size,
         }
     }
 
-    pub fn is_seeded(&self) -> bool {
-        !matches!(self.stage, Stage::Unseeded(_) | Stage::Dormant)
+    pub fn is_initialized(&self) -> bool {
+        !matches!(self.stage, Stage::Uninitialized(_) | Stage::Dormant)
     }
 
     fn individual(&self, index: u32, score: Score) -> Individual {
@@ -227,9 +249,9 @@ impl Population {
     }
 
     /// Its best `count` individuals. The host must have its scores.
-    pub fn best_few(&self, rules: &Rules, count: usize) -> Vec<Individual> {
-        let scores = self.scores(rules);
-        if scores.len() == 0 || !self.is_seeded() {
+    pub fn best_few(&self, config: &Config, count: usize) -> Vec<Individual> {
+        let scores = self.scores(config);
+        if scores.len() == 0 || !self.is_initialized() {
             return Vec::new();
         }
         let order = Ranking::exact(scores, Need::new(count, 0))
@@ -240,28 +262,20 @@ impl Population {
             .collect()
     }
 
-    /// Whether an infeasible individual leads it.
-    pub fn is_outside(&self) -> bool {
+    /// Whether its best individual under the penalty is infeasible.
+    pub fn is_led_by_infeasible(&self) -> bool {
         self.relaxation
             .is_some_and(|relaxed| relaxed.leader.violation > 0.0)
     }
 
-    /// Whether it has collapsed, or gone so long without a better point that it is unlikely to
-    /// find one. Neither depends on the objective's offset or scale.
-    pub fn has_stalled(&self, rules: &Rules) -> bool {
-        if let Some(sampler) = self.state.sampler() {
-            return sampler.is_over();
-        }
-        let epsilon = rules.space.precision.epsilon();
-        let unimproved = self.life.generation - self.life.record_at;
-        // Around a minimum, values stop differing while positions still do by about √ε of their size.
-        let flat = self.spread <= 10.0 * epsilon.sqrt() * self.magnitude && unimproved >= 20;
-        let idle = self.life.budget.is_none() && unimproved >= 100 + 10 * rules.space.dim() as u64;
-        flat || idle
+    /// Whether it has collapsed, or has stagnated and is unlikely to find a better point. Neither
+    /// test depends on the objective's offset or scale.
+    pub fn has_stalled(&self, config: &Config) -> bool {
+        self.kind().has_stalled(self, config)
     }
 
-    fn context(&self, rules: &Rules, spent: Spent) -> Context {
-        let of_run = rules.limits.progress(self.life.origin, spent);
+    fn context(&self, config: &Config, spent: Spent) -> Context {
+        let of_run = config.limits.progress(self.life.origin, spent);
         let progress = self.life.budget.map_or(of_run, |budget| {
             of_run.max(Fraction::new(self.life.evaluations, budget))
         });
@@ -274,24 +288,24 @@ impl Population {
         }
     }
 
-    fn scores<'a>(&'a self, rules: &Rules) -> Scores<'a> {
-        Scores::first(self.scored, &self.scalars, rules.space.constrained)
+    fn scores<'a>(&'a self, config: &Config) -> Scores<'a> {
+        Scores::first(self.scored, &self.scalars, config.space.constrained)
     }
 
     /// The individuals that the algorithm wants refined now, with their budgets.
-    pub fn refinements(&self, rules: &Rules, spent: Spent) -> Vec<(Individual, u64)> {
+    pub fn refinements(&self, config: &Config, spent: Spent) -> Vec<(Individual, u64)> {
         let Some(ranking) = &self.ranking else {
             return Vec::new();
         };
         let standing = Standing {
             ranking,
-            scores: self.scores(rules),
+            scores: self.scores(config),
             relaxation: self.relaxation.unwrap_or_default(),
         };
         let chosen = self
             .state
             .strategy()
-            .refinements(&self.context(rules, spent), &standing);
+            .refinements(&self.context(config, spent), &standing);
         let scored = |(index, budget): (u32, u64)| {
             (
                 self.individual(index, standing.scores.get(index as usize)),

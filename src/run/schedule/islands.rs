@@ -2,15 +2,15 @@
 
 use rand::RngExt;
 
-use super::Pause;
+use super::Between;
 use super::restarts::restart_stalled;
 use crate::algorithm::common::stream::Purpose;
 use crate::engine::Step;
 use crate::problem::score::Point;
 use crate::run::Migration;
+use crate::run::config::Config;
+use crate::run::config::limits::Spent;
 use crate::run::population::Population;
-use crate::run::rules::Rules;
-use crate::run::stop::Spent;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Islands {
@@ -26,7 +26,7 @@ fn other_than(generator: &mut impl RngExt, count: usize, taken: usize) -> usize 
 }
 
 impl Islands {
-    pub(super) fn rearrange(&mut self, run: &mut Pause, step: &mut Step) -> bool {
+    pub(super) fn rearrange(&mut self, run: &mut Between, step: &mut Step) -> bool {
         let mixed = self.migrate(run, step) || self.immigrate(run, step);
         if !mixed {
             restart_stalled(run);
@@ -34,17 +34,17 @@ impl Islands {
         !mixed
     }
 
-    pub fn migration_due(&self, rules: &Rules, spent: Spent) -> Option<Migration> {
-        let (migration, interval) = rules.settings.migration?;
+    pub fn migration_due(&self, config: &Config, spent: Spent) -> Option<Migration> {
+        let (migration, interval) = config.settings.migration?;
         let due = spent.generations - self.migrated_at >= interval;
-        (due && rules.lineup.islands.len() > 1).then_some(migration)
+        (due && config.lineup.islands.len() > 1).then_some(migration)
     }
 
     /// Copies each island's best over a random individual of another, if that is due. The rows
     /// never leave the engine. Returns whether it did.
-    fn migrate(&mut self, run: &mut Pause, step: &mut Step) -> bool {
+    fn migrate(&mut self, run: &mut Between, step: &mut Step) -> bool {
         let (generation, count) = (run.spent.generations, run.islands.len());
-        let Some(migration) = self.migration_due(run.rules, run.spent) else {
+        let Some(migration) = self.migration_due(run.config, run.spent) else {
             return false;
         };
         self.migrated_at = generation;
@@ -60,14 +60,14 @@ impl Islands {
             if let (Some((migrant, row)), Some((own, _))) = (bests[source], bests[number]) {
                 let replaced = other_than(&mut generator, island.size, own.index);
                 step.moves.push((row, island.place().span(replaced, 1)));
-                island.rescore(run.rules, replaced, migrant.score, step);
+                island.rescore(run.config, replaced, migrant.score, step);
             }
         }
         true
     }
 
     /// Puts a point from another rank in the first island. Returns whether there was one.
-    fn immigrate(&mut self, run: &mut Pause, step: &mut Step) -> bool {
+    fn immigrate(&mut self, run: &mut Between, step: &mut Step) -> bool {
         let island = &mut run.islands[0];
         let Some((point, own)) = self.immigrant.take().zip(island.best()) else {
             return false;
@@ -77,7 +77,7 @@ impl Islands {
             .branch(Purpose::Rank)
             .child(run.spent.generations);
         let replaced = other_than(&mut stream.generator(), island.size, own.index);
-        island.replace(run.rules, replaced, point, step);
+        island.replace(run.config, replaced, point, step);
         true
     }
 }

@@ -6,8 +6,8 @@ use crate::algorithm::common::stream::Stream;
 use crate::algorithm::host_search::{HostMethod, HostSearch};
 use crate::engine::{Evaluated, Readback, Span, Step};
 use crate::problem::score::Score;
+use crate::run::config::Config;
 use crate::run::population::{Individual, Population};
-use crate::run::rules::Rules;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Searches {
@@ -20,7 +20,7 @@ pub(crate) struct Searches {
 pub(crate) enum Awaited {
     /// The row that the next search starts from.
     Start(Span),
-    /// The active one's points.
+    /// The points that the active search asked for.
     Points(Evaluated),
 }
 
@@ -85,7 +85,7 @@ impl Searches {
     /// Adds the next piece of work, of at most `allowance` evaluations, to the step.
     pub fn plan(
         &mut self,
-        rules: &Rules,
+        config: &Config,
         islands: &[Population],
         allowance: usize,
         stream: Stream,
@@ -101,10 +101,10 @@ impl Searches {
             self.awaited = start.map(Awaited::Start);
             return self.awaited.map_or(Planned::Idle, |_| Planned::Busy);
         };
-        // The region after the run's islands is kept for this.
+        // The region after the run's islands is kept for these points.
         let region = islands[0].region + islands.len();
-        let (space, search, mut points) = (&rules.space, search.searcher_mut(), Vec::new());
-        let count = match allowance.min(rules.batch.region(region).individuals) {
+        let (space, search, mut points) = (&config.space, search.searcher_mut(), Vec::new());
+        let count = match allowance.min(config.batch.region(region).individuals) {
             0 => 0,
             limit => search.ask(&space.variables, space.precision, limit, &mut points),
         };
@@ -114,15 +114,15 @@ impl Searches {
                 .take()
                 .map_or(Planned::Idle, |ended| Planned::Ended(Box::new(ended)));
         }
-        let shape = rules.batch.region(region);
+        let shape = config.batch.region(region);
         let evaluated = Evaluated::ask(points, region, shape, space, stream, step);
         self.awaited = Some(Awaited::Points(evaluated));
         Planned::Busy
     }
 
     /// Takes in the results of a step, and returns the evaluations that it made.
-    pub fn absorb(&mut self, rules: &Rules, readback: &dyn Readback) -> u64 {
-        let space = &rules.space;
+    pub fn absorb(&mut self, config: &Config, readback: &dyn Readback) -> u64 {
+        let space = &config.space;
         match (self.awaited.take(), &mut self.active) {
             (Some(Awaited::Points(points)), Some(Active { search, .. })) => {
                 let (scores, constraints) = points.read(readback);

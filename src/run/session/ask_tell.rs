@@ -80,7 +80,7 @@ impl Session<'_> {
     /// The buffers of [`record_ask`](Self::record_ask), to bind before the first generation. The
     /// count is the most that will ever be asked. `None` unless this is ask and tell on a GPU.
     pub fn trial_buffers(&self) -> Option<PointBuffers> {
-        let most = self.rules.batch.total(|region| region.individuals);
+        let most = self.config.batch.total(|region| region.individuals);
         self.cohorts[0].engine.trial_buffers(most as usize)
     }
 
@@ -118,8 +118,8 @@ impl Session<'_> {
     fn check_told(&self, values: &[f64], violations: Option<&[f64]>) -> Result<()> {
         self.check_asked()?;
         self.check_slices()?;
-        let asked = self.cohorts[0].engine.points().len() / self.rules.space.dim();
-        let each = self.rules.space.constraints.count();
+        let asked = self.cohorts[0].engine.points().len() / self.config.space.dim();
+        let each = self.config.space.constraints.count();
         Err(match violations {
             None if each > 0 => Error::call("the problem is constrained: use tell_constrained"),
             Some(_) if each == 0 => Error::call("violations need Problem::ask_tell_constrained"),

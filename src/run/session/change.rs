@@ -3,9 +3,9 @@
 use super::Session;
 use crate::engine::{Engine, Space};
 use crate::problem::Bounds;
-use crate::run::schedule::aim::Aim;
-use crate::run::start;
-use crate::run::stop::Limits;
+use crate::run::config::limits::Limits;
+use crate::run::config::settings::Aim;
+use crate::run::config::start;
 use crate::support::error::{Error, Result};
 use crate::table::Table;
 
@@ -16,10 +16,10 @@ impl Session<'_> {
     /// bounds exclude are left out. The dimension stays, as does whether any variable is an
     /// integer, and whether any is logarithmic.
     pub fn restart(&mut self, bounds: Bounds) -> Result<()> {
-        self.rules.bounds.check_same_dim(&bounds)?;
-        let (old, settings) = (&self.rules.space, &self.rules.settings);
+        self.config.bounds.check_same_dim(&bounds)?;
+        let (old, settings) = (&self.config.space, &self.config.settings);
         let minimum = settings.minimum(&self.problem, &bounds);
-        settings.check(minimum)?;
+        settings.check_target_error(minimum)?;
         let space = Space::new(
             &bounds,
             settings.repair,
@@ -35,20 +35,20 @@ impl Session<'_> {
         }
         let admit = |point| start::check(point, &bounds, &space).ok();
         let admitted = settings.start.chunks(1).filter_map(admit);
-        self.rules.start = admitted.flatten().collect();
+        self.config.start = admitted.flatten().collect();
         for cohort in &mut self.cohorts {
             cohort.engine.set_space(&space);
         }
-        self.rules.limits = Limits::new(settings, &self.rules.lineup, &bounds, space.constraints);
-        (self.problem.bounds, self.rules.bias) = (bounds.clone(), minimum);
-        (self.rules.bounds, self.rules.space) = (bounds, space);
+        self.config.limits = Limits::new(settings, &self.config.lineup, &bounds, space.constraints);
+        (self.problem.bounds, self.config.bias) = (bounds.clone(), minimum);
+        (self.config.bounds, self.config.space) = (bounds, space);
         self.start_fresh_runs();
         Ok(())
     }
 
     /// Like [`restart`](Self::restart) in the same bounds, but with another seed from now on.
     pub fn reseed(&mut self, seed: u64) {
-        (self.rules.seed, self.rules.settings.seed) = (seed, Some(seed));
+        (self.config.seed, self.config.settings.seed) = (seed, Some(seed));
         self.start_fresh_runs();
     }
 
@@ -58,13 +58,13 @@ impl Session<'_> {
     /// session had finished. A population that has collapsed stays so: [`restart`](Self::restart)
     /// spreads it out. A session that [tracks](crate::Optimizer::track) just goes on.
     pub fn reevaluate(&mut self) {
-        if self.rules.settings.aim == Aim::Tracking && !self.is_finished() {
+        if self.config.settings.aim == Aim::Tracking && !self.is_finished() {
             return;
         }
         let renewed = self
             .progress()
             .all()
-            .map(|run| run.renewed(&self.rules))
+            .map(|run| run.renewed(&self.config))
             .collect();
         self.set_runs(renewed);
     }
@@ -104,7 +104,7 @@ impl Session<'_> {
         change: impl Fn(&mut dyn Engine, &Space) -> Result<()>,
     ) -> Result<()> {
         for cohort in &mut self.cohorts {
-            change(cohort.engine.as_mut(), &self.rules.space)?;
+            change(cohort.engine.as_mut(), &self.config.space)?;
         }
         self.reevaluate();
         Ok(())

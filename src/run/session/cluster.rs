@@ -1,4 +1,4 @@
-//! One batch of runs whose islands are shared among the ranks of a cluster.
+//! Runs whose islands are shared among the ranks of a cluster.
 //!
 //! Each rank has an ordinary session with its part of the islands and of the budget. They meet
 //! every few generations to pass best points on and to learn whether to stop.
@@ -14,7 +14,7 @@ use crate::algorithm::common::stream::{Purpose, Stream, draw_seed};
 use crate::cluster::{Cluster, garbled};
 use crate::problem::Goal;
 use crate::run::checkpoint::stored;
-use crate::run::schedule::ranks;
+use crate::run::config::ranks;
 use crate::run::state::Run;
 use crate::run::{Migration, Optimizer, Outcome, Progress, StopReason};
 use crate::support::error::{Error, Result};
@@ -66,14 +66,9 @@ impl Optimizer<'_> {
 
     /// Narrows the settings to this rank's islands and budget.
     fn take_part(mut self, cluster: &Cluster) -> Result<Self> {
-        if self.checkpoint.path.is_some() {
-            return Err(Error::setting(
-                "checkpoint",
-                "a run on a cluster cannot be saved",
-            ));
-        }
         let settings = &mut self.settings;
-        settings.check(settings.minimum(&self.problem, &self.problem.bounds))?;
+        settings.ranks = Some(cluster.size());
+        settings.resolve(&self.problem)?;
         ranks::narrow(
             settings,
             &self.problem.bounds,
@@ -106,7 +101,7 @@ impl Session<'_> {
         });
         let all = cluster.share(news)?;
         let (rank, ranks) = (cluster.rank(), cluster.size());
-        let stream = Stream::new(self.rules.seed)
+        let stream = Stream::new(self.config.seed)
             .branch(Purpose::Migrating)
             .child(meeting)
             .child(rank as u64);
@@ -151,7 +146,7 @@ impl Session<'_> {
                     .map_err(|reason| garbled(rank, reason))?,
             );
         }
-        let merged = (0..self.rules.settings.runs).filter_map(|index| {
+        let merged = (0..self.config.settings.runs).filter_map(|index| {
             let parts = ranks.iter().filter_map(|runs| runs.get(index));
             let mut best = parts.clone().min_by_key(|run| run.best().key())?.clone();
             best.spent.evaluations = parts.clone().map(|run| run.spent.evaluations).sum();
@@ -163,7 +158,7 @@ impl Session<'_> {
         cost.elapsed = elapsed;
         Outcome::new(
             &Progress {
-                rules: &self.rules,
+                config: &self.config,
                 runs: vec![&runs],
                 elapsed,
             },

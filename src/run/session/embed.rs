@@ -27,7 +27,7 @@ impl Session<'_> {
         self.record_many(encoder, 1)
     }
 
-    /// Like [`record`](Self::record), but for up to so many `generations`, all of which the next
+    /// Like [`record`](Self::record), but for at most `generations` generations, all of which the next
     /// call collects. The results are the same however they are grouped.
     ///
     /// It records fewer when the host must step in, as at a migration, when they would outlast the
@@ -70,8 +70,8 @@ impl Session<'_> {
         let evaluates = self.is_ask_tell();
         for index in 0..self.cohorts.len() {
             if self.plan(index)? {
-                self.work(index, |cohort, rules, _| {
-                    cohort.record(rules, generations, encoder, evaluates)
+                self.work(index, |cohort, config, _| {
+                    cohort.record(config, generations, encoder, evaluates)
                 })?;
             }
         }
@@ -98,7 +98,7 @@ impl Session<'_> {
         Ok(())
     }
 
-    /// Collects and reports every step that the engines have in hand. Ready with whether a run
+    /// Collects and reports every step that the engines have already started. Ready with whether a run
     /// moved on.
     fn catch_up(&mut self, wait: Wait) -> Poll<Result<bool>> {
         let (mut advanced, mut more) = (false, true);
@@ -106,7 +106,7 @@ impl Session<'_> {
             ready!(self.collect_all(wait))?;
             advanced |= self.report()?;
             for index in 0..self.cohorts.len() {
-                more |= self.work(index, |cohort, rules, _| Ok(cohort.catch_up(rules)))?;
+                more |= self.work(index, |cohort, config, _| Ok(cohort.catch_up(config)))?;
             }
         }
         Poll::Ready(Ok(advanced))

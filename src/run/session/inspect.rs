@@ -5,7 +5,7 @@ use crate::engine::gpu::PointBuffers;
 use crate::engine::{Span, Step, until};
 use crate::problem::Solution;
 use crate::problem::score::{Scores, scalars_per_score};
-use crate::run::front::objectives_of;
+use crate::run::population::front::objectives_of;
 use crate::support::error::{Error, Result};
 
 /// The numbers read back at a time.
@@ -14,12 +14,12 @@ const BLOCK_NUMBERS: usize = 1 << 20;
 impl Session<'_> {
     /// The cohort of a run, and the rows of each of its populations that hold individuals.
     fn locate(&self, run: usize) -> Option<(usize, Vec<Span>)> {
-        let cohort = run / self.rules.batch.runs;
+        let cohort = run / self.config.batch.runs;
         let run = self
             .cohorts
             .get(cohort)?
             .runs
-            .get(run % self.rules.batch.runs)?;
+            .get(run % self.config.batch.runs)?;
         let spans = run
             .islands
             .iter()
@@ -62,22 +62,22 @@ impl Session<'_> {
         blocking: bool,
     ) -> Result<Vec<Solution>> {
         until(blocking, |wait| self.collect_all(wait)).await?;
-        let last = self.rules.settings.runs - 1;
+        let last = self.config.settings.runs - 1;
         let (cohort, spans) = self.locate(run).ok_or_else(|| {
             Error::setting("run", format!("runs are numbered 0 to {last}; got {run}"))
         })?;
         if self.cohorts[cohort].is_asked() {
             return Err(Error::call("tell the values of the points asked for first"));
         }
-        let (dim, constrained) = (self.rules.space.dim(), self.rules.space.constrained);
+        let (dim, constrained) = (self.config.space.dim(), self.config.space.constrained);
         let (most, width) = (BLOCK_NUMBERS / dim, scalars_per_score(constrained));
         let (mut solutions, mut scalars) = (Vec::new(), Vec::new());
-        let (mut objectives, each) = (Vec::new(), self.rules.space.objectives);
+        let (mut objectives, each) = (Vec::new(), self.config.space.objectives);
         for span in spans {
             for start in (0..span.len).step_by(most) {
                 let rows = span.place.span(start, most.min(span.len - start));
                 let scores = span.place.span(start * width, rows.len * width);
-                let notes = objectives_of(&self.rules, rows);
+                let notes = objectives_of(&self.config, rows);
                 let step = Step {
                     row_reads: vec![rows],
                     scalar_reads: [scores].into_iter().chain(notes).collect(),
@@ -93,9 +93,12 @@ impl Session<'_> {
                 notes.inspect(|&notes| readback.scalars(notes, &mut objectives));
                 let scores = Scores::all(&scalars, constrained);
                 let solution = |(index, x): (usize, &[f64])| {
-                    self.rules
+                    self.config
                         .solution(x.to_vec(), scores.get(index))
-                        .with_objectives(&objectives[index * each..][..each], self.rules.space.goal)
+                        .with_objectives(
+                            &objectives[index * each..][..each],
+                            self.config.space.goal,
+                        )
                 };
                 solutions.extend(readback.rows(rows).chunks(dim).enumerate().map(solution));
             }

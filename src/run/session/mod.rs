@@ -1,7 +1,6 @@
 //! The generation loop.
 
 mod ask_tell;
-mod awaiting;
 mod change;
 #[cfg(feature = "mpi")]
 mod cluster;
@@ -16,16 +15,16 @@ use std::task::{Poll, ready};
 
 use super::checkpoint::Saver;
 use super::cohort::Cohort;
+use super::config::Config;
 use super::meter::{Meter, Totals};
 use super::optimizer::Callback;
-use super::rules::Rules;
 use super::state::Run;
 use super::{Cost, Outcome, Progress};
 use crate::engine::gpu::{DeviceInfo, DeviceKind};
-use crate::engine::{Usage, Wait};
+use crate::engine::{Usage, Wait, until};
 use crate::problem::{Bounds, Objective, Precision, Problem};
 use crate::support::error::{Error, Result};
-use crate::support::platform::{Instant, wake_soon};
+use crate::support::platform::{self, Instant, wake_soon};
 
 /// What a call that never blocks found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,7 +51,7 @@ pub enum Status {
 pub struct Session<'a> {
     problem: Problem<'a>,
     device: DeviceInfo,
-    rules: Rules,
+    config: Config,
     cohorts: Vec<Cohort<'a>>,
     /// The first cohort that has not arrived in this round.
     cursor: usize,
@@ -67,8 +66,8 @@ pub struct Session<'a> {
 impl<'a> Session<'a> {
     fn start_fresh_runs(&mut self) {
         self.set_runs(
-            (0..self.rules.settings.runs)
-                .map(|index| Run::new(&self.rules, index))
+            (0..self.config.settings.runs)
+                .map(|index| Run::new(&self.config, index))
                 .collect(),
         );
     }
@@ -78,8 +77,8 @@ impl<'a> Session<'a> {
         let mut runs = runs.into_iter();
         for cohort in &mut self.cohorts {
             cohort.set_runs(
-                &self.rules,
-                runs.by_ref().take(self.rules.batch.runs).collect(),
+                &self.config,
+                runs.by_ref().take(self.config.batch.runs).collect(),
             );
         }
         (self.cursor, self.advanced) = (0, false);
@@ -104,7 +103,7 @@ impl<'a> Session<'a> {
             .progress()
             .all()
             .all(|run| run.stage.reason().is_some());
-        if blocking && self.rules.is_endless() && self.callback.is_none() && !is_stopping {
+        if blocking && self.config.is_endless() && self.callback.is_none() && !is_stopping {
             let reason =
                 "tracking would never end: give it a budget or a callback, or step it yourself";
             return Err(Error::call(reason));
@@ -133,14 +132,28 @@ impl<'a> Session<'a> {
         self.step_within(1)
     }
 
-    /// A [`step`](Self::step) that is the first of so many `generations` to be asked for.
+    /// The native engine has nothing to wait for, so its calls work anywhere.
+    fn check_blocking(&self, call: &str, instead: &str) -> Result<()> {
+        match self.is_on_gpu() {
+            true => platform::check_blocking(call, instead),
+            false => Ok(()),
+        }
+    }
+
+    /// A [`step`](Self::step) that is awaited unless `blocking`.
+    pub(crate) async fn advance(&mut self, blocking: bool) -> Result<bool> {
+        until(blocking, |wait| self.poll_generation(wait, 1)).await?;
+        Ok(!self.is_finished())
+    }
+
+    /// A [`step`](Self::step), with the promise that `generations` in all will be asked for.
     fn step_within(&mut self, generations: usize) -> Result<bool> {
         while self.poll_generation(Wait::Block, generations)?.is_pending() {}
         Ok(!self.is_finished())
     }
 
     /// Starts and collects steps until a run has moved on or all have ended. The engines may work
-    /// ahead, up to so many `generations` in all.
+    /// ahead, by at most `generations` in all.
     fn poll_generation(&mut self, wait: Wait, generations: usize) -> Poll<Result<()>> {
         loop {
             if self.cursor == 0 {
@@ -165,10 +178,10 @@ impl<'a> Session<'a> {
     fn work<T>(
         &mut self,
         index: usize,
-        work: impl FnOnce(&mut Cohort<'a>, &Rules, &Meter) -> Result<T>,
+        work: impl FnOnce(&mut Cohort<'a>, &Config, &Meter) -> Result<T>,
     ) -> Result<T> {
         let started = Instant::now();
-        let mut result = work(&mut self.cohorts[index], &self.rules, &self.meter);
+        let mut result = work(&mut self.cohorts[index], &self.config, &self.meter);
         self.meter.busy += started.elapsed();
         if let Err(Error::DeviceLost { best, .. }) = &mut result {
             *best = self.progress().best();
@@ -181,7 +194,7 @@ impl<'a> Session<'a> {
         if !self.cohorts[index].is_finished() {
             self.meter.start();
         }
-        self.work(index, |cohort, rules, _| Ok(cohort.plan(rules)))
+        self.work(index, |cohort, config, _| Ok(cohort.plan(config)))
     }
 
     fn is_on_gpu(&self) -> bool {
@@ -200,14 +213,14 @@ impl<'a> Session<'a> {
             return Err(Error::call(reason));
         }
         match ready {
-            true => self.work(index, |cohort, rules, _| cohort.start(rules, generations)),
+            true => self.work(index, |cohort, config, _| cohort.start(config, generations)),
             false => Ok(()),
         }
     }
 
     fn collect(&mut self, index: usize, wait: Wait) -> Poll<Result<()>> {
-        let arrived = self.work(index, |cohort, rules, meter| {
-            Ok(cohort.collect(rules, wait, meter)?)
+        let arrived = self.work(index, |cohort, config, meter| {
+            Ok(cohort.collect(config, wait, meter)?)
         })?;
         self.advanced |= ready!(arrived);
         Poll::Ready(Ok(()))
@@ -224,12 +237,7 @@ impl<'a> Session<'a> {
     fn report(&mut self) -> Result<bool> {
         let advanced = std::mem::take(&mut self.advanced);
         if let Some(callback) = self.callback.as_mut().filter(|_| advanced)
-            && callback(&Progress::new(
-                &self.rules,
-                &self.cohorts,
-                self.meter.elapsed(),
-            ))
-            .is_break()
+            && callback(&Progress::new(&self.config, &self.cohorts, &self.meter)).is_break()
         {
             self.stop()?;
         }
@@ -252,7 +260,7 @@ impl<'a> Session<'a> {
         let totals = self.meter.totals(self.usage());
         // The engines count their part of this as the device's time, which is taken from `busy`.
         let started = Instant::now();
-        let saved = (self.saver).save(&self.problem, &self.rules, totals, &mut self.cohorts);
+        let saved = (self.saver).save(&self.problem, &self.config, totals, &mut self.cohorts);
         self.meter.busy += started.elapsed();
         saved
     }
@@ -297,18 +305,18 @@ impl<'a> Session<'a> {
 
     /// The runs as they stand.
     pub fn progress(&self) -> Progress<'_> {
-        Progress::new(&self.rules, &self.cohorts, self.meter.elapsed())
+        Progress::new(&self.config, &self.cohorts, &self.meter)
     }
 
     /// The bounds in use.
     pub fn bounds(&self) -> &Bounds {
-        &self.rules.bounds
+        &self.config.bounds
     }
 
     /// How many objectives the problem has. With more than one, a [front](crate::RunOutcome::front)
     /// is sought.
     pub fn objectives(&self) -> usize {
-        self.rules.space.objectives.max(1)
+        self.config.space.objectives.max(1)
     }
 
     /// The device in use.
@@ -318,7 +326,7 @@ impl<'a> Session<'a> {
 
     /// The precision in use.
     pub fn precision(&self) -> Precision {
-        self.rules.space.precision
+        self.config.space.precision
     }
 
     fn usage(&self) -> Usage {

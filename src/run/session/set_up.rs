@@ -1,65 +1,77 @@
 //! From an optimizer's settings to a session that is ready for its first generation.
 
-use super::Session;
-use crate::engine::{EngineBuilder, Load};
-use crate::problem::{Objective, Problem};
-use crate::run::cohort::Cohort;
-use crate::run::meter::Meter;
-use crate::run::rules::Rules;
-use crate::run::schedule::lineup::Lineup;
-use crate::run::settings::Settings;
-use crate::run::{Optimizer, burst, front};
-use crate::support::error::Result;
-use crate::wgsl::source::seeks_front;
+use std::task::{Poll, ready};
 
-/// Fills in the settings that follow from the problem, and makes the checks that need no device.
-/// Returns whether a front is sought.
-pub(super) fn prepare(problem: &Problem, settings: &mut Settings) -> Result<bool> {
-    let seeks_front = seeks_front(problem);
-    front::prepare(settings, seeks_front)?;
-    settings.check(settings.minimum(problem, &problem.bounds))?;
-    Ok(seeks_front)
+use super::Session;
+use crate::engine::{EngineBuilder, Load, Wait, open_ahead, until};
+use crate::problem::{Goal, Problem};
+use crate::run::checkpoint::{Saved, Saver};
+use crate::run::cohort::Cohort;
+use crate::run::config::Config;
+use crate::run::config::lineup::Lineup;
+use crate::run::config::settings::Settings;
+use crate::run::meter::Meter;
+use crate::run::{Optimizer, Outcome};
+use crate::support::error::Result;
+use crate::support::platform::IN_BROWSER;
+
+impl<'a> Optimizer<'a> {
+    /// Looks for the least value, and blocks until every run has ended.
+    pub fn minimize(self) -> Result<Outcome> {
+        self.session(Goal::Minimize)?.run()
+    }
+
+    /// Looks for the greatest value, and blocks until every run has ended.
+    pub fn maximize(self) -> Result<Outcome> {
+        self.session(Goal::Maximize)?.run()
+    }
+
+    /// Opens the device and compiles the shader, and leaves the generations to the caller.
+    pub fn session(mut self, goal: Goal) -> Result<Session<'a>> {
+        self.settings.goal = goal;
+        Session::new(self)
+    }
+
+    /// Like [`session`](Self::session). In a browser it awaits the adapter and the shader's
+    /// compilation. Elsewhere drivers compile on the calling thread, so it takes as long to return.
+    pub async fn session_async(mut self, goal: Goal) -> Result<Session<'a>> {
+        if IN_BROWSER {
+            let (problem, settings) = (&self.problem, &mut self.settings);
+            settings.goal = goal;
+            settings.resolve(problem)?;
+            let load = load(problem, settings)?;
+            problem.check()?;
+            self.device = open_ahead(problem, &self.device, settings.precision, load).await?;
+        }
+        let mut session = self.session(goal)?;
+        until(false, |wait| session.poll_set_up(wait)).await?;
+        Ok(session)
+    }
 }
 
-/// A run's populations, and the load by which a device is chosen for them.
-pub(super) fn line_up(
-    problem: &Problem,
-    settings: &Settings,
-    seeks_front: bool,
-) -> Result<(Lineup, Load)> {
-    let lineup = Lineup::new(settings, problem.bounds.dim())?;
-    let mut load = burst::load(settings, &lineup);
-    load.bursts &= !seeks_front;
-    Ok((lineup, load))
+fn load(problem: &Problem, settings: &Settings) -> Result<Load> {
+    let lineup = Lineup::new(settings, problem.bounds.dim(), Default::default())?;
+    Ok(crate::run::config::load(settings, &lineup))
 }
 
 impl<'a> Session<'a> {
-    pub(in crate::run) fn new(optimizer: Optimizer<'a>) -> Result<Self> {
-        let Optimizer {
-            problem,
-            mut settings,
-            device,
-            callback,
-            checkpoint,
-        } = optimizer;
-        let seeks_front = prepare(&problem, &mut settings)?;
-        let (saver, saved) = checkpoint.open(&problem, &mut settings)?;
-        let (mut lineup, load) = line_up(&problem, &settings, seeks_front)?;
-        let builder = EngineBuilder::new(&problem, &device, settings.precision, load)?;
-        front::enlist(&mut lineup, &settings, &builder, problem.bounds.dim());
-        let asks = matches!(problem.objective, Objective::AskTell { .. });
-        let minimum = settings.minimum(&problem, &problem.bounds);
-        let rules = Rules::new(settings, lineup, &problem.bounds, minimum, &builder, asks)?;
-        let engines = builder.engines(&rules.batch, &rules.space, rules.cohorts)?;
+    fn new(optimizer: Optimizer<'a>) -> Result<Self> {
+        let (problem, mut settings) = (optimizer.problem, optimizer.settings);
+        settings.resolve(&problem)?;
+        let saved = Saved::open(&problem, &mut settings)?;
+        let load = load(&problem, &settings)?;
+        let builder = EngineBuilder::new(&problem, &optimizer.device, settings.precision, load)?;
+        let config = Config::new(settings, &problem, &builder)?;
+        let engines = builder.engines(&config.batch, &config.space, config.cohorts)?;
         let mut session = Self {
             problem,
             device: builder.info,
             cohorts: engines.into_iter().map(Cohort::new).collect(),
-            rules,
+            saver: Saver::new(config.settings.saving.clone()),
+            config,
             cursor: 0,
             advanced: false,
-            callback,
-            saver,
+            callback: optimizer.callback,
             meter: Meter::default(),
             resumed: false,
         };
@@ -67,11 +79,18 @@ impl<'a> Session<'a> {
             None => session.start_fresh_runs(),
             Some(mut saved) => {
                 session.set_runs(std::mem::take(&mut saved.header.runs));
-                saved.restore(&session.rules, &mut session.cohorts)?;
+                saved.restore(&session.config, &mut session.cohorts)?;
                 session.meter = Meter::new(saved.header.totals, session.usage());
                 session.resumed = true;
             }
         }
         Ok(session)
+    }
+
+    pub(super) fn poll_set_up(&mut self, wait: Wait) -> Poll<Result<()>> {
+        for cohort in &mut self.cohorts {
+            ready!(cohort.engine.poll_set_up(wait))?;
+        }
+        Poll::Ready(Ok(()))
     }
 }

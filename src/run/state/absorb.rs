@@ -3,15 +3,14 @@
 use std::time::Duration;
 
 use super::{Awaited, Run, Stage};
-use crate::algorithm::common::sampler::Sampler;
 use crate::engine::Readback;
 use crate::problem::score::{Point, Score};
-use crate::run::population::{Life, Population};
-use crate::run::rules::Rules;
+use crate::run::config::Config;
+use crate::run::population::{Epoch, Population};
 
 impl Run {
     /// Takes in the results of a step. Returns whether a generation ended or a search moved on.
-    pub fn absorb(&mut self, rules: &Rules, readback: &dyn Readback, elapsed: Duration) -> bool {
+    pub fn absorb(&mut self, config: &Config, readback: &dyn Readback, elapsed: Duration) -> bool {
         if self.is_finished() {
             return false;
         }
@@ -29,14 +28,13 @@ impl Run {
             }
         }
         if let Some(rows) = front
-            && let Some(first) =
-                crate::run::front::collect(rules, &mut self.islands[0], rows, readback)
+            && let Some(first) = self.islands[0].collect_front(config, rows, readback)
         {
             self.best_known = Some(first);
         }
         if !finalists.is_empty() {
-            self.appraise(
-                rules,
+            self.start_final_evaluation(
+                config,
                 finalists
                     .into_iter()
                     .map(|row| readback.rows(row))
@@ -45,7 +43,7 @@ impl Run {
         }
         let evaluated = |island: &Population| island.evaluated(readback);
         let evolved: u64 = self.islands.iter().map(evaluated).sum();
-        let searched = self.scheduler.searches.absorb(rules, readback);
+        let searched = self.scheduler.searches.absorb(config, readback);
         self.spent.evaluations += evolved + searched;
         self.spent.generations += u64::from(generation);
         self.spent.time = elapsed;
@@ -56,13 +54,12 @@ impl Run {
             self.evaluated_at = self.spent.generations;
         }
         for island in &mut self.islands {
-            island.absorb(rules, readback, self.spent);
-            let current = island.state.sampler().and_then(Sampler::current);
-            if let Some(current) = current.filter(|_| evolved > 0) {
+            island.absorb(config, readback, self.spent);
+            if let Some(current) = island.current().filter(|_| evolved > 0) {
                 self.best_known = Some(current.clone());
             }
         }
-        self.review(rules) || (searched > 0 && self.has_begun())
+        self.review(config) || (searched > 0 && self.has_begun())
     }
 
     pub(super) fn improved_if(&mut self, score: Score) {
@@ -72,7 +69,7 @@ impl Run {
     }
 
     /// Once every island is ranked, applies the stop rules. Returns whether a generation ended.
-    pub(super) fn review(&mut self, rules: &Rules) -> bool {
+    pub(super) fn review(&mut self, config: &Config) -> bool {
         let is_ranked = |island: &Population| island.ranking.is_some() || island.is_dormant();
         if !self.scheduler.searches.is_idle() || !self.islands.iter().all(is_ranked) {
             return false;
@@ -82,23 +79,23 @@ impl Run {
         self.improved_if(best.map_or(Score::WORST, |best| best.score));
         self.best_alive = best;
         // A first population that is closing in from outside is not stagnant.
-        let gains = |life: &Life| life.number == 0 && life.record_at == life.generation;
+        let gains = |life: &Epoch| life.number == 0 && life.record_at == life.generation;
         if self
             .islands
             .iter()
-            .any(|island| island.is_awake() && island.is_outside() && gains(&island.life))
+            .any(|island| island.is_awake() && island.is_led_by_infeasible() && gains(&island.life))
         {
             self.improved_at = self.spent.generations;
         }
-        self.stage.stop(self.reason_to_stop(rules));
+        self.stage.stop(self.reason_to_stop(config));
         let generation = self.spent.generations;
         let ended = self.reviewed_at.replace(generation) != Some(generation);
-        if ended && rules.settings.history {
-            self.history.push(self.snapshot(rules));
+        if ended && config.settings.history {
+            self.history.push(self.snapshot(config));
         }
         if ended && self.stage == Stage::Searching {
             self.scheduler
-                .queue_refinements(rules, &self.islands, self.spent);
+                .queue_refinements(config, &self.islands, self.spent);
         }
         ended
     }

@@ -3,18 +3,19 @@
 mod absorb;
 mod ending;
 mod plan;
+mod snapshot;
 mod stop;
 
-use super::Snapshot;
+use super::config::Config;
+use super::config::limits::Spent;
 use super::population::{self, Individual, Population};
-use super::rules::Rules;
 use super::schedule::Scheduler;
-use super::stop::Spent;
 use crate::algorithm::common::stream::Stream;
 use crate::algorithm::host_search::final_evaluation::Estimate;
 use crate::algorithm::{MIN_POPULATION, State};
 use crate::engine::Span;
 use crate::problem::score::{Point, Score};
+pub use snapshot::Snapshot;
 pub(super) use stop::{Stage, good_enough};
 
 #[derive(Clone, Debug)]
@@ -33,9 +34,9 @@ pub(crate) struct Run {
     pub evaluated_at: u64,
     pub reviewed_at: Option<u64>,
     pub history: Vec<Snapshot>,
-    /// What each separate constraint counts for in a violation.
+    /// The weight of each separate constraint in the violation, from the constraint scaling.
     pub weights: Vec<f64>,
-    /// The result, if it was evaluated afresh. `best_known` then has the last word.
+    /// The final evaluation of the result. Once it is set, `best_known` is the run's answer.
     pub estimate: Option<Estimate>,
     pub awaited: Awaited,
 }
@@ -52,22 +53,22 @@ pub(crate) struct Awaited {
 
 impl Run {
     /// Run `index` of the session.
-    pub fn new(rules: &Rules, index: usize) -> Self {
-        let stream = rules.stream(index);
-        Self::with_islands(rules, stream, |island, size| {
-            Population::new(rules, stream, island, 0, size.unwrap_or(MIN_POPULATION))
+    pub fn new(config: &Config, index: usize) -> Self {
+        let stream = config.stream(index);
+        Self::with_islands(config, stream, |island, size| {
+            Population::new(config, stream, island, 0, size.unwrap_or(MIN_POPULATION))
         })
     }
 
     /// `populate` makes each island, given its number and its size, unless it is to wait for its turn.
     fn with_islands(
-        rules: &Rules,
+        config: &Config,
         stream: Stream,
         populate: impl Fn(usize, Option<usize>) -> Population,
     ) -> Self {
-        let scheduler = Scheduler::new(rules);
-        let islands = (0..rules.lineup.islands.len()).map(|number| {
-            let life = scheduler.first_life(rules, number);
+        let scheduler = Scheduler::new(config);
+        let islands = (0..config.lineup.islands.len()).map(|number| {
+            let life = scheduler.first_epoch(config, number);
             let mut island = populate(number, life.map(|(size, _)| size));
             match life {
                 Some((_, budget)) => island.life.budget = budget,
@@ -89,35 +90,35 @@ impl Run {
             evaluated_at: 0,
             reviewed_at: None,
             history: Vec::new(),
-            weights: vec![1.0; rules.space.constraints.separate_count()],
+            weights: vec![1.0; config.space.constraints.separate_count()],
             estimate: None,
             awaited: Awaited::default(),
         }
     }
 
     /// A new run that starts from this one's positions.
-    pub fn renewed(&self, rules: &Rules) -> Self {
-        Self::with_islands(rules, self.stream, |number, size| {
+    pub fn renewed(&self, config: &Config) -> Self {
+        Self::with_islands(config, self.stream, |number, size| {
             let island = &self.islands[number];
-            match island.life.number == 0 && !island.is_seeded() {
+            match island.life.number == 0 && !island.is_initialized() {
                 true => island.clone(),
                 false => {
                     let size = size.unwrap_or(island.placed().max(MIN_POPULATION));
-                    island.reborn(rules, self.stream, size, island.placed())
+                    island.restarted(config, self.stream, size, island.placed())
                 }
             }
         })
     }
 
-    /// Whether a loaded run has the shape that these rules give.
-    pub fn is_consistent(&self, rules: &Rules) -> bool {
-        let dim = rules.space.dim();
-        self.islands.len() == rules.lineup.islands.len()
+    /// Whether a loaded run has the shape that the configuration gives.
+    pub fn is_consistent(&self, config: &Config) -> bool {
+        let dim = config.space.dim();
+        self.islands.len() == config.lineup.islands.len()
             && self
                 .islands
                 .iter()
                 .enumerate()
-                .all(|(number, island)| island.is_consistent(rules, number))
+                .all(|(number, island)| island.is_consistent(config, number))
             && self
                 .best_known
                 .as_ref()
@@ -125,14 +126,14 @@ impl Run {
             && self
                 .best_alive
                 .is_none_or(|best| best.is_among(&self.islands))
-            && self.weights.len() == rules.space.constraints.separate_count()
-            && self.scheduler.is_consistent(rules, &self.islands)
+            && self.weights.len() == config.space.constraints.separate_count()
+            && self.scheduler.is_consistent(config, &self.islands)
     }
 
-    /// Gives it the regions of run `slot` of an engine's batch.
-    pub fn assign(&mut self, rules: &Rules, slot: usize) {
+    /// Gives it the regions of run `slot` of its cohort.
+    pub fn assign(&mut self, config: &Config, slot: usize) {
         for island in &mut self.islands {
-            island.region = slot * rules.batch.regions.len() + island.island;
+            island.region = slot * config.batch.regions.len() + island.island;
         }
     }
 
@@ -155,7 +156,7 @@ impl Run {
 
     /// Whether a first population has been evaluated.
     pub fn has_begun(&self) -> bool {
-        self.best_alive.is_some() || self.islands.iter().any(Population::is_seeded)
+        self.best_alive.is_some() || self.islands.iter().any(Population::is_initialized)
     }
 
     /// The groups of variables that interact, if the run has found them.
@@ -168,31 +169,5 @@ impl Run {
 
     pub fn is_finished(&self) -> bool {
         matches!(self.stage, Stage::Finished(_))
-    }
-
-    pub fn snapshot(&self, rules: &Rules) -> Snapshot {
-        let solution = rules.solution(Vec::new(), self.best());
-        let leading = &self.islands[self.best_alive.map_or(0, |best| best.island)];
-        let (scale_factor, crossover_rate) = leading.state.strategy().means().unzip();
-        Snapshot {
-            generation: self.spent.generations,
-            evaluations: self.spent.evaluations,
-            value: solution.value,
-            error: solution.error,
-            violation: solution.violation,
-            population: self
-                .islands
-                .iter()
-                .filter(|island| island.is_awake())
-                .map(|island| island.size)
-                .sum(),
-            scale_factor,
-            crossover_rate,
-            elite: leading
-                .ranking
-                .as_ref()
-                .map(|ranking| ranking.need.elite)
-                .filter(|&elite| elite > 0),
-        }
     }
 }

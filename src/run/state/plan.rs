@@ -6,31 +6,28 @@ use crate::algorithm::host_search::HostSearch;
 use crate::engine::Step;
 use crate::problem::score::Point;
 use crate::run::StopReason;
+use crate::run::config::Config;
+use crate::run::config::limits::Spent;
 use crate::run::population::{Individual, Population};
-use crate::run::rules::Rules;
-use crate::run::schedule::Pause;
+use crate::run::schedule::Between;
 use crate::run::schedule::searches::{Active, Planned};
-use crate::run::stop::Spent;
 
-/// Up to so many runs fetch each new best position at once. More fetch it now and then, since
-/// each fetch is a copy command.
+/// Up to `EAGER_RUNS` runs fetch each new best position at once. More runs fetch it once in
+/// `FETCH_INTERVAL` generations, since each fetch is a copy command.
 const EAGER_RUNS: usize = 8;
 const FETCH_INTERVAL: u64 = 32;
 
 /// The generations between checks for collapse.
 const COLLAPSE_INTERVAL: u64 = 10;
 
-/// A run that nothing else watches is checked in this part of its budget, to warn of an early collapse.
+/// Any other run is checked in this part of its budget, to warn of an early collapse.
 const EARLY: std::ops::Range<f64> = 0.4..0.5;
 
-/// Under noise, one generation in so many evaluates the individuals again.
-const REFRESH_INTERVAL: u64 = 4;
-
-/// Whether the generation after `spent` reads the rows from which collapse is judged.
-fn samples(rules: &Rules, spent: Spent) -> bool {
-    let watches = rules.settings.collapse.is_some() || rules.has_islands();
+/// Whether the generation after `spent` reads the rows whose spread measures collapse.
+fn samples(config: &Config, spent: Spent) -> bool {
+    let watches = config.settings.collapse.is_some() || config.has_islands();
     let is_early = || {
-        let progress = rules.limits.progress(Spent::default(), spent).as_f64();
+        let progress = config.limits.progress(Spent::default(), spent).as_f64();
         // A short run could step over the whole part.
         let next = progress * (1.0 + COLLAPSE_INTERVAL as f64 / spent.generations as f64);
         progress < EARLY.end && (progress >= EARLY.start || next >= EARLY.end)
@@ -40,57 +37,57 @@ fn samples(rules: &Rules, spent: Spent) -> bool {
 
 impl Run {
     /// Adds the run's next piece of work to the step.
-    pub fn plan(&mut self, rules: &Rules, step: &mut Step) {
+    pub fn plan(&mut self, config: &Config, step: &mut Step) {
         self.awaited = Awaited::default();
         self.islands.iter_mut().for_each(Population::await_nothing);
         let first = step.tasks.len();
-        while !self.is_finished() && !self.plan_once(rules, step) {}
+        while !self.is_finished() && !self.plan_once(config, step) {}
         step.weigh(first, &self.weights);
     }
 
-    /// Adds the generation so many `ahead` of the one just planned, and returns whether the run is
-    /// expected to make it. A run that is about to finish adds nothing and stands in no one's way.
-    pub fn foresee(&mut self, rules: &Rules, ahead: usize, step: &mut Step) -> bool {
+    /// Adds the generation that is `ahead` later than the one just planned, and returns whether the
+    /// run is expected to make it. A run that is about to finish adds nothing, and returns true.
+    pub fn forecast_step(&mut self, config: &Config, ahead: usize, step: &mut Step) -> bool {
         if self.stage != Stage::Searching {
-            let evaluates_no_more = rules.batch.regions.len() == self.islands.len();
+            let evaluates_no_more = config.batch.regions.len() == self.islands.len();
             return self.is_finished() || (self.best_alive.is_some() && evaluates_no_more);
         }
         let individuals: usize = self.islands.iter().map(|island| island.size).sum();
         let spent = self.spent.ahead(ahead as u64, individuals as u64);
-        let steady = self.awaited.generation && self.islands.iter().all(Population::is_seeded);
+        let steady = self.awaited.generation && self.islands.iter().all(Population::is_initialized);
         if !steady
-            || rules.limits.exhausted(spent).is_some()
-            || self.scheduler.acts_by(rules, spent)
+            || config.limits.exhausted(spent).is_some()
+            || self.scheduler.acts_by(config, spent)
         {
             return false;
         }
-        let allowance = usize::try_from(rules.limits.remaining(spent)).unwrap_or(usize::MAX);
-        let (samples, first) = (samples(rules, spent), step.tasks.len());
+        let allowance = usize::try_from(config.limits.remaining(spent)).unwrap_or(usize::MAX);
+        let (samples, first) = (samples(config, spent), step.tasks.len());
         let left = self.islands.iter_mut().try_fold(allowance, |left, island| {
-            Some(left - island.foresee(rules, ahead, spent, left, samples, step)?)
+            Some(left - island.forecast_step(config, ahead, spent, left, samples, step)?)
         });
         step.weigh(first, &self.weights);
         left.is_some()
     }
 
     /// Returns whether it now awaits the engine.
-    fn plan_once(&mut self, rules: &Rules, step: &mut Step) -> bool {
-        let is_unranked = |island: &Population| island.ranking.is_none() && island.is_seeded();
+    fn plan_once(&mut self, config: &Config, step: &mut Step) -> bool {
+        let is_unranked = |island: &Population| island.ranking.is_none() && island.is_initialized();
         if !self.scheduler.searches.is_idle() {
-            return self.plan_search(rules, step);
+            return self.plan_search(config, step);
         }
         if self.islands.iter().any(is_unranked) {
             let unranked = self.islands.iter_mut().filter(|island| is_unranked(island));
-            unranked.for_each(|island| island.read_scores(rules, step));
+            unranked.for_each(|island| island.read_scores(config, step));
             return true;
         }
         // A first population is evaluated whatever happens, so that there is a result.
         if self.best_alive.is_some() {
             if let Some(reason) = self.stage.reason() {
-                return self.fetch_best(step) || self.wind_up(rules, reason, step);
+                return self.fetch_best(step) || self.close(config, reason, step);
             }
-            let pause = Pause {
-                rules,
+            let pause = Between {
+                config,
                 stream: self.stream,
                 spent: self.spent,
                 islands: &mut self.islands,
@@ -100,35 +97,26 @@ impl Run {
                 return false;
             }
         }
-        self.plan_generation(rules, step);
+        self.plan_generation(config, step);
         true
     }
 
-    /// Seeds the islands that are new, and evolves the others.
-    fn plan_generation(&mut self, rules: &Rules, step: &mut Step) {
+    /// Initialises the islands that are new, and evolves the others.
+    fn plan_generation(&mut self, config: &Config, step: &mut Step) {
         let generation = self.spent.generations;
-        let samples = samples(rules, self.spent);
-        let refreshes = rules.settings.noisy && (generation + 1).is_multiple_of(REFRESH_INTERVAL);
+        let samples = samples(config, self.spent);
         let mut allowance =
-            usize::try_from(rules.limits.remaining(self.spent)).unwrap_or(usize::MAX);
+            usize::try_from(config.limits.remaining(self.spent)).unwrap_or(usize::MAX);
         for island in self.islands.iter_mut().filter(|island| island.is_awake()) {
-            if !island.is_seeded() {
-                allowance -= island.seed(rules, allowance, step);
-                continue;
-            }
-            allowance -=
-                match refreshes && island.size <= allowance && island.state.sampler().is_none() {
-                    true => island.refresh(rules, generation / REFRESH_INTERVAL, step),
-                    false => island.evolve(rules, self.spent, allowance, step),
-                };
-            if samples {
-                island.sample(rules, step);
+            allowance -= island.plan(config, self.spent, allowance, step);
+            if samples && island.is_initialized() {
+                island.sample(config, step);
             }
         }
-        // Islands restart only once their best is on the host, so when that is must not depend on
-        // the batch.
-        let eager = rules.settings.runs <= EAGER_RUNS && !rules.has_islands();
-        if eager || rules.is_fleeting() || samples || generation.is_multiple_of(FETCH_INTERVAL) {
+        // Islands restart only once their best is on the host, so the time of that fetch must not
+        // depend on the number of runs.
+        let eager = config.settings.runs <= EAGER_RUNS && !config.has_islands();
+        if eager || config.may_lose_best() || samples || generation.is_multiple_of(FETCH_INTERVAL) {
             self.fetch_best(step);
         }
         self.awaited.generation = self.best_alive.is_some();
@@ -136,7 +124,7 @@ impl Run {
 
     /// Asks for the best individual's position unless one as good is known. Returns whether it did.
     ///
-    /// Which of several equal points is known depends on how often the batch fetches. So once the
+    /// Which of several equal points is known depends on how often the run fetches. So once the
     /// run has stopped, an equal individual replaces it.
     fn fetch_best(&mut self, step: &mut Step) -> bool {
         let is_news = |best: &Individual| match (&self.best_known, self.stage) {
@@ -151,35 +139,35 @@ impl Run {
         news.is_some()
     }
 
-    fn plan_search(&mut self, rules: &Rules, step: &mut Step) -> bool {
-        let late = rules.limits.time.is_some_and(|end| self.spent.time >= end);
+    fn plan_search(&mut self, config: &Config, step: &mut Step) -> bool {
+        let late = config.limits.time.is_some_and(|end| self.spent.time >= end);
         let interrupted = self.stage.reason() == Some(StopReason::Interrupted);
-        self.hurry(rules);
+        self.hurry(config);
         let allowance = match self.stage {
-            Stage::Appraising(_) => usize::MAX,
-            _ if late || interrupted || self.reached(rules).is_some() => 0,
+            Stage::Evaluating(_) => usize::MAX,
+            _ if late || interrupted || self.reached(config).is_some() => 0,
             Stage::Polishing(_) => usize::MAX,
-            _ if self.scheduler.gives_up(rules, self.spent) => 0,
-            _ => usize::try_from(rules.limits.remaining(self.spent)).unwrap_or(usize::MAX),
+            _ if self.scheduler.gives_up(config, self.spent) => 0,
+            _ => usize::try_from(config.limits.remaining(self.spent)).unwrap_or(usize::MAX),
         };
         let stream = self.stream.branch(Purpose::Refining);
         let (searches, stream) = (
             &mut self.scheduler.searches,
             stream.child(self.spent.evaluations),
         );
-        match searches.plan(rules, &self.islands, allowance, stream, step) {
+        match searches.plan(config, &self.islands, allowance, stream, step) {
             Planned::Busy => return true,
             Planned::Idle => {}
-            Planned::Ended(ended) => self.take_result(rules, *ended, step),
+            Planned::Ended(ended) => self.take_result(config, *ended, step),
         }
         if self.is_finished() {
             return false;
         }
-        self.review(rules);
+        self.review(config);
         false
     }
 
-    fn take_result(&mut self, rules: &Rules, Active { search, origin }: Active, step: &mut Step) {
+    fn take_result(&mut self, config: &Config, Active { search, origin }: Active, step: &mut Step) {
         let (position, score) = search.searcher().best();
         let point = Point {
             position: position.to_vec(),
@@ -187,10 +175,10 @@ impl Run {
         };
         match search {
             HostSearch::Survey(survey) => self.weights = survey.weights(self.weights.len()),
-            HostSearch::Appraisal(appraisal) => self.conclude(rules, appraisal),
+            HostSearch::Appraisal(appraisal) => self.conclude(config, appraisal),
             _ => {
                 if let Some(origin) = origin.filter(|origin| score.beats(origin.score)) {
-                    self.islands[origin.island].replace(rules, origin.index, point.clone(), step);
+                    self.islands[origin.island].replace(config, origin.index, point.clone(), step);
                     self.improved_if(score);
                 }
                 self.best_known.take_if(|known| score.beats(known.score));

@@ -4,9 +4,9 @@ use super::Run;
 use crate::problem::Goal;
 use crate::problem::score::Score;
 use crate::run::StopReason;
+use crate::run::config::Config;
+use crate::run::config::settings::Aim;
 use crate::run::population::Population;
-use crate::run::rules::Rules;
-use crate::run::schedule::aim::Aim;
 
 /// A run with no finite value gives up once it is past both of these.
 const HOPELESS_GENERATIONS: u64 = 3;
@@ -25,10 +25,10 @@ pub(crate) enum Stage {
     /// It has stopped, and its best individual is yet to be fetched.
     Closing(StopReason),
     Closed(StopReason),
-    /// Its last search is under way.
+    /// Its last local search is under way.
     Polishing(StopReason),
     /// Its result is being evaluated afresh.
-    Appraising(StopReason),
+    Evaluating(StopReason),
     Finished(StopReason),
 }
 
@@ -39,7 +39,7 @@ impl Stage {
             Self::Closing(why)
             | Self::Closed(why)
             | Self::Polishing(why)
-            | Self::Appraising(why)
+            | Self::Evaluating(why)
             | Self::Finished(why) => Some(why),
         }
     }
@@ -56,15 +56,15 @@ impl Stage {
             Self::Searching | Self::Closing(_) => Self::Closing(StopReason::Interrupted),
             Self::Closed(_) => Self::Closed(StopReason::Interrupted),
             Self::Polishing(_) => Self::Polishing(StopReason::Interrupted),
-            Self::Appraising(_) => Self::Appraising(StopReason::Interrupted),
+            Self::Evaluating(_) => Self::Evaluating(StopReason::Interrupted),
             finished => finished,
         };
     }
 }
 
 /// The reason to stop that a score gives by itself.
-fn reached(rules: &Rules, score: Score) -> Option<StopReason> {
-    let (value, settings) = (rules.solution(Vec::new(), score).value, &rules.settings);
+fn reached(config: &Config, score: Score) -> Option<StopReason> {
+    let (value, settings) = (config.solution(Vec::new(), score).value, &config.settings);
     let on_target = settings.target.is_some_and(|target| match settings.goal {
         Goal::Minimize => value <= target,
         Goal::Maximize => value >= target,
@@ -81,9 +81,9 @@ fn reached(rules: &Rules, score: Score) -> Option<StopReason> {
     }
 }
 
-/// A score that ends a run, as does every better one, and that is as poor as such a score can be.
-pub(crate) fn good_enough(rules: &Rules) -> Score {
-    let (settings, bias) = (&rules.settings, rules.bias.unwrap_or(0.0));
+/// The worst score that still reaches the target, in the precision of the run.
+pub(crate) fn good_enough(config: &Config) -> Score {
+    let (settings, bias) = (&config.settings, config.bias.unwrap_or(0.0));
     let target = settings.target.map(|target| match settings.goal {
         Goal::Minimize => target - bias,
         Goal::Maximize => bias - target,
@@ -96,46 +96,48 @@ pub(crate) fn good_enough(rules: &Rules) -> Score {
     let scores = limits
         .into_iter()
         .flatten()
-        .map(|limit| feasible(-rules.space.precision.round_up(-limit)));
+        .map(|limit| feasible(-config.space.precision.round_up(-limit)));
     let poorest = scores
-        .filter(|&score| reached(rules, score).is_some())
+        .filter(|&score| reached(config, score).is_some())
         .max_by_key(|score| score.key());
     poorest.unwrap_or(feasible(f64::NEG_INFINITY))
 }
 
 impl Run {
-    pub(super) fn reached(&self, rules: &Rules) -> Option<StopReason> {
-        reached(rules, self.best())
+    pub(super) fn reached(&self, config: &Config) -> Option<StopReason> {
+        reached(config, self.best())
     }
 
-    /// Its last sample was taken just before half of its budget.
-    pub fn collapsed_early(&self, rules: &Rules) -> bool {
+    /// Judged from the last sample of its spread, which was taken just before half of its budget.
+    pub fn collapsed_early(&self, config: &Config) -> bool {
         use StopReason::{Evaluations, Generations, Time};
-        let restarts = rules.has_islands() || rules.lineup.samples;
-        let unwatched = !restarts && rules.settings.collapse.is_none();
+        let restarts = config.has_islands() || config.lineup.samples;
+        let unwatched = !restarts && config.settings.collapse.is_none();
         let spent = matches!(self.stage.reason(), Some(Evaluations | Generations | Time));
-        let variables = rules.space.lengths().variables;
+        let variables = config.space.lengths().variables;
         let is_free = variables
             .iter()
             .any(|variable| variable.lower < variable.upper);
         unwatched
             && spent
             && is_free
-            && rules.space.objectives == 0
+            && config.settings.aim == Aim::Best
             && self.islands[0].spread <= COLLAPSED
     }
 
-    pub(super) fn reason_to_stop(&self, rules: &Rules) -> Option<StopReason> {
-        let (settings, spent) = (&rules.settings, self.spent);
+    pub(super) fn reason_to_stop(&self, config: &Config) -> Option<StopReason> {
+        let (settings, spent) = (&config.settings, self.spent);
         let unimproved = spent.generations - self.improved_at;
         let stagnant = settings.stagnation.is_some_and(|limit| unimproved >= limit)
             || spent.generations - self.evaluated_at >= IDLE_GENERATIONS;
         let within = |most| {
-            let is_within = |island: &Population| island.spread <= most && !island.is_outside();
-            self.scheduler.all_converge(rules, &self.islands, is_within)
+            let is_within =
+                |island: &Population| island.spread <= most && !island.is_led_by_infeasible();
+            self.scheduler
+                .all_converge(config, &self.islands, is_within)
         };
-        let reason = (self.reached(rules))
-            .or(rules.limits.exhausted(spent))
+        let reason = (self.reached(config))
+            .or(config.limits.exhausted(spent))
             .or(stagnant.then_some(StopReason::Stagnation))
             .or(settings
                 .collapse

@@ -27,7 +27,7 @@ fn optimizer(device: &Device, source: &str, dim: usize, size: usize) -> Optimize
 /// The results, and the bits of the first run's memory.
 fn finish(optimizer: Optimizer, device_ranks: bool) -> (String, Vec<u64>) {
     let mut session = optimizer.session(Goal::Minimize).unwrap();
-    assert_eq!(session.rules.batch.device_head.is_some(), device_ranks);
+    assert_eq!(session.config.batch.device_head.is_some(), device_ranks);
     let outcome = session.run().unwrap();
     let numbers = contents(&mut session)
         .into_iter()

@@ -7,17 +7,17 @@ mod twins;
 use super::*;
 use crate::engine::Step;
 use crate::run::Optimizer;
-use crate::run::schedule::lineup::Lineup;
+use crate::run::config::lineup::Lineup;
 
 /// The rows and the scalars of each island of the first run, extra rows and notes included.
 fn contents(session: &mut Session) -> Vec<(Vec<f64>, Vec<f64>)> {
-    let (rules, cohort) = (&session.rules, &mut session.cohorts[0]);
+    let (config, cohort) = (&session.config, &mut session.cohorts[0]);
     let read = |island: &crate::run::population::Population| {
-        let region = rules.batch.region(island.region);
+        let region = config.batch.region(island.region);
         let rows = island.place().span(0, region.shape.rows);
         let scalars = island
             .place()
-            .span(0, region.scalars(rules.space.constrained));
+            .span(0, region.scalars(config.space.constrained));
         let step = Step {
             row_reads: vec![rows],
             scalar_reads: vec![scalars],
@@ -35,7 +35,7 @@ fn contents(session: &mut Session) -> Vec<(Vec<f64>, Vec<f64>)> {
 fn overwrite(session: &mut Session, contents: Vec<(Vec<f64>, Vec<f64>)>) {
     let (cohort, mut step) = (&mut session.cohorts[0], Step::default());
     for (island, (rows, scalars)) in cohort.runs[0].islands.iter().zip(contents) {
-        let count = rows.len() / session.rules.space.dim();
+        let count = rows.len() / session.config.space.dim();
         step.row_writes.push((island.place().span(0, count), rows));
         step.scalar_writes
             .push((island.place().span(0, scalars.len()), scalars));
@@ -59,7 +59,7 @@ fn a_checkpoint_keeps_the_arms_that_it_was_saved_with() {
     let retuned = |name| {
         let mut retuned = optimizer(name);
         let shorter = optimizer(name).max_evaluations(4000).settings;
-        let mut arms = Lineup::new(&shorter, 3).unwrap().arms;
+        let mut arms = Lineup::new(&shorter, 3, Default::default()).unwrap().arms;
         arms.remove(1);
         retuned.settings.arms = arms;
         retuned.session(crate::Goal::Minimize).unwrap()

@@ -29,7 +29,7 @@ fn check_rankings(source: &str, precision: Precision) -> f64 {
         }
         moved += session.cost().bytes_moved - before;
         let scalars = contents(&mut session).remove(0).1;
-        let scores = Scores::all(&scalars, session.rules.space.constrained);
+        let scores = Scores::all(&scalars, session.config.space.constrained);
         let mut order: Vec<_> = (0..SIZE as u32).collect();
         order.sort_by_key(|&index| scores.get(index as usize).key());
         let ranking = session.cohorts[0].runs[0].islands[0]

@@ -2,23 +2,24 @@
 
 use std::sync::Arc;
 
-use super::aim::{Aim, ENDLESS, Pursuit};
+use super::aim::{AimPopulation, ENDLESS, Outputs};
 use super::arms::{self, Arm};
+use super::noise::Noise;
+use super::settings::{Aim, Settings};
 use crate::algorithm::common::strategy::Method;
-use crate::algorithm::{Algorithm, MIN_POPULATION, RepairRule, Traits};
-use crate::run::island::MAX_ISLANDS;
-use crate::run::settings::Settings;
-use crate::support::error::{Error, Result, check_range};
+use crate::algorithm::{MIN_POPULATION, RepairRule, Traits};
+use crate::support::error::{Error, Result};
 
-/// Restarts grow a population up to so many times, if that leaves it so many generations and the run
-/// so few numbers. These decide the size of a checkpoint's payload, so they are part of its format.
-const GROWTH: usize = 512;
+/// IPOP restarts may grow a population by the factor `MAX_GROWTH`, as long as the budget covers
+/// `GROWN_GENERATIONS` of it and the run holds at most `GROWN_NUMBERS` coordinates. These decide
+/// the size of a checkpoint's payload, so they are part of its format.
+const MAX_GROWTH: usize = 512;
 const GROWN_GENERATIONS: u64 = 100;
 const GROWN_NUMBERS: usize = 1 << 21;
 
 /// An [`Island`](crate::Island) with nothing left unset.
 #[derive(Clone)]
-pub(crate) struct IslandRules {
+pub(crate) struct IslandConfig {
     pub method: Arc<dyn Method>,
     pub traits: Traits,
     pub repair: RepairRule,
@@ -29,7 +30,7 @@ pub(crate) struct IslandRules {
 
 #[derive(Clone)]
 pub(crate) struct Lineup {
-    pub islands: Vec<IslandRules>,
+    pub islands: Vec<IslandConfig>,
     /// One for each island if they are `auto`'s, and otherwise none.
     pub arms: Vec<Arm>,
     /// The individuals in a usual generation of a run.
@@ -38,30 +39,20 @@ pub(crate) struct Lineup {
     pub samples: bool,
     /// Whether a run ends with a local search.
     pub polishes: bool,
+    pub noise: Noise,
     /// The evaluations or the generations of a run that is given no budget.
     pub default_budget: (Option<u64>, Option<u64>),
 }
 
 impl Lineup {
-    pub fn new(settings: &Settings, dim: usize) -> Result<Self> {
-        check_range("islands", settings.island_count, 1..=MAX_ISLANDS)?;
-        if let Some((_, interval)) = settings.migration {
-            check_range("migration interval", interval, 1..=u64::MAX)?;
-        }
-        let is_auto = chooses_its_own(settings);
-        let arms = match is_auto && settings.islands.is_empty() {
-            true => arms(settings, dim)?,
+    pub fn new(settings: &Settings, dim: usize, outputs: Outputs) -> Result<Self> {
+        let arms = match settings.is_auto() && settings.islands.is_empty() {
             false => Vec::new(),
+            true if settings.arms.is_empty() => {
+                arms::arms(dim, settings.evaluations, settings.start.len())
+            }
+            true => settings.arms.clone(),
         };
-        if settings.migration.is_some() && settings.island_count < 2 {
-            return Err(Error::setting(
-                "migration",
-                "needs at least 2 islands; got 1",
-            ));
-        }
-        if let Some((pursuit, rows)) = Pursuit::of(settings, dim)? {
-            return Self::pursuing(pursuit, rows, settings, dim);
-        }
         let island = |index: usize| {
             let given = settings.islands.get(index).cloned().unwrap_or_default();
             let algorithm = given.algorithm.as_ref().unwrap_or(&settings.algorithm);
@@ -73,40 +64,39 @@ impl Lineup {
             let method = algorithm
                 .method()
                 .ok_or(Error::setting("algorithm", reason))?;
-            IslandRules::new(method, size, arms.is_empty(), settings, dim)
+            IslandConfig::new(method, size, arms.is_empty(), settings, dim)
         };
-        let islands = (0..settings.island_count.max(arms.len())).map(island);
-        let islands = islands.collect::<Result<Vec<_>>>()?;
-        let sizes = islands.iter().map(|island| island.size);
-        let individuals = match arms.is_empty() {
-            true => sizes.fold(0, usize::saturating_add),
-            false => arms::gpu_width(dim, settings.evaluations),
+        let (islands, individuals) = match AimPopulation::of(settings, dim, outputs)? {
+            Some(AimPopulation {
+                method,
+                width,
+                rows,
+            }) => (
+                vec![IslandConfig::new(method, Some(rows), false, settings, dim)?],
+                width,
+            ),
+            None => {
+                let islands = (0..settings.island_count.max(arms.len())).map(island);
+                let islands = islands.collect::<Result<Vec<_>>>()?;
+                let sizes = islands.iter().map(|island| island.size);
+                let individuals = match arms.is_empty() {
+                    true => sizes.fold(0, usize::saturating_add),
+                    false => arms::gpu_width(dim, settings.evaluations),
+                };
+                (islands, individuals)
+            }
         };
+        let polishes = settings.polish || (settings.is_auto() && settings.generations != Some(0));
         Ok(Self {
             individuals,
             samples: islands
                 .iter()
                 .any(|island| island.traits.variation.is_none()),
-            polishes: settings.polish || (is_auto && settings.generations != Some(0)),
-            default_budget: default_budget(&islands, individuals as u64, is_auto, dim),
+            polishes: polishes && settings.aim == Aim::Best,
+            noise: Noise::new(settings.noisy),
+            default_budget: default_budget(settings, &islands, individuals as u64, dim),
             islands,
             arms,
-        })
-    }
-
-    fn pursuing(pursuit: Pursuit, rows: usize, settings: &Settings, dim: usize) -> Result<Self> {
-        let individuals = pursuit.width;
-        let island = IslandRules::new(Arc::new(pursuit), Some(rows), false, settings, dim)?;
-        Ok(Self {
-            default_budget: match settings.aim {
-                Aim::Tracking => (None, Some(ENDLESS)),
-                _ => default_budget(&[], 0, true, dim),
-            },
-            islands: vec![island],
-            arms: Vec::new(),
-            individuals,
-            samples: true,
-            polishes: false,
         })
     }
 
@@ -128,37 +118,16 @@ impl Lineup {
     }
 }
 
-/// Whether the algorithm sets up its islands itself.
-pub(crate) fn chooses_its_own(settings: &Settings) -> bool {
-    matches!(settings.algorithm, Algorithm::Auto(_)) && settings.aim == Aim::Best
-}
-
-fn arms(settings: &Settings, dim: usize) -> Result<Vec<Arm>> {
-    let name = match (
-        settings.population,
-        settings.island_count,
-        settings.migration,
-    ) {
-        (Some(_), ..) => "population",
-        (_, 2.., _) => "islands",
-        (.., Some(_)) => "migration",
-        _ if settings.arms.is_empty() => {
-            return Ok(arms::arms(dim, settings.evaluations, settings.start.len()));
-        }
-        _ => return Ok(settings.arms.clone()),
-    };
-    let reason = "auto chooses its own islands and populations, so leave this unset";
-    Err(Error::setting(name, reason))
-}
-
 fn default_budget(
-    islands: &[IslandRules],
+    settings: &Settings,
+    islands: &[IslandConfig],
     individuals: u64,
-    is_auto: bool,
     dim: usize,
 ) -> (Option<u64>, Option<u64>) {
     let usual = 10_000 * dim as u64;
-    if is_auto {
+    if settings.aim == Aim::Tracking {
+        (None, Some(ENDLESS))
+    } else if settings.is_auto() || matches!(settings.aim, Aim::Minima(_)) {
         (Some(usual.max(100_000)), None)
     } else if islands.iter().any(|island| island.traits.shrinks) {
         // Populations that shrink follow the evaluations, and average half their first size.
@@ -170,7 +139,7 @@ fn default_budget(
     }
 }
 
-impl IslandRules {
+impl IslandConfig {
     fn new(
         method: Arc<dyn Method>,
         size: Option<usize>,
@@ -192,7 +161,7 @@ impl IslandRules {
         let grows = may_grow && traits.variation.is_none();
         Ok(Self {
             capacity: if grows {
-                size.saturating_mul(GROWTH).min(most).max(size)
+                size.saturating_mul(MAX_GROWTH).min(most).max(size)
             } else {
                 size
             },
@@ -204,7 +173,7 @@ impl IslandRules {
     }
 
     /// The rows that it needs, if no population may start with more than `cap`.
-    pub fn room(&self, cap: usize) -> usize {
+    pub fn rows(&self, cap: usize) -> usize {
         if self.size <= cap { self.capacity } else { cap }
     }
 }

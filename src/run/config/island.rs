@@ -6,7 +6,7 @@ use strum::{Display, VariantArray};
 use crate::algorithm::Algorithm;
 use crate::support::named::named;
 
-pub(super) const MAX_ISLANDS: usize = 65_536;
+pub(crate) const MAX_ISLANDS: usize = 65_536;
 
 /// One population of a run. What it leaves unset comes from the [`Optimizer`](crate::Optimizer).
 ///

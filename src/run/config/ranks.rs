@@ -1,10 +1,9 @@
 //! Sharing a run's islands and budget among the ranks of a cluster.
 
-use super::aim::Aim;
-use super::lineup::{Lineup, chooses_its_own};
+use super::limits::Limits;
+use super::lineup::Lineup;
+use super::settings::Settings;
 use crate::problem::Bounds;
-use crate::run::settings::Settings;
-use crate::run::stop::Limits;
 use crate::support::error::{Error, Result};
 
 /// Leaves in `settings` the part that falls to `rank`.
@@ -14,12 +13,8 @@ pub(crate) fn narrow(
     rank: usize,
     ranks: usize,
 ) -> Result<()> {
-    if settings.aim != Aim::Best {
-        let reason = "minima are looked for and tracked on one rank, so leave it unset";
-        return Err(Error::setting("mpi", reason));
-    }
     let copies = settings.island_count == 1;
-    if copies && !chooses_its_own(settings) {
+    if copies && !settings.is_auto() {
         settings.island_count = ranks;
         settings.islands = settings
             .islands
@@ -35,10 +30,10 @@ pub(crate) fn narrow(
         );
         return Err(Error::setting("islands", reason));
     }
-    let all = Lineup::new(settings, bounds.dim())?;
+    let all = Lineup::new(settings, bounds.dim(), Default::default())?;
     let limits = Limits::new(settings, &all, bounds, Default::default());
     let first = |rank: usize| rank * settings.island_count / ranks;
-    let weight = |rank: usize| match chooses_its_own(settings) && copies {
+    let weight = |rank: usize| match settings.is_auto() && copies {
         true => rank as u128,
         false => all.islands[..first(rank)]
             .iter()

@@ -4,27 +4,28 @@
 
 use crate::algorithm::{Adepbx, Algorithm, CmaEs, Jade, LShade, LSrtde, MIN_POPULATION};
 
-/// Budgets below are in evaluations for each variable, of which this is the customary one.
+/// The customary budget of the CEC benchmarks, in evaluations for each variable.
 const USUAL_BUDGET: f64 = 10_000.0;
 
-/// Where no budget of evaluations is given, populations are sized as if for this one.
+/// With no budget of evaluations, populations are sized for this many for each variable.
 const OPEN_BUDGET: f64 = 1e6;
 
-/// A population that shrinks follows this power of its life: below the usual budget, and above.
+/// L-SHADE and L-SRTDE start with N = usual_size · (epoch's budget / usual budget)^k. These are k
+/// below the usual budget and above it.
 const SIZE_POWERS: [f64; 2] = [0.5, 2.0 / 3.0];
 
-/// It keeps so many individuals however short the life, and any population so many generations.
+/// That N is at least `FEWEST_INDIVIDUALS`, but no N exceeds its budget / `FEWEST_GENERATIONS`.
 const FEWEST_INDIVIDUALS: f64 = 40.0;
 const FEWEST_GENERATIONS: f64 = 20.0;
 
-/// A large descent of CMA-ES takes at least so many generations, and has at most so many individuals.
-const DESCENT_GENERATIONS: f64 = 100.0;
-const LARGEST_DESCENT: f64 = 16_384.0;
+/// CMA-ES may grow to λ = min(budget / `CMA_GENERATIONS`, `MAX_LAMBDA`).
+const CMA_GENERATIONS: f64 = 100.0;
+const MAX_LAMBDA: f64 = 16_384.0;
 
-/// No population holds more numbers than this, so the portfolio fits any device.
+/// No population holds more coordinates than this, so the portfolio fits any device.
 const MAX_NUMBERS: f64 = 2e6;
 
-/// A GPU's generations are to hold this share of the budget, up to what fills a card.
+/// On a GPU a generation has at least min(`GPU_SHARE` · budget, `GPU_WIDTH`) individuals.
 const GPU_SHARE: f64 = 1.0 / 5000.0;
 const GPU_WIDTH: f64 = 4096.0;
 
@@ -37,27 +38,27 @@ pub(crate) struct Arm {
     pub capacity: usize,
     /// Its claim on the budget, before its results count.
     pub weight: f64,
-    /// Its population: for a life of the usual budget if it shrinks, and otherwise the first.
+    /// N for an epoch of the usual budget if the population shrinks, and otherwise the first N.
     pub usual_size: f64,
-    /// What its first turn is expected to take.
+    /// The evaluations for each variable that its first turn is expected to take.
     pub first_turn: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Role {
-    /// A few generations of CMA-ES, and then a local search.
-    Scout,
-    /// A jump from the best point in a few variables, and then a local search.
+    /// Multistart: a few generations of CMA-ES from a random point, and then a local search.
+    Multistart,
+    /// Basin hopping: a jump from the best point in a few variables, and then a local search.
     Hop,
-    /// Finds the groups of variables, and searches them side by side.
+    /// Cooperative coevolution: finds the groups of variables, and searches them side by side.
     Groups,
-    /// CMA-ES over the whole box, with ever larger populations.
+    /// IPOP-CMA-ES over the whole box.
     Wide,
-    /// The same around the best point, at the distance of the minima that it meets there.
+    /// IPOP-CMA-ES around the best point, with σ₀ adapted to the spacing of the minima there.
     Near,
-    /// Differential evolution in ever longer lives, with a population that follows their length.
+    /// Differential evolution in ever longer epochs, with a population that grows with their length.
     Shrinking,
-    /// Differential evolution in many lives of one size.
+    /// Differential evolution in many epochs with the same population size.
     Steady,
 }
 
@@ -66,13 +67,13 @@ fn budget(dim: usize, evaluations: Option<u64>) -> f64 {
 }
 
 /// The fewest individuals that are worth a generation on a GPU, with this budget.
-pub(super) fn gpu_width(dim: usize, evaluations: Option<u64>) -> usize {
+pub(crate) fn gpu_width(dim: usize, evaluations: Option<u64>) -> usize {
     (GPU_SHARE * budget(dim, evaluations)).clamp(1.0, GPU_WIDTH) as usize
 }
 
-/// The first arm has room for so many `starts`, unless no other has.
-pub(super) fn arms(dim: usize, evaluations: Option<u64>, starts: usize) -> Vec<Arm> {
-    use Role::{Groups, Hop, Near, Scout, Shrinking, Steady, Wide};
+/// The first arm can hold `starts` starting points, up to the largest capacity of any arm.
+pub(crate) fn arms(dim: usize, evaluations: Option<u64>, starts: usize) -> Vec<Arm> {
+    use Role::{Groups, Hop, Multistart, Near, Shrinking, Steady, Wide};
     let (budget, width) = (budget(dim, evaluations), gpu_width(dim, evaluations) as f64);
     let (variables, small) = (dim as f64, CmaEs::usual_size(dim) as f64);
     let arm = |algorithm: Algorithm, role, weight, usual_size: f64, first_turn| {
@@ -85,11 +86,9 @@ pub(super) fn arms(dim: usize, evaluations: Option<u64>, starts: usize) -> Vec<A
             first_turn,
         };
         let largest = match role {
-            Scout | Hop => usual_size,
+            Multistart | Hop => usual_size,
             Steady => usual_size.max(width),
-            Groups | Wide | Near => {
-                (budget / DESCENT_GENERATIONS).clamp(usual_size, LARGEST_DESCENT)
-            }
+            Groups | Wide | Near => (budget / CMA_GENERATIONS).clamp(usual_size, MAX_LAMBDA),
             Shrinking => arm.shrinking_size(dim, budget).max(width),
         };
         let most = (budget / FEWEST_GENERATIONS).min(MAX_NUMBERS / variables);
@@ -101,11 +100,11 @@ pub(super) fn arms(dim: usize, evaluations: Option<u64>, starts: usize) -> Vec<A
     let coordinatewise = Jade::default().crossover_rate(0.0).learning_rate(0.01);
     let coordinatewise = coordinatewise.archive(false).elite_share(0.3);
     // A covariance takes D² evaluations to learn, so methods that need none gain on it as D grows.
-    // The weights are given for up to 10 variables, and for 30 and more.
+    // A weight is `few` up to D = 10 and `many` from D = 30, and linear in between.
     let between =
         |few: f64, many: f64| few + (many - few) * ((variables - 10.0) / 20.0).clamp(0.0, 1.0);
     let mut arms = vec![
-        arm(cma(), Scout, 1.8, small, 100.0),
+        arm(cma(), Multistart, 1.8, small, 100.0),
         arm(cma(), Groups, 50.0, small, 200.0),
         arm(cma(), Wide, 4.0, small, 500.0),
         arm(cma(), Near, 6.0, 3.0 * small, 500.0),
@@ -145,7 +144,7 @@ pub(super) fn arms(dim: usize, evaluations: Option<u64>, starts: usize) -> Vec<A
 }
 
 impl Arm {
-    /// For a life of so many `evaluations`.
+    /// The first N of an epoch with a budget of `evaluations`.
     pub fn shrinking_size(&self, dim: usize, evaluations: f64) -> f64 {
         let length = evaluations / dim as f64 / USUAL_BUDGET;
         let size = self.usual_size * libm::pow(length, SIZE_POWERS[usize::from(length >= 1.0)]);

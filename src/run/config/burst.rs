@@ -1,24 +1,24 @@
-//! How long a session's bursts are, and the room that its engines get to work ahead in.
+//! The length of a session's bursts, and the spare pages that let its engines work ahead.
 
-use super::schedule::lineup::Lineup;
+use super::lineup::Lineup;
 use super::settings::Settings;
 use crate::algorithm::common::strategy::{Context, Fraction};
 use crate::algorithm::common::stream::Stream;
 use crate::engine::gpu::{MAX_HEAD, MAX_RANKED};
 use crate::engine::{Batch, Load, Space};
 
-/// It keeps the round trips below one in 16 generations, with the means at most 48 behind.
-pub(super) const GPU_DEFAULT: u64 = 24;
+/// This length keeps round trips below one in 16 generations, while F_m and Cr_m lag by at most 48.
+pub(crate) const GPU_DEFAULT: u64 = 24;
 
 /// The most generations in a submission, and the most bytes in all of an engine's pages.
 const MAX_LENGTH: u64 = 64;
 const MAX_BYTES: u64 = 128 << 20;
 
-/// A generation's task and report for one population, apart from its row and its lookup.
+/// The bytes of one population's task and report in a generation, without its best row and lookup.
 const TASK_BYTES: usize = 256;
 
-/// The longest head that any population reads, if a dispatch can rank them all.
-pub(super) fn device_head(lineup: &Lineup) -> Option<usize> {
+/// The most top ranks that any population needs sorted, if a dispatch can rank them all.
+pub(crate) fn device_head(lineup: &Lineup) -> Option<usize> {
     let mut heads = lineup.islands.iter().map(|island| {
         let size = Some(island.size).filter(|&size| island.traits.bursts && size <= MAX_RANKED)?;
         let context = Context {
@@ -34,15 +34,18 @@ pub(super) fn device_head(lineup: &Lineup) -> Option<usize> {
     longest.filter(|&head| head <= MAX_HEAD)
 }
 
-pub(super) fn load(settings: &Settings, lineup: &Lineup) -> Load {
+/// What a generation asks of a device, by which one is chosen.
+pub(crate) fn load(settings: &Settings, lineup: &Lineup) -> Load {
     Load {
         individuals: lineup.individuals.saturating_mul(settings.runs),
-        bursts: settings.burst != Some(1) && !settings.noisy && device_head(lineup).is_some(),
+        bursts: settings.burst != Some(1)
+            && lineup.noise.keeps_scores()
+            && device_head(lineup).is_some(),
     }
 }
 
-/// The spare pages that two bursts take, as far as memory is worth spending on them.
-pub(super) fn spare_pages(burst: u64, batch: &Batch, space: &Space) -> usize {
+/// The spare pages that two bursts take, within `MAX_BYTES`.
+pub(crate) fn spare_pages(burst: u64, batch: &Batch, space: &Space) -> usize {
     let (real, stride) = (space.precision.bytes(), space.dim().next_multiple_of(4));
     let page = batch.total(|region| {
         real * ((region.shape.rows + 1) * stride + region.scalars(space.constrained))

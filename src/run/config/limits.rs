@@ -5,26 +5,23 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use strum::{Display, VariantArray};
 
-use super::schedule::lineup::Lineup;
+use super::lineup::Lineup;
+use super::noise::Noise;
 use super::settings::Settings;
 use crate::algorithm::common::strategy::Fraction;
 use crate::problem::Bounds;
 use crate::problem::constraints::Constraints;
 use crate::support::named::named;
 
-/// Polishing keeps at most this share of a budget, and takes at most so many gradients.
+/// The share of a budget that polishing may reserve, and the most gradients that it takes.
 const POLISH_SHARE: f64 = 0.05;
 const POLISH_GRADIENTS: u64 = 1000;
 
-/// An algorithm that polishes unasked has refined its other finds along the way, and needs fewer.
-const UNASKED_GRADIENTS: u64 = 100;
+/// `auto` polishes by default, and needs fewer gradients, having run local searches all along.
+const AUTO_POLISH_GRADIENTS: u64 = 100;
 
-/// A noisy result takes this share of a budget, and at most so many evaluations.
-const NOISY_SHARE: f64 = 0.1;
-const NOISY_EVALUATIONS: u64 = 1 << 20;
-
-/// Separate constraints are measured at so many points, or at a 20th of a small budget.
-pub(super) const SURVEY_POINTS: u64 = 64;
+/// The points at which the constraints' typical sizes are measured: at most a 20th of the budget.
+pub(super) const SCALING_POINTS: u64 = 64;
 
 /// Why a run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Display, VariantArray)]
@@ -48,7 +45,7 @@ pub enum StopReason {
     Collapse,
     /// The objective is infinitely good at the returned point.
     Unbounded,
-    /// This run found no finite value, though another in its batch did.
+    /// This run found no finite value, though another run of the session did.
     NoFiniteValue,
 }
 
@@ -56,7 +53,7 @@ named!(StopReason, "stop reason");
 
 impl StopReason {
     /// Whether a last local search may follow.
-    pub(super) fn allows_polish(self) -> bool {
+    pub(crate) fn allows_polish(self) -> bool {
         !matches!(
             self,
             Self::Target | Self::Interrupted | Self::Unbounded | Self::NoFiniteValue
@@ -73,7 +70,7 @@ pub(crate) struct Spent {
 }
 
 impl Spent {
-    /// After so many more `generations` of `individuals` each, at the speed so far.
+    /// What will be spent after `generations` more of `individuals` each, at the speed so far.
     pub fn ahead(self, generations: u64, individuals: u64) -> Self {
         let share = generations as f64 / (self.generations + 1) as f64;
         Self {
@@ -94,9 +91,9 @@ pub(crate) struct Limits {
     evolution_time: Option<Duration>,
     final_share: f64,
     polish_evaluations: u64,
-    noisy: bool,
-    /// The evaluations that are kept for a fresh look at the result.
-    appraisal_evaluations: u64,
+    noise: Noise,
+    /// The evaluations that are kept for the final evaluation of the result.
+    final_evaluations: u64,
 }
 
 impl Limits {
@@ -106,14 +103,14 @@ impl Limits {
         bounds: &Bounds,
         constraints: Constraints,
     ) -> Self {
-        let dim = bounds.dim();
+        let (dim, noise) = (bounds.dim(), lineup.noise);
         let (mut evaluations, mut generations) = (settings.evaluations, settings.generations);
         if (evaluations, generations, settings.time) == (None, None, None) {
             (evaluations, generations) = lineup.default_budget;
         }
-        // A local search leaves integers alone, so with nothing else it needs no reserve.
+        // A local search leaves integers alone, so it needs no reserve if every variable is one.
         let searchable =
-            !settings.noisy && bounds.variables.iter().any(|variable| !variable.integer);
+            noise.allows_differences && bounds.variables.iter().any(|variable| !variable.integer);
         let polishes = searchable && lineup.polishes;
         let shares = lineup
             .islands
@@ -127,25 +124,23 @@ impl Limits {
         let gradients = if settings.polish {
             POLISH_GRADIENTS
         } else {
-            UNASKED_GRADIENTS
+            AUTO_POLISH_GRADIENTS
         };
         let polish_evaluations = u64::from(polishes) * gradients * (dim as u64 + 1);
-        let appraisal_evaluations = match evaluations.unwrap_or(u64::MAX) {
-            total if settings.noisy => ((total as f64 * NOISY_SHARE) as u64)
-                .max(2)
-                .min(total - 1)
-                .min(NOISY_EVALUATIONS),
-            total => u64::from(constraints.separate && total > 1),
-        };
+        let total = evaluations.unwrap_or(u64::MAX);
+        // Without noise, one evaluation gives the value of each constraint at the result.
+        let final_evaluations =
+            (noise.reserve(total)).unwrap_or(u64::from(constraints.separate && total > 1));
         let reserve = |total: u64| {
             let part = |share: f64| (total as f64 * share) as u64;
             let search = part(final_share).max(part(POLISH_SHARE).min(polish_evaluations));
-            (search + appraisal_evaluations).min(total - 1)
+            (search + final_evaluations).min(total - 1)
         };
-        let time_share = match settings.noisy {
-            true => NOISY_SHARE,
-            false => final_share.max(if polishes { POLISH_SHARE } else { 0.0 }),
-        };
+        let time_share =
+            noise
+                .share
+                .max(final_share)
+                .max(if polishes { POLISH_SHARE } else { 0.0 });
         Self {
             evaluations,
             generations,
@@ -154,8 +149,8 @@ impl Limits {
             evolution_time: settings.time.map(|time| time - time.mul_f64(time_share)),
             final_share,
             polish_evaluations,
-            noisy: settings.noisy,
-            appraisal_evaluations,
+            noise,
+            final_evaluations,
         }
     }
 
@@ -167,24 +162,24 @@ impl Limits {
     }
 
     /// The evaluations that the last local search may make: zero if there is none.
-    pub fn final_budget(&self, spent: Spent) -> u64 {
+    pub fn polish_budget(&self, spent: Spent) -> u64 {
         let whole = spent.evaluations as f64 / (1.0 - self.final_share);
         let wanted = self
             .polish_evaluations
             .max((whole * self.final_share).ceil() as u64);
         let left = self.evaluations.unwrap_or(u64::MAX) - spent.evaluations;
-        wanted.min(left.saturating_sub(self.appraisal_evaluations))
+        wanted.min(left.saturating_sub(self.final_evaluations))
     }
 
-    /// The evaluations of a fresh look at the result: zero if there is none.
-    pub fn appraisal_budget(&self, spent: Spent) -> u64 {
-        let share = (spent.evaluations as f64 * NOISY_SHARE / (1.0 - NOISY_SHARE)).ceil() as u64;
-        (self.appraisal_evaluations).min(if self.noisy { share.max(2) } else { 1 })
+    /// The evaluations of the final evaluation: zero if there is none.
+    pub fn evaluation_budget(&self, spent: Spent) -> u64 {
+        self.final_evaluations
+            .min(self.noise.due(spent.evaluations))
     }
 
-    /// The points at which separate constraints are measured.
-    pub fn survey_points(&self) -> usize {
-        SURVEY_POINTS.min(self.remaining(Spent::default()) / 20) as usize
+    /// The number of points at which the constraints' typical sizes are measured.
+    pub fn scaling_points(&self) -> usize {
+        SCALING_POINTS.min(self.remaining(Spent::default()) / 20) as usize
     }
 
     /// How far evolution has come from `origin` toward its nearest limit. The clock counts only

@@ -1,17 +1,51 @@
 //! The choices that decide a run's results. A checkpoint stores them and resumes only under them.
 
+use std::fmt;
+use std::path::PathBuf;
 use std::time::Duration;
 
-use super::refusal::Choice;
-use super::schedule::aim::Aim;
-use super::schedule::arms::Arm;
-use super::{Initialization, Island, Migration};
+use super::arms::Arm;
+use super::island::{Island, MAX_ISLANDS, Migration};
+use super::start::Initialization;
 use crate::algorithm::{Algorithm, Repair};
 use crate::problem::{Bounds, Goal, Precision, Problem};
 use crate::support::error::{Error, Result, check_range};
+use crate::wgsl::source::seeks_front;
 
 const MAX_RUNS: usize = 1 << 24;
 const MAX_BURST: u64 = 1 << 20;
+const FRONT_POPULATION: usize = 100;
+
+/// What a run looks for.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Aim {
+    #[default]
+    Best,
+    /// Every minimum whose value is at most this far from the best.
+    Minima(f64),
+    Tracking,
+    Front,
+}
+
+impl fmt::Display for Aim {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Best => write!(formatter, "one best point"),
+            Self::Minima(f64::INFINITY) => write!(formatter, "every minimum"),
+            Self::Minima(within) => write!(formatter, "the minima within {within:?} of the best"),
+            Self::Tracking => write!(formatter, "an optimum that moves"),
+            Self::Front => write!(formatter, "a Pareto front"),
+        }
+    }
+}
+
+/// Where and when the session is saved.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Saving {
+    pub path: Option<PathBuf>,
+    pub interval: Option<Duration>,
+    pub resume: bool,
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Settings {
@@ -44,12 +78,18 @@ pub(crate) struct Settings {
     pub noisy: bool,
     /// A checkpoint leaves it out: it thins the result, and does not steer the search.
     pub front_size: Option<usize>,
+    /// What was asked for, from which [`resolve`](Self::resolve) derives `aim`.
+    pub minima: Option<f64>,
+    pub track: bool,
     pub aim: Aim,
+    pub saving: Saving,
+    /// The size of the MPI cluster, if the run is on one.
+    pub ranks: Option<usize>,
     /// Set when this is one rank's part of a run on a cluster.
     pub rank: Option<u64>,
-    /// Those of the checkpoint that is resumed, which take the place of this release's.
+    /// The arms of `auto` in the checkpoint that is resumed, which replace this release's.
     pub arms: Vec<Arm>,
-    /// Keeps the ranking on the host, as the reference for the device's.
+    /// For tests: ranks on the host, as the reference for the device's ranking.
     pub host_ranks: bool,
 }
 
@@ -82,7 +122,11 @@ impl Default for Settings {
             relax: None,
             noisy: false,
             front_size: None,
+            minima: None,
+            track: false,
             aim: Aim::Best,
+            saving: Saving::default(),
+            ranks: None,
             rank: None,
             arms: Vec::new(),
             host_ranks: false,
@@ -96,14 +140,40 @@ impl Settings {
         problem.minimum_in(Some(bounds).filter(|_| self.repair != Some(Repair::None)))
     }
 
-    /// The checks that need no device. `minimum` is the known one, if any.
-    pub fn check(&self, minimum: Option<f64>) -> Result<()> {
+    /// Whether `auto` chooses the populations.
+    pub fn is_auto(&self) -> bool {
+        matches!(self.algorithm, Algorithm::Auto(_)) && self.aim == Aim::Best
+    }
+
+    /// Sets the aim and the defaults that follow from it, and makes the checks that need no device.
+    pub fn resolve(&mut self, problem: &Problem) -> Result<()> {
+        self.aim = match self.minima {
+            _ if seeks_front(problem) => Aim::Front,
+            _ if self.track => Aim::Tracking,
+            Some(within) => Aim::Minima(within),
+            None => Aim::Best,
+        };
+        self.check_combinations()?;
+        if self.aim == Aim::Front {
+            self.resolve_front()?;
+        }
+        self.check_target_error(self.minimum(problem, &problem.bounds))?;
+        check_range(
+            "minima within",
+            self.minima.unwrap_or(0.0),
+            0.0..=f64::INFINITY,
+        )?;
+        check_range("islands", self.island_count, 1..=MAX_ISLANDS)?;
+        if let Some((_, interval)) = self.migration {
+            check_range("migration interval", interval, 1..=u64::MAX)?;
+        }
         check_range("runs", self.runs, 1..=MAX_RUNS)?;
         check_range("first run", self.first_run, 0..=1 << 62)?;
         check_range("burst", self.burst.unwrap_or(1), 1..=MAX_BURST)?;
         for (name, count) in [
             ("evaluations", self.evaluations),
             ("stagnation", self.stagnation),
+            ("front size", self.front_size.map(|size| size as u64)),
         ] {
             if count == Some(0) {
                 return Err(Error::setting(name, "must be at least 1; got 0"));
@@ -117,17 +187,30 @@ impl Settings {
                 ));
             }
         }
+        check_range("collapse", self.collapse.unwrap_or(0.0), 0.0..=1.0)
+    }
+
+    fn resolve_front(&mut self) -> Result<()> {
+        if let Algorithm::Auto(_) = self.algorithm {
+            self.algorithm = Algorithm::default();
+        }
+        let size = self.front_size.unwrap_or(0);
+        let population = *self.population.get_or_insert(size.max(FRONT_POPULATION));
+        if size > population {
+            let reason =
+                format!("a population of {population} holds at most as many points; got {size}");
+            return Err(Error::setting("front size", reason));
+        }
+        Ok(())
+    }
+
+    /// `minimum` is the problem's least value, if that is known.
+    pub fn check_target_error(&self, minimum: Option<f64>) -> Result<()> {
         if self.target_error.is_some() && (minimum.is_none() || self.goal == Goal::Maximize) {
             let reason = "needs a built-in function that is being minimised where its minimum is \
                 known; use a target instead";
             return Err(Error::setting("target error", reason));
         }
-        if self.noisy {
-            self.refuse(
-                &[Choice::Target, Choice::TargetError, Choice::Polish],
-                "a single lucky draw would mislead it, so leave it unset in a noisy run",
-            )?;
-        }
-        check_range("collapse", self.collapse.unwrap_or(0.0), 0.0..=1.0)
+        Ok(())
     }
 }

@@ -1,71 +1,71 @@
-//! `auto`'s accounts: whose turn it is.
+//! How `auto` shares its budget among its arms.
 //!
 //! The arms take turns, one at a time. Each has a share of the work, which its results raise or
 //! lower, and the next turn goes to the arm that is furthest behind its share once that turn is made.
 
-use super::arms::Role;
-use super::turn::{Candidate, Means, Turn};
-use super::watch::Watch;
+use super::monitor::SearchMonitor;
+use super::turn::{Allowance, Candidate, Turn};
 use crate::engine::Space;
 use crate::problem::score::Score;
+use crate::run::config::arms::Role;
 use crate::run::population::Population;
 
-/// What the weights of the best arm and of the second are multiplied by. An untried one counts as
-/// second. They are squared in the last part of the budget, which is so large.
+/// The factors on the weights of the best arm and of the second. An untried arm counts as second.
+/// They are squared once only the share `LAST_PART` of the budget is left.
 const LEADS: [f64; 2] = [2.0, 1.4];
 const LAST_PART: f64 = 0.4;
 
-/// The best arm's last life may take this share of what is left.
+/// The best arm's last epoch may take this share of the remaining budget.
 const LEADER_TAKES: f64 = 0.8;
 
-/// A real gain is at least this share of the arm's last.
+/// An improvement is significant if it is at least this share of the arm's last significant one.
 const LEAST_GAIN: f64 = 0.1;
 
-/// Scouts are judged once so many have ended, and by at most so many.
-const SCOUTS: std::ops::Range<usize> = 4..64;
+/// Multistart is judged once 4 of its searches have ended, and by the first 64.
+const MULTISTARTS: std::ops::Range<usize> = 4..64;
 
-/// They keep their weight if the best of them ends this share of the way from the record to the
-/// median of them. It follows the inverse square of that share, within these factors.
-const SCOUTS_GAP: f64 = 0.25;
-const SCOUTS_FACTORS: [f64; 2] = [0.3, 4.0];
+/// Its weight is multiplied by (`MULTISTART_GAP` / gap)², clamped to `MULTISTART_FACTORS`, where
+/// gap = (its best result − record) / (its median result − record).
+const MULTISTART_GAP: f64 = 0.25;
+const MULTISTART_FACTORS: [f64; 2] = [0.3, 4.0];
 
-/// After a real gain, hops have so many times their weight. That lasts for as much work again as they
-/// had done, since each gain is harder to find than the last, and so many evaluations for each variable.
+/// After a significant improvement, the weight of basin hopping is multiplied by `HOPS_FACTOR`
+/// until its work has doubled, plus `HOPS_PATIENCE` · D: each gain is harder to find than the last.
 const HOPS_FACTOR: f64 = 8.0;
 const HOPS_PATIENCE: f64 = 1000.0;
 
-/// Constraints and integers break up the valleys that CMA-ES learns, so differential evolution has
-/// so many times its weight there.
-const BROKEN_GROUND: f64 = 4.0;
+/// The factor on the weight of differential evolution with constraints or integers, which break up
+/// the valleys that CMA-ES learns.
+const DE_FACTOR: f64 = 4.0;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Portfolio {
     pub accounts: Vec<Account>,
-    /// The individuals that a generation costs, however few it has: 1, unless the run is on a GPU.
+    /// A generation is charged for at least this many evaluations: 1, unless the run is on a GPU.
     pub width: usize,
     /// The run's evaluations at which the turn under way is paused.
     pub turn_end: u64,
-    /// The feasible values on which scouts have ended, in order of size.
-    pub scouted: Vec<f64>,
-    pub watch: Watch,
-    /// The budget with which a scout's search that was cut short at the best point goes on, or 0.
-    pub sequel: u64,
+    /// The feasible values at which multistart searches have ended, in ascending order.
+    pub multistart_values: Vec<f64>,
+    pub monitor: SearchMonitor,
+    /// The budget for continuing a local search that ran out of budget at the best point, or 0.
+    pub continuation: u64,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Account {
-    /// The work of its lives before the latest.
+    /// The work of its epochs before the latest.
     pub earlier: f64,
     pub best: Score,
-    /// Whether its latest life made a real gain on the record, and the size of the last such gain.
+    /// Whether its latest epoch improved significantly on the record, and the last such Δf.
     pub gained: bool,
     pub gain: f64,
-    /// Its work before the life that made it.
+    /// Its work before the epoch that made that improvement.
     pub gained_at: Option<f64>,
 }
 
 impl Account {
-    fn promise_of_hops(self, work: f64, dim: usize) -> f64 {
+    fn hopping_factor(self, work: f64, dim: usize) -> f64 {
         let is_recent = |before: f64| work < 2.0 * before + HOPS_PATIENCE * dim as f64;
         if self.gained_at.is_some_and(is_recent) {
             HOPS_FACTOR
@@ -88,9 +88,9 @@ impl Portfolio {
             accounts: vec![account; arms],
             width,
             turn_end: u64::MAX,
-            scouted: Vec::new(),
-            watch: Watch::default(),
-            sequel: 0,
+            multistart_values: Vec::new(),
+            monitor: SearchMonitor::default(),
+            continuation: 0,
         }
     }
 
@@ -100,8 +100,8 @@ impl Portfolio {
         bests.min_by_key(|best| best.key()).unwrap_or(Score::WORST)
     }
 
-    /// A life's evaluations, or what its steps could have held if that is more. A local search takes two
-    /// for each gradient.
+    /// The work charged for an epoch: its evaluations, or `width` for each step if that is more. A
+    /// local search takes two steps for each gradient.
     pub(super) fn work(&self, island: &Population, dim: usize) -> f64 {
         let (evaluations, generations) = (
             island.life.evaluations as f64,
@@ -114,13 +114,15 @@ impl Portfolio {
     /// Books a turn that has ended. Returns whether it beat the record.
     pub(super) fn settle(&mut self, role: Role, island: &Population, space: &Space) -> bool {
         let (record, found) = (self.record(), island.life.record);
-        if role == Role::Scout
+        if role == Role::Multistart
             && found.violation == 0.0
             && found.value.is_finite()
-            && self.scouted.len() < SCOUTS.end
+            && self.multistart_values.len() < MULTISTARTS.end
         {
-            let place = self.scouted.partition_point(|&value| value < found.value);
-            self.scouted.insert(place, found.value);
+            let place = self
+                .multistart_values
+                .partition_point(|&value| value < found.value);
+            self.multistart_values.insert(place, found.value);
         }
         let account = &mut self.accounts[island.island];
         // A hop that falls back into the best minimum has found nothing.
@@ -131,7 +133,7 @@ impl Portfolio {
         }) {
             account.best = found;
         }
-        // The same minimum to other last digits is no gain, nor is a dent in the floor of a wrong one.
+        // Rounding does not count, nor does a small gain within the same local minimum.
         let least = (LEAST_GAIN * account.gain).max(1000.0 * space.lengths().rounding(found.value));
         let value = found.value + least;
         if (Score { value, ..found }).beats(record) {
@@ -144,15 +146,18 @@ impl Portfolio {
     }
 
     /// Where minima of all depths lie about, another try may find a deeper one. In a rugged funnel,
-    /// scouts all end far above what the other arms reach.
-    fn promise_of_scouts(&self) -> f64 {
-        if self.scouted.len() < SCOUTS.start {
+    /// multistart searches all end far above what the other arms reach.
+    fn multistart_factor(&self) -> f64 {
+        if self.multistart_values.len() < MULTISTARTS.start {
             return 1.0;
         }
-        let ([least, most], record) = (SCOUTS_FACTORS, self.record().value);
-        let gap = (self.scouted[0] - record) / (self.scouted[self.scouted.len() / 2] - record);
+        let ([least, most], record) = (MULTISTART_FACTORS, self.record().value);
+        let gap = (self.multistart_values[0] - record)
+            / (self.multistart_values[self.multistart_values.len() / 2] - record);
         // If all end on the record, the gap is NaN, which `max` passes over.
-        (SCOUTS_GAP * SCOUTS_GAP / (gap * gap)).max(least).min(most)
+        (MULTISTART_GAP * MULTISTART_GAP / (gap * gap))
+            .max(least)
+            .min(most)
     }
 
     /// `remaining` is `u64::MAX` where no budget of evaluations is given.
@@ -170,7 +175,7 @@ impl Portfolio {
             let ahead = candidates
                 .iter()
                 .filter(|other| account(other).best.beats(account(each).best));
-            if each.has_lived() { ahead.count() } else { 1 }
+            if each.has_run() { ahead.count() } else { 1 }
         };
         let is_broken = space.constrained || space.has_integers();
         let weight = |each: &Candidate| {
@@ -182,16 +187,16 @@ impl Portfolio {
             };
             each.arm.weight
                 * match each.arm.role {
-                    Role::Scout => self.promise_of_scouts(),
-                    Role::Hop => account(each).promise_of_hops(work(each), space.dim()),
-                    Role::Shrinking | Role::Steady if is_broken => BROKEN_GROUND * lead,
+                    Role::Multistart => self.multistart_factor(),
+                    Role::Hop => account(each).hopping_factor(work(each), space.dim()),
+                    Role::Shrinking | Role::Steady if is_broken => DE_FACTOR * lead,
                     _ => lead,
                 }
         };
         let weights: f64 = candidates.iter().map(weight).sum();
         let offers = candidates.iter().filter_map(|each| {
             let least = f64::from(rank(each) == 0) * LEADER_TAKES * remaining;
-            let (wanted, turn) = each.offer(Means {
+            let (wanted, turn) = each.offer(Allowance {
                 dim: space.dim(),
                 width: self.width as f64,
                 due: (weight(each) / weights * total - work(each)).max(least),

@@ -1,33 +1,33 @@
-//! Watching `auto`'s local search, to end it once it no longer pays.
+//! Ending `auto`'s local search early once it no longer pays.
 
 use crate::engine::Space;
 use crate::problem::score::{Point, Score};
 
-/// It is looked at after so many gradients, or after half its age if that is more.
+/// The search is checked after this many gradients, or after half its age if that is more.
 const INTERVAL: u64 = 3;
 
-/// It is hopeless if the record is so many times its latest gain away.
+/// It is hopeless if f − record > `HOPELESS` · (its gain since the last check).
 const HOPELESS: f64 = 10.0;
 
-/// After so many gradients, it crawls if it has moved less than this share of its point's size.
-/// One that converges is then as good as done, and one that is stuck on a kink is best relieved.
+/// Once `CRAWL_AGE` gradients old, it ends if ‖Δx‖ < `CRAWL` · ‖x‖ between two checks. It has then
+/// nearly converged, or is stuck on a kink where another method will do better.
 const CRAWL_AGE: u64 = 40;
 const CRAWL: f64 = 3e-4;
 
-/// A search that goes on gets so many times its last budget.
-const SEQUEL: u64 = 3;
+/// A search that is continued gets this multiple of its last budget.
+const CONTINUATION: u64 = 3;
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Watch {
-    /// The run's evaluations when it began, and when it is next looked at.
+pub(crate) struct SearchMonitor {
+    /// The run's evaluations when the search began, and when it is next checked.
     pub start: u64,
     pub due: u64,
     pub budget: u64,
-    /// Where it stood at the last look.
+    /// Its best point at the last check.
     pub seen: Option<Point>,
 }
 
-impl Watch {
+impl SearchMonitor {
     pub fn new(start: u64, budget: u64) -> Self {
         Self {
             start,
@@ -66,10 +66,10 @@ impl Watch {
     }
 
     /// The budget with which to go on, if the search has ended only for want of more.
-    pub fn sequel(&self, dim: usize, evaluations: u64) -> u64 {
+    pub fn continuation(&self, dim: usize, evaluations: u64) -> u64 {
         let gradient = dim as u64 + 1;
         let was_cut = self.budget > 2 * INTERVAL * gradient
             && evaluations + gradient >= self.start + self.budget;
-        u64::from(was_cut) * SEQUEL * self.budget
+        u64::from(was_cut) * CONTINUATION * self.budget
     }
 }

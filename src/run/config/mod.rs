@@ -1,0 +1,155 @@
+//! The configuration of a session: the user's settings, checked, with every default filled in.
+
+pub(super) mod aim;
+pub(super) mod arms;
+mod burst;
+mod combinations;
+pub(super) mod island;
+pub(super) mod limits;
+pub(super) mod lineup;
+mod noise;
+#[cfg(feature = "mpi")]
+pub(super) mod ranks;
+pub(super) mod settings;
+pub(super) mod start;
+mod workload;
+
+use crate::algorithm::common::stream::{Purpose, Stream, draw_seed};
+use crate::engine::{Batch, EngineBuilder, Space};
+use crate::problem::score::Score;
+use crate::problem::{Bounds, Objective, Problem, Solution};
+use crate::support::error::Result;
+use aim::{ENDLESS, Outputs};
+pub(super) use burst::load;
+use limits::Limits;
+use lineup::Lineup;
+use settings::Settings;
+use workload::last_that;
+
+/// From this many individuals on, several runs on a GPU are split into two cohorts, so that the
+/// host ranks one while the device varies the other. Below it the second dispatch costs more.
+const OVERLAP_INDIVIDUALS: usize = 1 << 16;
+
+#[derive(Clone)]
+pub(crate) struct Config {
+    pub settings: Settings,
+    pub bounds: Bounds,
+    pub space: Space,
+    /// The known minimum of a built-in function, which the engines leave out of its values.
+    pub bias: Option<f64>,
+    pub seed: u64,
+    /// The generations between updates of the F_m and Cr_m that plans use.
+    pub burst: u64,
+    pub lineup: Lineup,
+    pub limits: Limits,
+    /// The starting points, rounded to the precision.
+    pub start: Vec<f64>,
+    /// Whether the engine can sketch a ranking.
+    pub sketching: bool,
+    pub on_gpu: bool,
+    /// Whether the session is driven by ask and tell.
+    pub caller_evaluates: bool,
+    /// How many engines share the runs.
+    pub cohorts: usize,
+    /// What each of those engines must hold.
+    pub batch: Batch,
+}
+
+impl Config {
+    pub fn new(mut settings: Settings, problem: &Problem, builder: &EngineBuilder) -> Result<Self> {
+        let bounds = &problem.bounds;
+        let outputs = Outputs {
+            objectives: builder.objectives,
+            constraints: builder.constraints,
+        };
+        let lineup = Lineup::new(&settings, bounds.dim(), outputs)?;
+        let caller_evaluates = matches!(problem.objective, Objective::AskTell { .. });
+        // The device may work while the host does: on another cohort, or on later generations.
+        let overlap = !caller_evaluates;
+        settings.relax.get_or_insert(true);
+        let seed = *settings.seed.get_or_insert_with(draw_seed);
+        settings.precision = Some(builder.precision);
+        let space = Space::new(
+            bounds,
+            settings.repair,
+            builder.precision,
+            builder.constraints,
+            settings.goal,
+        )?
+        .with_objectives(builder.objectives);
+        let large = burst::load(&settings, &lineup).individuals >= OVERLAP_INDIVIDUALS;
+        let cohorts = if overlap && builder.is_gpu() && large {
+            settings.runs.min(2)
+        } else {
+            1
+        };
+        let mut batch = workload::fit(&settings, &lineup, &space, builder, cohorts)?;
+        // Sketches and bursts assume that no score ever gets worse.
+        let monotone =
+            builder.is_gpu() && batch.survival.is_elitist() && lineup.noise.keeps_scores();
+        let head = burst::device_head(&lineup).filter(|_| monotone);
+        let burst = *settings
+            .burst
+            .get_or_insert(head.map_or(1, |_| burst::GPU_DEFAULT));
+        // Results depend on `burst` alone, so the device may work as far ahead as memory allows.
+        if burst > 1 && overlap && !settings.host_ranks && head.is_some() {
+            let ahead = |spare_pages| Batch {
+                device_head: head,
+                spare_pages,
+                ..batch.clone()
+            };
+            let fits = |pages| builder.obstacle(&ahead(pages), &space, cohorts).is_none();
+            let pages = last_that(0, burst::spare_pages(burst, &batch, &space) + 1, fits);
+            if pages > 0 {
+                batch = ahead(pages);
+            }
+        }
+        lineup.check_start(settings.start.len())?;
+        Ok(Self {
+            limits: Limits::new(&settings, &lineup, bounds, space.constraints),
+            start: start::check(&settings.start, bounds, &space)?,
+            bounds: bounds.clone(),
+            sketching: monotone,
+            on_gpu: builder.is_gpu(),
+            caller_evaluates,
+            bias: settings.minimum(problem, bounds),
+            settings,
+            space,
+            seed,
+            burst,
+            lineup,
+            cohorts,
+            batch,
+        })
+    }
+
+    /// The stream of run `index` of this session.
+    pub fn stream(&self, index: usize) -> Stream {
+        let run = Stream::new(self.seed).child(self.settings.first_run + index as u64);
+        self.settings
+            .rank
+            .map_or(run, |rank| run.branch(Purpose::Rank).child(rank))
+    }
+
+    /// Whether a run has several populations, here or on other ranks.
+    pub fn has_islands(&self) -> bool {
+        self.lineup.islands.len() > 1 || self.settings.rank.is_some()
+    }
+
+    /// Whether the best individual can be lost in the next generation.
+    pub fn may_lose_best(&self) -> bool {
+        !self.batch.survival.is_elitist()
+            || !self.lineup.noise.keeps_scores()
+            || self.lineup.samples
+    }
+
+    /// Whether only the caller can end a run.
+    pub fn is_endless(&self) -> bool {
+        self.settings.generations.is_none() && self.limits.generations == Some(ENDLESS)
+    }
+
+    /// A score as the user sees it.
+    pub fn solution(&self, position: Vec<f64>, score: Score) -> Solution {
+        Solution::new(position, score, self.space.goal, self.bias)
+    }
+}

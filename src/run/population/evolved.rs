@@ -1,0 +1,145 @@
+//! A population whose trials the engine makes from its parents: differential evolution and PSO.
+
+use super::{Kind, Population};
+use crate::algorithm::MIN_POPULATION;
+use crate::algorithm::common::strategy::Standing;
+use crate::algorithm::common::stream::Purpose;
+use crate::engine::{Step, Task};
+use crate::problem::score::Scores;
+use crate::run::config::Config;
+use crate::run::config::limits::Spent;
+
+pub(super) struct Evolved;
+
+impl Kind for Evolved {
+    fn plan(
+        &self,
+        of: &mut Population,
+        config: &Config,
+        spent: Spent,
+        allowance: usize,
+        step: &mut Step,
+    ) -> usize {
+        match config.lineup.noise.reevaluation(spent.generations) {
+            _ if !of.is_initialized() => of.initialize(config, allowance, step),
+            Some(count) if of.size <= allowance => of.reevaluate(config, count, step),
+            _ => of
+                .task(config, 0, spent, allowance, step)
+                .map_or(0, |task| of.send(config, task, step)),
+        }
+    }
+
+    fn learn(&self, of: &mut Population, _: &Config, task: &Task) -> bool {
+        task.variation.is_some() || !of.is_initialized()
+    }
+
+    fn has_stalled(&self, of: &Population, config: &Config) -> bool {
+        let epsilon = config.space.precision.epsilon();
+        let unimproved = of.life.generation - of.life.record_at;
+        // Around a minimum, values stop differing while positions still do by about √ε of their size.
+        let flat = of.spread <= 10.0 * epsilon.sqrt() * of.magnitude && unimproved >= 20;
+        let idle = of.life.budget.is_none() && unimproved >= 100 + 10 * config.space.dim() as u64;
+        flat || idle
+    }
+
+    fn is_consistent(&self, of: &Population, config: &Config) -> bool {
+        (MIN_POPULATION..=of.life.first_size).contains(&of.size) && of.front_is_consistent(config)
+    }
+}
+
+impl Population {
+    /// Plans to evaluate the parents again, for the `count`th time, and returns their number. An
+    /// algorithm that keeps several sets of individuals has each set evaluated in turn.
+    fn reevaluate(&mut self, config: &Config, count: u64, step: &mut Step) -> usize {
+        let stream = self.life.stream.branch(Purpose::Refreshing).child(count);
+        let mut task = Task::seeding(self.place(), self.size, self.size, stream);
+        task.plan.first_slot =
+            (count % (self.scored / self.size).max(1) as u64) as u32 * task.plan.size;
+        self.awaited.task = Some((step.push(task), task));
+        self.read_scores(config, step);
+        self.size
+    }
+
+    /// Plans the generation that is `ahead` later than the one just planned, when the run will have
+    /// spent `spent`. `None` if the F_m and Cr_m that it uses are not known yet.
+    pub fn forecast_step(
+        &mut self,
+        config: &Config,
+        ahead: usize,
+        spent: Spent,
+        allowance: usize,
+        samples: bool,
+        step: &mut Step,
+    ) -> Option<usize> {
+        let task = self.task(config, ahead, spent, allowance, step)?;
+        step.push(task);
+        if samples {
+            step.row_reads.push(self.sample_span(config, task.old));
+        }
+        Some(task.trials)
+    }
+
+    fn task(
+        &mut self,
+        config: &Config,
+        ahead: usize,
+        spent: Spent,
+        allowance: usize,
+        step: &mut Step,
+    ) -> Option<Task> {
+        let mut context = self.context(config, spent);
+        context.generation += ahead as u64;
+        let ranking = self.ranking.as_ref()?;
+        let need = match ahead {
+            0 => ranking.need,
+            _ => self.state.strategy().need(&context),
+        };
+        let bursts_ahead = context.generation / config.burst - self.life.generation / config.burst;
+        let state = match self.lagging.is_empty() {
+            true => &mut self.state,
+            false => self.lagging.get_mut(bursts_ahead as usize)?,
+        };
+        let order = step.lookup.len();
+        if config.batch.device_head.is_none() {
+            step.lookup.extend_from_slice(&ranking.order);
+        }
+        let lookup = step.lookup.len();
+        let scores = Scores::first(self.scored, &self.scalars, config.space.constrained);
+        let relaxation = self.relaxation.unwrap_or_default();
+        let standing = Standing {
+            ranking,
+            scores,
+            relaxation,
+        };
+        let mut plan = state
+            .strategy_mut()
+            .plan(&context, &standing, &mut step.lookup);
+        (plan.order, plan.lookup) = (order as u32, step.share_lookup(lookup) as u32);
+        (plan.slack, plan.penalty) = (relaxation.slack as f32, relaxation.penalty as f32);
+        plan.best = ranking.best_index;
+        plan.fresh = (context.generation == 0).into();
+        plan.extra_rows = self.life.first_size as u32;
+        plan.sorted = need.sorted.min(self.scored) as u32;
+        match ranking.threshold {
+            None => plan.elite = need.elite.min(self.scored) as u32,
+            Some(threshold) => {
+                plan.threshold_low = threshold.key as u32;
+                plan.threshold_high = (threshold.key >> 32) as u32;
+                plan.tie_share = threshold.tie_share;
+            }
+        }
+        let island = &config.lineup.islands[self.island];
+        let [old, new] = [ahead, ahead + 1].map(|later| self.place_after(config, later));
+        Some(Task {
+            old,
+            new,
+            variation: island.traits.variation,
+            given: 0,
+            trials: (plan.size as usize).min(allowance),
+            repair: island.repair,
+            stream: self.life.stream.child(context.generation),
+            plan,
+            cutoff: ranking.cutoff,
+        })
+    }
+}
