@@ -174,3 +174,15 @@ fn the_adapter_passes_its_own_check() {
         "{check}"
     );
 }
+
+#[test]
+fn the_default_burst_does_not_let_a_small_population_collapse() {
+    // With a burst of 24, half of these runs end above 0.5.
+    let problem = adepbx::suite::Classic::Sphere.problem(10).unwrap();
+    let optimizer = Optimizer::new(problem).device(crate::gpu()).population(16);
+    let optimizer = optimizer.islands(2).runs(40).seed(1).max_generations(200);
+    let outcome = optimizer.minimize().unwrap();
+    let runs = outcome.runs().iter();
+    let solved = runs.filter(|run| run.solution().value() < 0.5).count();
+    assert!(solved >= 36, "{solved}");
+}

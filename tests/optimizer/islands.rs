@@ -80,7 +80,6 @@ fn stalled_islands_restart_and_the_run_keeps_its_best() {
         let run = |islands, device: &Device| {
             let optimizer = Optimizer::new(Classic::Rastrigin.problem(3).unwrap())
                 .device(device.clone())
-                .burst(1)
                 .population(8);
             optimizer
                 .islands(islands)

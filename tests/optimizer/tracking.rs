@@ -160,3 +160,12 @@ fn only_minima_are_listed_and_each_once_with_integers_too() {
         assert!(distance(only.position(), [1.0, 1.0]) < 1e-6);
     }
 }
+
+#[test]
+fn minima_and_track_exclude_each_other_in_either_order() {
+    let base = || Optimizer::new(adepbx::suite::Classic::Sphere.problem(2).unwrap());
+    for both in [base().minima(1.0).track(), base().track().minima(1.0)] {
+        let error = both.max_generations(1).minimize().unwrap_err();
+        assert!(error.to_string().contains("different searches"), "{error}");
+    }
+}
