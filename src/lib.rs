@@ -72,21 +72,15 @@ pub use wgpu;
 
 #[cfg(doctest)]
 mod manual {
-    #[doc = include_str!("../docs/browser.md")]
-    mod browser {}
     #[doc = include_str!("../docs/embedding.md")]
     mod embedding {}
-    #[doc = include_str!("../docs/fronts.md")]
-    mod fronts {}
+    #[doc = include_str!("../docs/fronts-minima-tracking.md")]
+    mod fronts_minima_tracking {}
     #[doc = include_str!("../docs/objectives.md")]
     mod objectives {}
     #[cfg(feature = "fit")]
     #[doc = include_str!("../docs/fitting.md")]
     mod fitting {}
-    #[doc = include_str!("../docs/minima.md")]
-    mod minima {}
-    #[doc = include_str!("../docs/tracking.md")]
-    mod tracking {}
     #[doc = include_str!("../docs/scipy.md")]
     mod scipy {}
     #[doc = include_str!("../README.md")]
