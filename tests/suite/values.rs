@@ -152,7 +152,7 @@ fn check_formula_points(suite: Suite, device: fn() -> Device, dims: &[usize]) {
     let parse = |line: &str| line.split(',').map(|cell| cell.parse().unwrap()).collect();
     let rows: Vec<Vec<f64>> = table.lines().skip(1).map(parse).collect();
     for number in 1..=suite.function_count() {
-        // docs/suites.md explains these.
+        // docs/benchmarks.md explains these.
         let tolerance = match (suite, number) {
             (Suite::Cec2005, 22 | 24 | 25) => 1e-8,
             (Suite::Cec2005, _) => 1e-11,

@@ -1,4 +1,4 @@
-//! Measures the table of f32's accuracy in docs/suites.md.
+//! Measures the table of f32's accuracy in docs/benchmarks.md.
 
 use super::forms::{function, native, shader};
 use super::*;
