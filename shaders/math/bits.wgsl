@@ -37,12 +37,13 @@ fn float_odd(x: Float, value: Float) -> Float {
     return float_nan_if(float_is_nan(x), float_negate_if(float_has_sign(x), value));
 }
 
-// The identity below FLOAT_FENCE. Drivers reorder sums as if they were exact, but not across this.
+// An optimisation barrier: the identity for x < FLOAT_FENCE. Drivers reassociate floating-point
+// sums, but not across this call.
 fn float_fence(x: Float) -> Float {
     return min(x, FLOAT_FENCE);
 }
 
-// The leading bits of x, so few that the product of two heads is exact.
+// The high part of x: its leading bits, few enough that the product of two such parts is exact.
 fn float_head(x: Float) -> Float {
     return float_from_bits(float_bits(x) & FLOAT_HEAD);
 }

@@ -1,10 +1,11 @@
-// (1 + excess) * 2^exponent.
+// A range-reduced exponential, whose value is (1 + excess) * 2^exponent.
 struct float_Growth {
     excess: Float,
     exponent: i32,
 }
 
-// exp(head + tail), where the sum may need more bits than one number holds.
+// exp(head + tail), for an argument in two parts. Cody and Waite's range reduction gives z = head +
+// tail - count ln 2 with |z| <= about ln 2 / 2, and a polynomial gives exp(z) - 1.
 fn float_grow(head: Float, tail: Float) -> float_Growth {
     let bounded = clamp(head, -FLOAT_EXP_LIMIT, FLOAT_EXP_LIMIT);
     let extra = select(Float(0.0), tail, abs(head) < FLOAT_EXP_LIMIT);
@@ -38,7 +39,7 @@ fn float_exp2(x: Float) -> Float {
 }
 
 fn float_expm1(x: Float) -> Float {
-    // Below -40 the value rounds to -1 in either width.
+    // Below -40 the value rounds to -1 in either precision.
     let value = float_value_less_one(float_grow(max(x, -40.0), 0.0));
     return float_replace_if(float_is_nan(x) || x == 0.0, float_bits(x), value);
 }

@@ -1,9 +1,9 @@
-// Past this, exp(-x) is lost beside exp(x) in either width.
+// Above this x, exp(-x) is less than an ulp of exp(x) in either precision.
 const FLOAT_ONE_SIDED: Float = 20.0;
-// Past this, 1 is lost beside x in either width, and x^2 has not yet overflowed.
+// Above this x, 1 is less than an ulp of x in either precision, and x^2 has not yet overflowed.
 const FLOAT_ASYMPTOTIC: Float = 1e18;
 
-// Halving before scaling reaches the results just short of overflow.
+// Half the value. Halving the scale first keeps results just below the overflow threshold finite.
 fn float_half_value(growth: float_Growth) -> Float {
     return float_value(float_Growth(growth.excess, growth.exponent - 1));
 }
@@ -22,7 +22,7 @@ fn float_cosh(x: Float) -> Float {
 
 fn float_tanh(x: Float) -> Float {
     let less_one = float_expm1(2.0 * min(abs(x), FLOAT_ONE_SIDED));
-    // The second form cannot pass 1, however the device rounds a quotient.
+    // The second form cannot exceed 1, however the device rounds a quotient.
     let value = select(less_one / (less_one + 2.0), 1.0 - 2.0 / (less_one + 2.0), abs(x) > 1.0);
     return float_odd(x, value);
 }

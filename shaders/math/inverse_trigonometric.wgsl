@@ -1,4 +1,4 @@
-// For 0 <= ratio <= 1.
+// atan(ratio) for 0 <= ratio <= 1. Above 1/2 it uses atan(r) = pi / 4 + atan((r - 1) / (r + 1)).
 fn float_atan_of(ratio: Float) -> Float {
     let folded = ratio > 0.5;
     let t = select(ratio, (ratio - 1.0) / (ratio + 1.0), folded);

@@ -4,7 +4,7 @@ struct float_Factors {
     exponent: Float,
 }
 
-// For a finite x > 0.
+// The logarithm's range reduction, for a finite x > 0.
 fn float_factor(x: Float) -> float_Factors {
     let tiny = x < float_power_of_two(1 - FLOAT_BIAS);
     let normal = select(x, x * float_power_of_two(64), tiny);
@@ -22,7 +22,7 @@ fn float_log_near_one(excess: Float) -> Float {
     return excess - s * (excess - z * (2.0 / 3.0 + z * float_log_series(z)));
 }
 
-// `value`, unless x is zero, negative, infinite or NaN.
+// The logarithm's special cases: returns `value` unless x is zero, negative, infinite or NaN.
 fn float_log_edges(x: Float, value: Float) -> Float {
     let unbounded = float_replace_if(x == 0.0 || !float_is_finite(x), FLOAT_INFINITY, value);
     return float_nan_if(x < 0.0 || float_is_nan(x), float_negate_if(x == 0.0, unbounded));

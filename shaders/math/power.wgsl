@@ -1,11 +1,11 @@
-// The rounded sum and its rounding error, for |larger| >= |smaller| or larger = 0.
+// Dekker's Fast2Sum: the rounded sum and its error, for |larger| >= |smaller| or larger = 0.
 fn float_two_sum(larger: Float, smaller: Float) -> vec2<Float> {
     let sum = float_fence(larger + smaller);
     return vec2(sum, float_fence(smaller - float_fence(sum - larger)));
 }
 
-// log(x) as a head and a tail. exp turns the absolute error of y log(x) into a relative one, so
-// pow needs about ten bits more than one number holds.
+// log(x) in extended precision, as a high and a low part. exp turns the absolute error of y log(x)
+// into a relative error, so pow needs about ten more bits than one Float holds.
 fn float_long_log(x: Float) -> vec2<Float> {
     let factors = float_factor(x);
     let excess = factors.excess;
@@ -29,7 +29,7 @@ fn float_long_log(x: Float) -> vec2<Float> {
     return vec2(result, float_fence(whole.x - result) + rest);
 }
 
-// For a finite x > 0.
+// x^y = exp(y log(x)), for a finite x > 0.
 fn float_pow_positive(x: Float, y: Float) -> Float {
     // Past this exponent every base but 1 overflows or underflows.
     let bounded = clamp(y, Float(-1e20), Float(1e20));

@@ -1,4 +1,4 @@
-// On lavapipe the f64 `round`, `trunc` and `%` leave a fraction past 2^24. `floor` is sound.
+// On lavapipe the f64 `round`, `trunc` and `%` leave a fraction above 2^24. `floor` is correct.
 
 fn float_trunc(x: Float) -> Float {
     return float_odd(x, floor(abs(x)));
@@ -12,7 +12,7 @@ fn float_round(x: Float) -> Float {
     return float_odd(x, select(below, below + 1.0, up));
 }
 
-// WGSL's definition of x % y, which is not exact as Rust's is.
+// WGSL's definition of x % y. Unlike Rust's remainder, it is not exact.
 fn float_remainder(x: Float, y: Float) -> Float {
     return x - y * float_trunc(x / y);
 }

@@ -1,4 +1,4 @@
-// quadrant * pi / 2 + rest, with |rest| at most about pi / 4.
+// A range-reduced angle: quadrant * pi / 2 + rest, with |rest| at most about pi / 4.
 struct float_Angle {
     quadrant: u32,
     rest: Float,
@@ -13,7 +13,7 @@ fn float_upper_product(a: FloatBits, b: FloatBits) -> FloatBits {
     return (a >> SHIFT) * (b >> SHIFT) + (first >> SHIFT) + (second >> SHIFT);
 }
 
-// Three words of 2 / pi, from bit `start` of the list.
+// Three words of the binary expansion of 2 / pi, from bit `start`.
 fn float_window(start: u32) -> vec3<FloatBits> {
     let word = start / FLOAT_WIDTH;
     let first = float_two_over_pi(word / 4u);
@@ -25,8 +25,8 @@ fn float_window(start: u32) -> vec3<FloatBits> {
     return (words.xyz << vec3(shift)) | ((words.yzw >> vec3(1u)) >> vec3(FLOAT_WIDTH - 1u - shift));
 }
 
-// Payne and Hanek's reduction: x * 2 / pi modulo 4 in fixed point. The bits of 2 / pi before the
-// window add only whole turns, and those after it are too small to matter.
+// Payne and Hanek's range reduction: x * 2 / pi modulo 4 in fixed point. The bits of 2 / pi before
+// the window add only whole turns, and the bits after it are too small to matter.
 fn float_reduce_far(x: Float) -> float_Angle {
     const POINT = FLOAT_WIDTH - 2u;
     let bits = float_bits(x);
@@ -44,7 +44,7 @@ fn float_reduce_far(x: Float) -> float_Angle {
     return float_Angle(u32(quadrant), float_negate_if(negative, radians));
 }
 
-// For x >= 0. Cody and Waite's reduction serves while the products with the pieces are exact.
+// Cody and Waite's range reduction, for x >= 0 while count times each part of pi / 2 is exact.
 fn float_reduce(x: Float) -> float_Angle {
     if x >= FLOAT_NEAR {
         return float_reduce_far(x);

@@ -1,17 +1,17 @@
-//! Where each variable may go, and where it starts.
+//! The bounds, the initialisation range and the kind of each variable.
 
 use std::ops::RangeInclusive;
 
 use super::{Precision, logarithmic};
 use crate::support::error::{Error, Result};
 
-/// The most variables that a problem may have.
 pub(crate) const MAX_DIM: usize = 65_536;
 
-/// The fewest steps of the floating-point grid that a real variable's range must span.
-const MIN_STEPS: f64 = 16.0;
+/// The fewest ulps that a real variable's range must span.
+const MIN_ULPS: f64 = 16.0;
 
-/// The box that is searched, the box that the search starts in, and each variable's kind.
+/// The search space: each variable's bounds, the range that its first values are drawn from (the
+/// starting box), and whether it is an integer or is searched on a logarithmic scale.
 ///
 /// ```
 /// # fn main() -> adepbx::Result<()> {
@@ -40,8 +40,9 @@ pub(crate) struct Variable {
 }
 
 impl Bounds {
-    /// One range for each of 1 to 65 536 variables. Equal ends fix a variable. An infinite end
-    /// needs [`with_start_box`](Self::with_start_box).
+    /// Makes bounds from one range for each variable. There may be 1 to 65 536 variables. A range
+    /// with equal ends fixes its variable, and a range with an infinite end needs
+    /// [`with_start_box`](Self::with_start_box). A reversed range or a NaN is an error.
     pub fn new(ranges: impl IntoIterator<Item = RangeInclusive<f64>>) -> Result<Self> {
         let ranges: Vec<_> = ranges.into_iter().take(MAX_DIM + 1).collect();
         check_dim(ranges.len())?;
@@ -60,7 +61,7 @@ impl Bounds {
         Ok(Self { variables })
     }
 
-    /// The same range for each of `dim` variables.
+    /// Makes bounds with the same range for each of `dim` variables.
     pub fn uniform(dim: usize, range: RangeInclusive<f64>) -> Result<Self> {
         check_dim(dim)?;
         Self::new(std::iter::repeat_n(range, dim))
@@ -99,15 +100,15 @@ impl Bounds {
     pub fn with_integers(mut self, indices: impl IntoIterator<Item = usize>) -> Result<Self> {
         for index in indices {
             let variable = self.variable("integer", index)?;
-            whole_ends(index, variable.lower, variable.upper)?;
+            integer_bounds(index, variable.lower, variable.upper)?;
             variable.integer = true;
         }
         Ok(self)
     }
 
-    /// Searches these variables, counted from 0, on a logarithmic scale: each decade gets as much
-    /// of the search as any other. Their bounds must not reach zero. Objectives, starting points,
-    /// results and buffers all have the variables themselves, never their logarithms.
+    /// Searches these variables, counted from 0, on a logarithmic scale, so that every decade is
+    /// searched equally. Their bounds must not include zero. Objectives, starting points, results
+    /// and buffers all hold the variables themselves, never their logarithms.
     pub fn with_logarithmic(mut self, indices: impl IntoIterator<Item = usize>) -> Result<Self> {
         for index in indices {
             let variable = self.variable("log", index)?;
@@ -144,18 +145,15 @@ impl Bounds {
     }
 
     pub(crate) fn check_same_dim(&self, other: &Self) -> Result<()> {
-        if self.dim() == other.dim() {
+        let (dim, count) = (self.dim(), other.dim());
+        if dim == count {
             return Ok(());
         }
-        let reason = format!(
-            "the problem has {} variables; got {} ranges",
-            self.dim(),
-            other.dim()
-        );
+        let reason = format!("the problem has {dim} variables; got {count} ranges");
         Err(Error::setting("bounds", reason))
     }
 
-    /// The variables with every end finite and moved inward to a number that `precision` holds.
+    /// The variables, with every bound made finite and rounded inward to `precision`.
     pub(crate) fn resolve(&self, precision: Precision) -> Result<Vec<Variable>> {
         let variables = self.variables.iter().enumerate();
         variables
@@ -165,7 +163,7 @@ impl Bounds {
 }
 
 impl Variable {
-    /// The greatest magnitude that it can have in `precision`.
+    /// The greatest magnitude that the variable can have in `precision`.
     pub fn largest(self, precision: Precision) -> f64 {
         match self.integer {
             true => 1.0 / precision.epsilon(),
@@ -173,13 +171,12 @@ impl Variable {
         }
     }
 
-    /// The widest bounds that it can have in `precision`.
+    /// The widest bounds that the variable can have in `precision`.
     pub fn widest(self, precision: Precision) -> (f64, f64) {
         let largest = self.largest(precision);
-        let least = if self.integer {
-            1.0
-        } else {
-            precision.least_normal()
+        let least = match self.integer {
+            true => 1.0,
+            false => precision.least_normal(),
         };
         match self.logarithmic {
             false => (-largest, largest),
@@ -188,7 +185,7 @@ impl Variable {
         }
     }
 
-    /// Half the distance between two of its values, on its own scale. The half cannot overflow.
+    /// Half the distance from `a` to `b` on the variable's scale. Halving prevents overflow.
     pub fn half_distance(self, a: f64, b: f64) -> f64 {
         match self.logarithmic {
             true => logarithmic::half_log_ratio(a, b).abs(),
@@ -196,7 +193,7 @@ impl Variable {
         }
     }
 
-    /// The value this `share` of the way `from` one `to` another, on its own scale.
+    /// Interpolates on the variable's scale: `share` = 0 gives `from`, and 1 gives `to`.
     pub fn between(self, from: f64, to: f64, share: f64) -> f64 {
         match self.logarithmic {
             true => logarithmic::between(from, to, share),
@@ -223,15 +220,13 @@ impl Variable {
             Error::variable(index, reason)
         };
         let inward = |lower: f64, upper: f64| {
-            if [lower, upper]
-                .iter()
-                .any(|end| end.is_finite() && end.abs() > largest)
-            {
+            let overflows = |end: f64| end.is_finite() && end.abs() > largest;
+            if overflows(lower) || overflows(upper) {
                 return Err(unresolved(lower, upper));
             }
             let (low, high) = (lower.max(-largest), upper.min(largest));
             if self.integer {
-                return whole_ends(index, low, high);
+                return integer_bounds(index, low, high);
             }
             if self.logarithmic && lower.abs().min(upper.abs()) < precision.least_normal() {
                 return Err(unresolved(lower, upper));
@@ -240,10 +235,10 @@ impl Variable {
                 return Ok((precision.round(lower), precision.round(upper)));
             }
             let (low, high) = (precision.round_up(low), -precision.round_up(-high));
-            let step = low.abs().max(high.abs()) * precision.epsilon();
-            // Devices may flush numbers below the normal range to zero.
-            let step = step.max(4.0 / largest);
-            match high - low >= MIN_STEPS * step {
+            let ulp = low.abs().max(high.abs()) * precision.epsilon();
+            // Devices may flush subnormal numbers to zero.
+            let ulp = ulp.max(4.0 / largest);
+            match high - low >= MIN_ULPS * ulp {
                 true => Ok((low, high)),
                 false => Err(unresolved(lower, upper)),
             }
@@ -278,7 +273,7 @@ fn ordered(index: usize, what: &str, range: RangeInclusive<f64>) -> Result<(f64,
     Err(Error::variable(index, reason))
 }
 
-fn whole_ends(index: usize, lower: f64, upper: f64) -> Result<(f64, f64)> {
+fn integer_bounds(index: usize, lower: f64, upper: f64) -> Result<(f64, f64)> {
     if lower.ceil() <= upper.floor() {
         // Adding zero turns -0 into 0.
         return Ok((lower.ceil() + 0.0, upper.floor()));

@@ -10,14 +10,14 @@ pub(crate) const MAX_CONSTRAINTS: usize = 1000;
 
 const DEFAULT_TOLERANCE: f64 = 1e-4;
 
-/// What each evaluation gives besides its value: the equalities, then the inequalities.
+/// The constraints that each evaluation returns after its value: equalities, then inequalities.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Constraints {
     pub equalities: usize,
     pub inequalities: usize,
-    /// How far from zero an equality may be.
+    /// An equality h is met where |h| ≤ `tolerance`.
     pub tolerance: f64,
-    /// Whether they were given one by one. If not, the one inequality is the user's `violation`.
+    /// Whether each constraint has its own value. If not, the only one is the user's `violation`.
     pub separate: bool,
 }
 
@@ -42,12 +42,12 @@ impl Constraints {
         self.equalities + self.inequalities
     }
 
-    /// How many the library scales and reports.
+    /// The number of constraints that the library scales and reports individually.
     pub fn separate_count(self) -> usize {
         usize::from(self.separate) * self.count()
     }
 
-    /// Checks the counts, and sets the tolerance to the most that `precision` holds within `given`.
+    /// Checks the counts, and sets the tolerance to `given` rounded down to `precision`.
     pub fn resolve(self, given: Option<f64>, precision: Precision) -> Result<Self> {
         check_range("equalities", self.equalities, 0..=MAX_CONSTRAINTS)?;
         check_range("inequalities", self.inequalities, 0..=MAX_CONSTRAINTS)?;
@@ -64,7 +64,8 @@ impl Constraints {
         Err(Error::setting("equality tolerance", reason))
     }
 
-    /// By how much constraint `index` is missed: zero if it is met, and infinite for NaN.
+    /// The violation of constraint `index`: max(0, |h| − tolerance) for an equality h, max(0, g)
+    /// for an inequality g, and infinity for NaN.
     #[inline]
     pub fn excess(self, index: usize, value: f64) -> f64 {
         match index < self.equalities {
@@ -75,7 +76,7 @@ impl Constraints {
         }
     }
 
-    /// The weighted sum of the excesses, which is positive if any is.
+    /// The weighted sum of the excesses. It is positive if any excess is, even after underflow.
     /// Twin: `violation_bits` in `shaders/constraints.wgsl`.
     #[inline]
     pub fn violation(self, values: &[f64], weight: impl Fn(usize) -> f64) -> f64 {
@@ -103,7 +104,7 @@ pub(crate) struct ConstraintClosures<'a> {
 }
 
 impl ConstraintClosures<'_> {
-    /// The name of one that was given.
+    /// The name of the first kind of constraint that was given, if any.
     pub fn any(&self) -> Option<&'static str> {
         let kinds = [&self.violation, &self.equalities, &self.inequalities];
         let index = kinds.iter().position(|kind| kind.is_some())?;
@@ -119,7 +120,7 @@ impl ConstraintClosures<'_> {
         }
     }
 
-    /// Appends their values at `point`. One that a closure does not write is NaN.
+    /// Appends the constraints' values at `point`. A value that a closure does not write is NaN.
     pub fn evaluate(&self, point: &[f64], values: &mut Vec<f64>) {
         let kinds = [&self.equalities, &self.inequalities, &self.violation];
         for (count, closure) in kinds.into_iter().flatten() {

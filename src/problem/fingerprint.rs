@@ -1,13 +1,13 @@
-//! Telling one built-in function's data from another's, wherever its files lie.
+//! A fingerprint that identifies a built-in function's data, wherever its files are.
 
 use super::lanes::Lanes;
 use super::{Objective, Problem};
 
-/// Lets through another processor's rounding.
+/// The relative tolerance, which allows for another processor's rounding.
 const TOLERANCE: f64 = 1e-7;
 
-/// A built-in function's noiseless error at a fixed point. Unlike a checksum of its constants, it
-/// outlasts changes to the code. Checkpoints and campaigns store it, so the point must not change.
+/// A built-in function's noiseless error at a fixed point. Unlike a checksum of its constants, this
+/// survives changes to the code. Checkpoints and campaigns store it, so the point must not change.
 pub(crate) fn of(problem: &Problem) -> Option<f64> {
     let Objective::Function(function) = problem.clone().without_noise().objective else {
         return None;

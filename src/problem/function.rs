@@ -5,27 +5,24 @@ use std::sync::Arc;
 use super::Precision;
 use super::lanes::{Lanes, Real};
 
-/// An objective that runs on both engines. It returns the error: the value less the bias.
+/// An objective that runs on both engines. It returns the error: the value minus the bias.
 pub(crate) trait Function: Send + Sync {
-    /// The WGSL form.
     fn shader(&self, precision: Precision) -> FunctionShader;
 
-    /// Roughly the arithmetic operations of one evaluation.
+    /// An estimate of the arithmetic operations in one evaluation.
     fn operations(&self) -> u64;
 
     /// The same function with every random draw replaced by zero, or `None` if it has no noise.
     fn without_noise(&self) -> Option<Arc<dyn Function>>;
 
-    /// The native form in f32.
     fn native_f32(&self) -> Box<dyn NativeFunction<f32>>;
 
-    /// The native form in f64.
     fn native_f64(&self) -> Box<dyn NativeFunction<f64>>;
 }
 
 /// The native form of a [`Function`], with its constants in the precision of the run.
 pub(crate) trait NativeFunction<R: Real>: Send + Sync {
-    /// Evaluates one point in each lane: `x[j]` holds variable `j` of them all.
+    /// Evaluates one point in each SIMD lane: `x[j]` holds variable `j` of every point.
     ///
     /// `noise` is the absolute value of a standard normal draw, or zero with the noise off.
     /// `scratch` belongs to the calling thread and keeps its allocation between calls.
@@ -39,9 +36,9 @@ pub(crate) trait NativeFunction<R: Real>: Send + Sync {
 /// fn function_value(total: Vector) -> Real
 /// ```
 ///
-/// `TEAM` threads evaluate one point together. Each computes its share; the shares' `x`, `y` and
-/// `z` are added and their `w` multiplied; `function_value` turns that total into the error.
-/// `TEAM` is a power of two, no more than `parts` rounded up to one, and often 1.
+/// A team of `TEAM` threads evaluates one point. Each thread computes a partial result; their `x`,
+/// `y` and `z` are summed and their `w` multiplied; `function_value` turns that total into the
+/// error. `TEAM` is a power of two, at most the next one from `parts`, and often 1.
 ///
 /// The engine supplies `Real`, `Vector = vec4<Real>`, `DIM`, `CHUNKS = ceil(DIM / 4)`, `TEAM`,
 /// `ON_CARD`, everything in `shaders/math`, and

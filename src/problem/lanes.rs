@@ -1,15 +1,15 @@
-//! Eight numbers operated on together: the native engine's SIMD type.
+//! The native engine's SIMD type: eight numbers that are operated on together.
 //!
 //! The operations are plain arithmetic that the compiler vectorises for the instruction set of the
 //! calling function, so callers are `#[multiversion]` functions and everything between is
-//! `#[inline(always)]`. Nothing is fused, so every processor gives the same bits.
+//! `#[inline(always)]`. There is no fused multiply-add, so every processor gives the same bits.
 
 use std::fmt::Debug;
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
 
 use super::Precision;
 
-/// How many individuals the native engine handles at once.
+/// The SIMD width: the number of individuals that the native engine handles at once.
 pub(crate) const LANES: usize = 8;
 
 /// `f32` or `f64`.

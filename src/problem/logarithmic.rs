@@ -1,8 +1,8 @@
 //! Steps on a logarithmic scale, between numbers of one sign. Twin: `shaders/logarithmic.wgsl`.
 //!
-//! Positions always hold the variables themselves. Only what moves or measures them comes here.
+//! Positions hold the variables themselves. Only steps and distances use logarithms.
 
-/// Half the logarithm of `a / b`. The roots keep the ratio in range.
+/// ln(a / b) / 2. Taking the square roots first keeps the ratio from overflowing.
 pub(crate) fn half_log_ratio(a: f64, b: f64) -> f64 {
     libm::log(a.abs().sqrt() / b.abs().sqrt())
 }
@@ -13,7 +13,7 @@ pub(crate) fn grow(value: f64, half: f64) -> f64 {
     value * root * root
 }
 
-/// The number that lies this `share` of the way `from` one `to` another.
+/// Geometric interpolation: `from · (to / from)^share`.
 pub(crate) fn between(from: f64, to: f64, share: f64) -> f64 {
     grow(from, share * half_log_ratio(to, from))
 }

@@ -29,17 +29,17 @@ pub(crate) type PointClosure<'a> = dyn Fn(&[f64]) -> Result<f64, UserError> + Se
 pub(crate) type BatchClosure<'a> =
     dyn Fn(&[f64], &mut [f64]) -> Result<(), UserError> + Send + Sync + 'a;
 
-/// Whether a run looks for the least value or the greatest.
+/// Whether a run minimises or maximises its objective.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Goal {
-    /// The least value.
+    /// Look for the least value.
     Minimize,
-    /// The greatest value.
+    /// Look for the greatest value.
     Maximize,
 }
 
-/// An objective and its bounds. Clones share the objective.
+/// An objective with its bounds and any constraints. Clones share the objective.
 ///
 /// The lifetime is that of whatever a closure borrows.
 #[derive(Clone)]
@@ -47,15 +47,15 @@ pub struct Problem<'a> {
     pub(crate) name: String,
     pub(crate) bounds: Bounds,
     pub(crate) objective: Objective<'a>,
-    /// The least value of a built-in function. The engines work without it.
+    /// The known minimum of a built-in function. The engines work with the value minus this bias.
     pub(crate) bias: Option<f64>,
-    /// The function goes below its bias, which is then 0, past this magnitude in any variable.
+    /// The bias is the minimum only while every |x_j| is at most this. If finite, the bias is 0.
     pub(crate) bias_reach: f64,
     /// Whether f64 is the default wherever the device has it.
     pub(crate) prefers_f64: bool,
     pub(crate) closures: ConstraintClosures<'a>,
     pub(crate) equality_tolerance: Option<f64>,
-    /// How many there are, if several were declared outside a source.
+    /// The number of objectives, if several were declared in Rust and not in a WGSL source.
     pub(crate) objectives: Option<usize>,
     pub(crate) table: Option<Table>,
     pub(crate) bind_group: Option<(wgpu::BindGroupLayout, wgpu::BindGroup)>,
@@ -115,15 +115,15 @@ impl<'a> Problem<'a> {
     /// fn violation(x: Point) -> Real { ... }                // or all of them as one number
     /// ```
     ///
-    /// With `fn objectives(x: Point) -> array<Real, M>` in place of `objective`, a
-    /// [front](crate::RunOutcome::front) is sought.
+    /// For several objectives, define `fn objectives(x: Point) -> array<Real, M>` in place of
+    /// `objective`. The run then looks for the [Pareto front](crate::RunOutcome::front).
     ///
-    /// It is compiled when a run starts. See also [`with_table`](Self::with_table).
+    /// The source is compiled when a run starts. See also [`with_table`](Self::with_table).
     pub fn wgsl(source: impl Into<String>, bounds: Bounds) -> Self {
         Self::new(Objective::Wgsl(source.into().into()), bounds)
     }
 
-    /// Like [`wgsl`](Self::wgsl), with the source in a file whose path names the problem.
+    /// Like [`wgsl`](Self::wgsl), but reads the source from a file. The path names the problem.
     pub fn read_wgsl(path: impl AsRef<Path>, bounds: Bounds) -> crate::Result<Self> {
         let path = path.as_ref();
         let source = crate::support::text_file::read(path, MAX_WGSL_FILE_BYTES)
@@ -147,8 +147,8 @@ impl<'a> Problem<'a> {
         Self::new(Objective::Point(Arc::new(closure)), bounds)
     }
 
-    /// An objective in Rust that is called once a generation, with the points one after another
-    /// and a place for the value of each.
+    /// An objective in Rust that evaluates a whole generation in one call. Its first argument holds
+    /// the points one after another, and it writes each point's value to the second.
     pub fn from_batch_fn(
         mut objective: impl FnMut(&[f64], &mut [f64]) + Send + 'a,
         bounds: Bounds,
@@ -182,13 +182,15 @@ impl<'a> Problem<'a> {
         Self::new(Objective::AskTell(Constraints::default()), bounds)
     }
 
-    /// Like [`ask_tell`](Self::ask_tell), but the caller tells a violation with each value.
+    /// Like [`ask_tell`](Self::ask_tell), but the caller also reports each point's total constraint
+    /// [violation](Self::with_violation).
     pub fn ask_tell_constrained(bounds: Bounds) -> Self {
         Self::new(Objective::AskTell(Constraints::VIOLATION), bounds)
     }
 
-    /// Like [`ask_tell`](Self::ask_tell), but with each value the caller tells so many
-    /// [`equalities`](Self::with_equalities) and then [`inequalities`](Self::with_inequalities).
+    /// Like [`ask_tell`](Self::ask_tell), but the caller also reports each point's constraints:
+    /// first the given number of [`equalities`](Self::with_equalities), and then the given number
+    /// of [`inequalities`](Self::with_inequalities).
     pub fn ask_tell_with_constraints(
         bounds: Bounds,
         equalities: usize,
@@ -198,14 +200,14 @@ impl<'a> Problem<'a> {
         Self::new(Objective::AskTell(constraints), bounds)
     }
 
-    /// The name in messages, such as the WGSL file's. The default is `objective`.
+    /// Sets the problem's name in messages. The default is `objective`.
     #[must_use]
     pub fn with_name(mut self, name: impl Into<String>) -> Self {
         self.name = name.into();
         self
     }
 
-    /// Replaces the bounds. A built-in function needs bounds of its own dimension.
+    /// Replaces the bounds. For a built-in function, the number of variables must not change.
     pub fn with_bounds(mut self, bounds: Bounds) -> crate::Result<Self> {
         if matches!(self.objective, Objective::Function(_)) {
             self.bounds.check_same_dim(&bounds)?;
@@ -214,9 +216,9 @@ impl<'a> Problem<'a> {
         Ok(self)
     }
 
-    /// Constrains a closure or a built-in function, which then runs on the native engine.
-    /// `equalities` writes `count` numbers, up to 1 000, each of which is to be zero within the
-    /// [tolerance](Self::with_equality_tolerance). They need no scaling. NaN is never met.
+    /// Adds equality constraints h(x) = 0 to a closure or a built-in function, which then runs on
+    /// the native engine. `equalities` writes `count` values, up to 1 000. Each is met within the
+    /// [tolerance](Self::with_equality_tolerance), and NaN is never met. They need no scaling.
     #[must_use]
     pub fn with_equalities(
         mut self,
@@ -227,7 +229,7 @@ impl<'a> Problem<'a> {
         self
     }
 
-    /// Like [`with_equalities`](Self::with_equalities), but each is to be zero or less.
+    /// Like [`with_equalities`](Self::with_equalities), for inequality constraints g(x) ≤ 0.
     #[must_use]
     pub fn with_inequalities(
         mut self,
@@ -238,17 +240,17 @@ impl<'a> Problem<'a> {
         self
     }
 
-    /// How far from zero each equality may be, in its own units. The default is 1e-4.
+    /// Sets how far from zero each equality may be, in its own units. The default is 1e-4.
     #[must_use]
     pub fn with_equality_tolerance(mut self, tolerance: f64) -> Self {
         self.equality_tolerance = Some(tolerance);
         self
     }
 
-    /// In place of [separate constraints](Self::with_equalities), all of them as one number.
+    /// Gives the total violation as one number, in place of [constraints](Self::with_equalities).
     ///
-    /// A point is feasible where `violation` is zero or less. Feasible beats infeasible, and of
-    /// two infeasible points the smaller violation wins.
+    /// A point is feasible where `violation` is zero or less. A feasible point beats an infeasible
+    /// one, and of two infeasible points the one with the smaller violation wins.
     #[must_use]
     pub fn with_violation(mut self, violation: impl Fn(&[f64]) -> f64 + Send + Sync + 'a) -> Self {
         let closure = move |point: &[f64], values: &mut [f64]| values[0] = violation(point);
@@ -256,9 +258,10 @@ impl<'a> Problem<'a> {
         self
     }
 
-    /// Gives a WGSL problem data. In place of `objective` its source then defines
+    /// Gives a WGSL problem a table of data. In place of `objective` its source then defines
     /// `fn term(x: Point, row: Row) -> Real`, with `Row = array<Real, COLUMNS>`, and the value is
-    /// the sum over the rows. Or it defines `residual`, likewise, whose squares are summed.
+    /// the sum of `term` over the rows. For least squares, define `residual` with that signature
+    /// instead: its squares are summed.
     #[must_use]
     pub fn with_table(mut self, table: Table) -> Self {
         self.table = Some(table);
@@ -288,22 +291,23 @@ impl<'a> Problem<'a> {
         self
     }
 
-    /// The name in messages.
+    /// The problem's name in messages.
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    /// The bounds.
+    /// The problem's bounds.
     pub fn bounds(&self) -> &Bounds {
         &self.bounds
     }
 
-    /// The least value of a built-in function, unless its bounds admit lower ones.
+    /// The known minimum of a built-in function. It is `None` for any other problem, and if the
+    /// bounds include points with lower values.
     pub fn minimum(&self) -> Option<f64> {
         self.minimum_in(Some(&self.bounds))
     }
 
-    /// The known minimum of a search that is kept within `bounds`, or within none.
+    /// The known minimum within `bounds`, or of an unbounded search if `bounds` is `None`.
     pub(crate) fn minimum_in(&self, bounds: Option<&Bounds>) -> Option<f64> {
         let ends = |bounds: &Bounds| {
             let ends = bounds.ranges().map(|range| range.end().max(-range.start()));
@@ -313,7 +317,7 @@ impl<'a> Problem<'a> {
         self.bias.filter(|_| reach <= self.bias_reach)
     }
 
-    /// Whether a Rust closure keeps it off the GPU.
+    /// Whether the problem has a Rust closure, and so cannot run on a GPU.
     pub(crate) fn is_native_only(&self) -> bool {
         self.closures.any().is_some()
             || matches!(
@@ -322,7 +326,7 @@ impl<'a> Problem<'a> {
             )
     }
 
-    /// Refuses parts that this form of objective would ignore.
+    /// Rejects settings that this form of objective would ignore.
     pub(crate) fn check(&self) -> crate::Result<()> {
         self.check_objectives()?;
         let wgsl = matches!(self.objective, Objective::Wgsl(_));
@@ -351,10 +355,8 @@ impl<'a> Problem<'a> {
         } else {
             return Ok(());
         };
-        Err(crate::Error::setting(
-            name,
-            format!("{reason}; got one for {}", self.name),
-        ))
+        let reason = format!("{reason}; got one for {}", self.name);
+        Err(crate::Error::setting(name, reason))
     }
 }
 

@@ -6,14 +6,15 @@ use std::sync::Arc;
 use super::{Bounds, Objective, Problem};
 use crate::support::error::{Error, Result, check_range};
 
-/// How many a front may have. Elsewhere a count of 0 stands for one plain objective.
+/// The number of objectives that a Pareto front may have. Elsewhere 0 means a single objective.
 pub(crate) const OBJECTIVES: RangeInclusive<usize> = 2..=8;
 
 pub(crate) type ObjectivesClosure<'a> = dyn Fn(&[f64], &mut [f64]) + Send + Sync + 'a;
 
 impl<'a> Problem<'a> {
-    /// Several objectives in Rust, whose [front](crate::RunOutcome::front) is sought. The closure
-    /// writes `count` of them, from 2 to 8, and is called from several threads at once.
+    /// A multi-objective problem in Rust, whose result is a
+    /// [Pareto front](crate::RunOutcome::front). The closure writes `count` objective values, from
+    /// 2 to 8, and is called from several threads at once.
     pub fn from_objectives_fn(
         count: usize,
         objectives: impl Fn(&[f64], &mut [f64]) + Send + Sync + 'a,
@@ -22,8 +23,9 @@ impl<'a> Problem<'a> {
         Self::new(Objective::Several(Arc::new(objectives)), bounds).with_objectives(count)
     }
 
-    /// Has [ask and tell](Self::ask_tell) or a [batch closure](Self::from_batch_fn) give `count`
-    /// values for each point in turn, from 2 to 8, whose [front](crate::RunOutcome::front) is sought.
+    /// Gives an [ask-and-tell](Self::ask_tell) or [batch](Self::from_batch_fn) problem `count`
+    /// objectives, from 2 to 8. The caller supplies all the values of one point, then those of the
+    /// next. The result is a [Pareto front](crate::RunOutcome::front).
     #[must_use]
     pub fn with_objectives(mut self, count: usize) -> Self {
         self.objectives = Some(count);

@@ -1,4 +1,4 @@
-//! The floating-point width of a run.
+//! The floating-point precision of a run.
 
 use serde::{Deserialize, Serialize};
 use strum::{Display, VariantArray};
@@ -7,7 +7,7 @@ use crate::support::error::{Error, Result};
 use crate::support::named::named;
 use crate::table::Table;
 
-/// The type behind `Real`: what positions and values are stored and computed in.
+/// The floating-point type in which positions and values are stored and computed: WGSL's `Real`.
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, Display, VariantArray,
 )]
@@ -15,9 +15,9 @@ use crate::table::Table;
 #[strum(serialize_all = "lowercase")]
 #[non_exhaustive]
 pub enum Precision {
-    /// 32 bits. Every device has it.
+    /// Single precision. Every device supports it.
     F32,
-    /// 64 bits. The native engine and most Vulkan devices have it.
+    /// Double precision. The native engine and most Vulkan devices support it.
     F64,
 }
 
@@ -32,7 +32,7 @@ impl Precision {
         }
     }
 
-    /// The features that a borrowed device needs for this precision.
+    /// The wgpu features that the caller's own device needs to run in this precision.
     pub fn features(self) -> wgpu::Features {
         match self {
             Self::F32 => wgpu::Features::empty(),
@@ -51,7 +51,7 @@ impl Precision {
         }
     }
 
-    /// Appends the numbers that [`encode`](Self::encode) made these bytes from.
+    /// The inverse of [`encode`](Self::encode): appends the numbers in `bytes` to `values`.
     pub(crate) fn decode(self, bytes: &[u8], values: &mut Vec<f64>) {
         match self {
             Self::F32 => {
@@ -70,7 +70,7 @@ impl Precision {
         }
     }
 
-    /// Refuses a table with a number that it cannot hold.
+    /// Rejects a table with a number that overflows this precision.
     pub(crate) fn check_table(self, table: &Table) -> Result<()> {
         let mut values = table.values().iter().enumerate();
         match values.find(|(_, value)| value.abs() > self.largest()) {
@@ -83,7 +83,7 @@ impl Precision {
         }
     }
 
-    /// Devices may flush anything smaller to zero.
+    /// The least positive normal number. Devices may flush anything smaller to zero.
     pub(crate) fn least_normal(self) -> f64 {
         match self {
             Self::F32 => f32::MIN_POSITIVE.into(),
@@ -91,7 +91,7 @@ impl Precision {
         }
     }
 
-    /// The gap between 1 and the next number.
+    /// The machine epsilon: one ulp at 1.
     pub(crate) fn epsilon(self) -> f64 {
         match self {
             Self::F32 => f32::EPSILON.into(),
@@ -99,7 +99,7 @@ impl Precision {
         }
     }
 
-    /// The nearest number that this precision holds.
+    /// Rounds to the nearest number of this precision.
     pub(crate) fn round(self, value: f64) -> f64 {
         match self {
             Self::F32 => (value as f32).into(),
@@ -107,7 +107,7 @@ impl Precision {
         }
     }
 
-    /// The least number that this precision holds and that is not below `value`.
+    /// Rounds toward +∞ to a number of this precision.
     pub(crate) fn round_up(self, value: f64) -> f64 {
         match self.round(value) {
             nearest if nearest < value => (nearest as f32).next_up().into(),

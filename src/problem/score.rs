@@ -1,9 +1,9 @@
-//! How two evaluated points compare. `shaders/score.wgsl` is the twin.
+//! The order of evaluated points: by violation, then by value. Twin: `shaders/score.wgsl`.
 
 /// What the engines minimise: the value without bias, negated when maximising.
 ///
-/// `violation` is zero where the point is feasible and never NaN. In a constrained problem the
-/// engines make it infinite where the value is NaN or +∞, so such a point beats no number.
+/// `violation` is zero where the point is feasible, and never NaN. In a constrained problem it is
+/// infinite where the value is NaN or +∞, so that such a point beats none with a finite value.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Score {
     pub value: f64,
@@ -17,7 +17,7 @@ impl Score {
         violation: f64::INFINITY,
     };
 
-    /// Integers that order scores: the smaller violation first, then the smaller value.
+    /// The sort key: the smaller violation comes first, and then the smaller value.
     #[inline]
     pub fn key(self) -> (u64, u64) {
         (self.violation.to_bits(), key(self.value))
@@ -28,7 +28,6 @@ impl Score {
         self.value < f64::INFINITY
     }
 
-    /// Whether this score is strictly better than `other`.
     #[inline]
     pub fn beats(self, other: Self) -> bool {
         self.key() < other.key()
@@ -76,7 +75,7 @@ impl<'a> Scores<'a> {
         Self::all(scalars, constrained)
     }
 
-    /// Those from `start` up to `end`.
+    /// The scores with indices in `start..end`.
     pub fn part(self, start: usize, end: usize) -> Self {
         let width = scalars_per_score(self.constrained);
         Self::all(&self.scalars[start * width..end * width], self.constrained)

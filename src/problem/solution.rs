@@ -1,4 +1,4 @@
-//! Making a [`Solution`] from what the engines hold.
+//! Makes a [`Solution`] from an engine's score.
 
 use super::Goal;
 use super::constraints::Constraints;
@@ -6,7 +6,7 @@ use super::score::Score;
 use crate::support::solution::{ConstraintValues, Solution};
 
 impl Solution {
-    /// Puts back the sign and the bias that the engines work without.
+    /// Undoes the engines' negation for maximising, and adds the bias back.
     pub(crate) fn new(position: Vec<f64>, score: Score, goal: Goal, bias: Option<f64>) -> Self {
         let minimized = goal == Goal::Minimize;
         let value = if minimized { score.value } else { -score.value };
@@ -21,7 +21,7 @@ impl Solution {
         }
     }
 
-    /// Takes several objectives as the engines hold them.
+    /// Sets the values of several objectives, undoing the engines' negation for maximising.
     pub(crate) fn with_objectives(mut self, values: &[f64], goal: Goal) -> Self {
         let sign = if goal == Goal::Minimize { 1.0 } else { -1.0 };
         self.objectives = values.iter().map(|value| sign * value).collect();

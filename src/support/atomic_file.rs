@@ -1,4 +1,4 @@
-//! Writing a file so that a crash leaves either the old content or the new.
+//! Atomic file replacement: a crash leaves either the old content or the new.
 
 use std::io::{self, BufWriter, Write};
 use std::path::Path;

@@ -9,10 +9,10 @@ use plotters::coord::Shift;
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, ValueFormatter};
 use plotters::prelude::*;
 
-/// A part of a picture.
+/// A rectangular part of an SVG image.
 pub type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 
-/// The first seven are Okabe and Ito's, which colour-blind readers can tell apart.
+/// The first seven colours are Okabe and Ito's, which colour-blind readers can tell apart.
 const COLOURS: [RGBColor; 10] = [
     BLUE,
     VERMILION,
@@ -29,7 +29,7 @@ pub(crate) const BLUE: RGBColor = RGBColor(0, 114, 178);
 pub(crate) const VERMILION: RGBColor = RGBColor(213, 94, 0);
 const INK: RGBColor = RGBColor(70, 78, 88);
 
-/// Of a [`figure`] with a single panel.
+/// The width and height of a [`figure`] with a single panel.
 pub const SIZE: (u32, u32) = (1600, 1100);
 const TITLE_HEIGHT: u32 = 70;
 
@@ -41,12 +41,12 @@ pub fn colour(index: usize) -> RGBColor {
     COLOURS[index % COLOURS.len()]
 }
 
-/// Whether an axis can show it.
+/// Whether an axis can show `value`.
 pub fn is_drawable(value: f64) -> bool {
     value.abs() < 1e300
 }
 
-/// From the least to the greatest of those that an axis can show.
+/// The range from the least to the greatest drawable value, or `0.0..1.0` if there is none.
 pub fn extent(values: impl Iterator<Item = f64>) -> Range<f64> {
     let ranges = values
         .filter(|&value| is_drawable(value))
@@ -56,31 +56,23 @@ pub fn extent(values: impl Iterator<Item = f64>) -> Range<f64> {
         .unwrap_or(0.0..1.0)
 }
 
-/// A range with this share of its width added at each end, and never empty.
+/// Widens `range` at each end by the fraction `share` of its width. The result is never empty.
 pub fn padded(range: Range<f64>, share: f64) -> Range<f64> {
     let margin = (share * (range.end - range.start)).max(1e-12 * range.end.abs());
     let margin = if margin > 1e-290 { margin } else { 1.0 };
     range.start - margin..range.end + margin
 }
 
-/// At most `length` characters that XML can hold. plotters escapes the markup.
+/// Truncates `text` to `length` characters and blanks those that XML forbids.
 pub fn label(text: &str, length: usize) -> String {
-    let printable = |letter: char| {
-        if letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}') {
-            ' '
-        } else {
-            letter
-        }
-    };
+    let is_forbidden = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
+    let printable = |c| if is_forbidden(c) { ' ' } else { c };
     let cut = (text.chars().count() > length).then_some('…');
-    text.chars()
-        .take(length)
-        .map(printable)
-        .chain(cut)
-        .collect()
+    let kept = text.chars().take(length);
+    kept.map(printable).chain(cut).collect()
 }
 
-/// A bare picture, for a page that gives it a size and a background.
+/// Draws an SVG image to embed in a page, which gives it a size and a background.
 pub fn svg(size: (u32, u32), draw: impl FnOnce(&Area) -> io::Result<()>) -> io::Result<String> {
     let mut svg = String::new();
     let area = SVGBackend::with_string(&mut svg, size).into_drawing_area();
@@ -90,7 +82,7 @@ pub fn svg(size: (u32, u32), draw: impl FnOnce(&Area) -> io::Result<()>) -> io::
     Ok(svg)
 }
 
-/// A picture for a file of its own. `draw` gets an area of this size, under the title.
+/// Draws a stand-alone SVG image. `draw` gets an area of the given size, under the title.
 pub fn figure(
     title: &str,
     (width, height): (u32, u32),
@@ -108,19 +100,19 @@ pub fn figure(
     Ok(svg.replacen(&shown(1), &shown(2), 1))
 }
 
-/// A named axis with its ticks. It finds those itself, because plotters gives a single tick to any
-/// range that is narrower than 2e-16.
+/// A named axis with its ticks. The ticks are chosen here, because plotters gives a single tick to
+/// any range that is narrower than 2e-16.
 #[derive(Clone, Debug)]
 pub struct Axis {
     name: String,
-    /// On a logarithmic axis, this and the ticks hold exponents.
+    /// On a logarithmic axis, the range and the ticks hold base-10 exponents.
     range: Range<f64>,
     ticks: Vec<(f64, String)>,
     logarithmic: bool,
 }
 
 impl Axis {
-    /// With at most so many `ticks`. One with no name has no labels either.
+    /// A linear axis with at most `ticks` ticks. If `name` is empty, the ticks have no labels.
     pub fn linear(name: &str, range: Range<f64>, ticks: usize) -> Self {
         let places = round_numbers(&range, ticks, i32::MIN);
         let plain = Vec::from_iter(places.iter().map(f64::to_string));
@@ -142,7 +134,7 @@ impl Axis {
         }
     }
 
-    /// The whole decades around a positive `range`.
+    /// A logarithmic axis over the whole decades that enclose a positive `range`.
     pub fn logarithmic(name: &str, range: Range<f64>, ticks: usize) -> Self {
         let range = range.start.log10().floor()..range.end.log10().ceil();
         let exponents = round_numbers(&range, ticks, 0).into_iter();
@@ -178,7 +170,7 @@ fn round_numbers(range: &Range<f64>, most: usize, least: i32) -> Vec<f64> {
         return Vec::new();
     }
     let exponent = (rough.log10().floor() as i32).max(least);
-    // Through text, so that each is the number nearest to its decimal.
+    // Parsing the text gives the f64 nearest to each decimal number.
     let number = |digits: i64| format!("{digits}e{exponent}").parse().unwrap_or(f64::NAN);
     let multiples = [1, 2, 5, 10, 20].into_iter().map(|step| {
         let first = (range.start / number(step)).floor() as i64;
@@ -217,7 +209,7 @@ impl ValueFormatter<f64> for Axis {
     }
 }
 
-/// The room around a panel for its labels, and their size.
+/// The margins around a panel for its labels, and their font size.
 #[derive(Clone, Copy, Debug)]
 pub struct Frame {
     font: u32,
@@ -243,13 +235,12 @@ impl Frame {
         below: 70,
     };
 
-    /// Makes room for this upward axis's labels. Panels in one frame line up if it has room for all.
+    /// Widens the left margin for a y axis's labels. Panels that share the frame then line up.
     #[must_use]
     pub fn with_room_for(mut self, axis: &Axis) -> Self {
         let widths = axis.ticks.iter().map(|tick| tick.1.len() as u32);
-        self.left = self
-            .left
-            .max(50 + widths.max().unwrap_or(0) * self.font / 2);
+        let needed = 50 + widths.max().unwrap_or(0) * self.font / 2;
+        self.left = self.left.max(needed);
         self
     }
 }
@@ -261,7 +252,7 @@ pub struct Panel<'a> {
 }
 
 impl<'a> Panel<'a> {
-    /// Draws the axes.
+    /// Draws the x axis `across`, the y axis `upward` and their grid.
     pub fn new(area: &Area<'a>, frame: Frame, across: Axis, upward: Axis) -> io::Result<Self> {
         let frame = frame.with_room_for(&upward);
         let mut chart = ChartBuilder::on(area)
@@ -306,7 +297,7 @@ impl<'a> Panel<'a> {
         pairs.all(|(axis, place)| (axis.range.start..=axis.range.end).contains(&place))
     }
 
-    /// A dot for each point that it [shows](Self::shows), in the colour that comes with it.
+    /// Draws a dot of the given colour for each point that [lies within the axes](Self::shows).
     pub fn dots(
         &self,
         points: impl ExactSizeIterator<Item = ((f64, f64), RGBColor)>,
@@ -319,13 +310,13 @@ impl<'a> Panel<'a> {
         Ok(())
     }
 
-    /// Points beyond the axes are drawn on the edge, and NaN is left out.
+    /// Draws a polyline. Points beyond the axes are drawn on the edge, and NaN is left out.
     pub fn line(&self, points: &[(f64, f64)], colour: RGBColor) -> io::Result<()> {
         let line = PathElement::new(self.places(points), colour.stroke_width(4));
         self.area.draw(&line).map_err(io::Error::other)
     }
 
-    /// Fills an outline, whose points are placed as those of a [`line`](Self::line), in a pale tint.
+    /// Fills a polygon in a pale tint. Its points are placed as those of a [`line`](Self::line).
     pub fn band(&self, outline: &[(f64, f64)], colour: RGBColor) -> io::Result<()> {
         let band = Polygon::new(self.places(outline), colour.mix(0.16));
         self.area.draw(&band).map_err(io::Error::other)

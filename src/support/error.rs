@@ -31,13 +31,13 @@ pub enum Error {
     #[error("{name}: {reason}")]
     #[non_exhaustive]
     Setting {
-        /// The setting as the message calls it. This is text for people, not an identifier.
+        /// The setting's name as the message gives it. This is text for people, not an identifier.
         name: &'static str,
         /// The rule, and the value that broke it.
         reason: String,
     },
-    /// A session was called out of turn, or in a way that its problem does not allow. It is
-    /// still usable.
+    /// A session's method was called out of order, or in a way that its problem does not allow. The
+    /// session is still usable.
     #[error("{reason}")]
     #[non_exhaustive]
     Call {
@@ -54,7 +54,7 @@ pub enum Error {
         line: usize,
         /// The column in characters, from 1.
         column: usize,
-        /// The compiler's message.
+        /// The compiler's diagnostic, with an excerpt of the source.
         reason: String,
     },
     /// A file is missing, or does not hold what it should.
@@ -93,7 +93,7 @@ pub enum Error {
         /// What is missing, and what to choose instead.
         reason: String,
     },
-    /// The batch does not fit the device. Nothing was allocated.
+    /// The populations do not fit in the device's memory or limits. Nothing was allocated.
     #[error(
         "a population of {requested} does not fit: {reason}; the largest that would fit is {largest}"
     )]
@@ -103,7 +103,7 @@ pub enum Error {
         requested: usize,
         /// The largest population that fits with the other settings unchanged.
         largest: usize,
-        /// The limit in the way.
+        /// The limit that was exceeded.
         reason: String,
     },
     /// The objective gave only NaN or infinity.
@@ -116,7 +116,7 @@ pub enum Error {
         /// The evaluations made before giving up.
         evaluations: u64,
     },
-    /// The driver cut a loop short, so the values would have been wrong.
+    /// The GPU driver ended a loop early, so the values would have been wrong.
     #[error(
         "the objective hit the driver's loop cap: this driver ends loops after 65 535 iterations \
          in one evaluation, all loops counted together; shorten or unroll the loops, sum over \
@@ -124,13 +124,13 @@ pub enum Error {
     )]
     #[non_exhaustive]
     LoopCap,
-    /// The native engine gave up on a loop in the objective's WGSL.
+    /// The native engine stopped an evaluation of WGSL that exceeded its limit on loop iterations.
     #[error(
         "the objective has a loop that does not end: an evaluation took more than {passes} passes"
     )]
     #[non_exhaustive]
     EndlessLoop {
-        /// The most passes, of all loops together.
+        /// The limit on iterations in one evaluation, all loops counted together.
         passes: u64,
     },
     /// The device was lost, or returned a result that cannot be trusted.
@@ -142,15 +142,15 @@ pub enum Error {
         /// The best point that had reached the host.
         best: Option<Solution>,
     },
-    /// Another rank of a cluster failed.
+    /// Another process (rank) of a cluster failed.
     #[error("on rank {rank}: {reason}")]
     #[non_exhaustive]
     Rank {
-        /// The rank.
+        /// The rank that failed.
         rank: usize,
-        /// Its error's message.
+        /// The message of that rank's error.
         reason: String,
-        /// Its error's [`is_bad_input`](Self::is_bad_input).
+        /// Whether that error was caused by [bad input](Self::is_bad_input).
         bad_input: bool,
     },
     /// A Rust objective returned an error.
@@ -162,7 +162,7 @@ pub enum Error {
     },
 }
 
-/// The message, since this is what `unwrap` and a `main` that returns the error show.
+/// Shows the message, because `unwrap` and a `main` that returns the error both print `Debug`.
 impl std::fmt::Debug for Error {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         std::fmt::Display::fmt(self, formatter)

@@ -1,4 +1,4 @@
-//! What any layer may use. Nothing here knows of problems, algorithms or engines.
+//! Utilities for every layer. Nothing here depends on problems, algorithms or engines.
 
 pub(crate) mod atomic_file;
 #[cfg(any(feature = "fit", feature = "study"))]

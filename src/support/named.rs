@@ -1,4 +1,4 @@
-//! Reading a plain enum from the text that it displays as.
+//! Parses a fieldless enum from its `Display` text.
 
 /// Implements `FromStr`, with an error that lists the spellings, for an enum that derives strum's
 /// `Display` and `VariantArray`.

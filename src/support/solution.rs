@@ -1,4 +1,4 @@
-//! A point together with what the objective gave there.
+//! A point with its objective and constraint values.
 
 /// An evaluated point.
 #[derive(Clone, Debug, PartialEq)]
@@ -8,10 +8,9 @@ pub struct Solution {
     pub(crate) error: Option<f64>,
     pub(crate) violation: f64,
     pub(crate) standard_error: Option<f64>,
-    /// The separate constraints and their values, if those are known. An error can hold a solution,
-    /// so it is kept small.
+    /// The separate constraints' values, if known. They are boxed to keep `Error` small.
     pub(crate) constraints: Option<Box<ConstraintValues>>,
-    /// Empty unless there are several.
+    /// The value of each objective, or empty for a single objective.
     pub(crate) objectives: Box<[f64]>,
 }
 
@@ -21,23 +20,23 @@ pub(crate) struct ConstraintValues {
     /// The number of equalities, which come first.
     pub equalities: usize,
     pub values: Vec<f64>,
-    /// The indices of those that are not met.
+    /// The indices of the violated constraints.
     pub unmet: Vec<usize>,
 }
 
 impl Solution {
-    /// The variables.
+    /// The value of each variable.
     pub fn position(&self) -> &[f64] {
         &self.position
     }
 
-    /// The objective's value, including any bias. Of several it is the first, or NaN unless all
-    /// are finite.
+    /// The objective's value, including a built-in function's bias. With several objectives it is
+    /// the first one's value, or NaN unless all are finite.
     pub fn value(&self) -> f64 {
         self.value
     }
 
-    /// The value of each objective. [`Progress::best`](crate::Progress::best) knows only the first.
+    /// The value of each objective. [`Progress::best`](crate::Progress::best) has only the first.
     pub fn values(&self) -> &[f64] {
         match self.objectives.is_empty() {
             true => std::slice::from_ref(&self.value),
@@ -52,29 +51,29 @@ impl Solution {
         self.error
     }
 
-    /// How far the constraints are from being met: zero where they are.
+    /// The total constraint violation, which is zero at a feasible point.
     ///
-    /// Of separate constraints it is the sum of what they are missed by, where their
-    /// [values](Self::equalities) are known. Elsewhere, as in a population or after ask and tell was
-    /// stopped, each counts in proportion to its typical size.
+    /// With separate constraints whose [values](Self::equalities) are known, it is the sum of their
+    /// violations. Otherwise, as in a population or after an ask-and-tell run was stopped, each
+    /// violation is first scaled by its constraint's typical size.
     pub fn violation(&self) -> f64 {
         self.violation
     }
 
-    /// The value of each equality. They are known for a run's result and from an
-    /// [`Evaluator`](crate::Evaluator), and are empty elsewhere.
+    /// The value of each equality constraint. The values are known for a run's result and for a
+    /// solution from an [`Evaluator`](crate::Evaluator); otherwise the slice is empty.
     pub fn equalities(&self) -> &[f64] {
         let known = self.constraints.as_deref();
         known.map_or(&[], |known| &known.values[..known.equalities])
     }
 
-    /// The value of each inequality, where the [`equalities`](Self::equalities) would be known.
+    /// The value of each inequality, known when the [`equalities`](Self::equalities) are.
     pub fn inequalities(&self) -> &[f64] {
         let known = self.constraints.as_deref();
         known.map_or(&[], |known| &known.values[known.equalities..])
     }
 
-    /// Those of them that are not met: a name such as `inequalities[2]`, and the value.
+    /// The name, such as `inequalities[2]`, and the value of each constraint known to be violated.
     pub fn unmet(&self) -> impl Iterator<Item = (String, f64)> {
         self.constraints.iter().flat_map(|known| {
             known.unmet.iter().map(|&index| {

@@ -1,10 +1,10 @@
-//! The forms in which live values are stored, as CBOR.
+//! Serialisation to CBOR, with a stored schema that is separate from the in-memory (live) types.
 //!
 //! A stored type spells out its own names and types, so a file changes only when one of those
 //! does. After renaming a live field, write `stored_name as live_name: Type` in its stored type.
 //!
-//! Serde's derives would do the same in several times as much code, and take as much longer to
-//! compile. They serve only the public types, whose serialised form is promised anyway.
+//! Serde's derives would generate several times as much code, and be as much slower to compile.
+//! They are used only for the public types, whose serialised form is stable anyway.
 
 use std::collections::VecDeque;
 
@@ -12,7 +12,7 @@ use ciborium_ll::{Decoder, Encoder, Header, simple};
 use serde::Serialize;
 use serde::de::{DeserializeOwned, IgnoredAny};
 
-/// What was loaded, or why it could not be.
+/// A loaded value, or the reason why loading failed.
 pub(crate) type Loaded<T> = Result<T, String>;
 
 pub(crate) trait Stored<Live> {
@@ -36,7 +36,7 @@ pub(crate) fn read<T: DeserializeOwned>(input: &mut &[u8]) -> Loaded<T> {
     ciborium::from_reader(input).map_err(|error| error.to_string())
 }
 
-/// One serde type as another, such as a tree of values.
+/// Converts one serde type to another, such as a tree of values, by way of CBOR.
 pub(crate) fn transcode<T: DeserializeOwned>(value: &impl Serialize) -> Loaded<T> {
     let mut bytes = Vec::new();
     write(value, &mut bytes);
@@ -70,7 +70,7 @@ pub(crate) fn fields<'a>(input: &mut &'a [u8], names: &[&str]) -> Loaded<Vec<&'a
     }
 }
 
-/// A variant is its name, or a map from its name to its value.
+/// Reads an enum variant's name. A variant is stored as its name, or as a map from name to value.
 pub(crate) fn variant(input: &mut &[u8]) -> Loaded<String> {
     if pull(&mut &**input) == Some(Header::Map(Some(1))) {
         pull(input);
@@ -138,7 +138,7 @@ macro_rules! stored_enums {
     )+};
 }
 
-/// Stores types in their serde form: plain ones, and public ones.
+/// Stores primitive and public types in their serde form.
 macro_rules! as_they_are {
     ($($type:ty),+ $(,)?) => {$(
         impl $crate::support::stored::Stored<Self> for $type {

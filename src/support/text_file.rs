@@ -1,13 +1,13 @@
-//! Reading a text file in whatever encoding it was saved.
+//! Reads a text file, detecting its encoding.
 
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
 /// The error is the reason of an [`Error::File`](crate::Error::File).
-type Reading<T> = Result<T, String>;
+type Decoded<T> = Result<T, String>;
 
-/// How much of the file's start decides its encoding.
+/// The number of leading bytes that the encoding is detected from.
 const PROBE_BYTES: usize = 4096;
 
 const SAVE_AS_TEXT: &str = "save it as plain text or CSV, in UTF-8";
@@ -22,14 +22,14 @@ const SIGNATURES: [(&[u8], &str); 7] = [
 ];
 
 /// The text of a file of at most `limit` bytes, with every line ending in a line feed alone.
-pub(crate) fn read(path: &Path, limit: u64) -> Reading<String> {
+pub(crate) fn read(path: &Path, limit: u64) -> Decoded<String> {
     decode(read_bytes(path, limit)?).map(with_line_feeds)
 }
 
 /// Like [`read`], but also takes text with zero bytes, which otherwise mark a binary file.
 /// Instruments pad the fields of a header with them.
 #[cfg(feature = "tables")]
-pub(crate) fn read_padded(path: &Path, limit: u64) -> Reading<String> {
+pub(crate) fn read_padded(path: &Path, limit: u64) -> Decoded<String> {
     // A pipe can be read only once.
     let bytes = read_bytes(path, limit)?;
     let is_text = |byte: &u8| *byte >= b' ' || b"\0\t\n\r\x1a".contains(byte);
@@ -52,16 +52,14 @@ fn with_line_feeds(mut text: String) -> String {
     text
 }
 
-fn read_bytes(path: &Path, limit: u64) -> Reading<Vec<u8>> {
+fn read_bytes(path: &Path, limit: u64) -> Decoded<Vec<u8>> {
     crate::support::platform::check_files("Problem::wgsl or Table::new, with the contents")?;
     let unreadable = |error| format!("cannot be read: {error}");
     let file = File::open(path).map_err(unreadable)?;
     let size = file.metadata().map_err(unreadable)?.len();
     if size > limit {
-        return Err(format!(
-            "has {size} bytes; the limit is {} MiB",
-            limit >> 20
-        ));
+        let mebibytes = limit >> 20;
+        return Err(format!("has {size} bytes; the limit is {mebibytes} MiB"));
     }
     let mut bytes = Vec::with_capacity(size as usize);
     // A pipe reports no size.
@@ -73,7 +71,7 @@ fn read_bytes(path: &Path, limit: u64) -> Reading<Vec<u8>> {
     }
 }
 
-fn decode(bytes: Vec<u8>) -> Reading<String> {
+fn decode(bytes: Vec<u8>) -> Decoded<String> {
     if let Some((_, kind)) = SIGNATURES.iter().find(|(mark, _)| bytes.starts_with(mark)) {
         return Err(format!("is {kind}; {SAVE_AS_TEXT}"));
     }
@@ -87,7 +85,7 @@ fn decode(bytes: Vec<u8>) -> Reading<String> {
     }
 }
 
-/// Without a mark, UTF-16 shows in the zero byte that each digit has on the same side.
+/// Detects UTF-16 and its byte order, from a byte-order mark or else from ASCII's zero high bytes.
 fn utf16_order(bytes: &[u8]) -> Option<fn([u8; 2]) -> u16> {
     let (pairs, _) = bytes[..bytes.len().min(PROBE_BYTES)].as_chunks::<2>();
     let zeros = |side: usize| pairs.iter().filter(|pair| pair[side] == 0).count();
@@ -100,7 +98,7 @@ fn utf16_order(bytes: &[u8]) -> Option<fn([u8; 2]) -> u16> {
     }
 }
 
-fn from_utf16(bytes: &[u8], order: fn([u8; 2]) -> u16) -> Reading<String> {
+fn from_utf16(bytes: &[u8], order: fn([u8; 2]) -> u16) -> Decoded<String> {
     let (pairs, []) = bytes.as_chunks::<2>() else {
         return Err(format!("is binary, or UTF-16 cut short; {SAVE_AS_TEXT}"));
     };
@@ -109,8 +107,8 @@ fn from_utf16(bytes: &[u8], order: fn([u8; 2]) -> u16) -> Reading<String> {
     Ok(characters.collect())
 }
 
-/// Takes stray bytes as Latin-1. The code page does not matter: only names and comments have them,
-/// and the single-byte pages agree on digits and on the non-breaking space.
+/// Decodes bytes that are not UTF-8 as Latin-1. The true code page does not matter: only names and
+/// comments have such bytes, and single-byte pages agree on digits and the non-breaking space.
 fn from_legacy(bytes: &[u8]) -> String {
     let mut text = String::with_capacity(bytes.len() + PROBE_BYTES);
     for chunk in bytes.utf8_chunks() {

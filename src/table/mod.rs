@@ -35,7 +35,8 @@ impl PartialEq for Table {
 }
 
 impl Table {
-    /// Cuts `values` into rows of `columns` numbers.
+    /// Makes a table from `values` in row-major order. They must be finite, and fill one or more
+    /// rows of `columns` numbers.
     pub fn new(columns: usize, values: Vec<f64>) -> Result<Self> {
         check_columns(columns)?;
         let count = values.len();
@@ -77,13 +78,13 @@ impl Table {
         &self.names
     }
 
-    /// What to tell the user about the file that was read: first its lines, rows and names, then
-    /// any warnings, which start with `warning: `. Empty for a table from [`new`](Self::new).
+    /// Messages for the user about the file that was read: first a summary of its lines, rows and
+    /// names, then any warnings, which start with `warning: `. A [`new`](Self::new) table has none.
     pub fn notes(&self) -> &[String] {
         &self.notes
     }
 
-    /// The length of a row.
+    /// The number of columns.
     pub fn columns(&self) -> usize {
         self.columns
     }
@@ -93,7 +94,7 @@ impl Table {
         self.values.len() / self.columns
     }
 
-    /// The numbers, row after row.
+    /// The numbers in row-major order.
     pub fn values(&self) -> &[f64] {
         &self.values
     }

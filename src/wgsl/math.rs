@@ -1,4 +1,4 @@
-//! The WGSL math library: the functions that drivers lack in f64 and get wrong in f32.
+//! The WGSL math library: elementary functions that drivers lack in f64 or get wrong in f32.
 //!
 //! WGSL has no generics, so each function is written once with the placeholders `Float`,
 //! `FloatBits`, `float_` and `FLOAT_`, and copied for each width. None may contain a loop, because

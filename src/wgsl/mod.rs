@@ -1,5 +1,5 @@
-//! A user's WGSL: its checks and rewrites, the math library that it calls, and an interpreter that
-//! runs it on the CPU. Nothing here knows either engine.
+//! The front end for a user's WGSL (checks and rewrites), the math library that the WGSL calls, and
+//! an interpreter that runs it on the CPU. Nothing here depends on either engine.
 
 mod interpreter;
 pub(crate) mod math;

@@ -1,4 +1,4 @@
-//! A browser, where WebGPU answers by promises that only the event loop can settle.
+//! The browser platform, where WebGPU's results are promises that only the event loop can settle.
 
 use std::cell::Cell;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -15,16 +15,16 @@ use crate::support::error::Result;
 
 pub(crate) const IN_BROWSER: bool = true;
 
-/// How much longer than measured something may have taken: browsers coarsen their clocks.
+/// The clock's resolution: the most that a duration may be under-measured. Browsers coarsen it.
 pub(crate) const CLOCK_STEP: Duration = Duration::from_millis(1);
 
-/// How long a task may keep the event loop from input and drawing.
+/// The time slice: the longest that a task may block the event loop's input and drawing.
 const TURN: Duration = Duration::from_millis(8);
 
-/// The pause between looks at a queue that has no work of ours.
+/// The interval between polls of a queue that has none of our submissions.
 const PAUSE_MILLISECONDS: u32 = 50;
 
-/// A queue that takes longer than this to answer is busy.
+/// A queue is busy if `on_submitted_work_done` takes longer than this to call back.
 const PROMPT: Duration = Duration::from_millis(500);
 
 #[wasm_bindgen]
@@ -54,25 +54,25 @@ fn has_webgpu() -> bool {
         .is_ok_and(|gpu| gpu.is_object())
 }
 
-/// Pops the scopes of validation, internal and memory errors, and gives the gravest that they caught.
+/// Pops the validation, internal and out-of-memory error scopes, and returns the most severe error.
 pub(crate) fn pop_scopes(
     [validation, internal, memory]: [wgpu::ErrorScopeGuard; 3],
 ) -> impl Future<Output = Option<wgpu::Error>> + Send + Unpin {
     let memory = memory.pop();
-    // wgpu panics on reading an internal error. Its pipeline is invalid, so the first use tells.
+    // wgpu panics on reading an internal error. The pipeline is invalid, so its first use fails.
     drop(internal.pop());
     let validation = validation.pop();
     Box::pin(async { memory.await.or(validation.await) })
 }
 
-/// Has a task polled again once others have had their turn. A plain wake-up is a microtask, and a
-/// chain of those would freeze the page.
+/// Yields to the event loop, and then wakes the task. A plain wake-up is a microtask, and a chain
+/// of microtasks would freeze the page.
 pub(crate) fn wake_soon(waker: &Waker) {
     thread_local!(static TURN_BEGAN: Cell<Instant> = Cell::new(Instant::now()));
     if TURN_BEGAN.get().elapsed() < TURN {
         return waker.wake_by_ref();
     }
-    // A message, since timers are delayed, and by a whole second in a hidden tab.
+    // Post a message, because timers are throttled, by a whole second in a hidden tab.
     let Ok(channel) = MessageChannel::new() else {
         return waker.wake_by_ref();
     };
@@ -88,8 +88,8 @@ pub(crate) fn wake_soon(waker: &Waker) {
     }
 }
 
-/// The promise of a submission always settles. This watches for an encoder that is never submitted,
-/// and holds when it put its open question to the queue.
+/// Detects an encoder that is never submitted; a submission's own promise always settles. It holds
+/// the time of the pending `on_submitted_work_done` call, and the task to wake.
 #[derive(Default)]
 pub(crate) struct Watcher(Arc<Mutex<Option<(Instant, Waker)>>>);
 
@@ -134,7 +134,7 @@ impl Watcher {
     }
 }
 
-/// Nine tenths of 2 GiB, which is Rust's largest allocation here and all that some browsers give.
+/// 90% of 2 GiB, which is Rust's largest allocation on wasm32 and all that some browsers give.
 pub(crate) fn usable_memory() -> u64 {
     (2 << 30) / 10 * 9
 }

@@ -1,5 +1,5 @@
-//! All that differs between an operating system and a browser, which has one thread that must not
-//! block, and no files. Each has a file here with the same items.
+//! Everything that differs between an operating system and a browser, which has no files and one
+//! thread that must not block. `system.rs` and `browser.rs` define the same items.
 
 #[cfg_attr(
     all(target_arch = "wasm32", target_os = "unknown"),
@@ -21,7 +21,7 @@ pub(crate) fn check_blocking(call: &str, instead: &str) -> Result<()> {
     }
 }
 
-/// In a browser, gives the reason of an [`Error::File`].
+/// In a browser, fails with the reason for an [`Error::File`].
 pub(crate) fn check_files(instead: &str) -> Result<(), String> {
     match IN_BROWSER {
         true => Err(format!("a browser has no files: use {instead}")),

@@ -1,4 +1,5 @@
-//! An operating system, where wgpu answers at once and makes progress only when it is polled.
+//! The operating-system platform, where wgpu's futures are ready at once and its callbacks run only
+//! when the device is polled.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{OnceLock, mpsc};
@@ -13,7 +14,7 @@ use crate::support::error::{Error, Result};
 
 pub(crate) const IN_BROWSER: bool = false;
 
-/// How much longer than measured something may have taken.
+/// The clock's resolution: the most that a duration may be under-measured.
 pub(crate) const CLOCK_STEP: Duration = Duration::ZERO;
 
 pub(crate) async fn adapters(descriptor: wgpu::InstanceDescriptor) -> Vec<wgpu::Adapter> {
@@ -21,7 +22,7 @@ pub(crate) async fn adapters(descriptor: wgpu::InstanceDescriptor) -> Vec<wgpu::
     instance.enumerate_adapters(wgpu::Backends::all()).await
 }
 
-/// Pops the scopes of validation, internal and memory errors, and gives the gravest that they caught.
+/// Pops the validation, internal and out-of-memory error scopes, and returns the most severe error.
 pub(crate) fn pop_scopes(
     [validation, internal, memory]: [wgpu::ErrorScopeGuard; 3],
 ) -> impl Future<Output = Option<wgpu::Error>> + Send + Unpin {
@@ -29,12 +30,12 @@ pub(crate) fn pop_scopes(
     std::future::ready(errors.into_iter().flatten().next())
 }
 
-/// Has a task polled again once others have had their turn.
+/// Yields to other tasks, and then wakes this one.
 pub(crate) fn wake_soon(waker: &Waker) {
     waker.wake_by_ref();
 }
 
-/// Polls the device, for an async caller on a thread that ends with the watcher.
+/// Polls the device. For an async caller it polls on a thread that ends with the watcher.
 #[derive(Default)]
 pub(crate) struct Watcher(Option<mpsc::Sender<(Option<SubmissionIndex>, Waker)>>);
 
@@ -100,8 +101,7 @@ fn poll_device(device: &wgpu::Device, kind: wgpu::PollType) -> Result<wgpu::Poll
     }
 }
 
-/// Nine tenths of the least of the machine's memory, its control groups' limits, and what the
-/// process's own limits leave.
+/// 90% of the least of: physical memory, the cgroup limits, and the address space left by rlimits.
 pub(crate) fn usable_memory() -> u64 {
     static BYTES: OnceLock<u64> = OnceLock::new();
     *BYTES.get_or_init(|| {
@@ -116,14 +116,10 @@ pub(crate) fn usable_memory() -> u64 {
             system.cgroup_limits(),
             process.and_then(Process::cgroup_limits),
         ];
-        let groups = groups
-            .into_iter()
-            .flatten()
-            .map(|limits| limits.total_memory);
-        // Zero means that the platform does not say.
-        let known = groups
-            .chain([system.total_memory()])
-            .filter(|&bytes| bytes > 0);
+        let groups = groups.into_iter().flatten();
+        let totals = groups.map(|limits| limits.total_memory);
+        // Zero means that the platform does not report the limit.
+        let known = totals.chain([system.total_memory()]).filter(|&n| n > 0);
         let left = address_space().saturating_sub(process.map_or(0, Process::virtual_memory));
         known.fold(left, u64::min) / 10 * 9
     })

@@ -1,8 +1,8 @@
-//! Choosing the columns to keep, by name or by position.
+//! Selects the columns to keep, by name or by position.
 
-use super::layout::Layout;
+use super::layout::FileLayout;
 use super::text::{list, quote, trim};
-use super::{Reading, TableReader};
+use super::{Parsed, TableReader};
 
 pub(super) struct Columns {
     pub names: Vec<String>,
@@ -10,24 +10,24 @@ pub(super) struct Columns {
     pub sources: Vec<Option<usize>>,
     /// The fields that hold numbers but are not read.
     pub unused: Vec<usize>,
-    /// Whether leaving out an unnamed first column needs proof that it counts the rows.
+    /// Whether to verify that an unnamed first column, which is left out, is only a row index.
     pub checks_index: bool,
 }
 
 impl Columns {
-    pub fn choose(layout: &Layout, reader: &TableReader) -> Reading<Self> {
+    pub fn choose(layout: &FileLayout, reader: &TableReader) -> Parsed<Self> {
         let index = usize::from(layout.header.has_index);
         // A stated dimension may be absurd, but then the first row is refused as too short.
         let width = layout
             .width
-            .min(layout.shape.width() + layout.block.first_row.text.len());
+            .min(layout.schema.width() + layout.block.first_row.text.len());
         let name = |field| layout.header.names.get(field).cloned().unwrap_or_default();
         let all: Vec<String> = (index..width).map(name).collect();
         let kept: Vec<usize> = match &reader.columns {
             Some(wanted) => wanted
                 .iter()
                 .map(|name| find(trim(name), &all))
-                .collect::<Reading<_>>()?,
+                .collect::<Parsed<_>>()?,
             None => (0..all.len()).collect(),
         };
         let names: Vec<_> = kept.iter().map(|&column| all[column].clone()).collect();
@@ -40,13 +40,13 @@ impl Columns {
         let sources: Vec<_> = (0..kept.len())
             .map(|place| is_used(place).then_some(kept[place] + index))
             .collect();
-        let mut is_unused = layout.shape.numeric.clone();
+        let mut is_unused = layout.schema.numeric.clone();
         is_unused.resize(width, false);
         sources
             .iter()
             .flatten()
             .for_each(|&field| is_unused[field] = false);
-        // Positions depend on whether the first column counts, and names do not.
+        // Positions depend on whether the first column is an index, and names do not.
         let is_name = |name: &String| all.contains(name) || position(name).is_none();
         let stated = reader.columns.as_ref().or(reader.using.as_ref());
         let by_name = stated.is_some_and(|stated| stated.iter().all(is_name));
@@ -59,7 +59,7 @@ impl Columns {
     }
 }
 
-fn find(wanted: &str, names: &[String]) -> Reading<usize> {
+fn find(wanted: &str, names: &[String]) -> Parsed<usize> {
     let is_meant = |&column: &usize| {
         (!wanted.is_empty() && names[column] == wanted) || position(wanted) == Some(column)
     };
@@ -90,12 +90,9 @@ fn position_name(column: usize) -> String {
 
 /// The names for a message, with positions in place of the empty ones.
 pub(super) fn describe(names: &[String]) -> String {
-    let shown = names
-        .iter()
-        .enumerate()
-        .map(|(column, name)| match name.is_empty() {
-            true => position_name(column),
-            false => name.chars().take(60).collect(),
-        });
-    list(shown, 40)
+    let label = |(column, name): (usize, &String)| match name.is_empty() {
+        true => position_name(column),
+        false => name.chars().take(60).collect(),
+    };
+    list(names.iter().enumerate().map(label), 40)
 }

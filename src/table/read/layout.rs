@@ -1,55 +1,51 @@
-//! Settling on one reading of a file: its separator, rows and header.
+//! Detects a file's layout: its delimiter, data block and header.
 
-use super::block::Block;
+use super::block::DataBlock;
 use super::header::Header;
 use super::number::{Mark, is_number, parse_with};
-use super::shape::{Shape, commonest, is_marker, is_setting, sample};
-use super::split::{Separator, Splitter};
-use super::text::{Line, Span, is_blank, quote, trim};
-use super::{Purpose, Reading, TableReader};
+use super::schema::{Schema, is_key_value, is_marker, mode, sample};
+use super::split::{Delimiter, Splitter};
+use super::text::{LineRange, TextLine, is_blank, quote, trim};
+use super::{Parsed, Purpose, TableReader};
 
-pub(super) struct Layout<'a> {
-    pub shape: Shape,
-    pub block: Block<'a>,
+pub(super) struct FileLayout<'a> {
+    pub schema: Schema,
+    pub block: DataBlock<'a>,
     pub header: Header,
-    /// The fields in a row, with the index if there is one.
+    /// The number of fields in a row, including any index column.
     pub width: usize,
     /// The number of columns that the caller asked for.
     pub expected: Option<usize>,
-    /// Whether it is bare comma-separated points, which have only one reading.
+    /// Whether the file is comma-separated points with no preamble, so that commas are delimiters.
     pub is_plain: bool,
     pub is_points: bool,
 }
 
-impl<'a> Layout<'a> {
-    pub fn detect(file: Span<'a>, reader: &TableReader, purpose: Purpose) -> Reading<Self> {
+impl<'a> FileLayout<'a> {
+    pub fn detect(file: LineRange<'a>, reader: &TableReader, purpose: Purpose) -> Parsed<Self> {
         let expected = match purpose {
             Purpose::Data => None,
             Purpose::Points(dim) => dim,
         };
-        let declared = file
-            .lines()
-            .next()
-            .and_then(|line| Separator::declared(line.text));
+        let top = file.lines().next();
+        let declared = top.and_then(|line| Delimiter::declared(line.text));
         let file = file.cut(1 + usize::from(declared.is_some()), file.last);
         let (first, last) = (reader.first_line, reader.last_line);
         if let Some(line) = first.max(last).filter(|&line| line > file.last) {
-            return Err(format!(
-                "has {} lines, but --lines names line {line}",
-                file.last
-            ));
+            let count = file.last;
+            return Err(format!("has {count} lines, but --lines names line {line}"));
         }
         let range = file.cut(first.unwrap_or(1), last.unwrap_or(file.last));
         let sample = sample(range);
-        let arrange = |separator| {
-            let shape = Shape::of(&sample, separator);
-            let block = Block::find(range, &shape, reader)?;
-            let header = Header::above(file.cut(1, block.first_row.number - 1), &shape);
+        let arrange = |delimiter| {
+            let schema = Schema::of(&sample, delimiter);
+            let block = DataBlock::find(range, &schema, reader)?;
+            let header = Header::above(file.cut(1, block.first_row.number - 1), &schema);
             let is_points = purpose != Purpose::Data;
-            let is_plain = is_points && header.nearest.is_none() && separator == Separator::COMMA;
-            let width = shape.width();
-            Reading::Ok(Self {
-                shape,
+            let is_plain = is_points && header.nearest.is_none() && delimiter == Delimiter::COMMA;
+            let width = schema.width();
+            Parsed::Ok(Self {
+                schema,
                 block,
                 header,
                 width,
@@ -58,18 +54,18 @@ impl<'a> Layout<'a> {
                 is_points,
             })
         };
-        let guesses = sample.iter().map(|line| Separator::guess(line.text));
-        let guess = commonest(guesses.filter(|&guess| guess != Separator::None));
-        let mut layout = arrange(declared.or(guess).unwrap_or(Separator::None))?;
+        let guesses = sample.iter().map(|line| Delimiter::guess(line.text));
+        let guess = mode(guesses.filter(|&guess| guess != Delimiter::None));
+        let mut layout = arrange(declared.or(guess).unwrap_or(Delimiter::None))?;
         if declared.is_none() && !layout.is_plain {
             if layout.is_one_column()? {
-                layout = arrange(Separator::None)?;
+                layout = arrange(Delimiter::None)?;
             } else if layout.has_labels_with_blanks() {
-                layout = arrange(Separator::COMMA)?;
-            } else if let Some(doubt) = layout.doubt_about_commas() {
-                layout = arrange(Separator::LooseComma)?;
+                layout = arrange(Delimiter::COMMA)?;
+            } else if let Some(ambiguity) = layout.comma_ambiguity() {
+                layout = arrange(Delimiter::LooseComma)?;
                 if !layout.header.is_named() && expected != Some(layout.width) {
-                    return Err(doubt);
+                    return Err(ambiguity);
                 }
             }
         }
@@ -80,15 +76,15 @@ impl<'a> Layout<'a> {
         Ok(layout)
     }
 
-    /// Whether what looked like separators are the marks inside single numbers, as in `1,5`.
-    fn is_one_column(&self) -> Reading<bool> {
+    /// Whether the apparent delimiters are decimal or thousands marks in one column, as in `1,5`.
+    fn is_one_column(&self) -> Parsed<bool> {
         let all =
             |test: fn(&str) -> bool| self.block.span.content().all(|line| test(trim(line.text)));
-        let could_be = match self.shape.separator {
-            Separator::COMMA => {
+        let could_be = match self.schema.delimiter {
+            Delimiter::COMMA => {
                 all(|row| !row.ends_with(',') && parse_with(row, Mark::Comma).is_some())
             }
-            Separator::Blanks => {
+            Delimiter::Blanks => {
                 all(|row| is_number(row) && (row.contains(',') || !row.contains(' ')))
             }
             _ => return Ok(false),
@@ -98,7 +94,7 @@ impl<'a> Layout<'a> {
         });
         let is_headed = self.header.is_matched && self.width > 1;
         if let Some(columns) = self.expected {
-            let names_several = is_headed && self.shape.separator == Separator::COMMA;
+            let names_several = is_headed && self.schema.delimiter == Delimiter::COMMA;
             return Ok(could_be && columns == 1 && !names_several);
         }
         if could_be && is_named {
@@ -108,41 +104,34 @@ impl<'a> Layout<'a> {
         if !is_grouped && (!could_be || is_headed || self.header.is_commented) {
             return Ok(false);
         }
-        let split = |line: &Line| Separator::guess(line.text) == self.shape.separator;
-        let line = self
-            .block
-            .span
-            .content()
-            .find(split)
-            .unwrap_or(self.block.first_row);
-        Err(line.fault(format!(
+        let split = |line: &TextLine| Delimiter::guess(line.text) == self.schema.delimiter;
+        let line = self.block.span.content().find(split);
+        let line = line.unwrap_or(self.block.first_row);
+        Err(line.error(format!(
             "{} could be one number or several; put a header with one word for each column \
              directly above the rows, or write plain numbers with decimal points",
             quote(line.text)
         )))
     }
 
-    /// `Jan 5,315.7` under `day,ppm`.
+    /// Whether the rows are CSV with spaces in labels, as `Jan 5,315.7` under `day,ppm`.
     fn has_labels_with_blanks(&self) -> bool {
         let has_comma = |text: &str| text.contains(',');
-        self.shape.separator == Separator::Blanks
-            && self.shape.numeric.contains(&false)
-            && self
-                .header
-                .nearest
-                .as_ref()
-                .is_some_and(|heading| has_comma(&heading.text))
+        let heading = self.header.nearest.as_ref();
+        self.schema.delimiter == Delimiter::Blanks
+            && self.schema.numeric.contains(&false)
+            && heading.is_some_and(|heading| has_comma(&heading.text))
             && self.block.span.content().all(|line| has_comma(line.text))
     }
 
-    /// The error for rows like `400,25, 12,5`, unless the commas are known to separate.
-    fn doubt_about_commas(&self) -> Option<String> {
+    /// The error for ambiguous rows like `400,25, 12,5`, unless commas are known delimiters.
+    fn comma_ambiguity(&self) -> Option<String> {
         let is_settled = self.header.is_named() || self.expected == Some(self.width);
-        if self.shape.separator != Separator::COMMA || is_settled {
+        if self.schema.delimiter != Delimiter::COMMA || is_settled {
             return None;
         }
-        let mut splitter = Splitter::new(Separator::LooseComma);
-        let (mut count, mut witness) = (None, None);
+        let mut splitter = Splitter::new(Delimiter::LooseComma);
+        let (mut count, mut example) = (None, None);
         for line in self.block.span.content() {
             let fields = splitter.fields(line.text);
             let fits = |field: &&str| {
@@ -155,52 +144,49 @@ impl<'a> Layout<'a> {
                 return None;
             }
             let is_decimal = |field: &&str| field.contains(',') && is_number(field);
-            witness = witness.or(fields.iter().any(is_decimal).then_some(line));
+            example = example.or(fields.iter().any(is_decimal).then_some(line));
         }
-        let (line, count) = (witness?, count?);
-        Some(line.fault(format!(
+        let (line, count) = (example?, count?);
+        Some(line.error(format!(
             "{} could be {count} numbers with decimal commas, or {} whole numbers; put a header \
              with one name for each column directly above the rows",
             quote(line.text),
-            Splitter::new(Separator::COMMA).fields(line.text).len()
+            Splitter::new(Delimiter::COMMA).fields(line.text).len()
         )))
     }
 
-    /// A header of another width betrays a missing column, or decimal commas between commas.
-    fn fit_header(&mut self, file: Span, first_line: usize) -> Reading<()> {
+    /// Checks the header's width. A mismatch means an empty column, or decimal commas in CSV.
+    fn fit_header(&mut self, file: LineRange, first_line: usize) -> Parsed<()> {
         let Some(heading) = &self.header.nearest else {
             return Ok(());
         };
-        let (line, text, separator) = (heading.line, &heading.text, self.shape.separator);
+        let (line, text, delimiter) = (heading.line, &heading.text, self.schema.delimiter);
         let is_adjacent = line + 1 == self.block.first_row.number;
-        // A single column has no separator of its own, so the header's is taken.
-        let names = match separator {
-            Separator::None if is_adjacent => {
+        // A single column has no delimiter, so the header's own delimiters are counted.
+        let names = match delimiter {
+            Delimiter::None if is_adjacent => {
                 trim(text).trim_end_matches(';').split(['\t', ';']).count()
             }
             _ => heading.width,
         };
         let is_title = names < 2
             || (!is_adjacent && names < self.width)
-            || is_setting(text)
+            || is_key_value(text)
             || is_marker(text);
-        let is_matched = self.header.is_matched && separator != Separator::None;
-        // Names may hold blanks, so counting them between blanks proves nothing.
-        if is_matched || is_title || separator == Separator::Blanks {
+        let is_matched = self.header.is_matched && delimiter != Delimiter::None;
+        // Names may contain spaces, so a whitespace-delimited header's width proves nothing.
+        if is_matched || is_title || delimiter == Delimiter::Blanks {
             return Ok(());
         }
-        if let Separator::Byte(byte) = separator
+        let mut rows = self.block.span.content();
+        if let Delimiter::Byte(byte) = delimiter
             && names > self.width
-            && self
-                .block
-                .span
-                .content()
-                .any(|row| row.text.split(char::from(byte)).count() == names)
+            && rows.any(|row| row.text.split(char::from(byte)).count() == names)
         {
             // The last columns are mostly empty.
             self.width = names;
-            self.shape.numeric.resize(names, false);
-            self.header = Header::above(file.cut(1, line), &self.shape);
+            self.schema.numeric.resize(names, false);
+            self.header = Header::above(file.cut(1, line), &self.schema);
             return Ok(());
         }
         if line < first_line {
@@ -216,7 +202,7 @@ impl<'a> Layout<'a> {
     }
 }
 
-/// `mass` or `Dry mass (kg)`, but not a phrase that may as well be a title.
+/// Whether `heading` is one name, as `mass` or `Dry mass (kg)`, and not a possible title.
 fn is_one_name(heading: &str) -> bool {
     let name = trim(heading).trim_matches('"');
     let has_unit = name.ends_with([')', ']']) && name.matches(['(', '[']).count() == 1;

@@ -1,13 +1,13 @@
-//! Reading a table from a text file. `docs/tables.md` states the rules.
+//! Reads a table from a delimited text file. `docs/tables.md` states the rules.
 
 mod block;
 mod columns;
+mod decimal_mark;
 mod header;
 mod layout;
-mod marks;
 mod number;
 mod rows;
-mod shape;
+mod schema;
 mod split;
 mod text;
 
@@ -17,42 +17,42 @@ use std::path::Path;
 use super::{Table, check_columns};
 use crate::support::error::{Error, Result};
 use columns::Columns;
-use layout::Layout;
-use text::{Span, printable};
+use layout::FileLayout;
+use text::{LineRange, printable};
 
 /// The error is the reason of an [`Error::File`].
-type Reading<T> = Result<T, String>;
+type Parsed<T> = Result<T, String>;
 
 impl Table {
     /// Reads a text file of up to 1 GiB and 2²⁷ numbers.
     ///
-    /// The encoding, the separator, the decimal mark and the rows' place among other text are
-    /// detected, and a header gives the [`names`](Self::names). A file that could be read in two
-    /// ways, or that has an empty field, a field that is not a finite number or rows of unequal
-    /// length, gives an [`Error::File`] that names the line. [`TableReader`] has more choices.
+    /// The encoding, the delimiter, the decimal mark and any preamble or footer are detected, and a
+    /// header gives the [`names`](Self::names). A file that is ambiguous, or that has an empty
+    /// field, a field that is not a finite number or rows of unequal length, gives an
+    /// [`Error::File`] that names the line. [`TableReader`] has more options.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         TableReader::new().read(path)
     }
 
     /// Like [`read`](Self::read), for a file of points, with `dim` numbers on each line if given.
     ///
-    /// With no heading above them, lines of comma-separated numbers are always points: `1,5` is
-    /// two numbers, and `0,1,2` is no header.
+    /// If there is no header or title, every comma is a delimiter and every line is a point: `1,5`
+    /// is two numbers, and `0,1,2` is not a header.
     pub fn read_points(path: impl AsRef<Path>, dim: Option<usize>) -> Result<Self> {
         dim.map_or(Ok(()), check_columns)?;
         TableReader::new().read_for(path.as_ref(), Purpose::Points(dim))
     }
 }
 
-/// What the caller knows of a file.
+/// What the caller expects the file to hold.
 #[derive(Clone, Copy, PartialEq)]
 enum Purpose {
     Data,
-    /// With their number of columns, if that is known.
+    /// Points, with their dimension if it is known.
     Points(Option<usize>),
 }
 
-/// Reads chosen lines, columns or rows of a file as [`Table::read`] reads all of it.
+/// Reads a table as [`Table::read`] does, with options to select lines, columns and rows.
 ///
 /// ```no_run
 /// # fn main() -> adepbx::Result<()> {
@@ -75,10 +75,10 @@ impl TableReader {
         Self::default()
     }
 
-    /// Reads only these lines, counted from 1. An open end is found as usual.
+    /// Reads only these lines, counted from 1. An unbounded end is detected as usual.
     ///
-    /// Within the range, a line that is no row is an error, except for a header at its top. A
-    /// header above the range still gives the names.
+    /// Every line in the range must be a row, except for a header at its top. A header above the
+    /// range still gives the names.
     #[must_use]
     pub fn lines(mut self, lines: impl RangeBounds<usize>) -> Self {
         let included = |bound: Bound<&usize>, step| match bound {
@@ -100,8 +100,8 @@ impl TableReader {
         self
     }
 
-    /// Whether to drop, with a warning in [`Table::notes`], the rows that lack a value in a kept
-    /// column: an empty cell, `NA`, `NaN`, `#N/A` or a short row. A typo stays an error.
+    /// Sets whether to drop the rows that lack a value in a kept column: an empty cell, `NA`,
+    /// `NaN`, `#N/A` or a short row. [`Table::notes`] then has a warning. A typo is still an error.
     #[must_use]
     pub fn drop_incomplete(mut self, drop: bool) -> Self {
         self.drop_incomplete = drop;
@@ -122,11 +122,11 @@ impl TableReader {
 
     fn read_for(&self, path: &Path, purpose: Purpose) -> Result<Table> {
         self.check()?;
-        let fault = |reason| Error::file(path, reason);
-        let text = text::load(path).map_err(fault)?;
-        let layout = Layout::detect(Span::new(&text), self, purpose).map_err(fault)?;
-        let columns = Columns::choose(&layout, self).map_err(fault)?;
-        let (values, warnings) = rows::read(&layout, &columns, self).map_err(fault)?;
+        let error = |reason| Error::file(path, reason);
+        let text = text::load(path).map_err(error)?;
+        let layout = FileLayout::detect(LineRange::new(&text), self, purpose).map_err(error)?;
+        let columns = Columns::choose(&layout, self).map_err(error)?;
+        let (values, warnings) = rows::read(&layout, &columns, self).map_err(error)?;
         let mut table = Table::new(columns.names.len(), values)?;
         let summary = format!(
             "read lines {} to {} of {}: {} row{} of {}",
@@ -145,10 +145,8 @@ impl TableReader {
 
     fn check(&self) -> Result<()> {
         if self.columns.as_ref().is_some_and(Vec::is_empty) {
-            return Err(Error::setting(
-                "columns",
-                "needs at least one name; got none",
-            ));
+            let reason = "needs at least one name; got none";
+            return Err(Error::setting("columns", reason));
         }
         match (self.first_line.unwrap_or(1), self.last_line) {
             (0, _) => Err(Error::setting("lines", "are counted from 1; got 0")),

@@ -1,4 +1,4 @@
-//! The spellings of one number.
+//! Parses one number, with either decimal mark and with thousands marks.
 
 use super::text::is_blank;
 
@@ -26,9 +26,9 @@ impl Mark {
     }
 }
 
-/// What a number's spelling says about the file's decimal mark.
+/// What a number's notation implies about the file's decimal mark.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Spelling {
+pub(super) enum Notation {
     /// No mark, as in `12`.
     Bare,
     /// This mark is the decimal one, as in `1.5`.
@@ -36,40 +36,40 @@ pub(super) enum Spelling {
     /// This mark groups thousands, as in `1,234.5`.
     Grouped(Mark),
     /// This mark could be either, as in `1,234`.
-    Doubtful(Mark),
+    Ambiguous(Mark),
 }
 
-/// A finite number and its spelling. A doubtful mark is read as decimal.
-pub(super) fn parse(field: &str) -> Option<(f64, Spelling)> {
+/// Parses a finite number and classifies its notation. An ambiguous mark is read as decimal.
+pub(super) fn parse(field: &str) -> Option<(f64, Notation)> {
     if let Ok(value) = field.parse::<f64>() {
-        let spelling = match field.contains('.') {
-            true if is_doubtful(field, Mark::Point) => Spelling::Doubtful(Mark::Point),
-            true => Spelling::Decimal(Mark::Point),
-            false => Spelling::Bare,
+        let notation = match field.contains('.') {
+            true if is_ambiguous(field, Mark::Point) => Notation::Ambiguous(Mark::Point),
+            true => Notation::Decimal(Mark::Point),
+            false => Notation::Bare,
         };
-        return value.is_finite().then_some((value, spelling));
+        return value.is_finite().then_some((value, notation));
     }
     let mut marks = [Mark::Point, Mark::Comma].into_iter();
-    let doubtful = marks.clone().find(|&mark| is_doubtful(field, mark));
-    if let Some(mark) = doubtful {
-        return Some((parse_with(field, mark)?, Spelling::Doubtful(mark)));
+    let ambiguous = marks.clone().find(|&mark| is_ambiguous(field, mark));
+    if let Some(mark) = ambiguous {
+        return Some((parse_with(field, mark)?, Notation::Ambiguous(mark)));
     }
     let (value, mark) = marks.find_map(|mark| Some((parse_with(field, mark)?, mark)))?;
-    let spelling = if field.contains(mark.other().symbol()) {
-        Spelling::Grouped(mark.other())
+    let notation = if field.contains(mark.other().symbol()) {
+        Notation::Grouped(mark.other())
     } else if field.contains(mark.symbol()) {
-        Spelling::Decimal(mark)
+        Notation::Decimal(mark)
     } else {
-        Spelling::Bare
+        Notation::Bare
     };
-    Some((value, spelling))
+    Some((value, notation))
 }
 
 pub(super) fn is_number(field: &str) -> bool {
     parse(field).is_some()
 }
 
-/// The finite number that `field` spells if `decimal` is the decimal mark.
+/// Parses a finite number with `decimal` as the decimal mark.
 pub(super) fn parse_with(field: &str, decimal: Mark) -> Option<f64> {
     let digits = unsigned(field);
     let is_exponent = |c| matches!(c, 'e' | 'E' | 'd' | 'D' | '+') || MINUS_SIGNS.contains(&c);
@@ -95,16 +95,13 @@ pub(super) fn parse_with(field: &str, decimal: Mark) -> Option<f64> {
             None => return None,
         };
         plain.push('e');
-        plain.extend(
-            power
-                .chars()
-                .map(|c| if MINUS_SIGNS.contains(&c) { '-' } else { c }),
-        );
+        let ascii = |c| if MINUS_SIGNS.contains(&c) { '-' } else { c };
+        plain.extend(power.chars().map(ascii));
     }
     plain.parse().ok().filter(|value: &f64| value.is_finite())
 }
 
-/// Whether `text` has a digit, and otherwise only what numbers and separators are written with.
+/// Whether `text` has a digit, and only characters that occur in numbers and delimiters.
 pub(super) fn looks_numeric(text: &str) -> bool {
     let fits = |c: char| {
         c.is_ascii_digit() || is_blank(c) || MINUS_SIGNS.contains(&c) || "+.,;|eEdD\"'’".contains(c)
@@ -127,7 +124,7 @@ pub(super) fn is_placeholder(field: &str) -> bool {
         || (word.len() > 1 && word.starts_with('#') && !word.contains(char::is_lowercase))
 }
 
-/// Whether `field` stands for a value that was not measured. An infinite one was.
+/// Whether `field` is a missing value. An infinite value does not count as missing.
 pub(super) fn is_missing(field: &str) -> bool {
     let is_infinite = field.contains('∞') || field.to_ascii_lowercase().contains("inf");
     // `####` hides a number that is too wide for its cell.
@@ -140,7 +137,7 @@ fn unsigned(field: &str) -> &str {
     rest.unwrap_or(field)
 }
 
-fn is_doubtful(field: &str, mark: Mark) -> bool {
+fn is_ambiguous(field: &str, mark: Mark) -> bool {
     let digits = unsigned(field);
     (5..=7).contains(&digits.len()) && is_grouped(digits, |c| c == mark.symbol())
 }
@@ -152,7 +149,7 @@ fn is_grouped(digits: &str, is_mark: impl Fn(char) -> bool) -> bool {
     })
 }
 
-/// Whether `digits` is a whole number of such a length, with no zero in front.
+/// Whether `digits` is a whole number with a digit count in `length` and no leading zero.
 fn is_group(digits: &str, length: std::ops::RangeInclusive<usize>) -> bool {
     length.contains(&digits.len()) && all_digits(digits) && !digits.starts_with('0')
 }

@@ -1,4 +1,4 @@
-//! Cutting a line into fields.
+//! Splits a line into fields at its delimiter.
 
 use std::io::{Cursor, SeekFrom};
 
@@ -6,7 +6,7 @@ use super::number::is_number;
 use super::text::{is_blank, trim};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Separator {
+pub(super) enum Delimiter {
     /// The table has one column.
     None,
     /// Any run of blanks.
@@ -17,12 +17,12 @@ pub(super) enum Separator {
     Byte(u8),
 }
 
-impl Separator {
+impl Delimiter {
     pub const COMMA: Self = Self::Byte(b',');
     pub const SEMICOLON: Self = Self::Byte(b';');
     pub const TAB: Self = Self::Byte(b'\t');
 
-    /// The separator that Excel's `sep=;` line names.
+    /// The delimiter that Excel's `sep=;` line declares.
     pub fn declared(line: &str) -> Option<Self> {
         let rest = line.trim_start_matches(['\u{feff}', '"']);
         match rest.strip_prefix("sep=")?.bytes().next()? {
@@ -32,21 +32,19 @@ impl Separator {
         }
     }
 
-    /// The separator that one row suggests. A comma may be a decimal mark, so it yields to others.
+    /// Guesses the delimiter from one row. A comma may be a decimal mark, so others take priority.
     pub fn guess(row: &str) -> Self {
         let outside_quotes: Vec<_> = trim(row).split('"').step_by(2).collect();
         let row = outside_quotes.join("0");
         let loose_comma =
             row.contains(',') && (row.split(',')).any(|part| part.is_empty() || trim(part) != part);
-        let comma_at_tab = row
-            .split('\t')
-            .map(trim)
-            .any(|cell| cell.starts_with(',') || cell.ends_with(','));
+        let mut cells = row.split('\t').map(trim);
+        let comma_at_tab = cells.any(|cell| cell.starts_with(',') || cell.ends_with(','));
         if row.contains(';') {
             Self::SEMICOLON
         } else if row.contains('\t') && !comma_at_tab {
             Self::TAB
-        } else if row.contains(is_blank) && !loose_comma && !has_separating_comma(&row) {
+        } else if row.contains(is_blank) && !loose_comma && !has_delimiting_comma(&row) {
             Self::Blanks
         } else if row.contains(',') {
             Self::COMMA
@@ -56,52 +54,49 @@ impl Separator {
     }
 }
 
-/// Whether a stretch without blanks has commas that no decimal mark explains.
-fn has_separating_comma(row: &str) -> bool {
+/// Whether a run of text without whitespace has a comma that cannot be a decimal mark.
+fn has_delimiting_comma(row: &str) -> bool {
     let mut parts = row.split(is_blank);
     parts.any(|part| part.contains(',') && (part.matches(',').count() > 1 || !is_number(part)))
 }
 
 pub(super) struct Splitter {
-    separator: Separator,
+    delimiter: Delimiter,
     /// Reused for every line with quotes, because building one costs far more than a line.
     reader: csv::Reader<Cursor<Vec<u8>>>,
     record: csv::StringRecord,
 }
 
 impl Splitter {
-    pub fn new(separator: Separator) -> Self {
-        let delimiter = match separator {
-            Separator::None => 0,
-            Separator::Blanks => b' ',
-            Separator::LooseComma => b',',
-            Separator::Byte(byte) => byte,
+    pub fn new(delimiter: Delimiter) -> Self {
+        let byte = match delimiter {
+            Delimiter::None => 0,
+            Delimiter::Blanks => b' ',
+            Delimiter::LooseComma => b',',
+            Delimiter::Byte(byte) => byte,
         };
         let mut builder = csv::ReaderBuilder::new();
-        builder
-            .delimiter(delimiter)
-            .has_headers(false)
-            .flexible(true);
+        builder.delimiter(byte).has_headers(false).flexible(true);
         Self {
-            separator,
+            delimiter,
             reader: builder.from_reader(Cursor::default()),
             record: csv::StringRecord::new(),
         }
     }
 
-    /// The trimmed fields, less the empty ones at the end.
+    /// The trimmed fields, without trailing empty ones.
     pub fn fields<'a>(&'a mut self, line: &'a str) -> Vec<&'a str> {
-        let separator = self.separator;
-        // An unclosed quote stays in its field, which is then no number.
+        let delimiter = self.delimiter;
+        // An unclosed quote stays in its field, which then fails to parse as a number.
         let quoted = line.contains('"') && !has_open_quote(line) && self.read_quoted(line).is_ok();
-        let mut fields: Vec<_> = match separator {
+        let mut fields: Vec<_> = match delimiter {
             _ if quoted => self.record.iter().map(trim).collect(),
-            Separator::None => vec![trim(line)],
-            Separator::Blanks => line.split(is_blank).collect(),
-            Separator::LooseComma => split_at_loose_commas(line),
-            Separator::Byte(byte) => line.split(char::from(byte)).map(trim).collect(),
+            Delimiter::None => vec![trim(line)],
+            Delimiter::Blanks => line.split(is_blank).collect(),
+            Delimiter::LooseComma => split_at_loose_commas(line),
+            Delimiter::Byte(byte) => line.split(char::from(byte)).map(trim).collect(),
         };
-        if separator == Separator::Blanks {
+        if delimiter == Delimiter::Blanks {
             fields.retain(|field| !field.is_empty());
         }
         while fields.pop_if(|field| field.is_empty()).is_some() {}
@@ -112,13 +107,13 @@ impl Splitter {
         let buffer = self.reader.get_mut().get_mut();
         buffer.clear();
         // The reader only sees a quote that directly follows the delimiter.
-        let is_padding = |c| is_blank(c) && (c != '\t' || self.separator != Separator::TAB);
+        let is_padding = |c| is_blank(c) && (c != '\t' || self.delimiter != Delimiter::TAB);
         for (index, part) in line.split('"').enumerate() {
             if index > 0 {
                 buffer.push(b'"');
             }
-            match self.separator {
-                Separator::Blanks => buffer.extend(part.replace(is_blank, " ").bytes()),
+            match self.delimiter {
+                Delimiter::Blanks => buffer.extend(part.replace(is_blank, " ").bytes()),
                 _ => buffer.extend(part.trim_end_matches(is_padding).bytes()),
             }
         }

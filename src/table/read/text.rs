@@ -1,22 +1,22 @@
-//! From a file's bytes to numbered lines.
+//! Loads a file as numbered lines.
 
 use std::path::Path;
 
-use super::Reading;
+use super::Parsed;
 use crate::support::text_file;
 
 const MAX_FILE_BYTES: u64 = 1 << 30;
 const MAX_LINE_BYTES: usize = 1 << 24;
 
 #[derive(Clone, Copy)]
-pub(super) struct Line<'a> {
+pub(super) struct TextLine<'a> {
     /// Counted from 1.
     pub number: usize,
     pub text: &'a str,
 }
 
-impl Line<'_> {
-    pub fn fault(self, reason: impl std::fmt::Display) -> String {
+impl TextLine<'_> {
+    pub fn error(self, reason: impl std::fmt::Display) -> String {
         format!("line {}: {reason}", self.number)
     }
 
@@ -26,7 +26,7 @@ impl Line<'_> {
         marked && !starts_with_spreadsheet_error(text)
     }
 
-    /// Whether it holds more than blanks, bare separators or a comment.
+    /// Whether the line holds more than whitespace, delimiters or a comment.
     pub fn has_content(self) -> bool {
         let is_filler = |c| is_blank(c) || matches!(c, ',' | ';' | '"' | '\0');
         !self.text.chars().all(is_filler) && !self.is_comment()
@@ -36,20 +36,20 @@ impl Line<'_> {
 /// `#N/A`, `#DIV/0!` and the `####` of a narrow column stand for data, so they start no comment.
 fn starts_with_spreadsheet_error(text: &str) -> bool {
     let field = text.split([',', ';', '\t', ' ']).next().unwrap_or(text);
-    let shouts = field.ends_with(['!', '?']) && !field.contains(char::is_lowercase);
+    let is_error_code = field.ends_with(['!', '?']) && !field.contains(char::is_lowercase);
     let overflows = field.len() > 2 && text.trim_start_matches('#').starts_with([',', ';', '\t']);
-    shouts || overflows || matches!(field, "#N/A" | "#NV" | "#N/D" | "#N/B" | "#Н/Д")
+    is_error_code || overflows || matches!(field, "#N/A" | "#NV" | "#N/D" | "#N/B" | "#Н/Д")
 }
 
 /// Consecutive lines of a file, which can be walked from either end.
 #[derive(Clone, Copy)]
-pub(super) struct Span<'a> {
+pub(super) struct LineRange<'a> {
     text: &'a str,
     pub first: usize,
     pub last: usize,
 }
 
-impl<'a> Span<'a> {
+impl<'a> LineRange<'a> {
     pub fn new(text: &'a str) -> Self {
         let text = text.strip_suffix('\n').unwrap_or(text);
         let last = 1 + text.bytes().filter(|&byte| byte == b'\n').count();
@@ -60,7 +60,7 @@ impl<'a> Span<'a> {
         }
     }
 
-    /// Those of its lines that are numbered from `first` to `last`.
+    /// The lines numbered from `first` to `last`, clipped to this range.
     pub fn cut(self, first: usize, last: usize) -> Self {
         let (first, last) = (first.max(self.first), last.min(self.last));
         if first > last {
@@ -70,28 +70,28 @@ impl<'a> Span<'a> {
                 last,
             };
         }
-        let bytes = |line: Line| line.text.len() + 1;
+        let bytes = |line: TextLine| line.text.len() + 1;
         let start: usize = self.lines().take(first - self.first).map(bytes).sum();
         let tail: usize = self.backwards().take(self.last - last).map(bytes).sum();
         let text = &self.text[start..self.text.len() - tail];
         Self { text, first, last }
     }
 
-    pub fn lines(self) -> impl Iterator<Item = Line<'a>> + Clone {
+    pub fn lines(self) -> impl Iterator<Item = TextLine<'a>> + Clone {
         let numbered = self.text.split('\n').zip(self.first..=self.last);
-        numbered.map(|(text, number)| Line { number, text })
+        numbered.map(|(text, number)| TextLine { number, text })
     }
 
-    pub fn backwards(self) -> impl Iterator<Item = Line<'a>> + Clone {
+    pub fn backwards(self) -> impl Iterator<Item = TextLine<'a>> + Clone {
         let numbered = self.text.rsplit('\n').zip((self.first..=self.last).rev());
-        numbered.map(|(text, number)| Line { number, text })
+        numbered.map(|(text, number)| TextLine { number, text })
     }
 
-    pub fn content(self) -> impl Iterator<Item = Line<'a>> + Clone {
+    pub fn content(self) -> impl Iterator<Item = TextLine<'a>> + Clone {
         self.lines().filter(|line| line.has_content())
     }
 
-    pub fn content_backwards(self) -> impl Iterator<Item = Line<'a>> + Clone {
+    pub fn content_backwards(self) -> impl Iterator<Item = TextLine<'a>> + Clone {
         self.backwards().filter(|line| line.has_content())
     }
 }
@@ -103,10 +103,10 @@ pub(super) fn list(mut items: impl Iterator<Item = impl ToString>, most: usize) 
     shown + items.next().map_or("", |_| ", ...")
 }
 
-/// `text` without what a terminal would obey.
+/// Blanks the control and bidirectional formatting characters, which a terminal would obey.
 pub(super) fn printable(text: &str) -> String {
-    let turns_text = |c| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    trim(&text.replace(|c: char| c.is_control() || turns_text(c), " ")).to_owned()
+    let is_bidi = |c| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    trim(&text.replace(|c: char| c.is_control() || is_bidi(c), " ")).to_owned()
 }
 
 /// Spaces of every kind, byte-order marks and the end-of-file mark of DOS.
@@ -128,14 +128,12 @@ pub(super) fn quote(text: &str) -> String {
 }
 
 /// The file's text, with every line ending in a line feed alone.
-pub(super) fn load(path: &Path) -> Reading<String> {
+pub(super) fn load(path: &Path) -> Parsed<String> {
     let text = text_file::read_padded(path, MAX_FILE_BYTES)?;
-    if let Some(line) = Span::new(&text)
-        .lines()
-        .find(|line| line.text.len() > MAX_LINE_BYTES)
-    {
+    let is_too_long = |line: &TextLine| line.text.len() > MAX_LINE_BYTES;
+    if let Some(line) = LineRange::new(&text).lines().find(is_too_long) {
         let size = line.text.len();
-        return Err(line.fault(format!("has {size} bytes; the limit for a line is 16 MiB")));
+        return Err(line.error(format!("has {size} bytes; the limit for a line is 16 MiB")));
     }
     Ok(text)
 }

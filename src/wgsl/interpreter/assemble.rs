@@ -1,45 +1,45 @@
-//! Gives storages their addresses and labels their steps.
+//! Register allocation by linear scan, and the resolution of labels to instruction indices.
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::lifetimes::Span;
+use super::liveness::Interval;
 use super::program::{
-    CHUNK, Cell, Chunk, Draft, MAX_UNIFORM, MAX_VARYING, Mask, Port, Program, Role, Slot, Step,
+    CHUNK, Chunk, Inst, Ir, MAX_UNIFORM, MAX_VARYING, Mask, Port, Program, Reg, Role, Slot,
 };
 
-/// Blocks are narrowed to fit in this, down to one chunk.
+/// A block's lane count is reduced, down to one chunk, until its registers fit in this size.
 const BLOCK_BYTES: usize = 4 << 20;
 
 static PROGRAMS: AtomicU64 = AtomicU64::new(0);
 
 #[derive(Default)]
-struct Layout {
+struct Allocation {
     addresses: Vec<u32>,
     constants: Vec<u64>,
     words: u32,
     rows: u32,
 }
 
-/// `None` if it needs too much memory.
-pub(super) fn assemble(draft: Draft, lifetimes: &[Option<Span>]) -> Option<Program> {
-    let layout = allocate(&draft, lifetimes)?;
-    let slot = |cell: Cell| Slot {
-        varying: draft.storages[cell.storage as usize].varying,
-        at: layout.addresses[cell.storage as usize] + cell.offset,
+/// Returns `None` if the program needs too much memory.
+pub(super) fn assemble(ir: Ir, live_ranges: &[Option<Interval>]) -> Option<Program> {
+    let alloc = allocate(&ir, live_ranges)?;
+    let slot = |reg: Reg| Slot {
+        varying: ir.storages[reg.storage as usize].varying,
+        at: alloc.addresses[reg.storage as usize] + reg.offset,
     };
-    let labels = &draft.labels;
-    let is_kept = |step: &Step| match *step {
-        Step::Nothing => false,
-        Step::Join { label, .. } => labels[label as usize].used,
+    let labels = &ir.labels;
+    let is_kept = |inst: &Inst| match *inst {
+        Inst::Nop => false,
+        Inst::Join { label, .. } => labels[label as usize].used,
         _ => true,
     };
     let mut positions = vec![0];
-    for step in &draft.steps {
-        positions.push(positions[positions.len() - 1] + u32::from(is_kept(step)));
+    for inst in &ir.insts {
+        positions.push(positions[positions.len() - 1] + u32::from(is_kept(inst)));
     }
-    // A label that nothing leaves for hands on to the one around it, which was made before it.
+    // An unused label resolves to the enclosing label's target, which is already known.
     let mut targets = vec![u32::MAX];
     for label in &labels[1..] {
         targets.push(if label.used {
@@ -48,84 +48,84 @@ pub(super) fn assemble(draft: Draft, lifetimes: &[Option<Span>]) -> Option<Progr
             targets[label.outer as usize]
         });
     }
-    let steps = draft.steps.iter().filter(|step| is_kept(step)).map(|step| {
-        let mut step = step.map(slot);
-        match &mut step {
-            Step::Leave { label, next, .. } | Step::Join { label, next } => {
+    let insts = ir.insts.iter().filter(|inst| is_kept(inst)).map(|inst| {
+        let mut inst = inst.map(slot);
+        match &mut inst {
+            Inst::Branch { label, next, .. } | Inst::Join { label, next } => {
                 *label = labels[*label as usize].depth;
                 *next = targets[*next as usize];
             }
-            Step::Repeat(start) => *start = positions[*start as usize],
+            Inst::BackEdge(start) => *start = positions[*start as usize],
             _ => {}
         }
-        step
+        inst
     });
-    let mut arguments: Vec<_> = (draft.ports.into_iter())
+    let mut arguments: Vec<_> = (ir.ports.into_iter())
         .map(|Port { start, kinds }| Port {
             start: slot(start),
             kinds,
         })
         .collect();
-    let rows = layout.rows as usize;
+    let rows = alloc.rows as usize;
     Some(Program {
         identity: PROGRAMS.fetch_add(1, Ordering::Relaxed),
-        steps: steps.collect(),
+        insts: insts.collect(),
         result: arguments.pop()?,
         arguments,
-        words: layout.words as usize,
+        words: alloc.words as usize,
         rows,
         depth: labels.iter().map(|label| label.depth as usize).max()? + 1,
         chunks: (BLOCK_BYTES / size_of::<Chunk>() / rows.max(1))
             .clamp(1, Mask::BITS as usize / CHUNK),
-        constants: layout.constants,
+        constants: alloc.constants,
     })
 }
 
-fn allocate(draft: &Draft, lifetimes: &[Option<Span>]) -> Option<Layout> {
-    let mut layout = Layout {
-        addresses: vec![0; lifetimes.len()],
-        ..Layout::default()
+fn allocate(ir: &Ir, live_ranges: &[Option<Interval>]) -> Option<Allocation> {
+    let mut alloc = Allocation {
+        addresses: vec![0; live_ranges.len()],
+        ..Allocation::default()
     };
-    let mut births = Vec::new();
-    for (index, (storage, span)) in draft.storages.iter().zip(lifetimes).enumerate() {
-        let Some(span) = span else { continue };
+    let mut intervals = Vec::new();
+    for (index, (storage, range)) in ir.storages.iter().zip(live_ranges).enumerate() {
+        let Some(range) = range else { continue };
         match &storage.role {
             Role::Constant(words) => {
-                layout.addresses[index] = layout.constants.len() as u32;
-                layout.constants.extend(words);
+                alloc.addresses[index] = alloc.constants.len() as u32;
+                alloc.constants.extend(words);
             }
-            // Every block of a run reads the same shared arguments.
-            Role::Argument if !storage.varying => births.push((0, u32::MAX, index)),
-            _ => births.push((span.first, span.last, index)),
+            // Every block reads the same uniform arguments, so they are live throughout.
+            Role::Argument if !storage.varying => intervals.push((0, u32::MAX, index)),
+            _ => intervals.push((range.first, range.last, index)),
         }
     }
-    births.sort_unstable();
-    layout.words = layout.constants.len() as u32;
+    intervals.sort_unstable();
+    alloc.words = alloc.constants.len() as u32;
 
-    let shape = |index: usize| (draft.storages[index].varying, draft.storages[index].size);
-    let mut living = BinaryHeap::new();
+    let class = |index: usize| (ir.storages[index].varying, ir.storages[index].size);
+    let mut active = BinaryHeap::new();
     let mut free: HashMap<_, Vec<u32>> = HashMap::new();
-    for (first, last, index) in births {
-        while let Some(&Reverse((end, dead))) = living.peek()
+    for (first, last, index) in intervals {
+        while let Some(&Reverse((end, dead))) = active.peek()
             && end < first
         {
-            living.pop();
-            free.entry(shape(dead))
+            active.pop();
+            free.entry(class(dead))
                 .or_default()
-                .push(layout.addresses[dead]);
+                .push(alloc.addresses[dead]);
         }
-        living.push(Reverse((last, index)));
-        let (varying, size) = shape(index);
+        active.push(Reverse((last, index)));
+        let (varying, size) = class(index);
         let top = if varying {
-            &mut layout.rows
+            &mut alloc.rows
         } else {
-            &mut layout.words
+            &mut alloc.words
         };
-        let reused = free.get_mut(&shape(index)).and_then(Vec::pop);
-        layout.addresses[index] = reused.unwrap_or_else(|| std::mem::replace(top, *top + size));
-        if layout.rows > MAX_VARYING || layout.words > MAX_UNIFORM {
+        let reused = free.get_mut(&class(index)).and_then(Vec::pop);
+        alloc.addresses[index] = reused.unwrap_or_else(|| std::mem::replace(top, *top + size));
+        if alloc.rows > MAX_VARYING || alloc.words > MAX_UNIFORM {
             return None;
         }
     }
-    Some(layout)
+    Some(alloc)
 }

@@ -1,18 +1,18 @@
-//! A rough count of a draft's arithmetic.
+//! A static estimate of the arithmetic operations that the IR executes.
 
-use super::lifetimes::Loops;
-use super::program::{Draft, Step};
+use super::liveness::Loops;
+use super::program::{Inst, Ir};
 use super::scalar::Operation;
 
-const GUESSED_PASSES: u64 = 16;
+const DEFAULT_TRIP_COUNT: u64 = 16;
 
-pub(super) fn estimate(draft: &Draft) -> u64 {
-    let loops = Loops::new(&draft.steps);
+pub(super) fn estimate(ir: &Ir) -> u64 {
+    let loops = Loops::new(&ir.insts);
     let mut total = 1_u64;
-    for (position, step) in (0..).zip(&draft.steps) {
-        let weight = match step {
-            Step::Compute { operation, .. } => match operation {
-                Operation::Library(_) => 40,
+    for (position, inst) in (0..).zip(&ir.insts) {
+        let weight = match inst {
+            Inst::Compute { operation, .. } => match operation {
+                Operation::Libm(_) => 40,
                 Operation::Exp | Operation::Log | Operation::Sin | Operation::Cos => 20,
                 _ => 1,
             },
@@ -20,23 +20,23 @@ pub(super) fn estimate(draft: &Draft) -> u64 {
         };
         let passes = loops
             .around(position)
-            .map(|span| bound(draft, span.first).unwrap_or(GUESSED_PASSES));
+            .map(|range| trip_count(ir, range.first).unwrap_or(DEFAULT_TRIP_COUNT));
         total = total.saturating_add(passes.fold(weight, u64::saturating_mul));
     }
     total
 }
 
-/// The constant that a loop opens by comparing its counter with.
-fn bound(draft: &Draft, start: u32) -> Option<u64> {
-    let mut steps = draft.steps[start as usize..].iter();
-    match *steps.find(|step| !matches!(step, Step::Nothing))? {
-        Step::Compute {
+/// A loop's estimated trip count: the constant in the integer comparison that starts the loop.
+fn trip_count(ir: &Ir, start: u32) -> Option<u64> {
+    let mut insts = ir.insts[start as usize..].iter();
+    match *insts.find(|inst| !matches!(inst, Inst::Nop))? {
+        Inst::Compute {
             operation: Operation::Less | Operation::LessEqual,
             kind,
             from,
             ..
         } if !kind.is_float() => {
-            Some((kind.decode(draft.constant(from[1])?) as u64).clamp(1, super::MAX_PASSES))
+            Some((kind.decode(ir.constant(from[1])?) as u64).clamp(1, super::MAX_PASSES))
         }
         _ => None,
     }

@@ -1,27 +1,27 @@
-//! exp, log, sin and cos without branches, so that they vectorise: a reduction, then a Taylor series.
-//! Results bound for f32 take fewer terms.
+//! Branch-free exp, log, sin and cos, which vectorise: a range reduction, then a Taylor polynomial.
+//! Results for f32 take fewer terms. Arguments outside the fast path's domain go to libm.
 
 use std::f64::consts::{FRAC_1_SQRT_2, FRAC_2_PI, LN_2, LOG2_E};
 
-pub(super) trait Function {
-    fn is_usual(x: f64) -> bool;
-    fn usual(x: f64, double: bool) -> f64;
-    fn unusual(x: f64) -> f64;
+pub(super) trait Elementary {
+    fn has_fast_path(x: f64) -> bool;
+    fn fast_path(x: f64, double: bool) -> f64;
+    fn fallback(x: f64) -> f64;
 
     #[inline(always)]
-    fn any(x: f64, double: bool) -> f64 {
-        if Self::is_usual(x) {
-            Self::usual(x, double)
+    fn evaluate(x: f64, double: bool) -> f64 {
+        if Self::has_fast_path(x) {
+            Self::fast_path(x, double)
         } else {
-            Self::unusual(x)
+            Self::fallback(x)
         }
     }
 }
 
-/// Adding this rounds to a whole number and leaves it in the low bits.
-const ROUNDER: f64 = (3_u64 << 51) as f64;
+/// Adding 1.5 · 2^52 rounds to an integer, and leaves that integer in the low bits.
+const ROUNDING_SHIFT: f64 = (3_u64 << 51) as f64;
 
-/// Constants in parts short enough that their products with a whole number below 2^20 are exact.
+/// Cody-Waite splits of ln 2 and π/2. A leading part times an integer below 2^20 is exact.
 const LN_2_PARTS: [f64; 2] = [0.6931471803691238, 1.9082149292705877e-10];
 const HALF_PI_PARTS: [f64; 4] = [
     1.5707963267341256,
@@ -46,7 +46,7 @@ const fn inverse_factorials<const N: usize>(first: usize, step: usize, sign: f64
     terms
 }
 
-/// Takes an even number of terms, in pairs to halve the chain of dependent operations.
+/// Second-order Horner's rule, which halves the dependency chain. `N` must be even.
 #[inline(always)]
 fn polynomial<const N: usize>(x: f64, terms: [f64; N]) -> f64 {
     let square = x * x;
@@ -61,30 +61,30 @@ fn polynomial<const N: usize>(x: f64, terms: [f64; N]) -> f64 {
 
 pub(super) struct Exp;
 
-impl Function for Exp {
-    /// The far tail of a bell curve is common, and is plain zero.
+impl Elementary for Exp {
+    /// Underflow to zero is common in the tail of a Gaussian, so the fast path covers it.
     #[inline(always)]
-    fn is_usual(x: f64) -> bool {
+    fn has_fast_path(x: f64) -> bool {
         (x.abs() < 708.0) | (x < -746.0)
     }
 
     #[inline(always)]
-    fn usual(x: f64, double: bool) -> f64 {
-        let shifted = x * LOG2_E + ROUNDER;
-        let whole = shifted - ROUNDER;
+    fn fast_path(x: f64, double: bool) -> f64 {
+        let shifted = x * LOG2_E + ROUNDING_SHIFT;
+        let k = shifted - ROUNDING_SHIFT;
         let near = if double {
-            let rest = (x - whole * LN_2_PARTS[0]) - whole * LN_2_PARTS[1];
-            let tail = polynomial(rest, const { inverse_factorials::<12>(2, 1, 1.0) });
-            1.0 + (rest + rest * rest * tail)
+            let r = (x - k * LN_2_PARTS[0]) - k * LN_2_PARTS[1];
+            let tail = polynomial(r, const { inverse_factorials::<12>(2, 1, 1.0) });
+            1.0 + (r + r * r * tail)
         } else {
-            let rest = x - whole * LN_2;
-            1.0 + rest * polynomial(rest, const { inverse_factorials::<8>(1, 1, 1.0) })
+            let r = x - k * LN_2;
+            1.0 + r * polynomial(r, const { inverse_factorials::<8>(1, 1, 1.0) })
         };
         let scaled = near.to_bits().wrapping_add(shifted.to_bits() << 52);
         f64::from_bits(if x < -746.0 { 0 } else { scaled })
     }
 
-    fn unusual(x: f64) -> f64 {
+    fn fallback(x: f64) -> f64 {
         libm::exp(x)
     }
 }
@@ -101,17 +101,18 @@ const fn odd_fractions<const N: usize>() -> [f64; N] {
     terms
 }
 
-impl Function for Log {
+impl Elementary for Log {
     #[inline(always)]
-    fn is_usual(x: f64) -> bool {
+    fn has_fast_path(x: f64) -> bool {
         (f64::MIN_POSITIVE..=f64::MAX).contains(&x)
     }
 
     #[inline(always)]
-    fn usual(x: f64, double: bool) -> f64 {
+    fn fast_path(x: f64, double: bool) -> f64 {
         let (one, least) = (1_f64.to_bits(), FRAC_1_SQRT_2.to_bits());
         let moved = x.to_bits().wrapping_add(one - least);
-        let exponent = f64::from_bits(ROUNDER.to_bits() | moved >> 52) - (ROUNDER + 1023.0);
+        let exponent =
+            f64::from_bits(ROUNDING_SHIFT.to_bits() | moved >> 52) - (ROUNDING_SHIFT + 1023.0);
         let excess = f64::from_bits((moved & ((1 << 52) - 1)) + least) - 1.0;
         // log(1 + excess) is 2 atanh(ratio), arranged so that its leading term is exact.
         let ratio = excess / (2.0 + excess);
@@ -125,55 +126,51 @@ impl Function for Log {
         (exponent * LN_2_PARTS[0] + excess) - correction
     }
 
-    fn unusual(x: f64) -> f64 {
+    fn fallback(x: f64) -> f64 {
         libm::log(x)
     }
 }
 
-/// The sine, advanced by some quarter turns.
-pub(super) struct Wave<const QUARTERS: u64>;
+/// sin(x + `QUARTERS` · π/2): the sine for 0, and the cosine for 1.
+pub(super) struct Sine<const QUARTERS: u64>;
 
-impl<const QUARTERS: u64> Function for Wave<QUARTERS> {
+impl<const QUARTERS: u64> Elementary for Sine<QUARTERS> {
     #[inline(always)]
-    fn is_usual(x: f64) -> bool {
+    fn has_fast_path(x: f64) -> bool {
         x.abs() < 1e6
     }
 
     #[inline(always)]
-    fn usual(x: f64, double: bool) -> f64 {
+    fn fast_path(x: f64, double: bool) -> f64 {
         let [first, second, third, fourth] = HALF_PI_PARTS;
-        let shifted = x * FRAC_2_PI + ROUNDER;
-        let whole = shifted - ROUNDER;
-        let coarse = x - whole * first;
-        let (rest, odd, even);
+        let shifted = x * FRAC_2_PI + ROUNDING_SHIFT;
+        let k = shifted - ROUNDING_SHIFT;
+        let coarse = x - k * first;
+        let (r, odd, even);
         if double {
-            let fine = coarse - whole * second;
-            let lost = (coarse - fine) - whole * second;
-            rest = (fine + (lost - whole * third)) - whole * fourth;
-            odd = polynomial(rest * rest, const { inverse_factorials::<8>(3, 2, -1.0) });
-            even = polynomial(rest * rest, const { inverse_factorials::<8>(2, 2, -1.0) });
+            let fine = coarse - k * second;
+            let lost = (coarse - fine) - k * second;
+            r = (fine + (lost - k * third)) - k * fourth;
+            odd = polynomial(r * r, const { inverse_factorials::<8>(3, 2, -1.0) });
+            even = polynomial(r * r, const { inverse_factorials::<8>(2, 2, -1.0) });
         } else {
-            rest = coarse - whole * (second + third);
-            odd = polynomial(rest * rest, const { inverse_factorials::<4>(3, 2, -1.0) });
-            even = polynomial(rest * rest, const { inverse_factorials::<4>(2, 2, -1.0) });
+            r = coarse - k * (second + third);
+            odd = polynomial(r * r, const { inverse_factorials::<4>(3, 2, -1.0) });
+            even = polynomial(r * r, const { inverse_factorials::<4>(2, 2, -1.0) });
         }
         let quadrant = shifted.to_bits().wrapping_add(QUARTERS);
-        let (lead, tail) = if quadrant & 1 == 0 {
-            (rest, odd)
-        } else {
-            (1.0, even)
-        };
-        let value = lead - lead * (rest * rest * tail);
+        let is_sine = quadrant & 1 == 0;
+        let (lead, tail) = if is_sine { (r, odd) } else { (1.0, even) };
+        let value = lead - lead * (r * r * tail);
         // The subtraction loses the sign of a zero.
         let value = if QUARTERS == 0 && x == 0.0 { x } else { value };
         f64::from_bits(value.to_bits() ^ (quadrant & 2) << 62)
     }
 
-    fn unusual(x: f64) -> f64 {
-        if QUARTERS == 0 {
-            libm::sin(x)
-        } else {
-            libm::cos(x)
+    fn fallback(x: f64) -> f64 {
+        match QUARTERS {
+            0 => libm::sin(x),
+            _ => libm::cos(x),
         }
     }
 }

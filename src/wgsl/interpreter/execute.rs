@@ -1,26 +1,27 @@
-//! Runs the steps of a program on one block of lanes.
+//! The interpreter's dispatch loop: runs a program on one block of lanes under an execution mask.
 
 use super::kernels;
 use super::memory::Memory;
-use super::operands::{Rows, Words};
-use super::program::{Chunk, Mask, Slot, Step};
+use super::operands::{Uniform, Varying};
+use super::program::{Chunk, Inst, Mask, Slot};
 
 pub(super) struct Block<'a> {
     pub words: &'a mut [u64],
     pub rows: &'a mut [Chunk],
-    /// The lanes at each open label.
+    /// The mask of the lanes that wait at each open label, by nesting depth.
     pub waiting: &'a mut [Mask],
-    /// The chunks in a row.
+    /// The number of chunks in a row.
     pub stride: usize,
     pub position: usize,
+    /// The execution mask.
     pub active: Mask,
-    /// The lanes that have taken every loop pass so far.
-    pub tireless: Mask,
+    /// The lanes that have been active in every loop iteration so far.
+    pub always_active: Mask,
 }
 
-/// False if it paused because `passes` ran out.
+/// Returns false if execution paused because `passes`, a budget of loop iterations, ran out.
 #[multiversion::multiversion(targets("x86_64+avx2+bmi2"))]
-pub(super) fn execute(steps: &[Step<Slot>], block: &mut Block<'_>, mut passes: u64) -> bool {
+pub(super) fn execute(insts: &[Inst<Slot>], block: &mut Block<'_>, mut passes: u64) -> bool {
     let mut position = block.position;
     let mut memory = Memory {
         words: &mut *block.words,
@@ -30,10 +31,10 @@ pub(super) fn execute(steps: &[Step<Slot>], block: &mut Block<'_>, mut passes: u
         chunks: 0..0,
     };
     memory.activate(block.active);
-    while let Some(step) = steps.get(position) {
+    while let Some(inst) = insts.get(position) {
         position += 1;
-        match *step {
-            Step::Compute {
+        match *inst {
+            Inst::Compute {
                 kind,
                 operation,
                 to,
@@ -41,28 +42,33 @@ pub(super) fn execute(steps: &[Step<Slot>], block: &mut Block<'_>, mut passes: u
             } => {
                 if to.varying {
                     let memory = &mut memory;
-                    kernels::apply(operation, kind, Rows { memory, to, from });
+                    kernels::apply(operation, kind, Varying { memory, to, from });
                 } else {
                     let word = |operand: usize| memory.words[from[operand].at as usize];
                     let from = [word(0), word(1), word(2)];
                     let to = &mut memory.words[to.at as usize];
-                    kernels::apply(operation, kind, Words { to, from });
+                    kernels::apply(operation, kind, Uniform { to, from });
                 }
             }
-            Step::Move {
+            Inst::Move {
                 masked,
                 ref to,
                 ref from,
                 size,
             } => memory.copy(to, from, size as usize, masked),
-            Step::Leave {
+            Inst::Branch {
                 when,
                 condition,
                 label,
                 next,
             } => {
-                let truths = memory.truths(condition);
-                let leaving = memory.active & if when { truths } else { !truths };
+                let condition_mask = memory.condition_mask(condition);
+                let leaving = memory.active
+                    & if when {
+                        condition_mask
+                    } else {
+                        !condition_mask
+                    };
                 if leaving != 0 {
                     block.waiting[label as usize] |= leaving;
                     memory.activate(memory.active & !leaving);
@@ -71,22 +77,22 @@ pub(super) fn execute(steps: &[Step<Slot>], block: &mut Block<'_>, mut passes: u
                     }
                 }
             }
-            Step::Join { label, next } => {
+            Inst::Join { label, next } => {
                 memory.activate(memory.active | std::mem::take(&mut block.waiting[label as usize]));
                 if memory.active == 0 {
                     position = next as usize;
                 }
             }
-            Step::Repeat(start) => {
+            Inst::BackEdge(start) => {
                 position = start as usize;
-                block.tireless &= memory.active;
+                block.always_active &= memory.active;
                 if passes == 0 {
                     (block.position, block.active) = (position, memory.active);
                     return false;
                 }
                 passes -= 1;
             }
-            Step::Nothing => {}
+            Inst::Nop => {}
         }
     }
     true

@@ -1,4 +1,4 @@
-//! Cuts a run into blocks, and moves their arguments in and their results out.
+//! Splits a call's lanes into blocks, and copies their arguments in and their results out.
 
 use std::ops::Range;
 
@@ -7,10 +7,11 @@ use super::program::{CHUNK, Chunk, Mask, Port, Program, Slot};
 use super::scalar::Kind;
 use super::{Endless, MAX_PASSES};
 
-/// After this many passes a wide block tries one lane alone, which reaches the limit much sooner.
-const SUSPICIOUS_PASSES: u64 = 1 << 19;
+/// After this many loop iterations, a block of several chunks reruns one lane alone, which detects
+/// an infinite loop much sooner.
+const PROBE_AFTER_PASSES: u64 = 1 << 19;
 
-/// One thread's scratch.
+/// One thread's register files and scratch memory.
 #[derive(Debug, Default)]
 pub(crate) struct Machine {
     words: Vec<u64>,
@@ -34,7 +35,7 @@ impl Machine {
         }
         let stride = program.chunks.min(count.div_ceil(CHUNK));
         self.prepare(program, stride, inputs);
-        // One chunk is spare, so that none need straddle two cache lines.
+        // One chunk is spare, so that the chunks can be aligned to cache lines.
         let skipped =
             self.rows.as_ptr().addr().wrapping_neg() % size_of::<Chunk>() / size_of::<u64>();
         let mut block = Block {
@@ -44,7 +45,7 @@ impl Machine {
             stride,
             position: 0,
             active: 0,
-            tireless: 0,
+            always_active: 0,
         };
         let size = program.result.kinds.len();
         let mut first = 0;
@@ -59,11 +60,8 @@ impl Machine {
                 self.waiting.fill(0);
                 return Err(endless);
             }
-            store(
-                &block,
-                &program.result,
-                &mut out[first * size..lanes.end * size],
-            );
+            let results = &mut out[first * size..lanes.end * size];
+            store(&block, &program.result, results);
             first = lanes.end;
         }
         Ok(())
@@ -103,19 +101,18 @@ fn finish(
 ) -> Result<(), Endless> {
     block.position = 0;
     block.active = Mask::MAX >> (Mask::BITS as usize - lanes.len());
-    block.tireless = block.active;
-    let mut allowed = if lanes.len() > CHUNK {
-        SUSPICIOUS_PASSES
-    } else {
-        MAX_PASSES
+    block.always_active = block.active;
+    let mut allowed = match lanes.len() > CHUNK {
+        true => PROBE_AFTER_PASSES,
+        false => MAX_PASSES,
     };
     let mut passes = 0;
-    while !execute(&program.steps, block, allowed) {
+    while !execute(&program.insts, block, allowed) {
         passes += allowed + 1;
-        if passes > MAX_PASSES && block.tireless != 0 {
+        if passes > MAX_PASSES && block.always_active != 0 {
             return Err(Endless);
         }
-        // Lanes that take turns add up their passes, so only a lane's own count can convict it.
+        // Divergent lanes' iterations add up, so only a lane's own count proves an infinite loop.
         let lane = lanes.start + block.active.trailing_zeros() as usize;
         let alone: Vec<_> = (program.arguments.iter().zip(inputs))
             .map(|(port, input)| {
@@ -133,7 +130,7 @@ fn load(block: &mut Block<'_>, port: &Port<Slot>, input: &[f64], lanes: Range<us
     let size = port.kinds.len();
     let input = &input[lanes.start * size..lanes.end * size];
     for (chunk, input) in input.chunks(CHUNK * size).enumerate() {
-        // Spare lanes repeat the last, because leftovers could be slow subnormal numbers.
+        // Padding lanes repeat the last lane, because stale values could be slow subnormal numbers.
         let points: [_; CHUNK] =
             std::array::from_fn(|lane| &input[(lane * size).min(input.len() - size)..][..size]);
         for (scalar, kind) in port.kinds.iter().enumerate() {

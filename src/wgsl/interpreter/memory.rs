@@ -1,4 +1,4 @@
-//! Reading and copying the values of a block's active lanes.
+//! The register files of a block: reads and copies under the execution mask.
 
 use std::ops::Range;
 
@@ -8,8 +8,9 @@ pub(super) struct Memory<'a> {
     pub words: &'a mut [u64],
     pub rows: &'a mut [Chunk],
     pub stride: usize,
+    /// The execution mask.
     pub active: Mask,
-    /// From the first chunk with an active lane to the last.
+    /// The chunks from the first with an active lane to the last.
     pub chunks: Range<usize>,
 }
 
@@ -47,7 +48,7 @@ impl Memory<'_> {
     }
 
     #[inline(always)]
-    pub fn truths(&self, condition: Slot) -> Mask {
+    pub fn condition_mask(&self, condition: Slot) -> Mask {
         let at = condition.at as usize;
         if !condition.varying {
             return if self.words[at] == 0 { 0 } else { Mask::MAX };
@@ -76,11 +77,8 @@ impl Memory<'_> {
                 let target = to.start.at as usize + self.offset(to, lane);
                 let source = self.offset(from, lane);
                 for scalar in 0..size {
-                    self.write(
-                        target + scalar,
-                        lane,
-                        self.read(from.start, source + scalar, lane),
-                    );
+                    let word = self.read(from.start, source + scalar, lane);
+                    self.write(target + scalar, lane, word);
                 }
             }
             return;
@@ -109,10 +107,9 @@ impl Memory<'_> {
         }
         let bytes = if masked { self.active } else { Mask::MAX }.to_le_bytes();
         for chunk in self.chunks.clone() {
-            let new = if varying {
-                self.rows[source * self.stride + chunk]
-            } else {
-                [self.words[source]; CHUNK]
+            let new = match varying {
+                true => self.rows[source * self.stride + chunk],
+                false => [self.words[source]; CHUNK],
             };
             let mut blend = self.rows[target + chunk];
             for lane in 0..CHUNK {

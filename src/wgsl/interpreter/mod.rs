@@ -1,14 +1,15 @@
-//! Runs a WGSL function on the CPU, for many lanes at once.
+//! A SIMT interpreter: runs a WGSL function on the CPU, for many lanes (invocations) at once.
 //!
-//! `lower` turns naga's IR into a flat list of scalar steps, `lifetimes` and `uniformity` analyse
-//! the list, `assemble` gives each value an address, and `execute` runs the result on a block of lanes.
+//! `lower` turns naga's IR into a flat list of scalar instructions on virtual registers. `liveness`
+//! finds live ranges, `uniformity` finds the values that differ between lanes, `assemble` allocates
+//! registers, and `execute` runs the program on a block of lanes under an execution mask.
 
 mod assemble;
 mod cost;
 mod elementary;
 mod execute;
 mod kernels;
-mod lifetimes;
+mod liveness;
 mod lower;
 mod machine;
 mod memory;
@@ -23,10 +24,10 @@ use wgpu::naga;
 
 pub(crate) use machine::Machine;
 
-/// The most loop passes in one evaluation, all loops counted together.
+/// The most loop iterations in one evaluation, all loops counted together.
 pub(crate) const MAX_PASSES: u64 = 40_000_000;
 
-/// One function with all that it calls.
+/// A compiled function, with all its callees inlined.
 #[derive(Debug)]
 pub(crate) struct Routine {
     program: program::Program,
@@ -35,12 +36,12 @@ pub(crate) struct Routine {
 
 /// Why a function cannot be interpreted.
 #[derive(Debug)]
-pub(crate) struct Refusal {
+pub(crate) struct Unsupported {
     pub span: naga::Span,
     pub reason: String,
 }
 
-/// An evaluation passed [`MAX_PASSES`].
+/// An evaluation exceeded [`MAX_PASSES`].
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Endless;
 
@@ -51,13 +52,13 @@ impl Routine {
         info: &naga::valid::ModuleInfo,
         function: naga::Handle<naga::Function>,
         shared: &[bool],
-    ) -> Result<Self, Refusal> {
-        let mut draft = lower::lower(module, info, function, shared)?;
-        lifetimes::drop_needless_copies(&mut draft);
-        let lifetimes = lifetimes::measure(&draft);
-        uniformity::analyse(&mut draft, &lifetimes);
-        let operations = cost::estimate(&draft);
-        let program = assemble::assemble(draft, &lifetimes).ok_or_else(|| Refusal {
+    ) -> Result<Self, Unsupported> {
+        let mut ir = lower::lower(module, info, function, shared)?;
+        liveness::propagate_copies(&mut ir);
+        let live_ranges = liveness::live_ranges(&ir);
+        uniformity::analyse(&mut ir, &live_ranges);
+        let operations = cost::estimate(&ir);
+        let program = assemble::assemble(ir, &live_ranges).ok_or_else(|| Unsupported {
             span: module.functions.get_span(function),
             reason: program::TOO_MUCH_MEMORY.into(),
         })?;
@@ -67,8 +68,8 @@ impl Routine {
         })
     }
 
-    /// Each input is that argument's scalars, flattened: once if shared, else lane after lane. `out`
-    /// gets the result's scalars, lane after lane.
+    /// Runs `count` lanes. Each input holds one argument's scalars: once if the argument is shared,
+    /// and otherwise lane after lane. `out` gets the result's scalars, lane after lane.
     pub fn run(
         &self,
         machine: &mut Machine,

@@ -1,52 +1,52 @@
-//! The loops that apply a kernel to uniform words or to rows of lanes.
+//! The loops that apply an operation to uniform words or to varying rows of lanes.
 
 use std::ops::Range;
 
-use super::elementary::Function;
+use super::elementary::Elementary;
 use super::kernels::{Float, Operands};
 use super::memory::{Memory, lanes};
 use super::program::{CHUNK, Chunk, Slot};
 
-pub(super) struct Words<'a> {
+pub(super) struct Uniform<'a> {
     pub to: &'a mut u64,
     pub from: [u64; 3],
 }
 
-impl Operands for Words<'_> {
+impl Operands for Uniform<'_> {
     #[inline(always)]
-    fn wide(self, function: impl Fn(u64, u64, u64) -> u64) {
+    fn vectorised(self, function: impl Fn(u64, u64, u64) -> u64) {
         *self.to = function(self.from[0], self.from[1], self.from[2]);
     }
 
     #[inline(always)]
-    fn narrow(self, function: &dyn Fn(u64, u64) -> u64) {
+    fn per_lane(self, function: &dyn Fn(u64, u64) -> u64) {
         *self.to = function(self.from[0], self.from[1]);
     }
 
     #[inline(always)]
-    fn elementary<Real: Float, Chosen: Function>(self) {
-        *self.to = one::<Real, Chosen>(self.from[0]);
+    fn elementary<Real: Float, F: Elementary>(self) {
+        *self.to = one::<Real, F>(self.from[0]);
     }
 }
 
 #[inline(never)]
-fn one<Real: Float, Chosen: Function>(word: u64) -> u64 {
-    Real::rounded(Chosen::any(Real::of(word).into(), Real::DOUBLE)).word()
+fn one<Real: Float, F: Elementary>(word: u64) -> u64 {
+    Real::rounded(F::evaluate(Real::of(word).into(), Real::DOUBLE)).word()
 }
 
-pub(super) struct Rows<'a, 'b> {
+pub(super) struct Varying<'a, 'b> {
     pub memory: &'a mut Memory<'b>,
     pub to: Slot,
     pub from: &'a [Slot; 3],
 }
 
-/// A row, or a uniform word repeated, so that one loop serves every mixture of the two.
-struct Source {
+/// A varying row, or a broadcast uniform word, so that one loop serves every mixture of the two.
+struct Operand {
     row: Option<usize>,
     repeated: Chunk,
 }
 
-impl Source {
+impl Operand {
     #[inline(always)]
     fn new(memory: &Memory<'_>, slot: Slot) -> Self {
         let at = slot.at as usize;
@@ -57,7 +57,7 @@ impl Source {
         }
     }
 
-    /// It cannot panic, so an operand that a kernel ignores costs nothing.
+    /// This cannot panic, so the optimiser removes the load of an operand that is not used.
     #[inline(always)]
     fn chunk(&self, rows: &[Chunk], chunk: usize) -> Chunk {
         *self
@@ -67,21 +67,19 @@ impl Source {
     }
 }
 
-impl Operands for Rows<'_, '_> {
+impl Operands for Varying<'_, '_> {
     #[inline(always)]
-    fn wide(self, function: impl Fn(u64, u64, u64) -> u64) {
+    fn vectorised(self, function: impl Fn(u64, u64, u64) -> u64) {
         let memory = self.memory;
-        let first = Source::new(memory, self.from[0]);
-        let second = Source::new(memory, self.from[1]);
-        let third = Source::new(memory, self.from[2]);
+        let first = Operand::new(memory, self.from[0]);
+        let second = Operand::new(memory, self.from[1]);
+        let third = Operand::new(memory, self.from[2]);
         let target = self.to.at as usize * memory.stride;
         let rows = &mut *memory.rows;
         for chunk in memory.chunks.clone() {
-            let (a, b, c) = (
-                first.chunk(rows, chunk),
-                second.chunk(rows, chunk),
-                third.chunk(rows, chunk),
-            );
+            let a = first.chunk(rows, chunk);
+            let b = second.chunk(rows, chunk);
+            let c = third.chunk(rows, chunk);
             let out = &mut rows[target + chunk];
             for lane in 0..CHUNK {
                 out[lane] = function(a[lane], b[lane], c[lane]);
@@ -90,19 +88,17 @@ impl Operands for Rows<'_, '_> {
     }
 
     #[inline(never)]
-    fn narrow(self, function: &dyn Fn(u64, u64) -> u64) {
+    fn per_lane(self, function: &dyn Fn(u64, u64) -> u64) {
         let memory = self.memory;
         for lane in lanes(memory.active) {
-            let word = function(
-                memory.read(self.from[0], 0, lane),
-                memory.read(self.from[1], 0, lane),
-            );
-            memory.write(self.to.at as usize, lane, word);
+            let a = memory.read(self.from[0], 0, lane);
+            let b = memory.read(self.from[1], 0, lane);
+            memory.write(self.to.at as usize, lane, function(a, b));
         }
     }
 
     #[inline(always)]
-    fn elementary<Real: Float, Chosen: Function>(self) {
+    fn elementary<Real: Float, F: Elementary>(self) {
         let memory = self.memory;
         let Range { start, end } = memory.chunks;
         let row = |slot: Slot| {
@@ -113,16 +109,16 @@ impl Operands for Rows<'_, '_> {
             .get_disjoint_mut([row(self.to), row(self.from[0])])
             .expect("a result never shares a row with its operand");
         let (to, from) = (to.as_flattened_mut(), from.as_flattened());
-        let mut unusual = 0;
+        let mut fallback = 0;
         for (to, from) in to.iter_mut().zip(from) {
             let x = Real::of(*from).into();
-            unusual |= u64::from(!Chosen::is_usual(x));
-            *to = Real::rounded(Chosen::usual(x, Real::DOUBLE)).word();
+            fallback |= u64::from(!F::has_fast_path(x));
+            *to = Real::rounded(F::fast_path(x, Real::DOUBLE)).word();
         }
-        if unusual != 0 {
+        if fallback != 0 {
             for lane in lanes(memory.active >> (start * CHUNK)) {
-                if !Chosen::is_usual(Real::of(from[lane]).into()) {
-                    to[lane] = one::<Real, Chosen>(from[lane]);
+                if !F::has_fast_path(Real::of(from[lane]).into()) {
+                    to[lane] = one::<Real, F>(from[lane]);
                 }
             }
         }

@@ -1,98 +1,98 @@
-//! The steps of a program, before and after its values have addresses.
+//! The instruction set, the IR on virtual registers, and the program after register allocation.
 //!
-//! All control flow is lanes leaving for a label further on, where they wait until the others arrive.
-//! Labels nest like brackets.
+//! Control flow is structured, and labels nest like brackets. Lanes branch forward to a label, and
+//! are masked off until execution reaches the label and they reconverge.
 
 use super::scalar::{Kind, Operation};
 
-/// Lanes are worked on in chunks of this many.
+/// The SIMD width: the number of lanes in a chunk.
 pub(super) const CHUNK: usize = 8;
 pub(super) type Chunk = [u64; CHUNK];
-/// One bit for each lane of a block.
+/// An execution mask, with one bit for each lane of a block.
 pub(super) type Mask = u128;
 
-/// 48 MiB when a block is one chunk wide.
+/// The most varying registers: 48 MiB when a block is one chunk wide.
 pub(super) const MAX_VARYING: u32 = 3 << 18;
-/// 16 MiB.
+/// The most uniform registers: 16 MiB.
 pub(super) const MAX_UNIFORM: u32 = 1 << 21;
 pub(super) const TOO_MUCH_MEMORY: &str = "this needs too much memory to run on the CPU";
 
-/// One scalar of a storage.
+/// A virtual register: one scalar of a [`Storage`].
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Cell {
+pub(super) struct Reg {
     pub storage: u32,
     pub offset: u32,
 }
 
-impl Cell {
+impl Reg {
     pub fn plus(mut self, offset: u32) -> Self {
         self.offset += offset;
         self
     }
 }
 
-/// The address of one scalar: a row of lanes if it varies, else a single word.
+/// A physical register: a row with a word for each lane if it is varying, or else a single word.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Slot {
     pub varying: bool,
     pub at: u32,
 }
 
-/// Consecutive scalars from `start`, moved on by `index`, which is already scaled and in range.
+/// Consecutive registers from `start` plus the dynamic `index`, already scaled and clamped.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Place<Address = Cell> {
+pub(super) struct Place<Address = Reg> {
     pub start: Address,
     pub index: Option<Address>,
 }
 
-impl From<Cell> for Place {
-    fn from(start: Cell) -> Self {
+impl From<Reg> for Place {
+    fn from(start: Reg) -> Self {
         Self { start, index: None }
     }
 }
 
 #[derive(Clone, Copy, Debug)]
 #[repr(u8)]
-pub(super) enum Step<Address = Cell> {
+pub(super) enum Inst<Address = Reg> {
     Compute {
         kind: Kind,
         operation: Operation,
         to: Address,
         from: [Address; 3],
     },
-    /// Unless `masked`, it may overwrite lanes that are waiting.
+    /// A copy. Unless `masked`, it may overwrite inactive lanes.
     Move {
         masked: bool,
         to: Place<Address>,
         from: Place<Address>,
         size: u32,
     },
-    /// Lanes whose `condition` equals `when` go to `label`. If none remains, skip to `next`.
-    Leave {
+    /// Lanes whose `condition` equals `when` wait at `label`. If none stays active, jump to `next`.
+    Branch {
         when: bool,
         condition: Address,
         label: u32,
         next: u32,
     },
-    /// The lanes at `label` wake. If there is still none, skip to `next`.
+    /// The lanes waiting at `label` reconverge. If no lane is active even then, jump to `next`.
     Join {
         label: u32,
         next: u32,
     },
-    /// Go back to this step.
-    Repeat(u32),
-    Nothing,
+    /// A loop's back edge: jumps to the instruction at this index.
+    BackEdge(u32),
+    Nop,
 }
 
-impl<Address: Copy> Step<Address> {
-    pub fn map<Other>(self, mut convert: impl FnMut(Address) -> Other) -> Step<Other> {
+impl<Address: Copy> Inst<Address> {
+    pub fn map<Other>(self, mut convert: impl FnMut(Address) -> Other) -> Inst<Other> {
         match self {
             Self::Compute {
                 kind,
                 operation,
                 to,
                 from,
-            } => Step::Compute {
+            } => Inst::Compute {
                 kind,
                 operation,
                 to: convert(to),
@@ -108,27 +108,27 @@ impl<Address: Copy> Step<Address> {
                     start: convert(place.start),
                     index: place.index.map(&mut convert),
                 });
-                Step::Move {
+                Inst::Move {
                     masked,
                     to,
                     from,
                     size,
                 }
             }
-            Self::Leave {
+            Self::Branch {
                 when,
                 condition,
                 label,
                 next,
-            } => Step::Leave {
+            } => Inst::Branch {
                 when,
                 condition: convert(condition),
                 label,
                 next,
             },
-            Self::Join { label, next } => Step::Join { label, next },
-            Self::Repeat(start) => Step::Repeat(start),
-            Self::Nothing => Step::Nothing,
+            Self::Join { label, next } => Inst::Join { label, next },
+            Self::BackEdge(start) => Inst::BackEdge(start),
+            Self::Nop => Inst::Nop,
         }
     }
 }
@@ -137,12 +137,12 @@ impl<Address: Copy> Step<Address> {
 pub(super) enum Role {
     Constant(Vec<u64>),
     Argument,
-    /// What a variable held when it was read.
-    Snapshot,
-    Working,
+    /// A copy of a variable, made by a load.
+    Load,
+    Temp,
 }
 
-/// A value or a variable.
+/// The consecutive virtual registers of one value or variable: the unit of register allocation.
 #[derive(Debug)]
 pub(super) struct Storage {
     pub size: u32,
@@ -152,25 +152,25 @@ pub(super) struct Storage {
 
 #[derive(Debug, Default)]
 pub(super) struct Label {
-    /// The step that joins it, or zero while it is open.
+    /// The index of the label's `Join`, or zero while the label is open.
     pub position: u32,
     pub outer: u32,
     pub depth: u32,
     pub used: bool,
 }
 
-/// An argument or the result.
+/// The registers and types of an argument or of the result.
 #[derive(Debug)]
-pub(super) struct Port<Address = Cell> {
+pub(super) struct Port<Address = Reg> {
     pub start: Address,
     pub kinds: Vec<Kind>,
 }
 
-/// Here `label` and `next` index `labels`, of which the first encloses everything.
+/// The IR. An instruction's `label` and `next` index `labels`. Label 0 encloses all others.
 #[derive(Debug, Default)]
-pub(super) struct Draft {
-    pub steps: Vec<Step>,
-    /// The innermost open label at each step.
+pub(super) struct Ir {
+    pub insts: Vec<Inst>,
+    /// The innermost open label at each instruction.
     pub scopes: Vec<u32>,
     pub labels: Vec<Label>,
     pub storages: Vec<Storage>,
@@ -178,22 +178,22 @@ pub(super) struct Draft {
     pub ports: Vec<Port>,
 }
 
-impl Draft {
-    pub fn constant(&self, cell: Cell) -> Option<u64> {
-        match &self.storages[cell.storage as usize].role {
-            Role::Constant(words) => Some(words[cell.offset as usize]),
+impl Ir {
+    pub fn constant(&self, reg: Reg) -> Option<u64> {
+        match &self.storages[reg.storage as usize].role {
+            Role::Constant(words) => Some(words[reg.offset as usize]),
             _ => None,
         }
     }
 }
 
-/// Here `label` is a depth of nesting and `next` is a step.
+/// An executable program. An instruction's `label` is a nesting depth, and `next` is an index.
 #[derive(Debug)]
 pub(super) struct Program {
-    /// Tells a machine whether it already holds `constants`.
+    /// A unique number, by which a machine knows whether it already holds `constants`.
     pub identity: u64,
-    pub steps: Vec<Step<Slot>>,
-    /// The first of the uniform words.
+    pub insts: Vec<Inst<Slot>>,
+    /// The values of the first uniform registers.
     pub constants: Vec<u64>,
     pub arguments: Vec<Port<Slot>>,
     pub result: Port<Slot>,

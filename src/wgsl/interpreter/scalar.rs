@@ -116,7 +116,7 @@ pub(super) enum Operation {
     /// The second operand if the first is true, else the third.
     Select,
 
-    /// The lesser of the first two operands, times the third.
+    /// A clamped, scaled array index: min(a, b) · c for the operands a, b and c.
     Index,
     And,
     Or,
@@ -137,6 +137,6 @@ pub(super) enum Operation {
     Log,
     Sin,
     Cos,
-    /// Computed in f64, a lane at a time.
-    Library(fn(f64, f64) -> f64),
+    /// A scalar function that is computed in f64, one lane at a time.
+    Libm(fn(f64, f64) -> f64),
 }

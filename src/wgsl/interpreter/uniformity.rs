@@ -1,54 +1,52 @@
-//! Finds which storages differ between lanes, and which moves must spare the waiting lanes.
+//! Uniformity analysis: finds the storages that vary between lanes, and the moves that need a mask.
 //!
-//! A write matters to a waiting lane only if the storage is still alive where that lane wakes. So the
-//! counter of a loop stays uniform under a divergent branch, unless it is read after the lanes rejoin.
+//! A write affects a waiting lane only if the storage is live where that lane reconverges. So a
+//! loop counter stays uniform under a divergent branch, unless it is read after reconvergence.
 
-use super::lifetimes::{Loops, Span};
-use super::program::{Cell, Draft, Step};
+use super::liveness::{Interval, Loops};
+use super::program::{Inst, Ir, Reg};
 
-/// A long chain of variables could otherwise take a sweep for each link.
-const PATIENT_SWEEPS: u32 = 32;
+/// After this many sweeps toward the fixed point, every move's target is made varying. A long
+/// dependency chain could otherwise take a sweep for each link.
+const MAX_PRECISE_SWEEPS: u32 = 32;
 
-pub(super) fn analyse(draft: &mut Draft, lifetimes: &[Option<Span>]) {
-    let Draft {
-        steps,
+pub(super) fn analyse(ir: &mut Ir, live_ranges: &[Option<Interval>]) {
+    let Ir {
+        insts,
         scopes,
         labels,
         storages,
         ..
-    } = draft;
-    let loops = Loops::new(steps);
-    // The first step that can run while some lanes wait at each label.
+    } = ir;
+    let loops = Loops::new(insts);
+    // For each label, the first instruction that can run while some lanes wait there.
     let mut waiting_since = vec![u32::MAX; labels.len()];
     for sweep in 0.. {
         let mut changed = false;
-        for ((position, step), scope) in (0..).zip(steps.iter_mut()).zip(scopes.iter()) {
+        for ((position, inst), scope) in (0..).zip(insts.iter_mut()).zip(scopes.iter()) {
             let mut varying = false;
-            step.map(|cell: Cell| varying |= storages[cell.storage as usize].varying);
-            let wakes_before = |end: u32| {
+            inst.map(|reg: Reg| varying |= storages[reg.storage as usize].varying);
+            let reconverges_before = |end: u32| {
                 std::iter::successors(Some(*scope as usize), |label| {
                     Some(labels[*label].outer as usize)
                 })
                 .take_while(|label| *label != 0 && labels[*label].position < end)
                 .any(|label| waiting_since[label] <= position)
             };
-            let written = match step {
-                Step::Compute { to, .. } => to.storage,
-                Step::Move { to, masked, .. } => {
-                    *masked = lifetimes[to.start.storage as usize]
-                        .is_some_and(|span| wakes_before(span.last));
-                    varying |= *masked || sweep >= PATIENT_SWEEPS;
+            let written = match inst {
+                Inst::Compute { to, .. } => to.storage,
+                Inst::Move { to, masked, .. } => {
+                    *masked = live_ranges[to.start.storage as usize]
+                        .is_some_and(|range| reconverges_before(range.last));
+                    varying |= *masked || sweep >= MAX_PRECISE_SWEEPS;
                     to.start.storage
                 }
-                Step::Leave { label, .. } => {
+                Inst::Branch { label, .. } => {
                     let label = *label as usize;
                     let end = labels[label].position;
-                    if varying || wakes_before(end) {
-                        let left = loops
-                            .around(position)
-                            .take_while(|around| around.last < end)
-                            .last();
-                        let since = left.map_or(position, |around| around.first);
+                    if varying || reconverges_before(end) {
+                        let exited = loops.around(position).take_while(|it| it.last < end);
+                        let since = exited.last().map_or(position, |outermost| outermost.first);
                         changed |= since < waiting_since[label];
                         waiting_since[label] = waiting_since[label].min(since);
                     }

@@ -1,14 +1,14 @@
-//! Compiling a checked source for the interpreter.
+//! Compiles a checked source for the interpreter.
 
 use super::NativeSource;
 use crate::problem::Precision;
 use crate::support::error::Result;
 use crate::wgsl::interpreter::Routine;
 use crate::wgsl::source::Fault;
-use crate::wgsl::source::hooks::{Contract, Hooks, constraint_calls};
+use crate::wgsl::source::hooks::{self, Contract, Hooks, constraint_calls};
 use crate::wgsl::source::{Checked, check, rename, with_source};
 
-/// The same draws as on a GPU, with the built-in functions in place of the math library.
+/// The GPU's random number generator, with built-in functions in place of the math library.
 const RANDOM: &str = concat!(
     wgsl!("hash"),
     wgsl!("objective/random"),
@@ -33,24 +33,21 @@ impl NativeSource {
 fn compile(text: &str, contract: Contract) -> Result<NativeSource, Fault> {
     let Checked {
         mut source,
-        alone,
+        standalone,
         hooks,
         resource,
     } = check(text, contract)?;
     if let Some(span) = resource {
         let reason = "the native engine has no bind group: run this on the `Gpu` that the resource belongs to, with `Problem::with_bind_group`";
-        return Err(alone.listing.fault(&source.tokens, span, reason));
+        return Err(standalone.unit.error(&source.tokens, span, reason));
     }
     rename::rename(&mut source.tokens, &source.items);
     source.drop_entry_points();
-    let (precision, shapes) = (contract.precision, contract.shapes());
-    let draws = source
-        .tokens
-        .iter()
-        .any(|token| crate::wgsl::source::hooks::RANDOM.contains(&token.text));
+    let (precision, prelude) = (contract.precision, contract.prelude());
+    let draws = (source.tokens.iter()).any(|token| hooks::RANDOM.contains(&token.text));
     let words = precision.bytes() / 4;
     let supplied = format!(
-        "alias Real = {precision};\nconst KEY_WORDS = {words}u;\n{shapes}{RANDOM}{}",
+        "alias Real = {precision};\nconst KEY_WORDS = {words}u;\n{prelude}{RANDOM}{}",
         callers(contract, &hooks, draws)
     );
     let compiled = source.compile(&supplied, precision)?;
@@ -60,8 +57,8 @@ fn compile(text: &str, contract: Contract) -> Result<NativeSource, Fault> {
         let (handle, _) = found.ok_or_else(|| Fault::new(0, "the hooks could not be called"))?;
         Routine::new(&compiled.module, &compiled.info, handle, shared).map_err(|refusal| {
             compiled
-                .listing
-                .fault(&source.tokens, refusal.span, refusal.reason)
+                .unit
+                .error(&source.tokens, refusal.span, refusal.reason)
         })
     };
     let row = contract
@@ -78,7 +75,7 @@ fn compile(text: &str, contract: Contract) -> Result<NativeSource, Fault> {
     })
 }
 
-/// The functions that the interpreter is entered by.
+/// Generates the interpreter's entry points, which call the hooks.
 fn callers(contract: Contract, hooks: &Hooks, draws: bool) -> String {
     let values = hooks.objectives.max(1);
     let mut body = match (contract.columns, hooks.objectives) {

@@ -1,4 +1,4 @@
-//! A user's WGSL, ready for the interpreter.
+//! A user's WGSL, compiled for the native engine's interpreter.
 
 mod compile;
 
@@ -10,7 +10,7 @@ use crate::problem::{Objective, Precision, Problem};
 use crate::support::error::{Error, Result};
 use crate::table::Table;
 
-/// The rows that are evaluated at a time.
+/// The number of table rows that are evaluated in one call of the interpreter.
 const BLOCK_ROWS: usize = 2048;
 
 /// Each row's number within its block.
@@ -27,13 +27,12 @@ thread_local! {
     static MACHINE: RefCell<Machine> = RefCell::default();
 }
 
-/// `compile.rs` compiles it.
 pub(crate) struct NativeSource {
-    /// From points to their values, or zero with a table, and their constraints.
+    /// Maps points to their values (zero if there is a table) and their constraints.
     point: Routine,
-    /// From one point and many rows to `term` or `residual`.
+    /// Maps one point and many rows to `term` or `residual`.
     row: Option<Routine>,
-    /// Whether that is `residual`.
+    /// Whether `row` computes `residual`, whose squares are summed.
     squares: bool,
     dim: usize,
     columns: usize,
@@ -50,27 +49,18 @@ impl NativeSource {
         let table = problem.table.as_ref();
         let checked = table.map_or(Ok(()), |table| precision.check_table(table));
         let columns = table.map(Table::columns);
-        Some(checked.and_then(|()| {
-            Self::new(
-                &problem.name,
-                source,
-                precision,
-                problem.bounds.dim(),
-                columns,
-            )
-        }))
+        let dim = problem.bounds.dim();
+        Some(checked.and_then(|()| Self::new(&problem.name, source, precision, dim, columns)))
     }
 
-    /// Roughly the arithmetic operations of one evaluation.
+    /// An estimate of the arithmetic operations in one evaluation.
     pub fn operations(&self, table: Option<&Table>) -> u64 {
-        let (each, rows) = (
-            self.row.as_ref().map_or(0, Routine::operations),
-            table.map_or(0, Table::rows),
-        );
+        let each = self.row.as_ref().map_or(0, Routine::operations);
+        let rows = table.map_or(0, Table::rows);
         (self.point.operations()).saturating_add(each.saturating_mul(rows as u64))
     }
 
-    /// Each point's values and then its constraints. `streams` has two words for each.
+    /// Returns each point's values and then its constraints. `streams` has each point's random key.
     pub fn points(
         &self,
         points: &[f64],
@@ -85,11 +75,8 @@ impl NativeSource {
             return Ok(results);
         };
         let mut terms = vec![0.0; table.rows().min(BLOCK_ROWS)];
-        for ((point, &[low, high]), result) in points
-            .chunks(self.dim)
-            .zip(streams)
-            .zip(results.chunks_mut(width))
-        {
+        let keyed = points.chunks(self.dim).zip(streams);
+        for ((point, &[low, high]), result) in keyed.zip(results.chunks_mut(width)) {
             for (rows, block) in table.values().chunks(BLOCK_ROWS * self.columns).zip(0..) {
                 let terms = &mut terms[..rows.len() / self.columns];
                 self.rows(point, rows, [low, high, block * BLOCK_ROWS as u32], terms)?;
@@ -103,8 +90,8 @@ impl NativeSource {
         Ok(results)
     }
 
-    /// `term` or `residual` at one point, for each of `rows`. `stream` has two words of a key, and
-    /// the first row's number; the draws are distinct within [`BLOCK_ROWS`].
+    /// Evaluates `term` or `residual` at one point, for each of `rows`. `stream` holds a two-word
+    /// random key and the first row's number. Random draws repeat after [`BLOCK_ROWS`] rows.
     pub fn rows(
         &self,
         point: &[f64],
@@ -116,12 +103,8 @@ impl NativeSource {
             .chunks(BLOCK_ROWS * self.columns)
             .zip(values.chunks_mut(BLOCK_ROWS));
         blocks.try_for_each(|(rows, values)| {
-            let inputs = [
-                point,
-                rows,
-                &stream.map(f64::from),
-                &ROW_NUMBERS[..values.len()],
-            ];
+            let stream = stream.map(f64::from);
+            let inputs = [point, rows, &stream, &ROW_NUMBERS[..values.len()]];
             self.row
                 .iter()
                 .try_for_each(|row| run(row, values.len(), &inputs, values))
@@ -134,7 +117,7 @@ fn run(routine: &Routine, count: usize, inputs: &[&[f64]], out: &mut [f64]) -> R
     ran.map_err(|Endless| Error::EndlessLoop { passes: MAX_PASSES })
 }
 
-/// In four parts, so that no addition waits for the last.
+/// Sums with four accumulators, so that consecutive additions do not depend on each other.
 fn sum(terms: &[f64], map: impl Fn(f64) -> f64) -> f64 {
     let (whole, rest) = terms.as_chunks::<4>();
     let add =

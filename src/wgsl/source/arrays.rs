@@ -1,6 +1,7 @@
-//! Spelling every array of reals one way.
+//! Normalises the spelling of arrays of reals.
 //!
-//! naga 30 tells `array<Real, N>` from `array<f32, N>`, and `array(a, b)` makes the second kind.
+//! naga 30 treats `array<Real, N>` and `array<f32, N>` as different types, and infers the second
+//! for `array(a, b)`.
 
 use super::tokens::{Token, closing, text_at};
 use crate::problem::Precision;
@@ -50,7 +51,7 @@ fn use_declared_type(tokens: &mut [Token], constructor: usize) -> bool {
     true
 }
 
-/// Turns `return array(` into `return array<Real, 2>(` in a function that returns such, or returns false.
+/// Turns `return array(` into `return array<Real, N>(` from the result type, or returns false.
 fn use_result_type(tokens: &mut [Token], constructor: usize) -> bool {
     let before = &tokens[..constructor];
     let function = before

@@ -1,34 +1,36 @@
-//! Sending the user's calls of built-in functions to the math library.
+//! Redirects the user's calls of built-in functions to the math library.
 
 use std::collections::BTreeSet;
 
 use wgpu::naga::{BinaryOperator, Expression, MathFunction, Scalar, Span, TypeInner};
 
 use super::compile::Compiled;
-use super::fault::Fault;
+use super::diagnostic::Fault;
 use super::tokens::{Token, render, same_level, text_at};
 
 const REMAINDER: &str = "remainder";
 
-/// An operation that must not reach the driver.
+/// A built-in operation that the math library replaces, because drivers get it wrong.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Operation {
     name: &'static str,
     bits: u8,
-    /// 1 for a scalar.
+    /// The number of vector components, or 1 for a scalar.
     lanes: u8,
 }
 
 impl Operation {
     fn of(expression: &Expression, result: &TypeInner) -> Option<Self> {
         let (size, scalar) = result.vector_size_and_scalar()?;
-        let wide = scalar == Scalar::F64;
+        let is_f64 = scalar == Scalar::F64;
         let name = match *expression {
-            Expression::Math { fun, .. } if wide || scalar == Scalar::F32 => replaced(fun, wide)?,
+            Expression::Math { fun, .. } if is_f64 || scalar == Scalar::F32 => {
+                replaced(fun, is_f64)?
+            }
             Expression::Binary {
                 op: BinaryOperator::Modulo,
                 ..
-            } if wide => REMAINDER,
+            } if is_f64 => REMAINDER,
             _ => return None,
         };
         let (bits, lanes) = (8 * scalar.width, size.map_or(1, |size| size as u8));
@@ -43,12 +45,12 @@ impl Operation {
         }
     }
 
-    /// An alias, because a local of the user's may be called `vec3`.
+    /// The vector type's alias. A local variable of the user's may shadow `vec3` itself.
     fn vector(self) -> String {
         format!("vector_{}_f{}", self.lanes, self.bits)
     }
 
-    /// The declarations that apply the scalar function to each lane.
+    /// The declarations that apply the scalar function to each component.
     fn wrapper(self) -> [String; 2] {
         let (vector, function) = (self.vector(), self.function());
         let scalar = Self { lanes: 1, ..self }.function();
@@ -72,7 +74,7 @@ impl Operation {
     }
 }
 
-fn replaced(function: MathFunction, wide: bool) -> Option<&'static str> {
+fn replaced(function: MathFunction, is_f64: bool) -> Option<&'static str> {
     Some(match function {
         MathFunction::Sin => "sin",
         MathFunction::Cos => "cos",
@@ -92,15 +94,15 @@ fn replaced(function: MathFunction, wide: bool) -> Option<&'static str> {
         MathFunction::Log => "log",
         MathFunction::Log2 => "log2",
         MathFunction::Pow => "pow",
-        MathFunction::Radians if wide => "radians",
-        MathFunction::Degrees if wide => "degrees",
-        MathFunction::Round if wide => "round",
-        MathFunction::Trunc if wide => "trunc",
+        MathFunction::Radians if is_f64 => "radians",
+        MathFunction::Degrees if is_f64 => "degrees",
+        MathFunction::Round if is_f64 => "round",
+        MathFunction::Trunc if is_f64 => "trunc",
         _ => return None,
     })
 }
 
-/// Those in the functions whose names start with `prefix`.
+/// The operations to replace in the functions whose names start with `prefix`.
 ///
 /// Operands come before the operations that use them, so the rewrites nest properly.
 fn operations(compiled: &Compiled, prefix: &str) -> impl Iterator<Item = (Operation, Span)> {
@@ -126,9 +128,9 @@ fn operations(compiled: &Compiled, prefix: &str) -> impl Iterator<Item = (Operat
 pub(super) fn redirect(tokens: &mut [Token], compiled: &Compiled) -> Result<String, Fault> {
     let mut wrappers = BTreeSet::new();
     for (operation, span) in operations(compiled, "") {
-        let listing = &compiled.listing;
-        // Whatever is passed over here, `check_none_left` refuses.
-        let Some((first, last)) = listing.first_token(span).zip(listing.last_token(span)) else {
+        let unit = &compiled.unit;
+        // `check_none_left` reports any operation that is skipped here.
+        let Some((first, last)) = unit.first_token(span).zip(unit.last_token(span)) else {
             continue;
         };
         if operation.name == REMAINDER {
@@ -153,17 +155,16 @@ fn redirect_remainder(tokens: &mut [Token], operation: Operation) -> Result<(), 
     let Some(&operator) = assignment.or(operators.last()) else {
         return Ok(());
     };
-    let splat = if operation.lanes > 1 {
-        operation.vector()
-    } else {
-        String::new()
+    let splat = match operation.lanes {
+        1 => String::new(),
+        _ => operation.vector(),
     };
     let mut opening = format!(" {}({splat}(", operation.function());
     if assignment.is_some() {
         let target = &tokens[..operator];
         let is_call = |pair: &[Token]| pair[0].output.starts_with("user_") && pair[1].text == "(";
         if target.windows(2).any(is_call) {
-            return Err(tokens[0].fault(
+            return Err(tokens[0].error(
                 "in f64 the target of `%=` cannot call a function; call it in a `let` first",
             ));
         }
@@ -188,6 +189,6 @@ pub(super) fn check_none_left(tokens: &[Token], compiled: &Compiled) -> Result<(
                 "drivers get the f{bits} {name} wrong, and this one could not be replaced; compute \
              it in a `let` of its own"
             );
-            Err(compiled.listing.fault(tokens, span, reason))
+            Err(compiled.unit.error(tokens, span, reason))
         })
 }

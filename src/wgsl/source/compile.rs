@@ -1,4 +1,4 @@
-//! Running naga on the tokens, and tracing its spans back to them.
+//! Runs naga on the tokens, and maps its spans back to them for diagnostics.
 
 use std::error::Error;
 
@@ -6,12 +6,13 @@ use wgpu::naga::front::wgsl::{self, ParseError};
 use wgpu::naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 use wgpu::naga::{Module, Span};
 
-use super::fault::Fault;
+use super::diagnostic::Fault;
 use super::tokens::Token;
 use crate::problem::Precision;
 
-/// The text given to naga: the user's directives, the library's declarations, then the rest.
-pub(crate) struct Listing {
+/// The text given to naga, with its source map. It holds the user's directives, the library's
+/// declarations, and then the rest of the user's source.
+pub(crate) struct TranslationUnit {
     text: String,
     /// Where each token's output starts in `text`.
     starts: Vec<usize>,
@@ -19,20 +20,20 @@ pub(crate) struct Listing {
     supplied: std::ops::Range<usize>,
 }
 
-/// A valid module.
+/// A module that has passed validation.
 pub(crate) struct Compiled {
     pub module: Module,
     pub info: ModuleInfo,
-    pub listing: Listing,
+    pub unit: TranslationUnit,
 }
 
-impl Listing {
+impl TranslationUnit {
     /// `body` is the index of the first token after the directives.
     pub fn new(tokens: &[Token], body: usize, supplied: &str) -> Self {
         let (mut text, mut starts) = (String::new(), Vec::new());
         let mut write = |tokens: &[Token], text: &mut String| {
             for token in tokens {
-                *text += token.gap;
+                *text += token.trivia;
                 starts.push(text.len());
                 *text += &token.output;
             }
@@ -69,25 +70,25 @@ impl Listing {
         self.token_at(span.to_range()?.end.checked_sub(1)?)
     }
 
-    pub fn fault(&self, tokens: &[Token], span: Span, reason: impl Into<String>) -> Fault {
-        fault_at(tokens, self.first_token(span), reason.into())
+    pub fn error(&self, tokens: &[Token], span: Span, reason: impl Into<String>) -> Fault {
+        error_at(tokens, self.first_token(span), reason.into())
     }
 
     pub fn parse(&self) -> Result<Module, ParseError> {
         wgsl::parse_str(&self.text)
     }
 
-    pub fn culprit(&self, error: &ParseError) -> Option<usize> {
+    pub fn error_token(&self, error: &ParseError) -> Option<usize> {
         error.labels().find_map(|(span, _)| self.first_token(span))
     }
 
-    pub fn parse_fault(&self, tokens: &[Token], error: &ParseError) -> Fault {
+    pub fn parse_error(&self, tokens: &[Token], error: &ParseError) -> Fault {
         let message = error.message();
         let labels = error.labels().map(|(_, label)| label);
         let adds = |label: &&str| *label != "see msg" && !message.contains(*label);
         let notes = labels.filter(adds).chain(error.notes());
-        let fault = fault_at(tokens, self.culprit(error), message.to_owned());
-        notes.fold(fault, Fault::with_note)
+        let diag = error_at(tokens, self.error_token(error), message.to_owned());
+        notes.fold(diag, Fault::with_note)
     }
 
     /// Optional features such as f16 pass here, because only the device can refuse them.
@@ -103,7 +104,7 @@ impl Listing {
             Ok(info) => Ok(Compiled {
                 module,
                 info,
-                listing: self,
+                unit: self,
             }),
             Err(error) => {
                 let first: &dyn Error = error.as_inner();
@@ -113,12 +114,12 @@ impl Listing {
                 let innermost = error
                     .spans()
                     .filter_map(|&(span, _)| self.first_token(span));
-                Err(fault_at(tokens, innermost.last(), causes.join(": ")))
+                Err(error_at(tokens, innermost.last(), causes.join(": ")))
             }
         }
     }
 }
 
-fn fault_at(tokens: &[Token], index: Option<usize>, reason: String) -> Fault {
+fn error_at(tokens: &[Token], index: Option<usize>, reason: String) -> Fault {
     Fault::new(index.map_or(0, |index| tokens[index].offset), reason)
 }

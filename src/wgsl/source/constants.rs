@@ -1,52 +1,52 @@
-//! Moving constant arithmetic from naga to the driver where naga cannot do it.
+//! Moves constant folding from naga to the driver where naga's constant evaluator fails.
 //!
-//! naga 30 has no arithmetic, built-in function or narrowing cast on f64 constants, so it refuses
-//! `sqrt(Real(DIM))` and `const TAU: Real = 2.0 * PI`. In either width it refuses `pow(-1.0, 3.0)`.
-//! Each refusal is rewritten as a run-time expression, which the driver folds.
+//! naga 30 cannot fold arithmetic, built-in functions or narrowing casts on f64 constants, so it
+//! rejects `sqrt(Real(DIM))` and `const TAU: Real = 2.0 * PI`. It rejects `pow(-1.0, 3.0)` in
+//! either precision. Each is rewritten as a run-time expression, which the driver folds.
 
 use std::collections::HashSet;
 use std::ops::Range;
 
 use wgpu::naga::front::wgsl::ParseError;
-use wgpu::naga::proc::ConstantEvaluatorError as Refusal;
+use wgpu::naga::proc::ConstantEvaluatorError as FoldError;
 
-use super::fault::Fault;
+use super::diagnostic::Fault;
 use super::items::Item;
-use super::tokens::{Token, closing, is_free_word, render, same_level, text_at};
+use super::tokens::{Token, closing, is_bare_name, render, same_level, text_at};
 use crate::problem::Precision;
 
 const ADVICE: &str = "the compiler cannot compute with f64 constants; leave the type off the \
     constants that this is made from (`const PI = 3.14;`), which keeps all their digits, or \
     compute it in a function";
 
-pub(super) struct Deferred<'a> {
-    wide: bool,
+pub(super) struct DeferredConstants<'a> {
+    is_f64: bool,
     /// The constants that have become functions or `let`s.
     names: HashSet<&'a str>,
-    /// Their declarations.
+    /// The token ranges of their declarations.
     ranges: Vec<Range<usize>>,
 }
 
-impl<'a> Deferred<'a> {
+impl<'a> DeferredConstants<'a> {
     pub fn new(precision: Precision) -> Self {
         Self {
-            wide: precision == Precision::F64,
+            is_f64: precision == Precision::F64,
             names: HashSet::new(),
             ranges: Vec::new(),
         }
     }
 
-    /// Rewrites what `error` refuses at token `culprit`, or returns false.
+    /// Defers the expression that `error` rejects at token `error_token` to run time, or returns false.
     pub fn defer(
         &mut self,
         tokens: &mut [Token<'a>],
         items: &[Item<'a>],
-        culprit: usize,
+        error_token: usize,
         error: &ParseError,
     ) -> bool {
         let one = self.run_time_one(error);
-        let Some(range) = enclosing_constant(tokens, culprit) else {
-            return one.is_some_and(|one| defer_call(tokens, culprit, one));
+        let Some(range) = enclosing_constant(tokens, error_token) else {
+            return one.is_some_and(|one| defer_call(tokens, error_token, one));
         };
         let uses_deferred = |token: &Token| self.names.contains(token.text);
         if one.is_none() && !tokens[range.clone()].iter().any(uses_deferred) {
@@ -63,35 +63,31 @@ impl<'a> Deferred<'a> {
         true
     }
 
-    /// Explains an error that is left once nothing more can be deferred.
-    pub fn explain(&self, tokens: &[Token], fault: Fault, error: Option<&ParseError>) -> Fault {
-        let culprit = tokens.partition_point(|token| token.offset < fault.offset);
-        let related = self.names.contains(text_at(tokens, culprit))
-            || self.ranges.iter().any(|range| range.contains(&culprit))
+    /// Adds advice to a diagnostic about constant folding that deferral could not resolve.
+    pub fn explain(&self, tokens: &[Token], diag: Fault, error: Option<&ParseError>) -> Fault {
+        let error_token = tokens.partition_point(|token| token.offset < diag.offset);
+        let related = self.names.contains(text_at(tokens, error_token))
+            || self.ranges.iter().any(|range| range.contains(&error_token))
             || error.is_some_and(|error| self.run_time_one(error).is_some());
-        if self.wide && related {
-            fault.with_note(ADVICE)
+        if self.is_f64 && related {
+            diag.with_note(ADVICE)
         } else {
-            fault
+            diag
         }
     }
 
-    /// If `error` is one of the refusals above, a 1 whose products naga leaves for run time.
+    /// If `error` is a failure to fold, returns a factor of 1 whose products naga does not fold.
     fn run_time_one(&self, error: &ParseError) -> Option<&'static str> {
-        let is = |refusal: Refusal| refusal.to_string() == error.message();
-        let hole = || String::from("\0");
-        let cast = Refusal::InvalidCastArg {
-            from: hole(),
-            to: hole(),
-        }
-        .to_string();
+        let is = |failure: FoldError| failure.to_string() == error.message();
+        let (from, to) = (String::from("\0"), String::from("\0"));
+        let cast = FoldError::InvalidCastArg { from, to }.to_string();
         let is_cast = cast.split('\0').all(|part| error.message().contains(part));
-        if is(Refusal::InvalidMathArgValue("pow".into())) {
+        if is(FoldError::InvalidMathArgValue("pow".into())) {
             return Some("bitcast<Real>(Real(1))");
         }
         let unsupported =
-            is_cast || is(Refusal::InvalidBinaryOpArgs) || is(Refusal::InvalidMathArg);
-        (self.wide && unsupported).then_some("1")
+            is_cast || is(FoldError::InvalidBinaryOpArgs) || is(FoldError::InvalidMathArg);
+        (self.is_f64 && unsupported).then_some("1")
     }
 }
 
@@ -115,10 +111,9 @@ fn defer_call(tokens: &mut [Token], callee: usize, one: &str) -> bool {
     let is_comma = |&index: &usize| tokens[index].text == ",";
     let commas: Vec<_> = same_level(tokens, open + 1).filter(is_comma).collect();
     for comma in commas {
-        tokens[comma].output = if comma + 1 == close {
-            String::new()
-        } else {
-            format!(") * {one}, (")
+        tokens[comma].output = match comma + 1 == close {
+            true => String::new(),
+            false => format!(") * {one}, ("),
         };
     }
     tokens[open].output = "((".into();
@@ -142,10 +137,8 @@ fn is_shadowed(tokens: &[Token], constant: &Item) -> bool {
 
 /// Turns `const A: T = value;` into `fn A() -> T { return value; }`, and each `A` into `A()`.
 fn make_function(tokens: &mut [Token], items: &[Item], constant: &Item) -> Option<()> {
-    let equals = constant
-        .range
-        .clone()
-        .find(|&index| tokens[index].output == "=")?;
+    let mut range = constant.range.clone();
+    let equals = range.find(|&index| tokens[index].output == "=")?;
     if is_shadowed(tokens, constant) {
         return None;
     }
@@ -160,15 +153,15 @@ fn make_function(tokens: &mut [Token], items: &[Item], constant: &Item) -> Optio
     tokens[constant.range.end - 1].output += " }";
     let outside_structs = items.iter().filter(|item| item.keyword != "struct");
     for index in outside_structs.flat_map(|item| item.range.clone()) {
-        if tokens[index].text == constant.name && is_free_word(tokens, index) {
+        if tokens[index].text == constant.name && is_bare_name(tokens, index) {
             tokens[index].output += "()";
         }
     }
     Some(())
 }
 
-/// The type that `value` starts by constructing, or else `Real`. A wrong guess does not compile.
-/// A type that mentions the user's names cannot be copied, as the copy would not be renamed.
+/// Guesses the type of `value`: its leading constructor's, or else `Real`. A wrong guess fails to
+/// compile. Returns `None` for a type with a user's name in it, as a copy would not be renamed.
 fn likely_type(value: &[Token], items: &[Item]) -> Option<String> {
     let is_constructor = match text_at(value, 0) {
         "Point" | "Row" | "u32" | "i32" | "f32" => true,

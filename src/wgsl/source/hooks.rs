@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use wgpu::naga::{ArraySize, Function, Handle, Module, Scalar, Type, TypeInner};
 
-use super::fault::Fault;
+use super::diagnostic::Fault;
 use super::items::Item;
 use super::tokens::{Token, text_at};
 use crate::problem::Precision;
@@ -12,14 +12,14 @@ use crate::problem::constraints::{Constraints, MAX_CONSTRAINTS};
 use crate::problem::objectives::OBJECTIVES;
 use crate::support::error::Error;
 
-/// A user's objective sees the whole point, in one thread's private memory.
+/// The most variables. A user's objective holds the whole point in one thread's private memory.
 const MAX_DIM: usize = 4096;
 
 const RESIDUAL: &str = "residual";
-const SEVERAL: &str = "objectives";
+const MULTI_OBJECTIVE: &str = "objectives";
 const VIOLATION: &str = "violation";
 const SEPARATE: [&str; 2] = ["equalities", "inequalities"];
-pub(crate) const RANDOM: [&str; 2] = ["uniform_random", "normal_random"];
+pub(in crate::wgsl) const RANDOM: [&str; 2] = ["uniform_random", "normal_random"];
 
 #[derive(Clone, Copy)]
 pub(crate) struct Contract {
@@ -28,14 +28,14 @@ pub(crate) struct Contract {
     pub columns: Option<usize>,
 }
 
-/// The functions that the kernel calls.
+/// The user's functions that the kernel calls.
 pub(crate) struct Hooks {
     value: Handle<Function>,
     pub value_name: &'static str,
-    /// Those of the constraints, with their names.
+    /// The constraint hooks, with their names.
     others: Vec<(&'static str, Handle<Function>)>,
     pub constraints: Constraints,
-    /// How many `objectives` gives, or 0.
+    /// The length of the array that `objectives` returns, or 0 for a single objective.
     pub objectives: usize,
 }
 
@@ -49,20 +49,16 @@ impl Hooks {
     }
 }
 
-/// For each hook of the constraints: a name for its array, the WGSL that makes that array at `point`,
-/// and the constraints that it holds.
+/// For each constraint hook: a name for its result array, the WGSL call that computes the array at
+/// `point`, and the indices of the constraints in the array.
 pub(crate) fn constraint_calls(
     constraints: Constraints,
     point: &str,
 ) -> impl Iterator<Item = (&'static str, String, Range<usize>)> {
-    let ranges = [
-        0..constraints.equalities,
-        constraints.equalities..constraints.count(),
-    ];
-    let given = SEPARATE
-        .into_iter()
-        .zip(ranges)
-        .filter(|(_, range)| !range.is_empty());
+    let split = constraints.equalities;
+    let ranges = [0..split, split..constraints.count()];
+    let hooks = SEPARATE.into_iter().zip(ranges);
+    let given = hooks.filter(|(_, range)| !range.is_empty());
     given.map(move |(hook, range)| match constraints.separate {
         true => (hook, format!("user_{hook}({point})"), range),
         false => (
@@ -73,16 +69,16 @@ pub(crate) fn constraint_calls(
     })
 }
 
-/// Whether `objectives` is the hook. If not, the name is the user's own.
-pub(crate) fn has_objectives(tokens: &[Token], items: &[Item]) -> bool {
-    function_named(items, SEVERAL).is_some_and(|item| !is_called(tokens, item))
+/// Whether `objectives` is the multi-objective hook, and not a helper function of the user's.
+pub(super) fn has_objectives(tokens: &[Token], items: &[Item]) -> bool {
+    function_named(items, MULTI_OBJECTIVE).is_some_and(|item| !is_called(tokens, item))
         && ["objective", "term"]
             .iter()
             .all(|name| function_named(items, name).is_none())
 }
 
-/// Stand-ins for those of `shaders/objective/random.wgsl` whose names the user has not taken.
-pub(crate) fn random_functions(items: &[Item]) -> String {
+/// Stubs for the functions of `shaders/objective/random.wgsl` that the user has not declared.
+pub(super) fn random_functions(items: &[Item]) -> String {
     let free = RANDOM
         .iter()
         .filter(|name| items.iter().all(|item| item.name != **name));
@@ -102,11 +98,9 @@ impl Contract {
     }
 
     /// The declarations of `DIM` and `Point`, and with a table of `COLUMNS` and `Row`.
-    pub fn shapes(self) -> String {
-        let mut text = format!(
-            "const DIM = {}u;\nalias Point = array<Real, DIM>;\n",
-            self.dim
-        );
+    pub fn prelude(self) -> String {
+        let dim = self.dim;
+        let mut text = format!("const DIM = {dim}u;\nalias Point = array<Real, DIM>;\n");
         if let Some(columns) = self.columns {
             text += &format!("const COLUMNS = {columns}u;\nalias Row = array<Real, COLUMNS>;\n");
         }
@@ -127,14 +121,14 @@ impl Contract {
     fn value_hook(self, tokens: &[Token], items: &[Item]) -> &'static str {
         let residual = function_named(items, RESIDUAL).is_some_and(|item| !is_called(tokens, item));
         match self.columns {
-            None if has_objectives(tokens, items) => SEVERAL,
+            None if has_objectives(tokens, items) => MULTI_OBJECTIVE,
             None => "objective",
             Some(_) if residual && function_named(items, "term").is_none() => RESIDUAL,
             Some(_) => "term",
         }
     }
 
-    /// The checks that come before compiling, whose own errors would be less clear.
+    /// Checks the declared names before compiling, because naga's diagnostics would be less clear.
     pub fn check_names(self, tokens: &[Token], items: &[Item]) -> Result<(), Fault> {
         for item in items {
             let supplied = match item.name {
@@ -147,22 +141,22 @@ impl Contract {
                     "`{}` is already supplied; remove or rename this declaration",
                     item.name
                 );
-                return Err(tokens[item.name_index].fault(reason));
+                return Err(tokens[item.name_index].error(reason));
             }
         }
         let declared = |name| function_named(items, name).map(|item| &tokens[item.name_index]);
-        let refuse = |name, reason| declared(name).map_or(Ok(()), |token| Err(token.fault(reason)));
+        let refuse = |name, reason| declared(name).map_or(Ok(()), |token| Err(token.error(reason)));
         match (declared("objective"), declared("term"), self.columns) {
-            (Some(_), Some(term), _) => Err(term.fault(
+            (Some(_), Some(term), _) => Err(term.error(
                 "both `objective` and `term` are defined; keep `term` to sum over a table, or \
                  else `objective`",
             )),
-            (_, Some(term), None) => Err(term.fault(format!(
+            (_, Some(term), None) => Err(term.error(format!(
                 "`term` is summed over a table's rows, but no table was given; give one, or \
                  define `{}`",
                 signature("objective")
             ))),
-            (Some(objective), _, Some(_)) => Err(objective.fault(format!(
+            (Some(objective), _, Some(_)) => Err(objective.error(format!(
                 "a table was given, so define `{}` in place of `objective`",
                 signature("term")
             ))),
@@ -173,7 +167,7 @@ impl Contract {
                  given",
             ),
             (None, None, Some(_)) if declared(RESIDUAL).is_none() => refuse(
-                SEVERAL,
+                MULTI_OBJECTIVE,
                 "`objectives` cannot be summed over a table; leave the table out",
             ),
             _ => Ok(()),
@@ -199,7 +193,7 @@ impl Contract {
         } else {
             let mut counts = [0; 2];
             for (name, count) in SEPARATE.into_iter().zip(&mut counts) {
-                // A source that calls such a function has its own use for it.
+                // A function that the source itself calls is a helper, not a hook.
                 let is_own = function_named(items, name).is_some_and(|it| is_called(tokens, it));
                 if !is_own && let Some(handle) = find(name)? {
                     *count = length(handle);
@@ -226,20 +220,20 @@ impl Contract {
     ) -> Result<Option<Handle<Function>>, Fault> {
         let wanted = signature(name);
         let Some(item) = function_named(items, name) else {
-            // A source of the first release may have any unused function near the newer names.
-            let near = near_miss(tokens, items, name).filter(|_| !SEPARATE.contains(&name));
+            // No typo check for the constraint hooks: older sources may use similar names.
+            let near = find_typo(tokens, items, name).filter(|_| !SEPARATE.contains(&name));
             return near.map_or(Ok(None), |item| {
                 let reason = format!(
                     "there is no function `{name}`; is `{}` meant to be \
                     `{wanted}`? If not, rename it",
                     item.name
                 );
-                Err(tokens[item.name_index].fault(reason))
+                Err(tokens[item.name_index].error(reason))
             });
         };
         let lengths = match SEPARATE.contains(&name) {
             true => format!(", with K from 1 to {MAX_CONSTRAINTS}"),
-            false if name == SEVERAL => format!(
+            false if name == MULTI_OBJECTIVE => format!(
                 ", with M from {} to {}",
                 OBJECTIVES.start(),
                 OBJECTIVES.end()
@@ -248,8 +242,8 @@ impl Contract {
         };
         let mut functions = module.functions.iter();
         match functions.find(|(_, function)| function.name.as_deref() == Some(name)) {
-            Some((handle, function)) if self.fits(module, function, name) => Ok(Some(handle)),
-            _ => Err(tokens[item.name_index].fault(format!(
+            Some((handle, function)) if self.has_signature(module, function, name) => Ok(Some(handle)),
+            _ => Err(tokens[item.name_index].error(format!(
                 "`{name}` must be declared as `{wanted}`{lengths}; in this run `Real` is {} and `Point` \
                  is `array<Real, {}>`",
                 self.precision, self.dim
@@ -257,22 +251,20 @@ impl Contract {
         }
     }
 
-    fn fits(self, module: &Module, function: &Function, name: &str) -> bool {
+    fn has_signature(self, module: &Module, function: &Function, name: &str) -> bool {
         let real = TypeInner::Scalar(Scalar::float(self.precision.bytes() as u8));
         let is_real = |ty: Handle<Type>| module.types[ty].inner == real;
         let row = self.columns.filter(|_| matches!(name, "term" | RESIDUAL));
         let wanted = std::iter::once(self.dim).chain(row).map(Some);
-        let found = function
-            .arguments
-            .iter()
-            .map(|argument| length(module, argument.ty));
+        let arguments = function.arguments.iter();
+        let found = arguments.map(|argument| length(module, argument.ty));
         let result = function.result.as_ref();
         found.eq(wanted)
             && match SEPARATE.contains(&name) {
                 true => {
                     result_length(module, function).is_some_and(|count| count <= MAX_CONSTRAINTS)
                 }
-                false if name == SEVERAL => {
+                false if name == MULTI_OBJECTIVE => {
                     result_length(module, function).is_some_and(|count| OBJECTIVES.contains(&count))
                 }
                 false => result.is_some_and(|result| is_real(result.ty)),
@@ -302,14 +294,13 @@ fn is_called(tokens: &[Token], item: &Item) -> bool {
 }
 
 fn signature(name: &str) -> String {
-    let row = if matches!(name, "term" | RESIDUAL) {
-        ", row: Row"
-    } else {
-        ""
+    let row = match name {
+        "term" | RESIDUAL => ", row: Row",
+        _ => "",
     };
     let result = if SEPARATE.contains(&name) {
         "array<Real, K>"
-    } else if name == SEVERAL {
+    } else if name == MULTI_OBJECTIVE {
         "array<Real, M>"
     } else {
         "Real"
@@ -323,16 +314,11 @@ fn function_named<'a>(items: &'a [Item], name: &str) -> Option<&'a Item<'a>> {
         .find(|item| item.keyword == "fn" && item.name == name)
 }
 
-/// A function that nothing calls and whose name is nearly `name`. A misspelt `violation` would
-/// otherwise drop the constraints in silence.
-fn near_miss<'a>(tokens: &[Token], items: &'a [Item], name: &str) -> Option<&'a Item<'a>> {
+/// Finds an uncalled function within edit distance 2 of `name`. A misspelt `violation` would
+/// otherwise drop the constraints silently.
+fn find_typo<'a>(tokens: &[Token], items: &'a [Item], name: &str) -> Option<&'a Item<'a>> {
     let is_near = |item: &Item| strsim::osa_distance(&item.name.to_lowercase(), name) <= 2;
-    let mentions = |item: &Item| {
-        tokens
-            .iter()
-            .filter(|token| token.text == item.name)
-            .count()
-    };
+    let mentions = |item: &Item| tokens.iter().filter(|it| it.text == item.name).count();
     items
         .iter()
         .find(|item| item.keyword == "fn" && is_near(item) && mentions(item) == 1)

@@ -6,12 +6,12 @@ use super::tokens::{Token, closing, text_at};
 
 /// A directive or a module-scope declaration.
 pub(crate) struct Item<'a> {
-    /// Its tokens, attributes included.
+    /// The item's tokens, attributes included.
     pub range: Range<usize>,
     /// `fn`, `const`, `enable` and so on.
     pub keyword: &'a str,
     pub keyword_index: usize,
-    /// The declared name, or nothing.
+    /// The declared name, or an empty string.
     pub name: &'a str,
     pub name_index: usize,
 }
@@ -29,7 +29,7 @@ impl Item<'_> {
     }
 }
 
-pub(crate) fn find<'a>(tokens: &[Token<'a>]) -> Vec<Item<'a>> {
+pub(super) fn find<'a>(tokens: &[Token<'a>]) -> Vec<Item<'a>> {
     let (mut items, mut start, mut depth) = (Vec::new(), 0, 0_usize);
     for (index, token) in tokens.iter().enumerate() {
         match token.text {

@@ -1,15 +1,15 @@
-//! Refusing sources that would overflow the stack of naga, which recurses over their structure.
+//! Rejects sources that would overflow the stack in naga's recursive-descent front end.
 
-use super::fault::Fault;
+use super::diagnostic::Fault;
 use super::items::Item;
 use super::tokens::{Token, text_at};
 
 pub(super) const MAX_BYTES: usize = 1 << 20;
 pub(super) const MAX_DECLARATIONS: usize = 1000;
 /// The greatest depth of the syntax tree. An operator in a chain counts 1 and takes about 6 KiB of
-/// stack in an unoptimised naga, so this fits the 2 MiB of a spawned thread.
+/// stack in an unoptimised naga, so the limit fits the 2 MiB of a spawned thread.
 pub(super) const MAX_DEPTH: usize = 256;
-/// What the other constructs count, in proportion to the stack that they take.
+/// The depth that each other construct counts for, in proportion to the stack that it takes.
 pub(super) const BRACKET_DEPTH: usize = 5;
 pub(super) const BRACE_DEPTH: usize = 13;
 const ELSE_DEPTH: usize = 7;
@@ -28,31 +28,31 @@ pub(super) fn check_size(source: &str) -> Result<(), Fault> {
 pub(super) fn check_count(tokens: &[Token], items: &[Item]) -> Result<(), Fault> {
     match items.get(MAX_DECLARATIONS) {
         None => Ok(()),
-        Some(item) => Err(tokens[item.range.start].fault(format!(
+        Some(item) => Err(tokens[item.range.start].error(format!(
             "the source may have at most {MAX_DECLARATIONS} module-scope declarations; got {}",
             items.len()
         ))),
     }
 }
 
-/// An upper estimate of the depth of what one pair of brackets holds.
+/// An upper bound on the depth of the syntax tree inside one pair of brackets.
 #[derive(Default)]
-struct Level {
-    /// The deepest of the statements or arguments that have ended.
+struct Nesting {
+    /// The greatest depth of the finished statements or arguments.
     finished: usize,
-    /// The `+`, `-` and looser operators in the current one.
+    /// The number of `+`, `-` and lower-precedence operators in the current statement or argument.
     terms: usize,
-    /// The deepest of its terms so far.
+    /// The greatest depth of its finished terms.
     deepest_term: usize,
-    /// The `*` and tighter operators in the current term.
+    /// The number of `*` and higher-precedence operators in the current term.
     factors: usize,
-    /// The deepest brackets in the current term.
+    /// The greatest depth of a bracketed part of the current term.
     inner: usize,
     /// Whether a comma may belong to a template list.
     after_angle: bool,
 }
 
-impl Level {
+impl Nesting {
     fn term(&self) -> usize {
         self.deepest_term.max(self.factors + self.inner)
     }
@@ -89,14 +89,13 @@ impl Level {
 }
 
 pub(super) fn check_depth(tokens: &[Token]) -> Result<(), Fault> {
-    let (mut outer, mut level, mut enclosing) = (Vec::new(), Level::default(), 0);
+    let (mut outer, mut level, mut enclosing) = (Vec::new(), Nesting::default(), 0);
     for (index, token) in tokens.iter().enumerate() {
         match token.text {
             "(" | "[" | "{" => {
-                let weight = if token.text == "{" {
-                    BRACE_DEPTH
-                } else {
-                    BRACKET_DEPTH
+                let weight = match token.text {
+                    "{" => BRACE_DEPTH,
+                    _ => BRACKET_DEPTH,
                 };
                 outer.push((std::mem::take(&mut level), weight));
                 enclosing += weight;
@@ -104,14 +103,14 @@ pub(super) fn check_depth(tokens: &[Token]) -> Result<(), Fault> {
             ")" | "]" | "}" => {
                 let (parent, weight) = outer.pop().unwrap_or_default();
                 let inner = parent.inner.max(level.depth() + weight);
-                level = Level { inner, ..parent };
+                level = Nesting { inner, ..parent };
                 enclosing -= weight;
             }
             _ => {}
         }
         level.read(token.text, text_at(tokens, index + 1));
         if enclosing + level.depth() > MAX_DEPTH {
-            return Err(token.fault(format!(
+            return Err(token.error(format!(
                 "this is nested too deeply: the limit is {MAX_DEPTH}, where an operator in a chain \
                  counts 1, an `else` {ELSE_DEPTH}, an enclosing bracket {BRACKET_DEPTH} and an \
                  enclosing brace {BRACE_DEPTH}; split it with `let` or a function"

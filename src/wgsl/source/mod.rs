@@ -1,27 +1,27 @@
-//! Checking a user's WGSL objective, and rewriting it for a kernel or for the interpreter.
+//! Checks a user's WGSL objective, and rewrites it for a kernel or for the interpreter.
 
 mod arrays;
+mod call_graph;
 mod calls;
 mod compile;
 mod constants;
-mod fault;
+mod copy_elision;
+mod diagnostic;
 pub(super) mod hooks;
 mod items;
 mod limits;
-mod point;
-mod reach;
 pub(super) mod rename;
-mod source;
+mod rewriter;
 #[cfg(test)]
 mod tests;
 mod tokens;
 
 use compile::Compiled;
-pub(crate) use fault::Fault;
+pub(crate) use copy_elision::share_trial;
+pub(crate) use diagnostic::Fault;
 pub(crate) use hooks::constraint_calls;
 use hooks::{Contract, Hooks};
-pub(crate) use point::share_trial;
-use source::Source;
+use rewriter::Source;
 use wgpu::naga::Span;
 
 use super::math::library;
@@ -29,7 +29,7 @@ use crate::problem::constraints::Constraints;
 use crate::problem::{Objective, Precision, Problem};
 use crate::support::error::Result;
 
-/// A user's source, ready to join the math library, `DIM`, `Point` and a kernel in one module.
+/// A user's source, ready to be linked with the math library, `DIM`, `Point` and a kernel.
 ///
 /// The kernel must not declare a name that starts with `user_` or with one of the math library's
 /// prefixes, nor one that shadows a WGSL built-in.
@@ -39,13 +39,13 @@ pub(crate) struct UserSource {
     pub directives: String,
     /// Declares `user_objective`, or with a table `user_term`. It has no entry point or override.
     pub body: String,
-    /// Whether it has `user_residual` in place of `user_term`.
+    /// Whether the body declares `user_residual` in place of `user_term`.
     pub squares: bool,
-    /// What `user_violation`, or `user_equalities` and `user_inequalities`, give.
+    /// The constraints of `user_violation`, or of `user_equalities` and `user_inequalities`.
     pub constraints: Constraints,
-    /// How many `user_objectives` gives, if it stands in place of `user_objective`, or 0.
+    /// The length of the array that `user_objectives` returns, or 0 for a single objective.
     pub objectives: usize,
-    /// Whether those functions use a resource, all of which are in group 1.
+    /// Whether the hooks use a resource. All of a user's resources are in bind group 1.
     pub uses_bind_group: bool,
 }
 
@@ -57,15 +57,11 @@ pub(crate) fn prepare(
     dim: usize,
     columns: Option<usize>,
 ) -> Result<UserSource> {
-    with_source(
-        name,
-        source,
-        Contract::new(precision, dim, columns)?,
-        rewrite,
-    )
+    let contract = Contract::new(precision, dim, columns)?;
+    with_source(name, source, contract, rewrite)
 }
 
-/// Whether a problem has several objectives, as far as that shows before it is compiled.
+/// Whether a problem has several objectives, judged from its tokens without compiling it.
 pub(crate) fn seeks_front(problem: &Problem) -> bool {
     let Objective::Wgsl(text) = &problem.objective else {
         return problem.objectives.is_some();
@@ -83,13 +79,13 @@ pub(super) fn with_source<T>(
     work: fn(&str, Contract) -> Result<T, Fault>,
 ) -> Result<T> {
     let text = source.strip_prefix('\u{feff}').unwrap_or(source);
-    work(text, contract).map_err(|fault| fault.into_error(name, text))
+    work(text, contract).map_err(|diag| diag.into_error(name, text))
 }
 
-/// A source that is sound by itself, on either engine.
+/// A source that is valid without the math library or a kernel. Both engines start from it.
 pub(super) struct Checked<'a> {
     pub source: Source<'a>,
-    pub alone: Compiled,
+    pub standalone: Compiled,
     pub hooks: Hooks,
     /// The declaration of a resource that the hooks use.
     pub resource: Option<Span>,
@@ -100,23 +96,21 @@ pub(super) fn check(text: &str, contract: Contract) -> Result<Checked<'_>, Fault
     let mut source = Source::read(text)?;
     contract.check_names(&source.tokens, &source.items)?;
     source.check_precision(precision)?;
-    source.fix_overrides()?;
+    source.freeze_overrides()?;
     arrays::unify(&mut source.tokens, precision);
 
-    let (shapes, random) = (contract.shapes(), hooks::random_functions(&source.items));
-    let alone = source.compile(
-        &format!("alias Real = {precision};\n{shapes}{random}"),
-        precision,
-    )?;
-    let hooks = contract.find_hooks(&source.tokens, &source.items, &alone.module)?;
-    reach::check_groups(&source.tokens, &alone)?;
+    let (prelude, random) = (contract.prelude(), hooks::random_functions(&source.items));
+    let supplied = format!("alias Real = {precision};\n{prelude}{random}");
+    let standalone = source.compile(&supplied, precision)?;
+    let hooks = contract.find_hooks(&source.tokens, &source.items, &standalone.module)?;
+    call_graph::check_groups(&source.tokens, &standalone)?;
     let mut resource = None;
     for hook in hooks.all() {
-        resource = resource.or(reach::check_hook(&source.tokens, &alone, hook)?);
+        resource = resource.or(call_graph::check_hook(&source.tokens, &standalone, hook)?);
     }
     Ok(Checked {
         source,
-        alone,
+        standalone,
         hooks,
         resource,
     })
@@ -125,17 +119,17 @@ pub(super) fn check(text: &str, contract: Contract) -> Result<Checked<'_>, Fault
 fn rewrite(text: &str, contract: Contract) -> Result<UserSource, Fault> {
     let Checked {
         mut source,
-        alone,
+        standalone,
         hooks,
         resource,
     } = check(text, contract)?;
     rename::rename(&mut source.tokens, &source.items);
-    let wrappers = calls::redirect(&mut source.tokens, &alone)?;
+    let wrappers = calls::redirect(&mut source.tokens, &standalone)?;
     source.drop_entry_points();
 
     let supplied = [
         library(contract.precision),
-        contract.shapes(),
+        contract.prelude(),
         hooks::random_functions(&source.items),
         contract.caller(&hooks),
     ];

@@ -1,9 +1,9 @@
-//! Giving the user's names a prefix that none of the library's has.
+//! Name mangling: gives the user's names a prefix that none of the library's names has.
 
 use std::collections::HashSet;
 
 use super::items::Item;
-use super::tokens::{Token, closing, is_free_word, text_at};
+use super::tokens::{Token, closing, is_bare_name, text_at};
 
 /// Names with these prefixes are written into the user's functions, where a local could capture
 /// them.
@@ -23,7 +23,7 @@ pub(crate) fn rename(tokens: &mut [Token], items: &[Item]) {
             if text == "@" && matches!(next, "builtin" | "interpolate" | "diagnostic") {
                 // These attributes take fixed words, not expressions.
                 index = closing(tokens, index + 2);
-            } else if clashes && !is_member && is_free_word(tokens, index) {
+            } else if clashes && !is_member && is_bare_name(tokens, index) {
                 tokens[index].output.insert_str(0, "user_");
             }
             index += 1;

@@ -1,17 +1,16 @@
-//! Splitting WGSL into tokens that remember where the user wrote them.
+//! The lexer: splits WGSL into tokens that keep their positions in the user's source.
 
-use super::fault::Fault;
+use super::diagnostic::Fault;
 
 /// A word, a number or one punctuation character.
 pub(crate) struct Token<'a> {
-    /// What the user wrote.
     pub text: &'a str,
-    /// Its byte offset in the user's source.
+    /// The byte offset of `text` in the user's source.
     pub offset: usize,
-    /// What it has been rewritten to. Tokens are never added or removed, so indices stay valid.
+    /// The rewritten text. Tokens are never added or removed, so their indices stay valid.
     pub output: String,
-    /// What stands for the blank space and comments before it.
-    pub gap: &'static str,
+    /// The space or line break that replaces the whitespace and comments before the token.
+    pub trivia: &'static str,
 }
 
 impl Token<'_> {
@@ -24,14 +23,14 @@ impl Token<'_> {
         self.text.starts_with(|c: char| c.is_ascii_digit())
     }
 
-    pub fn fault(&self, reason: impl Into<String>) -> Fault {
+    pub fn error(&self, reason: impl Into<String>) -> Fault {
         Fault::new(self.offset, reason)
     }
 }
 
-/// Comments are dropped here, so none can run on into the text that follows the user's.
-pub(crate) fn split(source: &str) -> Result<Vec<Token<'_>>, Fault> {
-    let (mut tokens, mut offset, mut gap) = (Vec::new(), 0, "\n");
+/// Comments are dropped, so an open line comment cannot swallow text appended to the source.
+pub(super) fn lex(source: &str) -> Result<Vec<Token<'_>>, Fault> {
+    let (mut tokens, mut offset, mut trivia) = (Vec::new(), 0, "\n");
     while let Some(first) = source[offset..].chars().next() {
         let rest = &source[offset..];
         let until = |end: fn(char) -> bool| rest.find(end).unwrap_or(rest.len());
@@ -44,11 +43,8 @@ pub(crate) fn split(source: &str) -> Result<Vec<Token<'_>>, Fault> {
             until(|c| !is_blank(c))
         };
         if skipped > 0 {
-            gap = if gap == "\n" || rest[..skipped].contains('\n') {
-                "\n"
-            } else {
-                " "
-            };
+            let breaks_line = trivia == "\n" || rest[..skipped].contains('\n');
+            trivia = if breaks_line { "\n" } else { " " };
             offset += skipped;
             continue;
         }
@@ -62,9 +58,9 @@ pub(crate) fn split(source: &str) -> Result<Vec<Token<'_>>, Fault> {
             text,
             offset,
             output,
-            gap,
+            trivia,
         });
-        (offset, gap) = (offset + text.len(), "");
+        (offset, trivia) = (offset + text.len(), "");
     }
     Ok(tokens)
 }
@@ -77,7 +73,7 @@ fn is_blank(c: char) -> bool {
     is_line_break(c) || matches!(c, ' ' | '\t' | '\u{200e}' | '\u{200f}')
 }
 
-/// Wider than WGSL's rule; naga refuses the characters that it does not allow in a name.
+/// Accepts more than WGSL does; naga rejects the characters that an identifier cannot have.
 fn is_word_part(c: char) -> bool {
     c.is_ascii_alphanumeric() || c == '_' || !(c.is_ascii() || is_blank(c))
 }
@@ -95,20 +91,20 @@ fn block_comment_length(text: &str) -> Option<usize> {
     Some(length)
 }
 
-/// The user's text at `index`, or nothing past either end.
-pub(crate) fn text_at<'a>(tokens: &[Token<'a>], index: usize) -> &'a str {
+/// The user's text at `index`, or an empty string if `index` is out of range.
+pub(super) fn text_at<'a>(tokens: &[Token<'a>], index: usize) -> &'a str {
     tokens.get(index).map_or("", |token| token.text)
 }
 
 /// Whether the token is a word that does not follow `.` or `@`.
-pub(crate) fn is_free_word(tokens: &[Token], index: usize) -> bool {
+pub(super) fn is_bare_name(tokens: &[Token], index: usize) -> bool {
     tokens[index].is_word() && !matches!(text_at(tokens, index.wrapping_sub(1)), "." | "@")
 }
 
-/// The indices from `start` that lie outside brackets opened since, up to and including the first
-/// bracket that closes an earlier one. Of the template lists, only an array's can hold a comma or
-/// an operator, so only those count as brackets.
-pub(crate) fn same_level<'a>(
+/// The token indices at the same bracket depth as `start`, up to and including the bracket that
+/// closes that depth. Only an array's template list can hold a comma or an operator, so no other
+/// template list counts as brackets.
+pub(super) fn same_level<'a>(
     tokens: &'a [Token],
     start: usize,
 ) -> impl Iterator<Item = usize> + 'a {
@@ -135,15 +131,15 @@ pub(crate) fn same_level<'a>(
 }
 
 /// The bracket that closes the one at `open`, or the last token at its level if there is none.
-pub(crate) fn closing(tokens: &[Token], open: usize) -> usize {
+pub(super) fn closing(tokens: &[Token], open: usize) -> usize {
     same_level(tokens, open + 1).last().unwrap_or(open)
 }
 
 /// The rewritten text of `tokens`.
-pub(crate) fn render(tokens: &[Token]) -> String {
+pub(super) fn render(tokens: &[Token]) -> String {
     let mut text = String::new();
     for token in tokens {
-        text += token.gap;
+        text += token.trivia;
         text += &token.output;
     }
     text + "\n"

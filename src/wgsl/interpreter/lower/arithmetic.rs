@@ -1,4 +1,4 @@
-//! Operators and conversions.
+//! Lowers operators and conversions.
 
 use wgpu::naga::{
     BinaryOperator, Expression, Handle, Scalar, ScalarKind, TypeInner, UnaryOperator,
@@ -8,11 +8,11 @@ use super::builder::Builder;
 use super::expressions::component;
 use super::types::UNSUPPORTED_TYPE;
 use super::{Lowered, Lowering};
-use crate::wgsl::interpreter::program::Cell;
+use crate::wgsl::interpreter::program::Reg;
 use crate::wgsl::interpreter::scalar::{Kind, Operation};
 
 impl Lowering<'_> {
-    /// `None` unless it is a matrix.
+    /// The number of rows, if `expression` is a matrix.
     pub(super) fn rows(&mut self, expression: Handle<Expression>) -> Option<usize> {
         match *self.type_of(expression) {
             TypeInner::Matrix { rows, .. } => Some(rows as usize),
@@ -26,7 +26,7 @@ impl Lowering<'_> {
         left: Handle<Expression>,
         right: Handle<Expression>,
         size: usize,
-    ) -> Lowered<Vec<Cell>> {
+    ) -> Lowered<Vec<Reg>> {
         use BinaryOperator as Operator;
         let (kind, left_rows, right_rows) =
             (self.kind_of(left)?, self.rows(left), self.rows(right));
@@ -35,9 +35,8 @@ impl Lowering<'_> {
             && left_rows.or(right_rows).is_some()
             && left.len().min(right.len()) > 1
         {
-            return Ok(self
-                .builder
-                .product(kind, &left, left_rows.unwrap_or(1), &right));
+            let rows = left_rows.unwrap_or(1);
+            return Ok(self.builder.product(kind, &left, rows, &right));
         }
         if matches!(operator, Operator::Greater | Operator::GreaterEqual) {
             std::mem::swap(&mut left, &mut right);
@@ -69,19 +68,17 @@ impl Lowering<'_> {
         expression: Handle<Expression>,
         kind: ScalarKind,
         width: Option<u8>,
-    ) -> Lowered<Vec<Cell>> {
-        let (from, cells) = (self.kind_of(expression)?, self.scalars(expression)?);
-        let Some(width) = width else { return Ok(cells) };
+    ) -> Lowered<Vec<Reg>> {
+        let (from, regs) = (self.kind_of(expression)?, self.scalars(expression)?);
+        let Some(width) = width else { return Ok(regs) };
         let to = Kind::of(Scalar { kind, width }).ok_or(UNSUPPORTED_TYPE)?;
-        Ok(cells
-            .into_iter()
-            .map(|cell| self.builder.convert(cell, from, to))
-            .collect())
+        let convert = |reg| self.builder.convert(reg, from, to);
+        Ok(regs.into_iter().map(convert).collect())
     }
 }
 
 impl Builder {
-    pub fn unary(&mut self, operator: UnaryOperator, kind: Kind, cell: Cell) -> Cell {
+    pub fn unary(&mut self, operator: UnaryOperator, kind: Kind, reg: Reg) -> Reg {
         let (operation, word) = match operator {
             UnaryOperator::Negate if kind.is_float() => (Operation::Xor, kind.encode(-0.0)),
             UnaryOperator::Negate => (Operation::Subtract, 0),
@@ -89,25 +86,25 @@ impl Builder {
             UnaryOperator::BitwiseNot => (Operation::Xor, u64::MAX >> (64 - kind.bits())),
         };
         let word = self.word(word);
-        self.compute(operation, kind, &[word, cell])
+        self.compute(operation, kind, &[word, reg])
     }
 
-    pub fn convert(&mut self, mut cell: Cell, from: Kind, to: Kind) -> Cell {
+    pub fn convert(&mut self, mut reg: Reg, from: Kind, to: Kind) -> Reg {
         if from == to
             || !from.is_float() && !to.is_float() && to != Kind::Bool && from.bits() == to.bits()
         {
-            return cell;
+            return reg;
         }
         if to == Kind::Bool {
-            return self.with(Operation::NotEqual, from, cell, 0.0);
+            return self.with(Operation::NotEqual, from, reg, 0.0);
         }
         if from.is_float() && !to.is_float() {
-            // WGSL saturates at the greatest integer that the float can hold too.
+            // WGSL saturates at the greatest integer that the float type can also represent.
             let beyond = (1_u128 << (to.bits() - u64::from(to.is_signed()))) as f64;
             let greatest = self.word(from.encode(beyond) - 1);
-            let exceeds = self.compute(Operation::Less, from, &[greatest, cell]);
-            cell = self.select(exceeds, greatest, cell);
+            let exceeds = self.compute(Operation::Less, from, &[greatest, reg]);
+            reg = self.select(exceeds, greatest, reg);
         }
-        self.compute(Operation::Convert(to), from, &[cell])
+        self.compute(Operation::Convert(to), from, &[reg])
     }
 }

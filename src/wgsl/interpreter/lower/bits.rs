@@ -1,16 +1,16 @@
-//! Built-in functions on the bits of integers, and packing.
+//! Lowers the bit-manipulation and packing built-in functions.
 
 use wgpu::naga::{MathFunction as Math, UnaryOperator};
 
 use super::Lowered;
 use super::builder::Builder;
 use super::expressions::UNSUPPORTED;
-use crate::wgsl::interpreter::program::Cell;
+use crate::wgsl::interpreter::program::Reg;
 use crate::wgsl::interpreter::scalar::Kind;
 use crate::wgsl::interpreter::scalar::Kind::{F32, I32, U32, U64};
 use crate::wgsl::interpreter::scalar::Operation;
 use crate::wgsl::interpreter::scalar::Operation::{
-    Add, And, Equal, Library, Min, Or, ShiftLeft, ShiftRight, Subtract, Xor,
+    Add, And, Equal, Libm, Min, Or, ShiftLeft, ShiftRight, Subtract, Xor,
 };
 
 /// What the fields of a packed word hold.
@@ -27,8 +27,8 @@ impl Builder {
         &mut self,
         function: Math,
         kind: Kind,
-        [a, b, c, d]: [Cell; 4],
-    ) -> Lowered<Cell> {
+        [a, b, c, d]: [Reg; 4],
+    ) -> Lowered<Reg> {
         let bits = kind.bits();
         let (zero, ones) = (self.word(0), self.word(u64::MAX >> (64 - bits)));
         Ok(match function {
@@ -39,10 +39,9 @@ impl Builder {
             }
             Math::FirstLeadingBit => {
                 let top = self.word(bits - 1);
-                let sign = if kind.is_signed() {
-                    self.compute(ShiftRight, kind, &[a, top])
-                } else {
-                    zero
+                let sign = match kind.is_signed() {
+                    true => self.compute(ShiftRight, kind, &[a, top]),
+                    false => zero,
                 };
                 let differing = self.compute(Xor, kind, &[a, sign]);
                 let zeros = self.compute(Operation::LeadingZeros, kind, &[differing]);
@@ -58,8 +57,7 @@ impl Builder {
             Math::InsertBits => {
                 let (offset, _, outside) = self.margins(bits, c, d);
                 let low = self.compute(ShiftRight, U64, &[ones, outside]);
-                let [mask, new] =
-                    [low, b].map(|cell| self.compute(ShiftLeft, kind, &[cell, offset]));
+                let [mask, new] = [low, b].map(|reg| self.compute(ShiftLeft, kind, &[reg, offset]));
                 let rest = self.unary(UnaryOperator::BitwiseNot, kind, mask);
                 let parts = [[a, rest], [new, mask]].map(|pair| self.compute(And, kind, &pair));
                 let merged = self.compute(Or, kind, &parts);
@@ -70,8 +68,8 @@ impl Builder {
         })
     }
 
-    /// The number of bits below a field, above it, and both together, once it is cut to fit.
-    fn margins(&mut self, bits: u64, offset: Cell, count: Cell) -> (Cell, Cell, Cell) {
+    /// The number of bits below a bit field, above it, and in both, after clamping it to the word.
+    fn margins(&mut self, bits: u64, offset: Reg, count: Reg) -> (Reg, Reg, Reg) {
         let bits = self.word(bits);
         let below = self.compute(Min, U32, &[offset, bits]);
         let room = self.compute(Subtract, U32, &[bits, below]);
@@ -81,7 +79,7 @@ impl Builder {
         (below, above, outside)
     }
 
-    pub fn packing(&mut self, function: Math, arguments: &[Vec<Cell>]) -> Option<Vec<Cell>> {
+    pub fn packing(&mut self, function: Math, arguments: &[Vec<Reg>]) -> Option<Vec<Reg>> {
         let (field, kind, bits) = match function {
             Math::Pack4x8snorm | Math::Unpack4x8snorm => (Field::Normalised, I32, 8),
             Math::Pack4x8unorm | Math::Unpack4x8unorm => (Field::Normalised, U32, 8),
@@ -105,22 +103,22 @@ impl Builder {
         })
     }
 
-    fn pack(&mut self, field: Field, kind: Kind, bits: u32, cells: &[Cell]) -> Cell {
+    fn pack(&mut self, field: Field, kind: Kind, bits: u32, regs: &[Reg]) -> Reg {
         let (greatest, sign) = (greatest(kind, bits), f64::from(kind.is_signed()));
         let mut fields = Vec::new();
-        for (index, &cell) in (0..).zip(cells) {
+        for (index, &reg) in (0..).zip(regs) {
             let whole = match field {
-                Field::Wrapped => cell,
-                Field::Clamped => self.clamp(kind, cell, -sign * (greatest + 1.0), greatest),
+                Field::Wrapped => reg,
+                Field::Clamped => self.clamp(kind, reg, -sign * (greatest + 1.0), greatest),
                 Field::Normalised => {
-                    let share = self.clamp(F32, cell, -sign, 1.0);
+                    let share = self.clamp(F32, reg, -sign, 1.0);
                     let scaled = self.with(Operation::Multiply, F32, share, greatest);
                     let raised = self.with(Add, F32, scaled, 0.5);
                     let rounded = self.compute(Operation::Floor, F32, &[raised]);
                     self.convert(rounded, F32, kind)
                 }
                 Field::Half => {
-                    let half = self.compute(Library(|x, _| to_half(x).into()), F32, &[cell]);
+                    let half = self.compute(Libm(|x, _| to_half(x).into()), F32, &[reg]);
                     self.convert(half, F32, kind)
                 }
             };
@@ -130,7 +128,7 @@ impl Builder {
         self.fold(Or, U32, &fields)
     }
 
-    fn unpack(&mut self, field: Field, kind: Kind, bits: u32, word: Cell) -> Vec<Cell> {
+    fn unpack(&mut self, field: Field, kind: Kind, bits: u32, word: Reg) -> Vec<Reg> {
         let unpack = |index: u32| {
             let raised = self.with(ShiftLeft, U32, word, f64::from(32 - index * bits));
             let whole = self.with(ShiftRight, kind, raised, f64::from(32 - bits));
@@ -139,7 +137,7 @@ impl Builder {
             }
             let real = self.convert(whole, kind, F32);
             if let Field::Half = field {
-                return self.compute(Library(|half, _| from_half(half as u16)), F32, &[real]);
+                return self.compute(Libm(|half, _| from_half(half as u16)), F32, &[real]);
             }
             let share = self.with(Operation::Divide, F32, real, greatest(kind, bits));
             self.with(Operation::Max, F32, share, -1.0)

@@ -1,40 +1,40 @@
-//! Appends steps, storages and labels to a draft.
+//! The IR builder: appends instructions, storages and labels.
 
 use std::collections::HashMap;
 
-use crate::wgsl::interpreter::program::{Cell, Draft, Label, Place, Role, Step, Storage};
+use crate::wgsl::interpreter::program::{Inst, Ir, Label, Place, Reg, Role, Storage};
 use crate::wgsl::interpreter::scalar::{Kind, Operation};
 
-/// What an expression gave. Only the place that a pointer names can change afterwards.
+/// The value of a lowered expression. It is immutable, except for the place that a pointer names.
 #[derive(Clone)]
 pub(super) enum Value {
-    Scalars(Vec<Cell>),
+    Scalars(Vec<Reg>),
     Place(Place),
 }
 
-/// Whether a variable's initial value can be seen. naga hoists variables to the top of their function,
-/// and one that is initialised there would seem alive throughout.
+/// Whether a variable's initialiser is live, for dead-store elimination. naga hoists variables to
+/// the top of their function, and an initialiser there would stretch the live range back to it.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Initial {
-    Untouched,
-    /// Wholly overwritten under this label, which has been open at every use since.
-    Hidden(u32),
-    Visible,
+    Unused,
+    /// The whole variable was overwritten under this label, which has been open at every use since.
+    Overwritten(u32),
+    Live,
 }
 
 pub(super) struct Builder {
-    pub draft: Draft,
+    pub ir: Ir,
     pub initials: Vec<Initial>,
-    words: HashMap<u64, Cell>,
+    words: HashMap<u64, Reg>,
     scope: u32,
 }
 
 impl Builder {
     pub fn new() -> Self {
         Self {
-            draft: Draft {
+            ir: Ir {
                 labels: vec![Label::default()],
-                ..Draft::default()
+                ..Ir::default()
             },
             initials: Vec::new(),
             words: HashMap::new(),
@@ -42,57 +42,54 @@ impl Builder {
         }
     }
 
-    pub fn storage(&mut self, size: u32, role: Role) -> Cell {
-        let storage = self.draft.storages.len() as u32;
-        self.draft.storages.push(Storage {
+    pub fn storage(&mut self, size: u32, role: Role) -> Reg {
+        let storage = self.ir.storages.len() as u32;
+        self.ir.storages.push(Storage {
             size,
             role,
             varying: false,
         });
-        self.initials.push(Initial::Untouched);
-        Cell { storage, offset: 0 }
+        self.initials.push(Initial::Unused);
+        Reg { storage, offset: 0 }
     }
 
-    pub fn table(&mut self, words: Vec<u64>) -> Cell {
+    pub fn table(&mut self, words: Vec<u64>) -> Reg {
         match words[..] {
             [word] => self.word(word),
             _ => self.storage(words.len() as u32, Role::Constant(words)),
         }
     }
 
-    pub fn word(&mut self, word: u64) -> Cell {
+    pub fn word(&mut self, word: u64) -> Reg {
         if !self.words.contains_key(&word) {
-            let cell = self.storage(1, Role::Constant(vec![word]));
-            self.words.insert(word, cell);
+            let reg = self.storage(1, Role::Constant(vec![word]));
+            self.words.insert(word, reg);
         }
         self.words[&word]
     }
 
-    pub fn number(&mut self, kind: Kind, value: f64) -> Cell {
+    pub fn number(&mut self, kind: Kind, value: f64) -> Reg {
         self.word(kind.encode(value))
     }
 
-    pub fn push(&mut self, step: Step) {
-        step.map(|cell| {
-            let initial = &mut self.initials[cell.storage as usize];
-            if !matches!(*initial, Initial::Hidden(label) if self.draft.labels[label as usize].position == 0) {
-                *initial = Initial::Visible;
+    pub fn push(&mut self, inst: Inst) {
+        inst.map(|reg| {
+            let initial = &mut self.initials[reg.storage as usize];
+            if !matches!(*initial, Initial::Overwritten(label) if self.ir.labels[label as usize].position == 0) {
+                *initial = Initial::Live;
             }
         });
-        self.draft.steps.push(step);
-        self.draft.scopes.push(self.scope);
+        self.ir.insts.push(inst);
+        self.ir.scopes.push(self.scope);
     }
 
-    pub fn compute(&mut self, operation: Operation, kind: Kind, operands: &[Cell]) -> Cell {
+    pub fn compute(&mut self, operation: Operation, kind: Kind, operands: &[Reg]) -> Reg {
         use Operation::{And, Index, Or, Select, Xor};
-        let kind = if matches!(operation, And | Or | Xor | Select | Index) {
-            Kind::U64
-        } else {
-            kind
-        };
+        let is_untyped = matches!(operation, And | Or | Xor | Select | Index);
+        let kind = if is_untyped { Kind::U64 } else { kind };
         let from = std::array::from_fn(|index| *operands.get(index).unwrap_or(&operands[0]));
-        let to = self.storage(1, Role::Working);
-        self.push(Step::Compute {
+        let to = self.storage(1, Role::Temp);
+        self.push(Inst::Compute {
             kind,
             operation,
             to,
@@ -101,24 +98,24 @@ impl Builder {
         to
     }
 
-    pub fn select(&mut self, condition: Cell, accept: Cell, reject: Cell) -> Cell {
+    pub fn select(&mut self, condition: Reg, accept: Reg, reject: Reg) -> Reg {
         self.compute(Operation::Select, Kind::U64, &[condition, accept, reject])
     }
 
-    /// An operation whose second operand is a constant.
-    pub fn with(&mut self, operation: Operation, kind: Kind, left: Cell, right: f64) -> Cell {
+    /// Emits an operation whose second operand is a constant.
+    pub fn with(&mut self, operation: Operation, kind: Kind, left: Reg, right: f64) -> Reg {
         let right = self.number(kind, right);
         self.compute(operation, kind, &[left, right])
     }
 
-    pub fn fold(&mut self, operation: Operation, kind: Kind, cells: &[Cell]) -> Cell {
-        (cells[1..].iter()).fold(cells[0], |sum, cell| {
-            self.compute(operation, kind, &[sum, *cell])
+    pub fn fold(&mut self, operation: Operation, kind: Kind, regs: &[Reg]) -> Reg {
+        (regs[1..].iter()).fold(regs[0], |sum, reg| {
+            self.compute(operation, kind, &[sum, *reg])
         })
     }
 
     pub fn copy(&mut self, to: Place, from: Place, size: u32) {
-        self.push(Step::Move {
+        self.push(Inst::Move {
             masked: false,
             to,
             from,
@@ -128,36 +125,35 @@ impl Builder {
 
     pub fn store(&mut self, to: Place, value: &Value, size: u32) {
         let storage = to.start.storage as usize;
-        if self.initials[storage] == Initial::Untouched && self.draft.storages[storage].size == size
-        {
-            self.initials[storage] = Initial::Hidden(self.scope);
+        if self.initials[storage] == Initial::Unused && self.ir.storages[storage].size == size {
+            self.initials[storage] = Initial::Overwritten(self.scope);
         }
         match value {
             Value::Place(from) => self.copy(to, *from, size),
-            Value::Scalars(cells) => {
-                for (offset, cell) in (0..).zip(cells) {
+            Value::Scalars(regs) => {
+                for (offset, reg) in (0..).zip(regs) {
                     let start = to.start.plus(offset);
-                    self.copy(Place { start, ..to }, (*cell).into(), 1);
+                    self.copy(Place { start, ..to }, (*reg).into(), 1);
                 }
             }
         }
     }
 
-    /// The same contents at a fixed address.
-    pub fn settle(&mut self, place: Place, size: u32) -> Cell {
+    /// Copies a dynamically indexed place to a temporary, so that it has a static address.
+    pub fn materialise(&mut self, place: Place, size: u32) -> Reg {
         if place.index.is_none() {
             return place.start;
         }
-        let start = self.storage(size, Role::Working);
+        let start = self.storage(size, Role::Temp);
         self.copy(start.into(), place, size);
         start
     }
 
-    pub fn scalars(&mut self, value: Value, size: u32) -> Vec<Cell> {
+    pub fn scalars(&mut self, value: Value, size: u32) -> Vec<Reg> {
         match value {
-            Value::Scalars(cells) => cells,
+            Value::Scalars(regs) => regs,
             Value::Place(place) => {
-                let start = self.settle(place, size);
+                let start = self.materialise(place, size);
                 (0..size).map(|offset| start.plus(offset)).collect()
             }
         }
@@ -166,10 +162,10 @@ impl Builder {
     pub fn place(&mut self, value: &Value) -> Place {
         match value {
             Value::Place(place) => *place,
-            Value::Scalars(cells) if cells.len() == 1 => cells[0].into(),
-            Value::Scalars(cells) => {
-                let size = cells.len() as u32;
-                let place = self.storage(size, Role::Working).into();
+            Value::Scalars(regs) if regs.len() == 1 => regs[0].into(),
+            Value::Scalars(regs) => {
+                let size = regs.len() as u32;
+                let place = self.storage(size, Role::Temp).into();
                 self.store(place, value, size);
                 place
             }
@@ -177,7 +173,7 @@ impl Builder {
     }
 
     pub fn open(&mut self) -> u32 {
-        let labels = &mut self.draft.labels;
+        let labels = &mut self.ir.labels;
         let depth = labels[self.scope as usize].depth + 1;
         labels.push(Label {
             outer: self.scope,
@@ -191,18 +187,18 @@ impl Builder {
     /// Closes the innermost label.
     pub fn join(&mut self) {
         let label = self.scope;
-        let closed = &mut self.draft.labels[label as usize];
-        closed.position = self.draft.steps.len() as u32;
+        let closed = &mut self.ir.labels[label as usize];
+        closed.position = self.ir.insts.len() as u32;
         self.scope = closed.outer;
-        self.push(Step::Join {
+        self.push(Inst::Join {
             label,
             next: self.scope,
         });
     }
 
-    pub fn leave_if(&mut self, condition: Cell, when: bool, label: u32) {
-        self.draft.labels[label as usize].used = true;
-        self.push(Step::Leave {
+    pub fn branch_if(&mut self, condition: Reg, when: bool, label: u32) {
+        self.ir.labels[label as usize].used = true;
+        self.push(Inst::Branch {
             when,
             condition,
             label,
@@ -210,8 +206,8 @@ impl Builder {
         });
     }
 
-    pub fn leave(&mut self, label: u32) {
+    pub fn branch(&mut self, label: u32) {
         let always = self.word(1);
-        self.leave_if(always, true, label);
+        self.branch_if(always, true, label);
     }
 }

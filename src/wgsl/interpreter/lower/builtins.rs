@@ -1,11 +1,11 @@
-//! Built-in functions that work on each component by itself.
+//! Lowers the component-wise built-in functions.
 
 use wgpu::naga::{MathFunction as Math, UnaryOperator};
 
 use super::Lowered;
 use super::builder::Builder;
 use super::expressions::component;
-use crate::wgsl::interpreter::program::Cell;
+use crate::wgsl::interpreter::program::Reg;
 use crate::wgsl::interpreter::scalar::Kind;
 use crate::wgsl::interpreter::scalar::Operation;
 use crate::wgsl::interpreter::scalar::Operation::{
@@ -18,21 +18,19 @@ impl Builder {
         &mut self,
         function: Math,
         kind: Kind,
-        arguments: &[Vec<Cell>],
+        arguments: &[Vec<Reg>],
         rows: usize,
-    ) -> Lowered<Vec<Cell>> {
-        if let Some(cells) = self
-            .geometry(function, kind, arguments, rows)
-            .or_else(|| self.packing(function, arguments))
-        {
-            return Ok(cells);
+    ) -> Lowered<Vec<Reg>> {
+        let geometry = self.geometry(function, kind, arguments, rows);
+        if let Some(regs) = geometry.or_else(|| self.packing(function, arguments)) {
+            return Ok(regs);
         }
         let (mut firsts, mut seconds) = (Vec::new(), Vec::new());
         for (index, &a) in arguments[0].iter().enumerate() {
             let operands = [0, 1, 2, 3].map(|argument| {
                 arguments
                     .get(argument)
-                    .map_or(a, |cells| component(cells, index))
+                    .map_or(a, |regs| component(regs, index))
             });
             match function {
                 Math::Modf => {
@@ -41,16 +39,10 @@ impl Builder {
                     seconds.push(whole);
                 }
                 Math::Frexp => {
-                    firsts.push(self.compute(
-                        Operation::Library(|x, _| libm::frexp(x).0),
-                        kind,
-                        &[a],
-                    ));
-                    let exponent = self.compute(
-                        Operation::Library(|x, _| libm::frexp(x).1.into()),
-                        kind,
-                        &[a],
-                    );
+                    let fraction = Operation::Libm(|x, _| libm::frexp(x).0);
+                    firsts.push(self.compute(fraction, kind, &[a]));
+                    let exponent = Operation::Libm(|x, _| libm::frexp(x).1.into());
+                    let exponent = self.compute(exponent, kind, &[a]);
                     seconds.push(self.convert(exponent, kind, Kind::I32));
                 }
                 _ => firsts.push(self.componentwise(function, kind, operands)?),
@@ -59,21 +51,21 @@ impl Builder {
         Ok([firsts, seconds].concat())
     }
 
-    pub fn clamp(&mut self, kind: Kind, cell: Cell, low: f64, high: f64) -> Cell {
-        let raised = self.with(Max, kind, cell, low);
+    pub fn clamp(&mut self, kind: Kind, reg: Reg, low: f64, high: f64) -> Reg {
+        let raised = self.with(Max, kind, reg, low);
         self.with(Min, kind, raised, high)
     }
 
-    pub fn magnitude(&mut self, kind: Kind, float: Cell) -> Cell {
+    pub fn magnitude(&mut self, kind: Kind, float: Reg) -> Reg {
         let unsigned = self.word(kind.encode(-0.0) - 1);
         self.compute(And, kind, &[float, unsigned])
     }
 
-    fn componentwise(&mut self, function: Math, kind: Kind, operands: [Cell; 4]) -> Lowered<Cell> {
+    fn componentwise(&mut self, function: Math, kind: Kind, operands: [Reg; 4]) -> Lowered<Reg> {
         let [a, b, c, _] = operands;
         let [zero, one] = [0.0, 1.0].map(|value| self.number(kind, value));
         Ok(match function {
-            Math::Pow if self.draft.constant(b) == Some(kind.encode(2.0)) => {
+            Math::Pow if self.ir.constant(b) == Some(kind.encode(2.0)) => {
                 self.compute(Multiply, kind, &[a, a])
             }
             Math::Abs if kind.is_float() => self.magnitude(kind, a),
@@ -84,10 +76,8 @@ impl Builder {
             Math::Abs => a,
             Math::Sign => {
                 let minus_one = self.number(kind, -1.0);
-                let (above, below) = (
-                    self.compute(Less, kind, &[zero, a]),
-                    self.compute(Less, kind, &[a, zero]),
-                );
+                let above = self.compute(Less, kind, &[zero, a]);
+                let below = self.compute(Less, kind, &[a, zero]);
                 let rest = self.select(below, minus_one, a);
                 self.select(above, one, rest)
             }
@@ -108,11 +98,8 @@ impl Builder {
             }
             Math::Ldexp => {
                 let exponent = self.convert(b, Kind::I32, kind);
-                self.compute(
-                    Operation::Library(|x, power| libm::scalbn(x, power as i32)),
-                    kind,
-                    &[a, exponent],
-                )
+                let scale = Operation::Libm(|x, power| libm::scalbn(x, power as i32));
+                self.compute(scale, kind, &[a, exponent])
             }
             Math::Fma => {
                 let product = self.compute(Multiply, kind, &[a, b]);
@@ -143,7 +130,7 @@ impl Builder {
 }
 
 fn direct(function: Math) -> Option<Operation> {
-    use Operation::Library;
+    use Operation::Libm;
     Some(match function {
         Math::Min => Min,
         Math::Max => Max,
@@ -160,27 +147,27 @@ fn direct(function: Math) -> Option<Operation> {
         Math::CountLeadingZeros => Operation::LeadingZeros,
         Math::CountTrailingZeros => Operation::TrailingZeros,
         Math::ReverseBits => Operation::Reverse,
-        Math::Tan => Library(|x, _| libm::tan(x)),
-        Math::Asin => Library(|x, _| libm::asin(x)),
-        Math::Acos => Library(|x, _| libm::acos(x)),
-        Math::Atan => Library(|x, _| libm::atan(x)),
-        Math::Atan2 => Library(libm::atan2),
-        Math::Sinh => Library(|x, _| libm::sinh(x)),
-        Math::Cosh => Library(|x, _| libm::cosh(x)),
-        Math::Tanh => Library(|x, _| libm::tanh(x)),
-        Math::Asinh => Library(|x, _| libm::asinh(x)),
-        Math::Acosh => Library(|x, _| if x < 1.0 { f64::NAN } else { libm::acosh(x) }),
-        Math::Atanh => Library(|x, _| libm::atanh(x)),
-        Math::Exp2 => Library(|x, _| libm::exp2(x)),
-        Math::Log2 => Library(|x, _| libm::log2(x)),
-        Math::Pow => Library(|x, power| {
+        Math::Tan => Libm(|x, _| libm::tan(x)),
+        Math::Asin => Libm(|x, _| libm::asin(x)),
+        Math::Acos => Libm(|x, _| libm::acos(x)),
+        Math::Atan => Libm(|x, _| libm::atan(x)),
+        Math::Atan2 => Libm(libm::atan2),
+        Math::Sinh => Libm(|x, _| libm::sinh(x)),
+        Math::Cosh => Libm(|x, _| libm::cosh(x)),
+        Math::Tanh => Libm(|x, _| libm::tanh(x)),
+        Math::Asinh => Libm(|x, _| libm::asinh(x)),
+        Math::Acosh => Libm(|x, _| if x < 1.0 { f64::NAN } else { libm::acosh(x) }),
+        Math::Atanh => Libm(|x, _| libm::atanh(x)),
+        Math::Exp2 => Libm(|x, _| libm::exp2(x)),
+        Math::Log2 => Libm(|x, _| libm::log2(x)),
+        Math::Pow => Libm(|x, power| {
             if power == 2.0 {
                 x * x
             } else {
                 libm::pow(x, power)
             }
         }),
-        Math::QuantizeToF16 => Library(|x, _| super::bits::from_half(super::bits::to_half(x))),
+        Math::QuantizeToF16 => Libm(|x, _| super::bits::from_half(super::bits::to_half(x))),
         _ => return None,
     })
 }

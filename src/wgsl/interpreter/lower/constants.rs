@@ -1,14 +1,14 @@
-//! Constants, and the initial values of variables.
+//! Lowers constants and the initialisers of variables.
 
 use wgpu::naga::{AddressSpace, Arena, Constant, Expression, GlobalVariable, Handle, Literal};
 
 use super::types::UNSUPPORTED_TYPE;
 use super::{Lowered, Lowering};
-use crate::wgsl::interpreter::program::{Cell, MAX_UNIFORM, Role, Step, TOO_MUCH_MEMORY};
+use crate::wgsl::interpreter::program::{Inst, MAX_UNIFORM, Reg, Role, TOO_MUCH_MEMORY};
 use crate::wgsl::interpreter::scalar::Word;
 
 impl<'a> Lowering<'a> {
-    /// Counts words that are about to be allocated while lowering.
+    /// Charges `size` words against the limit on the memory that lowering allocates.
     pub(super) fn reserve(&mut self, size: u32) -> Lowered {
         self.constant_words += size as usize;
         if self.constant_words > 2 * MAX_UNIFORM as usize {
@@ -18,13 +18,13 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    /// The value of a folded expression, or zeros for none.
+    /// Lowers a constant-folded expression, or `size` zeros if there is no expression.
     pub(super) fn literal(
         &mut self,
         arena: &'a Arena<Expression>,
         expression: Option<Handle<Expression>>,
         size: u32,
-    ) -> Lowered<Cell> {
+    ) -> Lowered<Reg> {
         let Some(expression) =
             expression.filter(|handle| !matches!(arena[*handle], Expression::ZeroValue(_)))
         else {
@@ -59,17 +59,17 @@ impl<'a> Lowering<'a> {
         Ok(self.builder.table(words))
     }
 
-    pub(super) fn constant(&mut self, handle: Handle<Constant>) -> Lowered<Cell> {
+    pub(super) fn constant(&mut self, handle: Handle<Constant>) -> Lowered<Reg> {
         if !self.constants.contains_key(&handle) {
             let constant = &self.module.constants[handle];
             let size = self.sizes[constant.ty.index()]?;
-            let cell = self.literal(&self.module.global_expressions, Some(constant.init), size)?;
-            self.constants.insert(handle, cell);
+            let reg = self.literal(&self.module.global_expressions, Some(constant.init), size)?;
+            self.constants.insert(handle, reg);
         }
         Ok(self.constants[&handle])
     }
 
-    pub(super) fn global(&mut self, handle: Handle<GlobalVariable>) -> Lowered<Cell> {
+    pub(super) fn global(&mut self, handle: Handle<GlobalVariable>) -> Lowered<Reg> {
         if !self.globals.contains_key(&handle) {
             let variable = &self.module.global_variables[handle];
             if variable.space != AddressSpace::Private {
@@ -81,14 +81,14 @@ impl<'a> Lowering<'a> {
             let from = self
                 .literal(&self.module.global_expressions, variable.init, size)?
                 .into();
-            let cell = self.builder.storage(size, Role::Working);
-            self.builder.draft.steps[1 + handle.index()] = Step::Move {
+            let reg = self.builder.storage(size, Role::Temp);
+            self.builder.ir.insts[1 + handle.index()] = Inst::Move {
                 masked: false,
-                to: cell.into(),
+                to: reg.into(),
                 from,
                 size,
             };
-            self.globals.insert(handle, cell);
+            self.globals.insert(handle, reg);
         }
         Ok(self.globals[&handle])
     }

@@ -1,27 +1,27 @@
-//! Expressions that name, build or take apart values.
+//! Lowers expressions that name, construct or index values.
 
 use wgpu::naga::{Expression, Handle, RelationalFunction, TypeInner};
 
 use super::builder::Value;
 use super::{Lowered, Lowering};
-use crate::wgsl::interpreter::program::{Cell, Place, Role};
+use crate::wgsl::interpreter::program::{Place, Reg, Role};
 use crate::wgsl::interpreter::scalar::{Kind, Operation};
 
 pub(super) const UNSUPPORTED: &str = "this expression is not supported on the CPU";
 
-/// A scalar stands for every component of a vector.
-pub(super) fn component(cells: &[Cell], index: usize) -> Cell {
-    cells[index % cells.len()]
+/// Component `index` of a vector. A scalar is broadcast to every component.
+pub(super) fn component(regs: &[Reg], index: usize) -> Reg {
+    regs[index % regs.len()]
 }
 
 impl Lowering<'_> {
-    /// What is not emitted needs no step, so it can be made at its first use.
+    /// An expression that naga does not `Emit` needs no instruction, so it is lowered at first use.
     pub(super) fn value(&mut self, handle: Handle<Expression>) -> Lowered<Value> {
         if let Some(value) = &self.frame().values[handle.index()] {
             return Ok(value.clone());
         }
         let arena = &self.module.functions[self.frame().function].expressions;
-        let cell = match arena[handle] {
+        let reg = match arena[handle] {
             Expression::FunctionArgument(index) => {
                 return Ok(self.frame().arguments[index as usize].clone());
             }
@@ -33,18 +33,18 @@ impl Lowering<'_> {
                 self.literal(arena, Some(handle), size)?
             }
         };
-        self.frame().values[handle.index()] = Some(Value::Place(cell.into()));
-        Ok(Value::Place(cell.into()))
+        self.frame().values[handle.index()] = Some(Value::Place(reg.into()));
+        Ok(Value::Place(reg.into()))
     }
 
-    pub(super) fn scalars(&mut self, handle: Handle<Expression>) -> Lowered<Vec<Cell>> {
+    pub(super) fn scalars(&mut self, handle: Handle<Expression>) -> Lowered<Vec<Reg>> {
         let (value, size) = (self.value(handle)?, self.size_of(handle)?);
         Ok(self.builder.scalars(value, size))
     }
 
     pub(super) fn emit(&mut self, handle: Handle<Expression>) -> Lowered {
         let arena = &self.module.functions[self.frame().function].expressions;
-        self.point_at(arena.get_span(handle));
+        self.set_span(arena.get_span(handle));
         let value = match arena[handle] {
             Expression::Access { base, index } => self.access(handle, base, index)?,
             Expression::AccessIndex { base, index } => self.member(handle, base, index)?,
@@ -52,7 +52,7 @@ impl Lowering<'_> {
             Expression::Load { pointer } => {
                 let (pointer, size) = (self.value(pointer)?, self.size_of(handle)?);
                 let from = self.builder.place(&pointer);
-                let to = self.builder.storage(size, Role::Snapshot).into();
+                let to = self.builder.storage(size, Role::Load).into();
                 self.builder.copy(to, from, size);
                 Value::Place(to)
             }
@@ -65,24 +65,19 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    fn calculate(&mut self, expression: &Expression, size: usize) -> Lowered<Vec<Cell>> {
+    fn calculate(&mut self, expression: &Expression, size: usize) -> Lowered<Vec<Reg>> {
         Ok(match *expression {
             Expression::Splat { value, .. } => self.scalars(value)?.repeat(size),
             Expression::Swizzle {
                 vector, pattern, ..
             } => {
-                let cells = self.scalars(vector)?;
-                pattern[..size]
-                    .iter()
-                    .map(|index| cells[*index as usize])
-                    .collect()
+                let regs = self.scalars(vector)?;
+                pattern[..size].iter().map(|&i| regs[i as usize]).collect()
             }
             Expression::Unary { op, expr } => {
-                let (kind, cells) = (self.kind_of(expr)?, self.scalars(expr)?);
-                cells
-                    .into_iter()
-                    .map(|cell| self.builder.unary(op, kind, cell))
-                    .collect()
+                let (kind, regs) = (self.kind_of(expr)?, self.scalars(expr)?);
+                let unary = |reg| self.builder.unary(op, kind, reg);
+                regs.into_iter().map(unary).collect()
             }
             Expression::Binary { op, left, right } => self.binary(op, left, right, size)?,
             Expression::Select {
@@ -90,20 +85,13 @@ impl Lowering<'_> {
                 accept,
                 reject,
             } => {
-                let (conditions, accept, reject) = (
-                    self.scalars(condition)?,
-                    self.scalars(accept)?,
-                    self.scalars(reject)?,
-                );
-                (0..size)
-                    .map(|index| {
-                        self.builder.select(
-                            component(&conditions, index),
-                            accept[index],
-                            reject[index],
-                        )
-                    })
-                    .collect()
+                let conditions = self.scalars(condition)?;
+                let (accept, reject) = (self.scalars(accept)?, self.scalars(reject)?);
+                let select = |index| {
+                    let condition = component(&conditions, index);
+                    self.builder.select(condition, accept[index], reject[index])
+                };
+                (0..size).map(select).collect()
             }
             Expression::Relational { fun, argument } => {
                 let operation = match fun {
@@ -111,8 +99,8 @@ impl Lowering<'_> {
                     RelationalFunction::Any => Operation::Or,
                     _ => return Err(UNSUPPORTED),
                 };
-                let cells = self.scalars(argument)?;
-                vec![self.builder.fold(operation, Kind::Bool, &cells)]
+                let regs = self.scalars(argument)?;
+                vec![self.builder.fold(operation, Kind::Bool, &regs)]
             }
             Expression::Math {
                 fun,
@@ -154,25 +142,22 @@ impl Lowering<'_> {
         for part in components {
             parts.push((self.value(*part)?, self.size_of(*part)?));
         }
-        let draft = &self.builder.draft;
+        let ir = &self.builder.ir;
         let is_constant = |(value, _): &(Value, u32)| match value {
-            Value::Scalars(cells) => cells.iter().all(|cell| draft.constant(*cell).is_some()),
-            Value::Place(place) => place.index.is_none() && draft.constant(place.start).is_some(),
+            Value::Scalars(regs) => regs.iter().all(|reg| ir.constant(*reg).is_some()),
+            Value::Place(place) => place.index.is_none() && ir.constant(place.start).is_some(),
         };
         if parts.iter().all(is_constant) {
             self.reserve(size)?;
             let mut words = Vec::new();
             for (value, size) in parts {
-                let cells = self.builder.scalars(value, size);
-                words.extend(
-                    cells
-                        .iter()
-                        .filter_map(|cell| self.builder.draft.constant(*cell)),
-                );
+                let regs = self.builder.scalars(value, size);
+                let ir = &self.builder.ir;
+                words.extend(regs.iter().filter_map(|reg| ir.constant(*reg)));
             }
             return Ok(Value::Place(self.builder.table(words).into()));
         }
-        let start = self.builder.storage(size, Role::Working);
+        let start = self.builder.storage(size, Role::Temp);
         let mut next = start;
         for (value, size) in parts {
             self.builder.store(next.into(), &value, size);
@@ -197,16 +182,13 @@ impl Lowering<'_> {
                 .map(|(length, size)| index.min(length - 1) * size)?,
         };
         match value {
-            Value::Scalars(cells) => Ok(Value::Scalars(
-                cells[offset as usize..][..self.size_of(handle)? as usize].to_vec(),
+            Value::Scalars(regs) => Ok(Value::Scalars(
+                regs[offset as usize..][..self.size_of(handle)? as usize].to_vec(),
             )),
-            Value::Place(place) => self.part(
-                handle,
-                Place {
-                    start: place.start.plus(offset),
-                    ..place
-                },
-            ),
+            Value::Place(place) => {
+                let start = place.start.plus(offset);
+                self.part(handle, Place { start, ..place })
+            }
         }
     }
 
@@ -216,18 +198,15 @@ impl Lowering<'_> {
         base: Handle<Expression>,
         index: Handle<Expression>,
     ) -> Lowered<Value> {
-        let (value, inner, index) = (
-            self.value(base)?,
-            self.type_of(base),
-            self.scalars(index)?[0],
-        );
-        if let Some(index) = self.builder.draft.constant(index) {
+        let (value, inner) = (self.value(base)?, self.type_of(base));
+        let index = self.scalars(index)?[0];
+        if let Some(index) = self.builder.ir.constant(index) {
             return self.member(handle, base, u32::try_from(index).unwrap_or(u32::MAX));
         }
         let (length, size) = self.elements(inner)?;
         let builder = &mut self.builder;
         let mut place = builder.place(&value);
-        // As a word, a negative index is a large one.
+        // A negative index is a large unsigned word, so it is clamped to the last element.
         let operands = [
             index,
             builder.word((length - 1).into()),
@@ -241,11 +220,11 @@ impl Lowering<'_> {
         self.part(handle, place)
     }
 
-    /// Small parts are fetched once. Arrays and structs stay where they are.
+    /// Loads an indexed scalar or vector at once. Arrays and structs are not copied.
     fn part(&mut self, handle: Handle<Expression>, mut place: Place) -> Lowered<Value> {
         if let TypeInner::Scalar(_) | TypeInner::Vector { .. } = self.type_of(handle) {
             let size = self.size_of(handle)?;
-            place = self.builder.settle(place, size).into();
+            place = self.builder.materialise(place, size).into();
         }
         Ok(Value::Place(place))
     }

@@ -1,10 +1,10 @@
-//! Built-in functions of whole vectors and matrices. A matrix is stored column after column.
+//! Lowers the built-in functions of whole vectors and matrices. Matrices are column-major.
 
 use wgpu::naga::MathFunction as Math;
 
 use super::builder::Builder;
 use super::expressions::component;
-use crate::wgsl::interpreter::program::Cell;
+use crate::wgsl::interpreter::program::Reg;
 use crate::wgsl::interpreter::scalar::Kind;
 use crate::wgsl::interpreter::scalar::Operation;
 use crate::wgsl::interpreter::scalar::Operation::{Add, Divide, Less, Multiply, Sqrt, Subtract};
@@ -14,9 +14,9 @@ impl Builder {
         &mut self,
         function: Math,
         kind: Kind,
-        arguments: &[Vec<Cell>],
+        arguments: &[Vec<Reg>],
         rows: usize,
-    ) -> Option<Vec<Cell>> {
+    ) -> Option<Vec<Reg>> {
         Some(match (function, arguments) {
             (Math::Dot, [a, b]) => vec![self.dot(kind, a, b)],
             (Math::Length, [a]) => vec![self.length(kind, a)],
@@ -55,24 +55,18 @@ impl Builder {
         })
     }
 
-    fn each(
-        &mut self,
-        operation: Operation,
-        kind: Kind,
-        left: &[Cell],
-        right: &[Cell],
-    ) -> Vec<Cell> {
+    fn each(&mut self, op: Operation, kind: Kind, left: &[Reg], right: &[Reg]) -> Vec<Reg> {
         (0..left.len())
-            .map(|index| self.compute(operation, kind, &[left[index], component(right, index)]))
+            .map(|index| self.compute(op, kind, &[left[index], component(right, index)]))
             .collect()
     }
 
-    pub fn dot(&mut self, kind: Kind, left: &[Cell], right: &[Cell]) -> Cell {
+    pub fn dot(&mut self, kind: Kind, left: &[Reg], right: &[Reg]) -> Reg {
         let products = self.each(Multiply, kind, left, right);
         self.fold(Add, kind, &products)
     }
 
-    fn length(&mut self, kind: Kind, vector: &[Cell]) -> Cell {
+    fn length(&mut self, kind: Kind, vector: &[Reg]) -> Reg {
         if let [scalar] = *vector {
             return self.magnitude(kind, scalar);
         }
@@ -80,17 +74,17 @@ impl Builder {
         self.compute(Sqrt, kind, &[square])
     }
 
-    /// A vector is one row on the left, and one column on the right.
-    pub fn product(&mut self, kind: Kind, left: &[Cell], rows: usize, right: &[Cell]) -> Vec<Cell> {
-        let mut cells = Vec::new();
+    /// The matrix product. A vector counts as one row on the left, and as one column on the right.
+    pub fn product(&mut self, kind: Kind, left: &[Reg], rows: usize, right: &[Reg]) -> Vec<Reg> {
+        let mut regs = Vec::new();
         for column in right.chunks(left.len() / rows) {
-            cells.extend((0..rows).map(|index| self.dot(kind, &row(left, rows, index), column)));
+            regs.extend((0..rows).map(|index| self.dot(kind, &row(left, rows, index), column)));
         }
-        cells
+        regs
     }
 
-    /// Expands along the first column, so it recurses at most three deep.
-    fn determinant(&mut self, kind: Kind, matrix: &[Cell], rows: usize) -> Cell {
+    /// Laplace expansion along the first column. It recurses at most three deep.
+    fn determinant(&mut self, kind: Kind, matrix: &[Reg], rows: usize) -> Reg {
         let mut sum = matrix[0];
         for skipped in 0..if rows > 1 { rows } else { 0 } {
             let kept = (rows..matrix.len()).filter(|index| index % rows != skipped);
@@ -106,13 +100,7 @@ impl Builder {
         sum
     }
 
-    fn refract(
-        &mut self,
-        kind: Kind,
-        incident: &[Cell],
-        normal: &[Cell],
-        ratio: Cell,
-    ) -> Vec<Cell> {
+    fn refract(&mut self, kind: Kind, incident: &[Reg], normal: &[Reg], ratio: Reg) -> Vec<Reg> {
         let [zero, one] = [0.0, 1.0].map(|value| self.number(kind, value));
         let along = self.dot(kind, normal, incident);
         let square = self.compute(Multiply, kind, &[along, along]);
@@ -127,11 +115,11 @@ impl Builder {
         let reflected = self.compute(Less, kind, &[remaining, zero]);
         let ray = self.each(Subtract, kind, &straight, &change);
         ray.into_iter()
-            .map(|cell| self.select(reflected, zero, cell))
+            .map(|reg| self.select(reflected, zero, reg))
             .collect()
     }
 }
 
-fn row(matrix: &[Cell], rows: usize, index: usize) -> Vec<Cell> {
+fn row(matrix: &[Reg], rows: usize, index: usize) -> Vec<Reg> {
     matrix[index..].iter().step_by(rows).copied().collect()
 }

@@ -1,6 +1,6 @@
-//! Turns naga's IR into a draft: calls are inlined and vectors become scalars.
+//! Lowers naga's IR to the interpreter's: calls are inlined, and vectors are scalarised.
 //!
-//! Nothing here recurses, so no source can overflow the stack.
+//! Lowering uses explicit work lists in place of recursion, so no source can overflow the stack.
 
 mod arithmetic;
 mod bits;
@@ -17,23 +17,23 @@ use std::collections::HashMap;
 use wgpu::naga::valid::ModuleInfo;
 use wgpu::naga::{self, Function, Handle, Module, Span, Statement};
 
-use super::Refusal;
-use super::program::{Cell, Draft, Place, Port, Role, Step};
+use super::Unsupported;
+use super::program::{Inst, Ir, Place, Port, Reg, Role};
 use builder::{Builder, Value};
 
-/// The most expressions and statements, or steps, with every call inlined.
-const MAX_STEPS: usize = 1 << 22;
+/// The most naga expressions and statements, and the most instructions, after inlining.
+const MAX_INSTS: usize = 1 << 22;
 const TOO_LONG: &str = "with every call inlined, this is too long to run on the CPU";
 
-/// The reason for a refusal, which is given the span of what was being lowered.
+/// The error is the reason why something is unsupported. `lower` adds the current span to it.
 type Lowered<Item = ()> = Result<Item, &'static str>;
 
 /// One inlined call.
 struct Frame {
     function: Handle<Function>,
     arguments: Vec<Value>,
-    locals: Vec<Cell>,
-    /// The step that initialises the first local. The others follow.
+    locals: Vec<Reg>,
+    /// The index of the first local's initialiser. The other initialisers follow it.
     initialisers: usize,
     values: Vec<Option<Value>>,
     end: u32,
@@ -46,9 +46,9 @@ struct Lowering<'a> {
     sizes: Vec<Lowered<u32>>,
     builder: Builder,
     frames: Vec<Frame>,
-    globals: HashMap<Handle<naga::GlobalVariable>, Cell>,
-    constants: HashMap<Handle<naga::Constant>, Cell>,
-    zeros: HashMap<u32, Cell>,
+    globals: HashMap<Handle<naga::GlobalVariable>, Reg>,
+    constants: HashMap<Handle<naga::Constant>, Reg>,
+    zeros: HashMap<u32, Reg>,
     constant_words: usize,
     span: Span,
 }
@@ -58,7 +58,7 @@ pub(super) fn lower(
     info: &ModuleInfo,
     function: Handle<Function>,
     shared: &[bool],
-) -> Result<Draft, Refusal> {
+) -> Result<Ir, Unsupported> {
     let mut lowering = Lowering {
         module,
         info,
@@ -72,8 +72,8 @@ pub(super) fn lower(
         span: module.functions.get_span(function),
     };
     match lowering.entry(function, shared) {
-        Ok(()) => Ok(lowering.builder.draft),
-        Err(reason) => Err(Refusal {
+        Ok(()) => Ok(lowering.builder.ir),
+        Err(reason) => Err(Unsupported {
             span: lowering.span,
             reason: reason.into(),
         }),
@@ -84,33 +84,34 @@ impl Lowering<'_> {
     fn entry(&mut self, handle: Handle<Function>, shared: &[bool]) -> Lowered {
         let function = &self.module.functions[handle];
         assert_eq!(shared.len(), function.arguments.len());
-        if inlined_length(self.module, handle) > MAX_STEPS {
+        if inlined_length(self.module, handle) > MAX_INSTS {
             return Err(TOO_LONG);
         }
         let mut arguments = Vec::new();
         for (argument, shared) in function.arguments.iter().zip(shared) {
             let kinds = self.kinds(argument.ty)?;
             let start = self.builder.storage(kinds.len() as u32, Role::Argument);
-            self.builder.draft.storages[start.storage as usize].varying = !shared;
-            self.builder.draft.ports.push(Port { start, kinds });
+            self.builder.ir.storages[start.storage as usize].varying = !shared;
+            self.builder.ir.ports.push(Port { start, kinds });
             arguments.push(Value::Place(start.into()));
         }
         let kinds = match &function.result {
             Some(result) => self.kinds(result.ty)?,
             None => Vec::new(),
         };
-        // Arguments are written at step 0, which must lie outside every loop. Each global gets one more.
+        // Arguments are written at instruction 0, which must lie outside every loop. One more no-op
+        // is reserved for each global's initialiser.
         for _ in 0..=self.module.global_variables.len() {
-            self.builder.push(Step::Nothing);
+            self.builder.push(Inst::Nop);
         }
         let start = match self.inline(handle, arguments)? {
             Some(value) => {
                 let place: Place = self.builder.place(&value);
-                self.builder.settle(place, kinds.len() as u32)
+                self.builder.materialise(place, kinds.len() as u32)
             }
             None => self.builder.word(0),
         };
-        self.builder.draft.ports.push(Port { start, kinds });
+        self.builder.ir.ports.push(Port { start, kinds });
         Ok(())
     }
 
@@ -118,14 +119,14 @@ impl Lowering<'_> {
         self.frames.last_mut().expect("a function is being lowered")
     }
 
-    fn point_at(&mut self, span: Span) {
+    fn set_span(&mut self, span: Span) {
         if span.is_defined() {
             self.span = span;
         }
     }
 }
 
-/// Validation has put every function after those that it calls.
+/// The size of `entry` after inlining. Validation has ordered callees before their callers.
 fn inlined_length(module: &Module, entry: Handle<Function>) -> usize {
     let mut lengths: Vec<usize> = Vec::new();
     for (_, function) in module.functions.iter().take(entry.index() + 1) {

@@ -1,13 +1,13 @@
-//! Control flow and calls.
+//! Lowers control flow and calls.
 
 use wgpu::naga::{Block, Expression, Function, Handle, Statement, SwitchCase, SwitchValue};
 
 use super::builder::{Initial, Value};
-use super::{Frame, Lowered, Lowering, MAX_STEPS, TOO_LONG};
-use crate::wgsl::interpreter::program::{Role, Step};
+use super::{Frame, Lowered, Lowering, MAX_INSTS, TOO_LONG};
+use crate::wgsl::interpreter::program::{Inst, Role};
 use crate::wgsl::interpreter::scalar::{Kind, Operation, Word};
 
-/// The labels that `break` and `continue` leave for.
+/// The target labels of `break` and `continue`.
 #[derive(Clone, Copy, Default)]
 struct Exits {
     end: u32,
@@ -15,11 +15,11 @@ struct Exits {
 }
 
 enum Task<'a> {
-    /// The statements of a block from this one on.
+    /// The statements of a block, from the given index on.
     Block(&'a Block, usize, Exits),
-    Leave(u32),
+    Branch(u32),
     Join,
-    Repeat {
+    BackEdge {
         start: u32,
         end: u32,
         break_if: Option<Handle<Expression>>,
@@ -38,23 +38,23 @@ impl<'a> Lowering<'a> {
             match task {
                 Task::Block(block, index, exits) => {
                     if let Some((statement, span)) = block.span_iter().nth(index) {
-                        self.point_at(*span);
+                        self.set_span(*span);
                         tasks.push(Task::Block(block, index + 1, exits));
                         self.statement(statement, exits, &mut tasks)?;
                     }
                 }
-                Task::Leave(label) => self.builder.leave(label),
+                Task::Branch(label) => self.builder.branch(label),
                 Task::Join => self.builder.join(),
-                Task::Repeat {
+                Task::BackEdge {
                     start,
                     end,
                     break_if,
                 } => {
                     if let Some(condition) = break_if {
                         let condition = self.scalars(condition)?[0];
-                        self.builder.leave_if(condition, true, end);
+                        self.builder.branch_if(condition, true, end);
                     }
-                    self.builder.push(Step::Repeat(start));
+                    self.builder.push(Inst::BackEdge(start));
                 }
                 Task::Return(call) => {
                     let result = self.exit()?;
@@ -70,7 +70,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn check_length(&self) -> Lowered {
-        if self.builder.draft.steps.len() > MAX_STEPS {
+        if self.builder.ir.insts.len() > MAX_INSTS {
             Err(TOO_LONG)
         } else {
             Ok(())
@@ -80,16 +80,16 @@ impl<'a> Lowering<'a> {
     fn enter(&mut self, handle: Handle<Function>, arguments: Vec<Value>) -> Lowered<Task<'a>> {
         let function = &self.module.functions[handle];
         let end = self.builder.open();
-        let initialisers = self.builder.draft.steps.len();
+        let initialisers = self.builder.ir.insts.len();
         let mut locals = Vec::new();
         for (handle, local) in function.local_variables.iter() {
-            self.point_at(function.local_variables.get_span(handle));
+            self.set_span(function.local_variables.get_span(handle));
             let size = self.sizes[local.ty.index()]?;
             let initial = self.literal(&function.expressions, local.init, size)?;
-            let cell = self.builder.storage(size, Role::Working);
-            self.builder.copy(cell.into(), initial.into(), size);
-            self.builder.initials[cell.storage as usize] = Initial::Untouched;
-            locals.push(cell);
+            let reg = self.builder.storage(size, Role::Temp);
+            self.builder.copy(reg.into(), initial.into(), size);
+            self.builder.initials[reg.storage as usize] = Initial::Unused;
+            locals.push(reg);
         }
         self.frames.push(Frame {
             function: handle,
@@ -106,25 +106,22 @@ impl<'a> Lowering<'a> {
     fn exit(&mut self) -> Lowered<Option<Value>> {
         let mut frame = self.frames.pop().expect("a function was entered");
         for (position, local) in (frame.initialisers..).zip(frame.locals) {
-            if self.builder.initials[local.storage as usize] != Initial::Visible {
-                self.builder.draft.steps[position] = Step::Nothing;
+            if self.builder.initials[local.storage as usize] != Initial::Live {
+                self.builder.ir.insts[position] = Inst::Nop;
             }
         }
         self.builder.join();
-        // A function that loops for ever has a result type but no `return`.
+        // A function with an infinite loop has a result type but no `return`.
         if let (None, Some(result)) = (&frame.result, &self.module.functions[frame.function].result)
         {
-            let zeros = self.literal(
-                &self.module.global_expressions,
-                None,
-                self.sizes[result.ty.index()]?,
-            )?;
+            let size = self.sizes[result.ty.index()]?;
+            let zeros = self.literal(&self.module.global_expressions, None, size)?;
             frame.result = Some(Value::Place(zeros.into()));
         }
         Ok(frame.result)
     }
 
-    /// Tasks are pushed in the reverse of the order that they run in.
+    /// `tasks` is a stack, so tasks are pushed in reverse order.
     fn statement(
         &mut self,
         statement: &'a Statement,
@@ -146,8 +143,8 @@ impl<'a> Lowering<'a> {
             } => {
                 let condition = self.scalars(condition)?[0];
                 match (&accept[..], &reject[..]) {
-                    ([], [Statement::Break]) => self.builder.leave_if(condition, false, exits.end),
-                    ([Statement::Break], []) => self.builder.leave_if(condition, true, exits.end),
+                    ([], [Statement::Break]) => self.builder.branch_if(condition, false, exits.end),
+                    ([Statement::Break], []) => self.builder.branch_if(condition, true, exits.end),
                     _ => {
                         if !reject.is_empty() {
                             let end = self.builder.open();
@@ -155,13 +152,13 @@ impl<'a> Lowering<'a> {
                                 Task::Join,
                                 Task::Block(reject, 0, exits),
                                 Task::Join,
-                                Task::Leave(end),
+                                Task::Branch(end),
                             ]);
                         } else {
                             tasks.push(Task::Join);
                         }
                         let otherwise = self.builder.open();
-                        self.builder.leave_if(condition, false, otherwise);
+                        self.builder.branch_if(condition, false, otherwise);
                         tasks.push(Task::Block(accept, 0, exits));
                     }
                 }
@@ -180,10 +177,10 @@ impl<'a> Lowering<'a> {
                     end,
                     continuing: self.builder.open(),
                 };
-                let start = self.builder.draft.steps.len() as u32;
+                let start = self.builder.ir.insts.len() as u32;
                 tasks.extend([
                     Task::Join,
-                    Task::Repeat {
+                    Task::BackEdge {
                         start,
                         end,
                         break_if,
@@ -193,15 +190,12 @@ impl<'a> Lowering<'a> {
                     Task::Block(body, 0, exits),
                 ]);
             }
-            Statement::Break => self.builder.leave(exits.end),
-            Statement::Continue => self.builder.leave(exits.continuing),
-            Statement::Return { value } => self.give(statement, value)?,
+            Statement::Break => self.builder.branch(exits.end),
+            Statement::Continue => self.builder.branch(exits.continuing),
+            Statement::Return { value } => self.lower_return(statement, value)?,
             Statement::Store { pointer, value } => {
-                let (pointer, size, value) = (
-                    self.value(pointer)?,
-                    self.size_of(value)?,
-                    self.value(value)?,
-                );
+                let pointer = self.value(pointer)?;
+                let (size, value) = (self.size_of(value)?, self.value(value)?);
                 let place = self.builder.place(&pointer);
                 self.builder.store(place, &value, size);
             }
@@ -234,7 +228,7 @@ impl<'a> Lowering<'a> {
         let mut labels = Vec::new();
         for case in cases.iter().rev() {
             if !case.fall_through {
-                tasks.push(Task::Leave(end));
+                tasks.push(Task::Branch(end));
             }
             tasks.extend([
                 Task::Block(&case.body, 0, Exits { end, ..exits }),
@@ -255,13 +249,17 @@ impl<'a> Lowering<'a> {
             let matches = self
                 .builder
                 .compute(Operation::Equal, Kind::U32, &[selector, value]);
-            self.builder.leave_if(matches, true, label);
+            self.builder.branch_if(matches, true, label);
         }
-        self.builder.leave(default);
+        self.builder.branch(default);
         Ok(())
     }
 
-    fn give(&mut self, statement: &Statement, value: Option<Handle<Expression>>) -> Lowered {
+    fn lower_return(
+        &mut self,
+        statement: &Statement,
+        value: Option<Handle<Expression>>,
+    ) -> Lowered {
         let body = &self.module.functions[self.frame().function].body;
         let is_last = body
             .last()
@@ -274,14 +272,14 @@ impl<'a> Lowering<'a> {
                     self.frame().result = Some(value);
                     return Ok(());
                 }
-                _ => self.builder.storage(size, Role::Working).into(),
+                _ => self.builder.storage(size, Role::Temp).into(),
             };
             self.builder.store(place, &value, size);
             self.frame().result = Some(Value::Place(place));
         }
         if !is_last {
             let end = self.frame().end;
-            self.builder.leave(end);
+            self.builder.branch(end);
         }
         Ok(())
     }

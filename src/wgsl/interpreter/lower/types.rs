@@ -1,4 +1,4 @@
-//! Types as flat runs of scalars.
+//! Flattens types to sequences of scalars.
 
 use wgpu::naga::{ArraySize, Expression, Handle, Module, Type, TypeInner};
 
@@ -8,7 +8,7 @@ use crate::wgsl::interpreter::scalar::Kind;
 
 pub(super) const UNSUPPORTED_TYPE: &str = "this type is not supported on the CPU";
 
-/// Validation has put every type after its parts.
+/// The number of scalars in each type. Validation has ordered every type after its members.
 pub(super) fn sizes(module: &Module) -> Vec<Lowered<u32>> {
     let mut sizes = Vec::new();
     for (_, ty) in module.types.iter() {

@@ -44,7 +44,7 @@ fn elementary_functions_are_within_two_ulps() {
             &arguments,
         );
         for ((&x, double), single) in arguments.iter().zip(doubles).zip(singles) {
-            // The reference is itself within one.
+            // The reference is itself within one ulp.
             let expected = reference(x);
             let gap = double.to_bits().abs_diff(expected.to_bits());
             assert!(

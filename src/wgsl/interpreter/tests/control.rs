@@ -1,5 +1,5 @@
 use super::{Machine, assert_matches, compile};
-use crate::wgsl::interpreter::program::Step;
+use crate::wgsl::interpreter::program::Inst;
 
 #[test]
 fn a_counter_keeps_the_value_that_each_lane_left_with() {
@@ -84,8 +84,8 @@ fn counters_stay_uniform_and_arrays_are_not_copied() {
     fn f(x: array<f32, 9>) -> f32 { return sum(x) + sum(kept); }";
     let routine = compile(source, &[false]).unwrap();
     let mut copies = 0;
-    for step in &routine.program.steps {
-        if let Step::Move { from, size, .. } = step {
+    for inst in &routine.program.insts {
+        if let Inst::Move { from, size, .. } = inst {
             assert!(!from.index.is_some_and(|index| index.varying));
             copies += usize::from(*size > 1);
         }

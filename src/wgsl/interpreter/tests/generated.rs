@@ -1,4 +1,4 @@
-//! Random programs, written as WGSL and also run a lane at a time in Rust.
+//! Differential tests: random programs are run as WGSL and, one lane at a time, in Rust.
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
@@ -7,7 +7,7 @@ use super::{Machine, compile};
 
 const VARIABLES: usize = 6;
 
-/// Each holds indices of variables. Only variable 0 starts out differing between lanes.
+/// Each `usize` is a variable's index. Initially only variable 0 differs between lanes.
 enum Statement {
     Set(usize, u32),
     Mix(usize, usize, usize),
@@ -107,15 +107,8 @@ fn run(block: &[Statement], state: &mut [u32; VARIABLES], list: &mut [u32; 4]) -
                 run(if state[a] & 1 == 0 { yes } else { no }, state, list)?
             }
             Statement::Switch(a, ref yes, ref no) => {
-                match run(
-                    if matches!(state[a] % 4, 0 | 3) {
-                        yes
-                    } else {
-                        no
-                    },
-                    state,
-                    list,
-                ) {
+                let is_case = matches!(state[a] % 4, 0 | 3);
+                match run(if is_case { yes } else { no }, state, list) {
                     Err(Exit::Break) => {}
                     other => other?,
                 }

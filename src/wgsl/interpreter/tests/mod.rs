@@ -7,10 +7,10 @@ mod values;
 use wgpu::naga::front::wgsl;
 use wgpu::naga::valid::{Capabilities, ValidationFlags, Validator};
 
-use super::{Machine, Refusal, Routine};
+use super::{Machine, Routine, Unsupported};
 
 /// The function named `f`.
-fn compile(source: &str, shared: &[bool]) -> Result<Routine, Refusal> {
+fn compile(source: &str, shared: &[bool]) -> Result<Routine, Unsupported> {
     let module =
         wgsl::parse_str(source).unwrap_or_else(|error| panic!("{}", error.emit_to_string(source)));
     let info = Validator::new(ValidationFlags::all(), Capabilities::all())

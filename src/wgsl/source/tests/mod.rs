@@ -13,7 +13,7 @@ fn prepared(precision: Precision, source: &str, columns: Option<usize>) -> UserS
     prepare("model.wgsl", source, precision, 2, columns).unwrap_or_else(|error| panic!("{error}"))
 }
 
-/// Runs `call` on the adapter with the point `a`, `b`, beside a kernel with everyday names.
+/// Runs `call` on the adapter at the point (`a`, `b`), in a kernel that declares common names.
 fn evaluate(precision: Precision, user: &UserSource, call: &str, point: [f64; 2]) -> f64 {
     let UserSource {
         directives, body, ..

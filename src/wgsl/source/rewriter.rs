@@ -1,14 +1,14 @@
 //! The user's source while it is being rewritten.
 
-use super::compile::{Compiled, Listing};
-use super::constants::Deferred;
-use super::fault::Fault;
+use super::compile::{Compiled, TranslationUnit};
+use super::constants::DeferredConstants;
+use super::diagnostic::Fault;
 use super::items::{self, Item};
 use super::limits;
-use super::tokens::{self, Token, is_free_word, render};
+use super::tokens::{self, Token, is_bare_name, render};
 use crate::problem::Precision;
 
-/// Each deferred constant costs one more parse; this bounds the bytes parsed in all.
+/// The most bytes parsed in all. Each deferred constant costs one more parse of the source.
 const PARSE_BUDGET: usize = 32 << 20;
 
 const LITERAL_HINT: &str = "`Real` is f64 in this run, but WGSL makes `let a = 1.0`, `var a = 1.0` \
@@ -27,7 +27,7 @@ pub(crate) struct Source<'a> {
 impl<'a> Source<'a> {
     pub fn read(text: &'a str) -> Result<Self, Fault> {
         limits::check_size(text)?;
-        let tokens = tokens::split(text)?;
+        let tokens = tokens::lex(text)?;
         limits::check_depth(&tokens)?;
         let items = items::find(&tokens);
         limits::check_count(&tokens, &items)?;
@@ -40,19 +40,19 @@ impl<'a> Source<'a> {
         })
     }
 
-    /// The directives, and the rest.
+    /// Returns the rewritten text of the directives and of the body.
     pub fn render(&self) -> (String, String) {
         let (directives, body) = self.tokens.split_at(self.body);
         (render(directives), render(body))
     }
 
     pub fn check_precision(&self, precision: Precision) -> Result<(), Fault> {
-        let is_wide = |&(index, token): &(usize, &Token)| {
-            (token.text == "f64" && is_free_word(&self.tokens, index))
+        let is_f64 = |&(index, token): &(usize, &Token)| {
+            (token.text == "f64" && is_bare_name(&self.tokens, index))
                 || (token.is_number() && token.text.ends_with("lf"))
         };
-        match self.tokens.iter().enumerate().find(is_wide) {
-            Some((_, token)) if precision == Precision::F32 => Err(token.fault(format!(
+        match self.tokens.iter().enumerate().find(is_f64) {
+            Some((_, token)) if precision == Precision::F32 => Err(token.error(format!(
                 "`{}` needs f64, but this run is in f32; use `Real`, or set the precision to f64",
                 token.text
             ))),
@@ -60,19 +60,17 @@ impl<'a> Source<'a> {
         }
     }
 
-    /// Nothing can set an override, so each becomes the constant that it defaults to.
-    pub fn fix_overrides(&mut self) -> Result<(), Fault> {
+    /// Turns each `override` into a `const` with its default value, since nothing can set one.
+    pub fn freeze_overrides(&mut self) -> Result<(), Fault> {
         let is_override = |item: &&Item| item.keyword == "override" && !item.name.is_empty();
         for item in self.items.iter().filter(is_override) {
-            if !self.tokens[item.range.clone()]
-                .iter()
-                .any(|token| token.text == "=")
-            {
+            let declaration = &self.tokens[item.range.clone()];
+            if !declaration.iter().any(|token| token.text == "=") {
                 let reason = format!(
                     "nothing sets the override `{}`; give it a default value",
                     item.name
                 );
-                return Err(self.tokens[item.name_index].fault(reason));
+                return Err(self.tokens[item.name_index].error(reason));
             }
             erase(&mut self.tokens[item.range.start..item.keyword_index]);
             self.tokens[item.keyword_index].output = "const".into();
@@ -88,42 +86,43 @@ impl<'a> Source<'a> {
         }
     }
 
-    /// Compiles the source beside the declarations in `supplied`.
+    /// Compiles the source together with the declarations in `supplied`.
     pub fn compile(&mut self, supplied: &str, precision: Precision) -> Result<Compiled, Fault> {
-        let (mut deferred, mut parsed) = (Deferred::new(precision), 0);
-        let (fault, error) = loop {
-            let listing = Listing::new(&self.tokens, self.body, supplied);
-            let error = match listing.parse() {
+        let (mut deferred, mut parsed) = (DeferredConstants::new(precision), 0);
+        let (diag, error) = loop {
+            let unit = TranslationUnit::new(&self.tokens, self.body, supplied);
+            let error = match unit.parse() {
                 Err(error) => error,
-                Ok(module) => match listing.validate(&self.tokens, module, precision) {
+                Ok(module) => match unit.validate(&self.tokens, module, precision) {
                     Ok(compiled) => return Ok(compiled),
-                    Err(fault) => break (fault, None),
+                    Err(diag) => break (diag, None),
                 },
             };
-            parsed += listing.bytes();
-            let culprit = listing.culprit(&error).filter(|_| parsed < PARSE_BUDGET);
-            if !culprit.is_some_and(|at| deferred.defer(&mut self.tokens, &self.items, at, &error))
+            parsed += unit.bytes();
+            let error_token = unit.error_token(&error).filter(|_| parsed < PARSE_BUDGET);
+            if !error_token
+                .is_some_and(|at| deferred.defer(&mut self.tokens, &self.items, at, &error))
             {
-                break (listing.parse_fault(&self.tokens, &error), Some(error));
+                break (unit.parse_error(&self.tokens, &error), Some(error));
             }
         };
-        let fault = with_type_hint(fault, precision);
-        Err(deferred.explain(&self.tokens, fault, error.as_ref()))
+        let diag = with_type_hint(diag, precision);
+        Err(deferred.explain(&self.tokens, diag, error.as_ref()))
     }
 }
 
-fn with_type_hint(fault: Fault, precision: Precision) -> Fault {
-    let says = |words: &[&str]| words.iter().any(|word| fault.reason.contains(word));
+fn with_type_hint(diag: Fault, precision: Precision) -> Fault {
+    let says = |words: &[&str]| words.iter().any(|word| diag.reason.contains(word));
     if precision == Precision::F64 && says(&["f32", "Float, width: 4"]) {
-        fault.with_note(LITERAL_HINT)
+        diag.with_note(LITERAL_HINT)
     } else if says(&[
         "got `array<",
         "match the type",
         "match the declared return type",
     ]) {
-        fault.with_note(ARRAY_HINT)
+        diag.with_note(ARRAY_HINT)
     } else {
-        fault
+        diag
     }
 }
 

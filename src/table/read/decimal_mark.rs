@@ -1,17 +1,17 @@
-//! One decimal mark for a whole file.
+//! Infers one decimal mark, point or comma, for a whole file.
 
-use super::Reading;
-use super::number::{Mark, Spelling, parse};
-use super::split::Separator;
-use super::text::{Line, quote};
+use super::Parsed;
+use super::number::{Mark, Notation, parse};
+use super::split::Delimiter;
+use super::text::{TextLine, quote};
 
-/// The first field that was spelled in some way.
-struct Witness {
+/// The first field that was written in some notation, kept for error messages.
+struct Example {
     line: usize,
     field: String,
 }
 
-/// `2.500` above `12` is how a spreadsheet groups thousands, not how a program prints decimals.
+/// A column with both `2.500` and `12` suggests a spreadsheet's thousands marks, not decimals.
 #[derive(Clone, Default)]
 struct Column {
     has_bare: bool,
@@ -19,69 +19,69 @@ struct Column {
 }
 
 /// What the fields seen so far say about each mark, indexed by [`Mark`].
-pub(super) struct Evidence {
-    separator: Separator,
+pub(super) struct MarkEvidence {
+    delimiter: Delimiter,
     columns: Vec<Column>,
-    decimal: [Option<Witness>; 2],
-    doubtful: [Option<Witness>; 2],
+    decimal: [Option<Example>; 2],
+    ambiguous: [Option<Example>; 2],
     grouping: Option<Mark>,
-    /// A telling spelling of each decimal mark in the columns that are not read.
-    hints: [Option<Spelling>; 2],
+    /// For each decimal mark, an unambiguous notation that implies it in a column that is not read.
+    hints: [Option<Notation>; 2],
 }
 
-impl Evidence {
-    pub fn new(separator: Separator) -> Self {
+impl MarkEvidence {
+    pub fn new(delimiter: Delimiter) -> Self {
         Self {
-            separator,
+            delimiter,
             columns: Vec::new(),
             decimal: [None, None],
-            doubtful: [None, None],
+            ambiguous: [None, None],
             grouping: None,
             hints: [None, None],
         }
     }
 
-    pub fn note(&mut self, spelling: Spelling, line: Line, column: usize, field: &str) {
+    pub fn note(&mut self, notation: Notation, line: TextLine, column: usize, field: &str) {
         if self.columns.len() <= column {
             self.columns.resize(column + 1, Column::default());
         }
         let column = &mut self.columns[column];
-        column.has_bare |= spelling == Spelling::Bare;
-        column.has_suspect_point |= spelling == Spelling::Doubtful(Mark::Point)
-            && (self.separator == Separator::TAB || field.ends_with('0'));
-        let slot = match spelling {
-            Spelling::Bare => return,
-            Spelling::Decimal(mark) => &mut self.decimal[mark as usize],
-            Spelling::Doubtful(mark) => &mut self.doubtful[mark as usize],
-            Spelling::Grouped(mark) => {
+        column.has_bare |= notation == Notation::Bare;
+        column.has_suspect_point |= notation == Notation::Ambiguous(Mark::Point)
+            && (self.delimiter == Delimiter::TAB || field.ends_with('0'));
+        let slot = match notation {
+            Notation::Bare => return,
+            Notation::Decimal(mark) => &mut self.decimal[mark as usize],
+            Notation::Ambiguous(mark) => &mut self.ambiguous[mark as usize],
+            Notation::Grouped(mark) => {
                 self.grouping = Some(mark);
                 &mut self.decimal[mark.other() as usize]
             }
         };
-        slot.get_or_insert_with(|| Witness {
+        slot.get_or_insert_with(|| Example {
             line: line.number,
             field: quote(field),
         });
     }
 
-    /// An unused column may hold anything, so it only counts where the used ones leave doubt.
+    /// An unused column may hold anything, so it counts only if the used columns are ambiguous.
     pub fn note_unused(&mut self, field: &str) {
         if self.decimal.iter().any(Option::is_some) {
             return;
         }
         match parse(field) {
-            Some((_, hint @ Spelling::Decimal(mark))) => {
+            Some((_, hint @ Notation::Decimal(mark))) => {
                 self.hints[mark as usize].get_or_insert(hint);
             }
-            Some((_, hint @ Spelling::Grouped(mark))) => {
+            Some((_, hint @ Notation::Grouped(mark))) => {
                 self.hints[mark.other() as usize] = Some(hint)
             }
             _ => {}
         }
     }
 
-    /// The mark, if any, that was read as decimal in doubtful fields but groups thousands.
-    pub fn verdict(&self) -> Reading<Option<Mark>> {
+    /// The thousands mark, if the first pass misread it as the decimal mark in ambiguous fields.
+    pub fn thousands_mark(&self) -> Parsed<Option<Mark>> {
         if let [Some(point), Some(comma)] = &self.decimal {
             return Err(mixed(point, comma));
         }
@@ -90,12 +90,12 @@ impl Evidence {
             _ => None,
         };
         let (hinted, grouping) = match hint {
-            Some(Spelling::Decimal(mark)) => (Some(mark), None),
-            Some(Spelling::Grouped(mark)) => (Some(mark.other()), Some(mark)),
+            Some(Notation::Decimal(mark)) => (Some(mark), None),
+            Some(Notation::Grouped(mark)) => (Some(mark.other()), Some(mark)),
             _ => (None, self.grouping),
         };
         for mark in [Mark::Comma, Mark::Point] {
-            let Some(Witness { line, field }) = &self.doubtful[mark as usize] else {
+            let Some(Example { line, field }) = &self.ambiguous[mark as usize] else {
                 continue;
             };
             let is_usual =
@@ -111,25 +111,25 @@ impl Evidence {
                 ));
             }
         }
-        let was_misread = |mark: &Mark| self.doubtful[*mark as usize].is_some();
+        let was_misread = |mark: &Mark| self.ambiguous[*mark as usize].is_some();
         Ok(grouping.filter(was_misread))
     }
 
     fn points_may_group(&self) -> bool {
         let is_mixed = |column: &Column| column.has_bare && column.has_suspect_point;
-        match self.separator {
+        match self.delimiter {
             _ if self.decimal[Mark::Comma as usize].is_some() => true,
-            // Semicolons are the habit of the countries that group thousands with points.
-            Separator::SEMICOLON => true,
-            Separator::COMMA => false,
+            // Semicolons are the usual delimiter in the locales that group thousands with points.
+            Delimiter::SEMICOLON => true,
+            Delimiter::COMMA => false,
             _ => self.columns.iter().any(is_mixed),
         }
     }
 }
 
-fn mixed(point: &Witness, comma: &Witness) -> String {
+fn mixed(point: &Example, comma: &Example) -> String {
     let mut pair = [(point, "point"), (comma, "comma")];
-    pair.sort_by_key(|(witness, _)| witness.line);
+    pair.sort_by_key(|(example, _)| example.line);
     let [(first, first_mark), (second, second_mark)] = pair;
     format!(
         "line {}: {} implies a decimal {second_mark}, but {} on line {} a decimal {first_mark}; \

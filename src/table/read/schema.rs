@@ -1,26 +1,26 @@
-//! What the rows of a file look like, and telling them from prose. A line in doubt counts as a
-//! row, so that a typo in it is reported and the row is never dropped.
+//! Infers the schema of a file's rows, and tells rows from the text of a preamble or footer. An
+//! ambiguous line counts as a row, so that a typo in it is reported and the row is never dropped.
 
 use std::collections::BTreeMap;
 
 use super::number::{is_missing, is_number, is_placeholder, looks_numeric};
-use super::split::{Separator, Splitter};
-use super::text::{Line, Span, is_blank, trim};
+use super::split::{Delimiter, Splitter};
+use super::text::{LineRange, TextLine, is_blank, trim};
 
-/// How many lines vote on the shape, so that a faulty one takes the blame.
+/// The number of lines that vote on the schema. With a majority, errors name the bad line.
 const SAMPLE_LINES: usize = 2048;
 
-pub(super) struct Shape {
-    pub separator: Separator,
+pub(super) struct Schema {
+    pub delimiter: Delimiter,
     /// For each field of a row, whether it mostly holds numbers.
     pub numeric: Vec<bool>,
 }
 
-impl Shape {
-    pub fn of(sample: &[Line], separator: Separator) -> Self {
-        let mut splitter = Splitter::new(separator);
+impl Schema {
+    pub fn of(sample: &[TextLine], delimiter: Delimiter) -> Self {
+        let mut splitter = Splitter::new(delimiter);
         let widths = sample.iter().map(|line| splitter.fields(line.text).len());
-        let mut votes = vec![(0, 0); commonest(widths).unwrap_or(1).max(1)];
+        let mut votes = vec![(0, 0); mode(widths).unwrap_or(1).max(1)];
         for line in sample {
             let fields = splitter.fields(line.text);
             for (field, (numbers, words)) in fields.iter().zip(&mut votes) {
@@ -35,14 +35,14 @@ impl Shape {
         if !numeric.contains(&true) {
             numeric.fill(true);
         }
-        Self { separator, numeric }
+        Self { delimiter, numeric }
     }
 
     pub fn width(&self) -> usize {
         self.numeric.len()
     }
 
-    /// The fields that stand where rows have numbers.
+    /// The fields in the numeric columns.
     pub fn cells<'a>(&self, fields: &[&'a str]) -> Vec<&'a str> {
         let pairs = fields.iter().zip(&self.numeric);
         pairs
@@ -50,14 +50,14 @@ impl Shape {
             .collect()
     }
 
-    /// Whether it is a row beyond doubt.
+    /// Whether the line is certainly a row.
     pub fn is_row(&self, fields: &[&str]) -> bool {
         fields.len() == self.width()
             && self.cells(fields).into_iter().all(is_number)
             && !is_pandas_header(fields)
     }
 
-    /// Whether it is a title, a header or a remark beyond doubt.
+    /// Whether the line is certainly a title, a header or a remark.
     pub fn is_prose(&self, text: &str, fields: &[&str]) -> bool {
         let width = self.width();
         if is_pandas_header(fields) {
@@ -67,22 +67,19 @@ impl Shape {
             return false;
         }
         if !self.numeric[0] && fields.len() <= width {
-            // Rows start with a label here, so only the other cells tell.
+            // Rows start with a label here, so only the numeric columns can decide.
             let cells = self.cells(fields);
             let is_cut =
-                matches!(self.separator, Separator::Byte(byte) if text.contains(char::from(byte)));
+                matches!(self.delimiter, Delimiter::Byte(byte) if text.contains(char::from(byte)));
             let is_empty =
                 (is_cut || !cells.is_empty()) && cells.iter().all(|cell| is_missing(cell));
             if is_empty || cells.into_iter().any(is_number) {
                 return false;
             }
         }
-        let has_key = self.numeric[0]
-            && fields
-                .iter()
-                .take(2)
-                .any(|field| field.ends_with([':', '=']));
-        if is_setting(text) && (fields.len() != width || width == 1 || has_key) {
+        let is_key = |field: &&str| field.ends_with([':', '=']);
+        let has_key = self.numeric[0] && fields.iter().take(2).any(is_key);
+        if is_key_value(text) && (fields.len() != width || width == 1 || has_key) {
             return true;
         }
         let numbers = fields.iter().filter(|field| is_number(field)).count();
@@ -96,21 +93,18 @@ impl Shape {
     }
 }
 
-/// The lines that show the shape: those of bare numbers, unless many more with labels follow.
-pub(super) fn sample(span: Span<'_>) -> Vec<Line<'_>> {
-    let has_number = |line: &Line| {
+/// The lines to infer the schema from: the all-numeric ones, unless far more labelled ones follow.
+pub(super) fn sample(span: LineRange<'_>) -> Vec<TextLine<'_>> {
+    let has_number = |line: &TextLine| {
         let mut words = line.text.split(|c| is_blank(c) || ",;|\"".contains(c));
-        looks_numeric(line.text) || (words.any(is_number) && !is_setting(line.text))
+        looks_numeric(line.text) || (words.any(is_number) && !is_key_value(line.text))
     };
-    let mut lines: Vec<_> = span
-        .content()
-        .filter(has_number)
-        .take(SAMPLE_LINES)
-        .collect();
+    let candidates = span.content().filter(has_number);
+    let mut lines: Vec<_> = candidates.take(SAMPLE_LINES).collect();
     if lines.is_empty() {
         return span.content().take(SAMPLE_LINES).collect();
     }
-    let is_bare = |line: &Line| looks_numeric(line.text);
+    let is_bare = |line: &TextLine| looks_numeric(line.text);
     let labelled = lines.split_off(lines.iter().rposition(is_bare).map_or(0, |last| last + 1));
     lines.retain(is_bare);
     if labelled.len() > 3 * lines.len() {
@@ -120,8 +114,8 @@ pub(super) fn sample(span: Span<'_>) -> Vec<Line<'_>> {
     }
 }
 
-/// The most frequent item, and the greatest of those that tie.
-pub(super) fn commonest<T: Ord>(items: impl Iterator<Item = T>) -> Option<T> {
+/// The most frequent item. A tie goes to the greatest.
+pub(super) fn mode<T: Ord>(items: impl Iterator<Item = T>) -> Option<T> {
     let mut counts = BTreeMap::new();
     for item in items {
         *counts.entry(item).or_insert(0) += 1;
@@ -130,8 +124,8 @@ pub(super) fn commonest<T: Ord>(items: impl Iterator<Item = T>) -> Option<T> {
     winner.map(|(item, _)| item)
 }
 
-/// `Gain: 2` or `b1 = 2.5`, but not a time of day.
-pub(super) fn is_setting(text: &str) -> bool {
+/// Whether `text` is a key and a value, as `Gain: 2` or `b1 = 2.5`, and not a time of day.
+pub(super) fn is_key_value(text: &str) -> bool {
     trim(text)
         .split_once([':', '='])
         .is_some_and(|(key, value)| {
@@ -141,7 +135,7 @@ pub(super) fn is_setting(text: &str) -> bool {
         })
 }
 
-/// `[Data]`, `>>>>>Begin<<<<<` or a ruler.
+/// Whether `text` is a section marker, as `[Data]` or `>>>>>Begin<<<<<`, or a horizontal rule.
 pub(super) fn is_marker(text: &str) -> bool {
     let text = trim(text);
     let section = text
@@ -158,16 +152,14 @@ pub(super) fn has_word(field: &str) -> bool {
     words.any(|word| word.len() >= 3) && !is_placeholder(field)
 }
 
-/// The unnamed row numbers and the default column names: `,0,1`.
+/// Whether `fields` is pandas' default header: an unnamed index and numbered columns, as `,0,1`.
 fn is_pandas_header(fields: &[&str]) -> bool {
     matches!(fields, ["", labels @ ..] if counts_from_zero(labels))
 }
 
 fn is_name(field: &str, width: usize) -> bool {
-    if field
-        .strip_prefix("1/")
-        .is_some_and(|unit| unit.starts_with(char::is_alphabetic))
-    {
+    let unit = field.strip_prefix("1/");
+    if unit.is_some_and(|unit| unit.starts_with(char::is_alphabetic)) {
         return true;
     }
     // Latin-1 has fractions and superscripts where other code pages have letters.

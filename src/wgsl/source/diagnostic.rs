@@ -1,8 +1,8 @@
-//! An error at a place in the user's source.
+//! A diagnostic: an error at a position in the user's source.
 
 use crate::support::error::Error;
 
-/// How many characters of the offending line are shown on each side of the place.
+/// The number of characters of the source line that are shown on each side of the caret.
 const CONTEXT: usize = 80;
 
 pub(crate) struct Fault {
@@ -28,10 +28,8 @@ impl Fault {
         let right = after.split(breaks).next().unwrap_or_default();
         let column = left.chars().count();
         let skipped = column.saturating_sub(CONTEXT);
-        let shown = left
-            .chars()
-            .skip(skipped)
-            .chain(right.chars().take(CONTEXT));
+        let shown = left.chars().skip(skipped);
+        let shown = shown.chain(right.chars().take(CONTEXT));
         let excerpt: String = shown.map(printable).collect();
         let reason: String = self.reason.chars().map(printable).collect();
         let indent = " ".repeat(column - skipped);
@@ -44,7 +42,7 @@ impl Fault {
     }
 }
 
-/// Keeps the user's text from steering a terminal.
+/// Blanks control characters, so that the user's text cannot send escape sequences to a terminal.
 fn printable(c: char) -> char {
     if c.is_control() && c != '\n' { ' ' } else { c }
 }

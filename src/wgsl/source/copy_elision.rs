@@ -1,4 +1,4 @@
-//! Lets functions that only ever receive the trial read it where it lies.
+//! Copy elision: a function that is only ever passed the trial point reads it in place.
 //!
 //! Compilers expand each copy of an array element by element. On lavapipe, passing 1 000 variables
 //! by value took a minute and a half to compile.
@@ -7,13 +7,13 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::items::{self, Item};
-use super::tokens::{self, Token, is_free_word, text_at};
+use super::tokens::{self, Token, is_bare_name, text_at};
 
-/// The private variable of `shaders/objective/point.wgsl`, and its function that needs no copy.
+/// The private variable of `shaders/objective/point.wgsl`, and the accessor that bypasses it.
 const TRIAL: &str = "trial_point";
-const READER: &str = "trial_variable";
+const ACCESSOR: &str = "trial_variable";
 
-/// How many calls deep the trial is followed.
+/// The greatest call depth to which the trial is propagated.
 const DEPTH: usize = 8;
 
 /// Removes the first parameter of each function of `source` that is always passed the trial.
@@ -21,29 +21,23 @@ const DEPTH: usize = 8;
 /// With `in_place`, indexing the trial reads its row instead. Also returns whether the source
 /// still needs the private copy.
 pub(crate) fn share_trial(source: &str, in_place: bool) -> (String, bool) {
-    let Ok(mut tokens) = tokens::split(source) else {
+    let Ok(mut tokens) = tokens::lex(source) else {
         return (source.to_owned(), true);
     };
-    // A user's own `u32` or reader would capture the text that is put in.
+    // A user's declaration of `u32` or of the accessor would capture the inserted names.
     let in_place = in_place
-        && ![READER, "u32"]
+        && ![ACCESSOR, "u32"]
             .iter()
             .any(|name| declares(&tokens, 0..tokens.len(), name));
-    // Where the name is the user's own, it is not the trial.
+    // In an item that declares the trial's name itself, that name does not mean the trial.
     let (own, others): (Vec<_>, Vec<_>) = items::find(&tokens)
         .into_iter()
         .partition(|item| declares(&tokens, item.range.clone(), TRIAL));
     let mut uses = HashMap::<_, Vec<_>>::new();
-    for (item, is_own) in own
-        .iter()
-        .map(|item| (item, true))
-        .chain(others.iter().map(|item| (item, false)))
-    {
-        for index in item
-            .range
-            .clone()
-            .filter(|&index| index != item.name_index && is_free_word(&tokens, index))
-        {
+    let flagged = own.iter().map(|item| (item, true));
+    for (item, is_own) in flagged.chain(others.iter().map(|item| (item, false))) {
+        let is_use = |&index: &usize| index != item.name_index && is_bare_name(&tokens, index);
+        for index in item.range.clone().filter(is_use) {
             uses.entry(tokens[index].text)
                 .or_default()
                 .push((!is_own).then_some(index));
@@ -71,12 +65,12 @@ pub(crate) fn share_trial(source: &str, in_place: bool) -> (String, bool) {
     }
     let mut needs_copy = false;
     for index in others.iter().flat_map(|item| item.range.clone()) {
-        if tokens[index].output != TRIAL || !is_free_word(&tokens, index) {
+        if tokens[index].output != TRIAL || !is_bare_name(&tokens, index) {
             continue;
         }
         if in_place && text_at(&tokens, index + 1) == "[" {
             let end = tokens::closing(&tokens, index + 1);
-            for (at, output) in [(index, READER), (index + 1, "(u32("), (end, "))")] {
+            for (at, output) in [(index, ACCESSOR), (index + 1, "(u32("), (end, "))")] {
                 tokens[at].output = output.into();
             }
         } else {
@@ -88,10 +82,8 @@ pub(crate) fn share_trial(source: &str, in_place: bool) -> (String, bool) {
 
 fn declares(tokens: &[Token], mut range: Range<usize>, name: &str) -> bool {
     range.any(|index| {
-        let (before, after) = (
-            text_at(tokens, index.wrapping_sub(1)),
-            text_at(tokens, index + 1),
-        );
+        let before = text_at(tokens, index.wrapping_sub(1));
+        let after = text_at(tokens, index + 1);
         tokens[index].text == name
             && (matches!(before, "let" | "var" | "const")
                 || after == ":"
@@ -99,7 +91,7 @@ fn declares(tokens: &[Token], mut range: Range<usize>, name: &str) -> bool {
     })
 }
 
-/// `fn name(parameter: Point`, with no local of the parameter's name.
+/// Whether `function` starts `fn name(parameter: Point`, and no local shadows that parameter.
 fn takes_a_point(tokens: &[Token], function: &Item) -> bool {
     let word = |offset| text_at(tokens, function.name_index + offset);
     function.keyword == "fn"
@@ -125,10 +117,10 @@ fn take_parameter(tokens: &mut [Token], function: &Item) {
     let first = function.name_index + 2;
     let name = tokens[first].text;
     remove(tokens, first..first + 3);
-    // The rest of the signature cannot mean the parameter.
+    // The parameter is not in scope in the rest of the signature.
     let body = (first..function.range.end).skip_while(|&index| tokens[index].text != "{");
     let mentions: Vec<_> = body
-        .filter(|&index| tokens[index].text == name && is_free_word(tokens, index))
+        .filter(|&index| tokens[index].text == name && is_bare_name(tokens, index))
         .collect();
     for index in mentions {
         tokens[index].output = TRIAL.into();

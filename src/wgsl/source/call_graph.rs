@@ -1,10 +1,10 @@
-//! What the hooks may touch, directly or through the functions that they call.
+//! Checks what the hooks use, directly or through the functions that they call.
 
 use wgpu::naga::valid::ShaderStages;
 use wgpu::naga::{AddressSpace, Block, Function, Handle, Span, Statement};
 
 use super::compile::Compiled;
-use super::fault::Fault;
+use super::diagnostic::Fault;
 use super::tokens::Token;
 
 /// Drivers inline every call, so a few lines can expand into more than they can compile.
@@ -16,13 +16,11 @@ pub(super) fn check_groups(tokens: &[Token], compiled: &Compiled) -> Result<(), 
     let globals = &compiled.module.global_variables;
     for (handle, global) in globals.iter() {
         if let Some(binding) = global.binding.filter(|binding| binding.group != 1) {
-            let reason = format!(
-                "an objective's resources belong in @group(1); got @group({})",
-                binding.group
-            );
-            return Err(compiled
-                .listing
-                .fault(tokens, globals.get_span(handle), reason));
+            let group = binding.group;
+            let reason =
+                format!("an objective's resources belong in @group(1); got @group({group})");
+            let span = globals.get_span(handle);
+            return Err(compiled.unit.error(tokens, span, reason));
         }
     }
     Ok(())
@@ -34,12 +32,8 @@ pub(super) fn check_hook(
     compiled: &Compiled,
     hook: Handle<Function>,
 ) -> Result<Option<Span>, Fault> {
-    let Compiled {
-        module,
-        info,
-        listing,
-    } = compiled;
-    let refuse = |span, reason: String| Err(listing.fault(tokens, span, reason));
+    let (module, info, unit) = (&compiled.module, &compiled.info, &compiled.unit);
+    let refuse = |span, reason: String| Err(unit.error(tokens, span, reason));
     let mut resource = None;
     for (handle, global) in module.global_variables.iter() {
         if info[hook][handle].is_empty() || global.space == AddressSpace::Private {
@@ -54,15 +48,11 @@ pub(super) fn check_hook(
         }
         resource = Some(module.global_variables.get_span(handle));
     }
-    let (summary, span) = (
-        summaries(compiled)[hook.index()],
-        module.functions.get_span(hook),
-    );
+    let summary = summaries(compiled)[hook.index()];
+    let span = module.functions.get_span(hook);
     if let Some(span) = summary.collective {
-        refuse(
-            span,
-            format!("an objective cannot use a barrier or a subgroup operation: {ALONE}"),
-        )
+        let reason = format!("an objective cannot use a barrier or a subgroup operation: {ALONE}");
+        refuse(span, reason)
     } else if !info[hook].available_stages.contains(ShaderStages::COMPUTE) {
         refuse(
             span,
@@ -84,15 +74,15 @@ pub(super) fn check_hook(
     }
 }
 
-/// A function together with all that it calls.
+/// The interprocedural summary of a function and all its callees.
 #[derive(Clone, Copy, Default)]
 struct Summary {
     operations: usize,
-    /// A statement in which invocations work together.
+    /// A barrier, or another statement in which invocations cooperate.
     collective: Option<Span>,
 }
 
-/// One for each function. naga puts a function after those that it calls.
+/// Summarises every function, bottom-up: naga orders callees before their callers.
 fn summaries(compiled: &Compiled) -> Vec<Summary> {
     let mut summaries = Vec::new();
     for (_, function) in compiled.module.functions.iter() {
