@@ -15,9 +15,9 @@ use crate::support::error::{Error, Result};
 /// MPI's own blocking receive spins, which would take a core from a software adapter.
 const POLL_INTERVAL: Duration = Duration::from_micros(100);
 
-/// This process's place among those started by `mpirun`. Dropping it finalises MPI.
+/// This process's handle on the MPI job that `mpirun` started. Dropping it finalises MPI.
 ///
-/// Every rank runs the same program, and passes this to
+/// Every rank runs the same program, and passes its `Cluster` to
 /// [`Optimizer::run_on`](crate::Optimizer::run_on) or to a campaign.
 pub struct Cluster {
     world: SimpleCommunicator,
@@ -26,7 +26,7 @@ pub struct Cluster {
     _universe: Universe,
 }
 
-/// A result in the form that travels: an error is its message and whether the input was at fault.
+/// A result that can be serialised: an error is its message, and whether it was bad input.
 pub(crate) type Portable<T> = std::result::Result<T, (String, bool)>;
 
 pub(crate) fn portable<T>(result: Result<T>) -> Portable<T> {
@@ -67,7 +67,7 @@ impl Cluster {
         self.world.size() as usize
     }
 
-    /// Deals a machine's best hardware GPUs to its ranks in turn, where the choice was left open.
+    /// Assigns a machine's best hardware GPUs to its ranks round-robin, unless a device was named.
     pub(crate) fn local_device(&self, device: &Device, runs_on_gpu: bool) -> Device {
         if !(runs_on_gpu && matches!(device, Device::Auto | Device::BestGpu)) {
             return device.clone();
@@ -86,10 +86,8 @@ impl Cluster {
     }
 
     pub(crate) fn has_message_from(&self, rank: usize) -> bool {
-        self.world
-            .process_at_rank(rank as i32)
-            .immediate_probe()
-            .is_some()
+        let process = self.world.process_at_rank(rank as i32);
+        process.immediate_probe().is_some()
     }
 
     pub(crate) fn receive<T: DeserializeOwned>(&self, rank: usize) -> Result<T> {
@@ -104,7 +102,7 @@ impl Cluster {
         std::thread::sleep(POLL_INTERVAL);
     }
 
-    /// Every rank's value, in order, on every rank. If any rank has an error, all fail.
+    /// An all-gather: every rank gets every rank's value, in order. If any has an error, all fail.
     pub(crate) fn share<T: Serialize + DeserializeOwned>(&self, own: Result<T>) -> Result<Vec<T>> {
         let message = own
             .as_ref()

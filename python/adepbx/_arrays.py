@@ -1,4 +1,4 @@
-"""Making arrays of floats, and refusing what NumPy would turn into wrong numbers."""
+"""Conversion to float arrays, rejecting input that NumPy would silently misread."""
 
 import reprlib
 from typing import Any, Protocol, TypeAlias, runtime_checkable
@@ -29,7 +29,7 @@ def floats(name: str, given: object) -> Floats:
     """
     try:
         array = np.asanyarray(given)
-        # That drops the masks of the arrays in a list.
+        # `asanyarray` drops the masks of the arrays in a list.
         if array.ndim > 1 and isinstance(given, list | tuple) and any(map(_is_masked, given)):
             array = np.ma.array(given)
         if array.dtype.kind == "O":
@@ -46,7 +46,7 @@ def floats(name: str, given: object) -> Floats:
 
 
 def _is_masked(item: object) -> bool:
-    # The first tests save importing `np.ma`.
+    # Testing for a subclass first avoids importing `np.ma`.
     is_subclass = type(item) is not np.ndarray and isinstance(item, np.ndarray)
     return is_subclass and isinstance(item, np.ma.MaskedArray)
 
@@ -58,7 +58,7 @@ def _real(item: Any) -> float:
 
 
 def amounts(name: str, given: object) -> Floats:
-    """Convert constraints. A comparison that holds would count as 1, which is a violation."""
+    """Convert constraint values, rejecting booleans: True would count as a violation of 1."""
     array = floats(name, given)
     if array.size and np.asarray(given).dtype == bool:
         rule = "must be numbers that are 0 at the limit, not comparisons"

@@ -1,4 +1,4 @@
-"""A search whose loop is the caller's."""
+"""The ask-and-tell interface, in which the caller evaluates the points."""
 
 from typing import Unpack
 
@@ -12,11 +12,11 @@ from ._results import Progress, Result, progress_from, result_from
 
 
 class AskTell:
-    """A search that hands out points and is told their values.
+    """An optimiser that you drive: `ask` for points, evaluate them, and `tell` their values.
 
-    `equalities` and `inequalities` are how many of each every point has, as is `objectives` if a
-    front is sought. The other options are those of `minimize`, and the same seed gives the same
-    result.
+    `equalities` and `inequalities` are the numbers of constraints of each kind. `objectives` is
+    the number of objectives, when a Pareto front is sought. The other options are those of
+    `minimize`, and the same seed gives the same result.
     """
 
     def __init__(
@@ -37,7 +37,7 @@ class AskTell:
     def ask(self) -> Floats | None:
         """Return the points to evaluate, one a row, or None once the search has ended.
 
-        Their number varies. Asking again before `tell` gives the same points.
+        The number of points varies between calls. Asking again before `tell` gives the same points.
         """
         points = self._session.ask()
         self._asked = 0 if points is None else len(points)
@@ -50,7 +50,7 @@ class AskTell:
         equalities: ArrayLike | None = None,
         inequalities: ArrayLike | None = None,
     ) -> None:
-        """Give each point its values and a row of any constraints. NaN marks a failure."""
+        """Report the values and any constraints, a row for each point. NaN marks a failure."""
         if not self._asked:
             raise ValueError("no points are waiting for values: ask first")
         blocks = []
@@ -70,7 +70,7 @@ class AskTell:
         self._asked = 0
 
     def progress(self) -> Progress:
-        """Return the search as it stands."""
+        """Return the current state of the search."""
         return progress_from(self._session.progress())
 
     def stop(self) -> None:

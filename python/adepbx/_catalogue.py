@@ -1,4 +1,4 @@
-"""What there is to choose from."""
+"""The available algorithms and devices."""
 
 from . import _native
 from ._results import Device

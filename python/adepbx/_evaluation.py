@@ -23,7 +23,7 @@ _VALUES = "the objective's values"
 
 @contextmanager
 def mapping(workers: int | Map) -> Iterator[Map | None]:
-    """Yield what shares out the points, or None if this process evaluates them."""
+    """Yield a parallel map function, or None if this process evaluates the points."""
     if callable(workers):
         yield workers
     elif not isinstance(workers, numbers.Integral) or workers == 0 or workers < -1:
@@ -41,7 +41,7 @@ def _processes(count: int) -> Iterator[Map]:
     from concurrent.futures import ProcessPoolExecutor
 
     if sys.platform == "win32":
-        count = min(count, 61)  # The most that it can wait for.
+        count = min(count, 61)  # The limit of ProcessPoolExecutor on Windows.
     with ProcessPoolExecutor(count, initializer=_end_on_ctrl_c) as pool:
         yield lambda function, points: pool.map(
             function, points, chunksize=math.ceil(len(points) / (4 * count))
@@ -49,7 +49,7 @@ def _processes(count: int) -> Iterator[Map]:
 
 
 def _end_on_ctrl_c() -> None:
-    """Keep a worker from catching it and going on to its next points."""
+    """Make Ctrl-C end a worker, which would otherwise catch it and take more points."""
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
 
@@ -58,7 +58,7 @@ def values(function: Function, points: Floats, *, vectorized: bool, share: Map |
     """Return the objective at each row of `points`, which it may change."""
     if vectorized:
         return _arrays.vector(_VALUES, function(points), len(points))
-    # Each is converted at once, since a function may return the same array every time.
+    # Each value is converted at once, since a function may return the same array every time.
     if share is None:
         found = [y if isinstance(y := function(x), float) else _number(y) for x in points]
     else:

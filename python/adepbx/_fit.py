@@ -37,21 +37,21 @@ def fit(
     Each of the result's `warnings` is also issued as a `RuntimeWarning`.
 
     Args:
-        model: Such as "y = a*exp(-k*t)". A column goes by its name, and as c1, c2 and so on.
+        model: The formula, such as "y = a*exp(-k*t)". Columns go by name, or as c1, c2, ...
         data: Named columns (a dict, a DataFrame or a structured array), rows, or a text file.
-        parameters: A (lower, upper) range for each, or a number to fix it.
-        logarithmic: The names of the parameters whose decades are searched alike.
-        integers: The names of those that are whole numbers.
+        parameters: Maps each parameter's name to a (lower, upper) range, or to a fixed value.
+        logarithmic: The names of the parameters to search on a logarithmic scale.
+        integers: The names of the integer parameters.
         sigma: Each row's standard deviation, as a column's name or a formula in the columns.
-        weights: Or, likewise, what each squared residual is multiplied by.
-        loss: "squares", or against outliers "huber", "soft-l1" or "cauchy".
+        weights: The weight of each squared residual, given like `sigma` and instead of it.
+        loss: "squares", or a loss that is robust to outliers: "huber", "soft-l1" or "cauchy".
         loss_scale: The residual beyond which a row is an outlier. By default it is estimated.
         plot: An SVG file in which to draw the data, the curve and the residuals.
-        seed: Repeats a fit. By default one is drawn and reported.
+        seed: The random seed. By default one is drawn and reported.
         device: Where the global search runs, as in `minimize`.
-        max_evaluations: A budget. With none, the search ends once independent tries agree.
-        max_generations: A budget.
-        max_time: A budget, in seconds.
+        max_evaluations: The most evaluations. With no limit, it ends once independent tries agree.
+        max_generations: The most generations of the global search.
+        max_time: The time limit, in seconds.
 
     Raises:
         ValueError: The formula, the data or another argument cannot be used.
@@ -133,5 +133,5 @@ def _columns(data: Any, formulas: str) -> tuple[list[str] | None, Floats]:
 
 
 def _mentions(formulas: str, name: str) -> bool:
-    """Never false for a name that they use, with backticks or without."""
+    """Whether `name` occurs in the formulas as a word. False positives are harmless."""
     return re.search(rf"(?<!\w){re.escape(name)}(?!\w)", formulas) is not None

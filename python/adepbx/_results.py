@@ -1,4 +1,4 @@
-"""What the functions return. Later releases may add fields, so none is positional."""
+"""The result types. Later releases may add fields, so none is positional."""
 
 import math
 import warnings
@@ -27,13 +27,13 @@ class Solution:
     x: Floats
     value: float
     violation: float
-    """By how much the constraints are missed in all. In a `Progress` each is scaled."""
+    """The total constraint violation. In a `Progress`, each constraint is scaled first."""
     feasible: bool
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Progress:
-    """A search as it stands."""
+    """The current state of a search."""
 
     generation: int
     evaluations: int
@@ -42,13 +42,13 @@ class Progress:
     best: Solution | None
     """The best point that has been fetched, which can be up to 32 generations behind `value`."""
     fraction: float
-    """How much of the budget is used, from 0 to 1."""
+    """The fraction of the budget used, from 0 to 1."""
     seconds: float
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Front:
-    """Feasible points of which none dominates another, one a row, by their first objective."""
+    """The Pareto front: feasible non-dominated points, one per row, sorted by first objective."""
 
     x: Floats
     values: Floats
@@ -59,26 +59,26 @@ class Result(Solution):
     """The best feasible point of a search, or failing that the least violating one."""
 
     equalities: Floats
-    """Their values at `x`.
+    """The values of the equality constraints at `x`; likewise `inequalities`.
 
-    Empty if a search of Python functions was stopped early. Its `violation` is then 0 or NaN.
+    Empty if a search of Python functions was stopped early. `violation` is then 0 or NaN.
     """
     inequalities: Floats
     standard_error: float | None
-    """Under `noisy`, that of `value`, which is then a mean."""
+    """With `noisy`, the standard error of `value`, which is then a mean of evaluations."""
     minima: list[Solution]
     """Under `minima` or `track`, the distinct minima, best first."""
     groups: list[list[int]] | None
     """The variables that "auto" found to interact, if it could tell. `value` is a sum over them."""
     front: Front | None
-    """With several objectives. `x` is then its first point, and `value` the first objective."""
+    """The Pareto front, if any. `x` is then its first point, and `value` the first objective."""
     evaluations: int
     generations: int
     stop: str
-    """Why it ended, such as "evaluations", "target" or "interrupted"."""
+    """Why the search ended, such as "evaluations", "target" or "interrupted"."""
     seconds: float
     seed: int
-    """Given or drawn. On the same device it repeats the search."""
+    """The seed, given or drawn. Passing it again repeats the search on the same device."""
     precision: str
     device: Device
 
@@ -89,7 +89,7 @@ class FitResult:
 
     values: dict[str, float]
     standard_errors: dict[str, float | None]
-    """None for a parameter that is fixed or whole, or that the data does not determine."""
+    """None for a parameter that is fixed or an integer, or that the data does not determine."""
     correlations: Floats
     """In the order of `values`, with NaN where there is no standard error."""
     rss: float
@@ -115,11 +115,11 @@ def progress_from(fields: dict[str, Any]) -> Progress:
 
 
 def result_from(fields: dict[str, Any], *, told: bool) -> Result:
-    """Warn the user's line if it is infeasible. `told` says that Python gave the values."""
+    """Build a `Result`, and warn if it is infeasible. `told` means that Python gave the values."""
     if not fields["feasible"]:
         message = "no feasible point was found; this is the least violating one"
         warnings.warn(message, RuntimeWarning, stacklevel=3)
-        # All that the library then has is the scaled sum that it ranks by.
+        # The library then has only the scaled violation that it ranks by, not the true one.
         if told and not (fields["equalities"].size or fields["inequalities"].size):
             fields["violation"] = math.nan
     front, minima = fields.pop("front"), fields.pop("minima")

@@ -1,4 +1,4 @@
-//! Calling the library: without the GIL, with threads that exist, and with Python's exceptions.
+//! Calling the library with the GIL released, and turning its errors into Python exceptions.
 
 use std::sync::OnceLock;
 

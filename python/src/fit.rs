@@ -12,7 +12,7 @@ use pyo3::types::PyDict;
 use crate::value::{Given, Keywords, Value};
 use crate::{engine, report, watch};
 
-/// A name, the ends of a range, and whether it is logarithmic and whether whole.
+/// A parameter's name, lower and upper bounds, and whether it is logarithmic and an integer.
 type Described = (String, f64, f64, bool, bool);
 
 /// `options` holds the data too, as a `table` with any `names`, or as a `path`.

@@ -81,7 +81,7 @@ pub fn outcome<'py>(py: Python<'py>, outcome: &Outcome) -> Fields<'py> {
     }
 }
 
-/// `notes` are those of the table's file.
+/// `notes` are the remarks made while reading the table's file.
 pub fn fit<'py>(py: Python<'py>, fit: &FitOutcome, notes: &[String]) -> Fields<'py> {
     let (values, errors) = (PyDict::new(py), PyDict::new(py));
     for estimate in &fit.parameters {

@@ -100,15 +100,15 @@ impl Session {
         Ok(self.lock()?.progress().generation())
     }
 
-    /// What SciPy's `tol` compares: the magnitude of the mean of the individuals' values, and their
-    /// standard deviation. That is infinite unless all are finite and feasible.
+    /// What SciPy's `tol` compares: |mean| and the standard deviation of the population's values.
+    /// The deviation is infinite unless all individuals are finite and feasible.
     fn spread(&self, py: Python<'_>) -> PyResult<(f64, f64)> {
         self.work(py, |session| {
             let all = session.population(0)?;
             if !(all.iter()).all(|each| each.is_feasible() && each.value().is_finite()) {
                 return Ok((0.0, f64::INFINITY));
             }
-            // Measured from one of them, equal values have no deviation, however a sum rounds.
+            // Offsets from the first value give equal values exactly zero deviation.
             let (origin, count) = (all.first().map_or(0.0, Solution::value), all.len() as f64);
             let offsets = all.iter().map(|each| each.value() - origin);
             let mean = offsets.clone().sum::<f64>() / count;

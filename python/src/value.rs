@@ -22,7 +22,7 @@ impl<'py> Keywords<'py> {
         given.copy().map(Self)
     }
 
-    /// Takes one out and reads it. Python's `None` leaves the default.
+    /// Removes the argument `name` and converts it with `read`. Python's `None` gives `None`.
     pub fn take<T>(
         &self,
         name: &'static str,
@@ -33,7 +33,7 @@ impl<'py> Keywords<'py> {
         value.as_ref().map(read).transpose()
     }
 
-    /// Refuses whatever nothing has taken.
+    /// Raises `TypeError` if any argument is left unread.
     pub fn finish(self) -> PyResult<()> {
         self.0.keys().iter().next().map_or(Ok(()), |name| {
             Err(PyTypeError::new_err(format!(
@@ -90,7 +90,7 @@ impl<'py> Value<'py> {
         self.must_be("a path", self.object.extract().ok())
     }
 
-    /// Whatever the library parses from a name.
+    /// Any type that the library parses from a name.
     pub fn named<T: FromStr<Err = adepbx::Error>>(&self) -> PyResult<T> {
         self.object.str()?.to_str()?.parse().map_err(exception)
     }
@@ -99,7 +99,7 @@ impl<'py> Value<'py> {
         let index = |item: PyResult<_>| whole(&item.ok()?)?.try_into().ok();
         let items = self.object.try_iter().ok();
         let indices = items.and_then(|items| items.map(index).collect());
-        // A mask of 0s and 1s shows itself by its repeats.
+        // A mask of 0s and 1s, passed by mistake, is recognised by its repeated entries.
         let is_set = |all: &Vec<usize>| BTreeSet::from_iter(all).len() == all.len();
         let rule = "the variables' indices from 0, each once, and not a mask";
         self.must_be(rule, indices.filter(is_set))
@@ -116,7 +116,7 @@ impl<'py> Value<'py> {
         items.try_iter()?.map(spell).collect()
     }
 
-    /// The Python side has made arrays of this and the next two.
+    /// This method and the next two expect an array, which the Python side has already made.
     pub fn rows(&self) -> PyResult<Vec<Vec<f64>>> {
         let array: PyReadonlyArray2<f64> = self.object.extract()?;
         let array = array.as_array();
@@ -139,7 +139,7 @@ impl<'py> Value<'py> {
     }
 }
 
-/// Any number but a truth value, which is an attempt to switch the option on or off.
+/// Any number except a bool, which would be a mistaken attempt to switch the option on or off.
 fn real(object: &Bound<'_, PyAny>) -> Option<f64> {
     let is_flag = object.extract::<bool>().is_ok();
     object.extract().ok().filter(|_| !is_flag)

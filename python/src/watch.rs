@@ -14,7 +14,7 @@ use crate::engine::exception;
 /// Taking the GIL from a busy thread costs 5 ms, so signals are looked for only this often.
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(100);
 
-/// Holds an exception while the library winds up and saves its checkpoint.
+/// Holds a Python exception while the library stops and saves its checkpoint.
 #[derive(Clone, Default)]
 pub struct Raised(Arc<Mutex<Option<PyErr>>>);
 
@@ -23,7 +23,7 @@ impl Raised {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// The exception comes first, since stopping for it may be why the library failed.
+    /// The held exception, if any, in place of `result`, whose error the stop may have caused.
     pub fn or<T>(&self, result: PyResult<T>) -> PyResult<T> {
         self.slot().take().map_or(result, Err)
     }
@@ -65,8 +65,8 @@ impl Watch {
     }
 }
 
-/// For `work` that keeps its caller waiting on other threads, where Python handles no signals. It
-/// runs in a pool of its own, and is given a flag that is set when a signal's handler raises.
+/// Runs `work` in a separate thread pool, while this thread polls for Python's signals. The flag
+/// that `work` receives is set when a signal handler raises.
 pub fn aside<T: Send>(
     py: Python<'_>,
     work: impl FnOnce(&AtomicBool) -> adepbx::Result<T> + Send,

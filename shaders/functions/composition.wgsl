@@ -1,8 +1,8 @@
-// Components blended by their distance. Twin: src/suite/function/composition.rs.
+// The composition functions of CEC 2005. Twin: src/suite/function/composition.rs.
 //
-// A share holds the weighted values of whole components in x, and their weights in y. Each
-// component has three constants: (block, warp, scale, height), (shift, matrix, factors, noise)
-// and (narrowness, 0, 0, 0).
+// A thread's share holds Σ w_i f_i in x and Σ w_i in y, over its components i. Each component has
+// three constants: (basic function, transform, 1/λ_i, C/f_max_i), (o_i, M_i, factors, noise) and
+// (1/(2 D σ_i²), 0, 0, 0).
 
 fn suite_exponent(component: u32) -> Real {
     let centre = u32(constant(SUITE_LIST + 3u * component + 1u).x);

@@ -1,8 +1,8 @@
-// Weighted groups of variables plus the rest. Twin: src/suite/function/sum.rs.
+// A weighted sum over groups, plus a term of the other variables. Twin: src/suite/function/sum.rs.
 //
-// A share holds whole groups in x, and the sums of a slice of the rest in y and z.
+// A thread's share holds its groups' total in x, and the two sums over its slice in y and z.
 
-// Griewank's product crosses the team as a logarithm and a sign, which keeps a small 1 - product.
+// A team combines Griewank's Π cos as a logarithm and a sign, so a small 1 - Π cos stays accurate.
 const SUITE_SHARES_PRODUCT = SUITE_REST.block == SUITE_GRIEWANK && TEAM > 1u;
 
 fn suite_groups(lane: u32) -> Real {

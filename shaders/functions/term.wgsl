@@ -1,6 +1,6 @@
-// A block applied to shifted, rotated variables. Twin: src/suite/function/term.rs.
+// A basic function of shifted, rotated variables. Twin: src/suite/function/term.rs.
 
-// Written by `Source::term` in src/suite/function/shader.rs. The lists are indices of constants.
+// Written by `Source::term` in src/suite/function/shader.rs. The last four fields index constants.
 struct suite_Term {
     block: u32,
     warp: u32,
@@ -15,8 +15,8 @@ struct suite_Term {
     factors: u32,
 }
 
-// What a small matrix multiplies. Otherwise it is worked out again at each use, because a long
-// private array takes drivers many seconds to compile, and in f64 outgrows a card's registers.
+// A small matrix's input is cached. Any other is recomputed at each use, because a long private
+// array takes drivers many seconds to compile, and in f64 overflows a GPU's registers.
 const SUITE_KEEPS_INPUT = SUITE_SMALL && !(ON_CARD && SUITE_DOUBLE);
 var<private> suite_input: array<Vector, select(1u, SUITE_ROWS, SUITE_KEEPS_INPUT)>;
 
@@ -47,7 +47,7 @@ fn suite_shifted(term: suite_Term, chunk: u32) -> Vector {
     return x * term.scale;
 }
 
-// Four entries of what the matrix multiplies. Padding rows repeat earlier ones, and meet zeros.
+// Four entries of the matrix's input. Padding repeats earlier entries, and is multiplied by zero.
 fn suite_row(term: suite_Term, row: u32) -> Vector {
     let shifted = suite_shifted(term, row % suite_chunks(term));
     if SUITE_HARMONIC {
@@ -68,7 +68,7 @@ fn suite_tile(x: Vector, at: u32) -> Vector {
         + (x.z * constant(at + 2u) + x.w * constant(at + 3u));
 }
 
-// Four columns of the product. A large matrix takes four tiles a step, to stay under the loop cap.
+// Four entries of z M. A large M takes four 4×4 tiles an iteration, to stay under the loop cap.
 fn suite_multiply(term: suite_Term, chunk: u32) -> Vector {
     var z = Vector();
     for (var row = 0u; row < SUITE_ROWS; row += select(4u, 1u, SUITE_SMALL)) {
@@ -100,7 +100,7 @@ fn suite_argument(term: suite_Term, chunk: u32) -> Vector {
     return z;
 }
 
-// The block's two sums over the chunks from `begin` to before `end`.
+// The basic function's two sums over the chunks in [begin, end).
 fn suite_sums(term: suite_Term, begin: u32, end: u32) -> vec2<Real> {
     let block = term.block;
     let ring = block == SUITE_GRIEWANK_ROSENBROCK || block == SUITE_SCAFFER;
@@ -112,7 +112,7 @@ fn suite_sums(term: suite_Term, begin: u32, end: u32) -> vec2<Real> {
     }
     var sums = suite_Sums();
     var carry = Real(0.0);
-    // Step n takes chunk n - 1. A block of pairs starts a step early, to find the first predecessor.
+    // Iteration n takes chunk n - 1. A function of pairs starts one early, to get z_(i-1).
     for (var next = begin + u32(!pairs_up); next <= end; next++) {
         let chunk = select(next, suite_chunks(term), pairs_up && next == 0u) - 1u;
         var z = suite_argument(term, chunk);
@@ -127,7 +127,7 @@ fn suite_sums(term: suite_Term, begin: u32, end: u32) -> vec2<Real> {
             factors = constant(term.factors + chunk);
         }
         let summands = suite_summands(block, z, left, factors);
-        // Leaves out the padding, the early step, and the pair that would close an open chain.
+        // Masks out the padding, the early iteration, and for Rosenbrock the pair (z_D, z_1).
         let index = 4u * chunk + vec4(0u, 1u, 2u, 3u);
         let inside = (index < vec4(select(0u, term.size, next > begin))) & (index >= vec4(u32(open)));
         let counted = inside | vec4(counts_all);

@@ -1,12 +1,12 @@
 //! The arithmetic that a user's objective and the ranking rely on.
 
-use super::{Finding, Subject};
+use super::{Target, TestResult};
 use crate::{Bounds, Evaluator, Goal, Optimizer, Precision, Problem};
 
 /// What `docs/math.md` allows, in units in the last place.
 const TOLERANCE: f64 = 4.0;
 
-/// A call in WGSL, of `a` and perhaps `b`, and its twin.
+/// A WGSL call with arguments `a` and perhaps `b`, and the reference function.
 type Function = (&'static str, fn(f64, f64) -> f64);
 
 const FUNCTIONS: [Function; 18] = [
@@ -34,9 +34,9 @@ const FUNCTIONS: [Function; 18] = [
 ];
 
 pub(super) async fn functions(
-    Subject { gpu, blocking }: Subject<'_>,
+    Target { gpu, blocking }: Target<'_>,
     precision: Precision,
-) -> Finding {
+) -> TestResult {
     let cases = FUNCTIONS.iter().enumerate();
     let cases: String = cases
         .map(|(number, (call, _))| format!("case {number}u: {{ return {call}; }}\n"))
@@ -45,7 +45,7 @@ pub(super) async fn functions(
         "fn objective(x: Point) -> Real {{ let a = x[1]; let b = x[2];
         switch u32(x[0]) {{ {cases} default: {{ return a; }} }} }}"
     );
-    // Both signs, from 1e-10 to 1e10, with whole and broken exponents.
+    // Both signs, from 1e-10 to 1e10, with integer and fractional exponents.
     let sizes = (-250..=250).map(|step| libm::pow(1.0967, step.into()));
     let arguments = sizes
         .flat_map(|size| [size, -size])
@@ -79,7 +79,10 @@ pub(super) async fn functions(
 }
 
 /// NaN must lose to every number and to infinity, in selection and in the ranking.
-pub(super) async fn order(Subject { gpu, blocking }: Subject<'_>, precision: Precision) -> Finding {
+pub(super) async fn order(
+    Target { gpu, blocking }: Target<'_>,
+    precision: Precision,
+) -> TestResult {
     let source = "fn objective(x: Point) -> Real {
         return select(log(x[0]), -log(max(x[0] - 1.0, 0.0)), x[1] > 0.0);
     }";

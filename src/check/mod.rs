@@ -1,4 +1,4 @@
-//! Holding an adapter against the native engine, and timing it.
+//! Testing an adapter against the native engine, and timing it.
 
 mod math;
 mod runs;
@@ -10,12 +10,11 @@ use crate::suite::Classic;
 use crate::support::platform::{IN_BROWSER, check_blocking};
 use crate::{Cost, Goal, Gpu, Optimizer, Precision};
 
-/// What a test found to be wrong, if anything.
-type Finding = Result<(), Box<dyn std::error::Error + Send + Sync>>;
+type TestResult = Result<(), Box<dyn std::error::Error + Send + Sync>>;
 
 /// The device under test, and whether to block for it or to await it.
 #[derive(Clone, Copy)]
-struct Subject<'a> {
+struct Target<'a> {
     gpu: &'a Gpu,
     blocking: bool,
 }
@@ -23,57 +22,56 @@ struct Subject<'a> {
 /// What [`Gpu::check`] found. It displays as text for a bug report.
 #[derive(Clone, Debug)]
 pub struct DeviceCheck {
-    /// The release, the system, the adapter and its driver.
+    /// The versions and names of this library, the system, the adapter and its driver.
     heading: String,
-    /// Each test's name, and its fault.
+    /// Each test's name and, if it failed, the reason.
     tests: Vec<(String, Option<String>)>,
     /// Only a device that passes is timed.
     speeds: Vec<(String, String)>,
 }
 
 impl Gpu {
-    /// Tests this device against the native engine: the math functions, the order of NaN and the
-    /// infinities, every form of kernel and a burst, in f32 and in f64 if it has that. If all pass,
-    /// it measures a round trip and the throughput. It blocks for some seconds, and so fails in a
-    /// browser.
+    /// Tests this device against the native engine: the math functions, the ordering of NaN and
+    /// infinity, every form of kernel and a burst, in f32 and, if supported, f64. If all pass, it
+    /// measures latency and throughput. It blocks for some seconds, and so fails in a browser.
     pub fn check(&self) -> DeviceCheck {
         match check_blocking("Gpu::check", "Gpu::check_async") {
-            Ok(()) => pollster::block_on(self.examine(true)),
+            Ok(()) => pollster::block_on(self.run_tests(true)),
             Err(error) => self.report(vec![("waiting".into(), Some(error.to_string()))]),
         }
     }
 
     /// Like [`check`](Self::check), but awaits the device.
     pub async fn check_async(&self) -> DeviceCheck {
-        self.examine(false).await
+        self.run_tests(false).await
     }
 
-    async fn examine(&self, blocking: bool) -> DeviceCheck {
-        let subject = Subject {
+    async fn run_tests(&self, blocking: bool) -> DeviceCheck {
+        let target = Target {
             gpu: self,
             blocking,
         };
         let mut tests = Vec::new();
         let precisions = [Precision::F32, Precision::F64].into_iter();
         for precision in precisions.filter(|&each| each == Precision::F32 || self.info().f64) {
-            let mut note = |name: &str, finding: Finding| {
-                let fault = finding.err().map(|fault| fault.to_string());
+            let mut note = |name: &str, result: TestResult| {
+                let fault = result.err().map(|fault| fault.to_string());
                 tests.push((format!("{precision} {name}"), fault));
             };
-            note("math functions", math::functions(subject, precision).await);
-            note("order of NaN", math::order(subject, precision).await);
+            note("math functions", math::functions(target, precision).await);
+            note("order of NaN", math::order(target, precision).await);
             note(
                 "widest bounds",
-                runs::widest_bounds(subject, precision).await,
+                runs::widest_bounds(target, precision).await,
             );
             for form in runs::FORMS {
-                note(form.name, runs::twins(subject, precision, form).await);
+                note(form.name, runs::match_native(target, precision, form).await);
             }
-            note("burst", runs::burst(subject, precision).await);
+            note("burst", runs::burst(target, precision).await);
         }
         let mut check = self.report(tests);
         if check.passed() {
-            match speeds(subject).await {
+            match speeds(target).await {
                 Ok(speeds) => check.speeds = speeds,
                 Err(error) => check.tests.push(("timing".into(), Some(error.to_string()))),
             }
@@ -106,30 +104,30 @@ impl Gpu {
     }
 }
 
-/// The evaluations of a quarter of a second on Rastrigin, and their cost.
+/// Runs Rastrigin for 250 ms, and returns the evaluations made and their cost.
 async fn timed(
-    subject: Subject<'_>,
+    target: Target<'_>,
     dim: usize,
     size: usize,
     burst: Option<u64>,
 ) -> crate::Result<(u64, Cost)> {
-    let optimizer = Optimizer::new(Classic::Rastrigin.problem(dim)?).device(subject.gpu);
+    let optimizer = Optimizer::new(Classic::Rastrigin.problem(dim)?).device(target.gpu);
     let optimizer = burst
         .into_iter()
         .fold(optimizer, Optimizer::burst)
         .population(size)
         .max_time(Duration::from_millis(250));
     let mut session = optimizer.session_async(Goal::Minimize).await?;
-    let outcome = session.drive(subject.blocking).await?;
+    let outcome = session.drive(target.blocking).await?;
     Ok((outcome.evaluations(), outcome.cost().clone()))
 }
 
-async fn speeds(subject: Subject<'_>) -> crate::Result<Vec<(String, String)>> {
-    let (_, least) = timed(subject, 1, 4, Some(1)).await?;
+async fn speeds(target: Target<'_>) -> crate::Result<Vec<(String, String)>> {
+    let (_, least) = timed(target, 1, 4, Some(1)).await?;
     let trip = least.elapsed.as_secs_f64() / least.round_trips as f64;
     let mut speeds = vec![("round trip".into(), format!("{:.0} µs", trip * 1e6))];
     for size in [100, 4096, 65_536] {
-        let (evaluations, cost) = timed(subject, 32, size, None).await?;
+        let (evaluations, cost) = timed(target, 32, size, None).await?;
         let rate = evaluations as f64 / cost.elapsed.as_secs_f64() / 1e6;
         let name = format!("f32 Rastrigin, D = 32, N = {size}");
         speeds.push((name, format!("{rate:.2} million evaluations a second")));
@@ -143,7 +141,7 @@ impl DeviceCheck {
         self.faults().next().is_none()
     }
 
-    /// The name of each test that failed, and what went wrong. Both are text for people.
+    /// The name of each failed test and the reason. Neither text is meant to be parsed.
     pub fn faults(&self) -> impl Iterator<Item = (&str, &str)> {
         let tests = self.tests.iter();
         tests.filter_map(|(name, fault)| Some((name.as_str(), fault.as_deref()?)))

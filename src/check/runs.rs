@@ -1,6 +1,6 @@
 //! Whole generations, in each form of kernel.
 
-use super::{Finding, Subject};
+use super::{Target, TestResult};
 use crate::algorithm::Jade;
 use crate::suite::Classic;
 use crate::{Bounds, Device, Goal, Optimizer, Precision, Problem, Solution, Table};
@@ -67,7 +67,7 @@ fn sphere(x: &[f64]) -> f64 {
 }
 
 impl Form {
-    /// The sphere on ±100, however it is written.
+    /// The sphere function on ±100, as a built-in, as WGSL or as a sum over a table.
     fn problem(self) -> crate::Result<Problem<'static>> {
         let built_in = Classic::Sphere.problem(self.dim)?;
         let bounds = built_in.bounds().clone();
@@ -84,12 +84,12 @@ impl Form {
     }
 }
 
-/// From one seed, both engines must make the same first generations, but for rounding.
-pub(super) async fn twins(
-    Subject { gpu, blocking }: Subject<'_>,
+/// From one seed, both engines must make the same first generations, up to rounding.
+pub(super) async fn match_native(
+    Target { gpu, blocking }: Target<'_>,
     precision: Precision,
     form: Form,
-) -> Finding {
+) -> TestResult {
     let mut gpu = gpu.clone();
     gpu.acts_as_card = form.as_card;
     let open = |problem, device: Device| {
@@ -102,8 +102,8 @@ pub(super) async fn twins(
     };
     let mut shader = open(form.problem()?, gpu.into())?;
     let mut native = open(Classic::Sphere.problem(form.dim)?, Device::Cpu)?;
-    // Rounding may swap two near ties, and the runs then part. One generation meets few of them.
-    for (generation, most_astray) in [(0, 0), (1, form.size / 50)] {
+    // Rounding may swap near ties, after which the runs diverge, so compare only one generation.
+    for (generation, allowed) in [(0, 0), (1, form.size / 50)] {
         shader.advance(blocking).await?;
         native.step()?;
         let ours = shader.read_population(0, blocking).await?;
@@ -114,10 +114,10 @@ pub(super) async fn twins(
                 .zip(b.position())
                 .all(|(a, b)| (a - b).abs() < 0.01)
         };
-        let astray = ours.iter().zip(&theirs).filter(differ).count();
-        if astray > most_astray {
+        let differing = ours.iter().zip(&theirs).filter(differ).count();
+        if differing > allowed {
             Err(format!(
-                "in generation {generation}, {astray} of {} individuals differ from the native engine's",
+                "in generation {generation}, {differing} of {} individuals differ from the native engine's",
                 form.size
             ))?;
         }
@@ -126,8 +126,8 @@ pub(super) async fn twins(
     Ok(())
 }
 
-/// Each value must belong to its position.
-fn check_values(population: &[Solution], precision: Precision) -> Finding {
+/// Each stored value must be the sphere function of its position.
+fn check_values(population: &[Solution], precision: Precision) -> TestResult {
     let belongs = |each: &&Solution| {
         let allowed = (each.position().len() + 20) as f64 * precision.epsilon();
         (each.value() / sphere(each.position()) - 1.0).abs() <= allowed
@@ -143,8 +143,11 @@ fn check_values(population: &[Solution], precision: Precision) -> Finding {
     }
 }
 
-/// Generations made ahead must equal those made one at a time.
-pub(super) async fn burst(Subject { gpu, blocking }: Subject<'_>, precision: Precision) -> Finding {
+/// Generations queued ahead in bursts must equal those submitted one at a time.
+pub(super) async fn burst(
+    Target { gpu, blocking }: Target<'_>,
+    precision: Precision,
+) -> TestResult {
     let optimizer = Optimizer::new(Classic::Sphere.problem(6)?)
         .device(gpu)
         .precision(precision);
@@ -168,11 +171,11 @@ pub(super) async fn burst(Subject { gpu, blocking }: Subject<'_>, precision: Pre
     }
 }
 
-/// Differences across the whole range of the type must not overflow, whatever the compiler rewrites.
+/// Differences of bounds near ±MAX must not overflow, however the shader compiler reorders them.
 pub(super) async fn widest_bounds(
-    Subject { gpu, blocking }: Subject<'_>,
+    Target { gpu, blocking }: Target<'_>,
     precision: Precision,
-) -> Finding {
+) -> TestResult {
     let edge = 0.9 * precision.largest();
     let bounds = Bounds::uniform(4, -edge..=edge)?;
     let flat = [

@@ -1,20 +1,16 @@
-//! The builder, and the loop over cells.
+//! The builder of a campaign, and its progress events.
 
 use std::collections::BTreeSet;
-use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use super::folder::{Folder, stored_settings};
-use super::plan::Plan;
-use super::schedule::{self, Alone, Helpers};
-use super::{Cell, Entry, Results};
+use super::{Cell, Entry};
 use crate::suite::{Data, Suite};
-use crate::{Device, Precision, Repair, Result};
+use crate::{Device, Precision, Repair};
 
 /// Runs algorithms on a suite's functions, by default under the suite's protocol.
 ///
-/// Settings are checked when it starts. A cell's results depend on the settings, its function and
-/// its entry, and on nothing else in the campaign.
+/// Settings are checked when the campaign starts. A cell's results depend only on the settings, the
+/// cell's function and its entry, so adding functions or entries changes no other cell.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Campaign {
@@ -34,19 +30,19 @@ pub struct Campaign {
     pub(super) device: Device,
     pub(super) precision: Option<Precision>,
     pub(super) seed: Option<u64>,
-    folder: Option<PathBuf>,
+    pub(super) folder: Option<PathBuf>,
 }
 
-/// News of a campaign in progress.
+/// A progress event, as passed to the observer of [`Campaign::run_with`].
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Event<'a> {
-    /// The settings are accepted.
+    /// The settings are valid, and the campaign has started.
     #[non_exhaustive]
     Started {
         /// The seed, whether given, drawn or found in the folder.
         seed: u64,
-        /// The cells of the campaign.
+        /// The total number of cells.
         cells: usize,
         /// How many of them the folder already holds.
         saved: usize,
@@ -54,9 +50,9 @@ pub enum Event<'a> {
     /// A generation has been made.
     #[non_exhaustive]
     Advanced {
-        /// The function in hand.
+        /// The number of the function being run.
         function: usize,
-        /// The entry in hand.
+        /// The label of the entry being run.
         label: &'a str,
         /// An estimate of how much of this call's work is done, from 0 to 1.
         fraction: f64,
@@ -64,9 +60,9 @@ pub enum Event<'a> {
     /// A cell is finished, and saved if there is a folder.
     #[non_exhaustive]
     Finished {
-        /// Its results.
+        /// The cell's results.
         cell: &'a Cell,
-        /// The cells still to run.
+        /// The number of cells still to run.
         remaining: usize,
         /// An estimate of how much of this call's work is done, from 0 to 1.
         fraction: f64,
@@ -97,12 +93,12 @@ impl Campaign {
         }
     }
 
-    /// The functions, by number. They run in rising order, once each. The default is all.
+    /// The functions, by number. They run in ascending order, once each. The default is all.
     pub fn functions(mut self, numbers: impl IntoIterator<Item = usize>) -> Self {
         self.functions.clear();
         for number in numbers {
             self.functions.insert(number);
-            // This one will be refused, and a range may have no end.
+            // Validation will reject this number. Stop here, because the range may be unbounded.
             if number > self.suite.function_count() {
                 break;
             }
@@ -110,8 +106,8 @@ impl Campaign {
         self
     }
 
-    /// What to compare. The first is tested against each other. The default is the paper's six:
-    /// adepbx, de, jade, jde, sade and dms-l-pso.
+    /// The algorithms to compare. The first is tested against each of the others. The default is
+    /// the six of the ADEpBX paper: adepbx, de, jade, jde, sade and dms-l-pso.
     pub fn entries(mut self, entries: impl IntoIterator<Item = impl Into<Entry>>) -> Self {
         self.entries = Some(entries.into_iter().map(Into::into).collect());
         self
@@ -135,7 +131,7 @@ impl Campaign {
         self
     }
 
-    /// The runs in each cell, at most 10 000. The default is [`Suite::runs`].
+    /// The number of runs in each cell, at most 10 000. The default is [`Suite::runs`].
     pub fn runs(mut self, runs: usize) -> Self {
         self.runs = runs;
         self
@@ -147,50 +143,49 @@ impl Campaign {
         self
     }
 
-    /// Whether a run ends at [`Suite::stop_error`], and errors up to it tie. On by default.
+    /// Whether a run ends at [`Suite::stop_error`], at or below which errors tie. On by default.
     pub fn early_stop(mut self, early_stop: bool) -> Self {
         self.early_stop = early_stop;
         self
     }
 
-    /// The population of each entry that has none of its own. The default is each algorithm's.
+    /// The population size of each entry that sets none. The default is each algorithm's own.
     pub fn population(mut self, individuals: usize) -> Self {
         self.population = Some(individuals);
         self
     }
 
-    /// What happens to a gene that leaves its bounds. The default is each algorithm's.
+    /// How a variable that leaves its bounds is repaired. The default is each algorithm's own.
     pub fn repair(mut self, repair: Repair) -> Self {
         self.repair = Some(repair);
         self
     }
 
-    /// Ends each run with a quasi-Newton search, within its budget. Off by default.
+    /// Ends each run with a local L-BFGS search, within the run's budget. Off by default.
     pub fn polish(mut self, polish: bool) -> Self {
         self.polish = polish;
         self
     }
 
-    /// The [burst](crate::Optimizer::burst) of each entry that has none of its own. The default
-    /// is 1, on any device.
+    /// The [burst](crate::Optimizer::burst) of each entry that sets none. The default is always 1.
     pub fn burst(mut self, generations: u64) -> Self {
         self.burst = generations;
         self
     }
 
-    /// Where to run. It is opened once. The default is [`Device::Auto`].
+    /// The device, which is opened once for all cells. The default is [`Device::Auto`].
     pub fn device(mut self, device: impl Into<Device>) -> Self {
         self.device = device.into();
         self
     }
 
-    /// The default is f64 where the device has it.
+    /// The floating-point precision. The default is f64 if the device supports it.
     pub fn precision(mut self, precision: Precision) -> Self {
         self.precision = Some(precision);
         self
     }
 
-    /// By default the folder's seed is used, or one is drawn.
+    /// The random seed. The default is the seed stored in the folder, or else a random one.
     pub fn seed(mut self, seed: u64) -> Self {
         self.seed = Some(seed);
         self
@@ -202,48 +197,5 @@ impl Campaign {
     pub fn folder(mut self, path: impl Into<PathBuf>) -> Self {
         self.folder = Some(path.into());
         self
-    }
-
-    /// Blocks until every cell is finished.
-    pub fn run(self) -> Result<Results> {
-        let results = self.run_with(|_| ControlFlow::Continue(()))?;
-        Ok(results.expect("only the observer can stop a campaign"))
-    }
-
-    /// Like [`run`](Self::run), but tells `observer` the news. If it breaks, the cell in hand is
-    /// dropped, no report is written, and the result is `None`.
-    pub fn run_with(
-        self,
-        observer: impl FnMut(Event) -> ControlFlow<()>,
-    ) -> Result<Option<Results>> {
-        self.carry_out(Plan::new(&self)?, &mut Alone, observer)
-    }
-
-    pub(super) fn stored_device(&self) -> Option<String> {
-        Some(stored_settings(self.folder.as_deref()?).ok()??.device)
-    }
-
-    pub(super) fn carry_out(
-        &self,
-        mut plan: Plan,
-        helpers: &mut dyn Helpers,
-        mut observer: impl FnMut(Event) -> ControlFlow<()>,
-    ) -> Result<Option<Results>> {
-        let folder = (self.folder.as_deref())
-            .map(|path| Folder::open(path, &mut plan.settings, self.seed.is_none()))
-            .transpose()?;
-        let cells = folder
-            .as_ref()
-            .map_or(Ok(Vec::new()), |folder| folder.load(&plan))?;
-        let Some(cells) =
-            schedule::complete(&plan, folder.as_ref(), cells, helpers, &mut observer)?
-        else {
-            return Ok(None);
-        };
-        let results = Results::new(plan, cells);
-        if let Some(folder) = &folder {
-            folder.write_reports(&results)?;
-        }
-        Ok(Some(results))
     }
 }

@@ -20,26 +20,23 @@ pub struct Cell {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Run {
-    /// How far its best value is above the function's minimum.
+    /// The run's best value minus the function's minimum.
     pub error: f64,
     /// The evaluations made.
     pub evaluations: u64,
     /// The generations made after the first population.
     pub generations: u64,
-    /// Why it ended.
+    /// Why the run ended.
     pub stop: StopReason,
-    /// The evaluations at the end of the generation that reached the protocol's accuracy.
+    /// The evaluations used by the end of the generation that reached the protocol's accuracy.
     pub evaluations_to_accuracy: Option<u64>,
-    /// The error after the last generation that ended within each of
-    /// [`Results::checkpoints`](super::Results::checkpoints). There is none at a checkpoint
-    /// smaller than the first population.
+    /// For each of [`Results::checkpoints`](super::Results::checkpoints), the error after the last
+    /// generation that ended by then. It is `None` if the first population had not been evaluated.
     pub checkpoint_errors: Vec<Option<f64>>,
 }
 
 /// Names a cell: a function's number and an entry's index.
-#[derive(
-    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
-)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(super) struct Job {
     pub function: usize,
     pub entry: usize,
@@ -54,11 +51,11 @@ pub(crate) struct Curves {
     pub scale_factor: Curve,
     pub crossover_rate: Curve,
     pub elite: Curve,
-    /// The most individuals that a run had alive.
+    /// The largest population size that any run reached.
     pub population: usize,
 }
 
-/// A cell's results, with all that they were made from.
+/// A cell's results, with every input that determined them.
 #[derive(Clone, Debug)]
 pub(crate) struct Record {
     pub settings: Settings,
@@ -69,7 +66,7 @@ pub(crate) struct Record {
     pub runs: Vec<Run>,
     pub curves: Curves,
     pub elapsed: Duration,
-    /// Made by the first release's `auto`, which was another method than today's.
+    /// Whether the cell was made by the first release's `auto`, which was a different method.
     pub is_earlier_auto: bool,
 }
 
@@ -99,7 +96,7 @@ impl Cell {
         Summary::of(self.runs().iter().map(|run| run.error))
     }
 
-    /// The share of the runs that reached the protocol's accuracy, if it names one.
+    /// The fraction of the runs that reached the protocol's accuracy, if the protocol names one.
     pub fn success_rate(&self) -> Option<f64> {
         let accuracy = self.record.settings.suite.accuracy(self.function());
         accuracy.map(|_| self.successes().count() as f64 / self.runs().len() as f64)
@@ -111,21 +108,18 @@ impl Cell {
         Some(Summary::of(self.successes()).mean / rate)
     }
 
-    /// The time that the batch took, without the device's set-up.
+    /// The wall-clock time of all the runs together, excluding the device's set-up.
     pub fn elapsed(&self) -> Duration {
         self.record.elapsed
     }
 
     /// The evaluations that each successful run needed.
     pub(super) fn successes(&self) -> impl Iterator<Item = f64> {
-        let counts = self
-            .runs()
-            .iter()
-            .filter_map(|run| run.evaluations_to_accuracy);
-        counts.map(|count| count as f64)
+        let runs = self.runs().iter();
+        runs.filter_map(|run| Some(run.evaluations_to_accuracy? as f64))
     }
 
-    /// The final errors as tests and ranks see them.
+    /// The final errors as the rank tests use them: see [`Settings::comparable`].
     pub(super) fn comparable_errors(&self) -> Vec<f64> {
         let comparable = |run: &Run| self.record.settings.comparable(run.error);
         self.runs().iter().map(comparable).collect()

@@ -1,24 +1,22 @@
-//! Sharing a campaign's cells among the ranks of a cluster.
-//!
-//! Rank 0 works like a campaign on its own, and between generations hands a cell to each rank that
-//! is free. It alone touches the folder.
+//! Distributing a campaign's cells over MPI ranks. Rank 0 computes cells too, and between
+//! generations sends a cell to each idle rank. Only rank 0 reads and writes the folder.
 
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
 
 use super::cell::{Job, Record};
-use super::plan::Plan;
-use super::schedule::Helpers;
+use super::schedule::Workers;
+use super::setup::Setup;
 use super::stored;
 use super::{Campaign, Event, Results};
 use crate::cluster::{Cluster, Portable, from_rank, portable};
 use crate::support::error::{Error, Result};
 use crate::support::stored::Stored;
 
-/// A cell, with the stored settings that rank 0 has settled on. `None` ends the work.
-type Order = Option<(Job, Vec<u8>)>;
+/// A cell to compute, with rank 0's serialised settings. `None` tells the rank to stop.
+type Request = Option<(Job, Vec<u8>)>;
 
-/// Every order for a cell gets one answer, which is empty if the work was ended first.
+/// Each request for a cell gets one answer, which is `None` if the rank was stopped first.
 type Answer = Portable<Option<Vec<u8>>>;
 
 impl Campaign {
@@ -32,27 +30,27 @@ impl Campaign {
         observer: impl FnMut(Event) -> ControlFlow<()>,
     ) -> Result<Option<Results>> {
         self.device = cluster.local_device(&self.device, true);
-        let mut plan = None;
-        cluster.share(Plan::new(&self).map(|made| plan = Some(made)))?;
-        let Some(plan) = plan else { return Ok(None) };
+        let mut setup = None;
+        cluster.share(self.prepare().map(|made| setup = Some(made)))?;
+        let Some(setup) = setup else { return Ok(None) };
         if cluster.rank() > 0 {
-            return serve(cluster, plan).map(|()| None);
+            return serve(cluster, setup).map(|()| None);
         }
         let mut ranks = Ranks {
             cluster,
             jobs: vec![None; cluster.size()],
         };
-        let results = self.carry_out(plan, &mut ranks, observer);
+        let results = self.execute(setup, &mut ranks, observer);
         let dismissed = ranks.dismiss();
         results.and_then(|results| dismissed.map(|()| results))
     }
 }
 
-fn serve(cluster: &Cluster, mut plan: Plan) -> Result<()> {
-    while let Some((job, settings)) = cluster.receive::<Order>(0)? {
+fn serve(cluster: &Cluster, mut setup: Setup) -> Result<()> {
+    while let Some((job, settings)) = cluster.receive::<Request>(0)? {
         let settings = stored::Settings::load(&mut &settings[..]);
         let settings = from_rank(0, settings.map_err(|reason| (reason, false)))?;
-        plan.settings.seed = settings.seed;
+        setup.settings.seed = settings.seed;
         let ended = |_| {
             if cluster.has_message_from(0) {
                 ControlFlow::Break(())
@@ -61,10 +59,10 @@ fn serve(cluster: &Cluster, mut plan: Plan) -> Result<()> {
             }
         };
         let record = match (
-            plan.settings.difference(&settings),
-            plan.jobs().any(|own| own == job),
+            setup.settings.difference(&settings),
+            setup.jobs().any(|own| own == job),
         ) {
-            (None, true) => plan.compute(job, ended),
+            (None, true) => setup.compute(job, ended),
             (difference, _) => {
                 let difference = difference.unwrap_or("the functions or algorithms differ".into());
                 Err(Error::setting(
@@ -89,7 +87,7 @@ struct Ranks<'a> {
 impl Ranks<'_> {
     fn dismiss(self) -> Result<()> {
         for (rank, job) in self.jobs.iter().enumerate().skip(1) {
-            self.cluster.send(rank, &Order::None)?;
+            self.cluster.send(rank, &Request::None)?;
             if job.is_some() {
                 _ = self.cluster.receive::<Answer>(rank)?;
             }
@@ -98,8 +96,8 @@ impl Ranks<'_> {
     }
 }
 
-impl Helpers for Ranks<'_> {
-    fn exchange(&mut self, plan: &Plan, queue: &mut VecDeque<Job>) -> Result<Vec<(Job, Record)>> {
+impl Workers for Ranks<'_> {
+    fn exchange(&mut self, setup: &Setup, queue: &mut VecDeque<Job>) -> Result<Vec<(Job, Record)>> {
         let mut finished = Vec::new();
         for (rank, slot) in self.jobs.iter_mut().enumerate().skip(1) {
             if let Some(job) = slot.take_if(|_| self.cluster.has_message_from(rank)) {
@@ -107,8 +105,9 @@ impl Helpers for Ranks<'_> {
                     let record = record.ok_or(("it gave up a cell".into(), false))?;
                     let record =
                         stored::Record::load(&mut &record[..]).map_err(|reason| (reason, false))?;
-                    plan.objection(job, &record)
-                        .map_or(Ok(record), |objection| Err((objection, true)))
+                    setup
+                        .conflict(job, &record)
+                        .map_or(Ok(record), |conflict| Err((conflict, true)))
                 });
                 finished.push((job, from_rank(rank, answer)?));
             }
@@ -117,7 +116,7 @@ impl Helpers for Ranks<'_> {
             {
                 self.cluster.send(
                     rank,
-                    &Order::Some((job, stored::Settings::to_bytes(&plan.settings))),
+                    &Request::Some((job, stored::Settings::to_bytes(&setup.settings))),
                 )?;
                 *slot = Some(job);
             }

@@ -4,10 +4,10 @@ use serde_json::{Map, Value};
 
 use crate::{Algorithm, Error, Result};
 
-/// An algorithm with its settings and, if it has one of its own, its population.
+/// An algorithm to compare, with its settings and optionally a population size.
 ///
-/// It parses from, and displays as, text such as `jade` or `adepbx:population=4000:q=10`. There
-/// `burst=24` gives it a [burst](crate::Optimizer::burst).
+/// It parses from, and displays as, text such as `jade` or `adepbx:population=4000:q=10`. In that
+/// text, `burst=24` sets the entry's [burst](crate::Optimizer::burst).
 #[derive(Clone, Debug)]
 pub struct Entry {
     pub(super) algorithm: Algorithm,
@@ -22,13 +22,13 @@ impl Entry {
         Self::labelled(algorithm.into(), None, None)
     }
 
-    /// Gives it a population of its own, in place of the campaign's or the algorithm's.
+    /// Sets the entry's population size, which overrides the campaign's and the algorithm's.
     #[must_use]
     pub fn population(self, individuals: usize) -> Self {
         Self::labelled(self.algorithm, Some(individuals), self.burst)
     }
 
-    /// Gives it the campaign's burst, unless it has its own.
+    /// Applies the campaign's burst, unless the entry sets its own.
     pub(super) fn or_burst(mut self, burst: u64) -> Self {
         if self.burst.is_none() && burst != 1 {
             self.burst = Some(burst);
@@ -37,7 +37,7 @@ impl Entry {
         self
     }
 
-    /// What the results call it.
+    /// The entry's name in results and reports.
     pub fn label(&self) -> &str {
         &self.label
     }
@@ -52,7 +52,7 @@ impl Entry {
         }
     }
 
-    /// The same text for every spelling of one entry.
+    /// A canonical name, which is the same however the entry was spelled.
     pub(super) fn key(&self) -> String {
         key(&self.algorithm, self.population, self.burst)
     }
@@ -66,16 +66,13 @@ impl Entry {
 fn key(algorithm: &Algorithm, population: Option<usize>, burst: Option<u64>) -> String {
     let name = algorithm.name();
     let defaults = name.parse().map(|plain| fields(&plain)).unwrap_or_default();
+    let burst = burst.filter(|&burst| burst != 1);
     let mut changed: Vec<_> = fields(algorithm)
         .into_iter()
         .filter(|(setting, value)| defaults.get(setting) != Some(value))
         .map(|(setting, value)| format!(":{setting}={value}"))
         .chain(population.map(|size| format!(":population={size}")))
-        .chain(
-            burst
-                .filter(|&burst| burst != 1)
-                .map(|burst| format!(":burst={burst}")),
-        )
+        .chain(burst.map(|burst| format!(":burst={burst}")))
         .collect();
     changed.sort();
     format!("{name}{}", changed.concat())

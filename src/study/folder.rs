@@ -5,8 +5,8 @@ use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
 use super::cell::Record;
-use super::plan::Plan;
 use super::settings::Settings;
+use super::setup::Setup;
 use super::{Cell, Results, format, report};
 use crate::support::atomic_file;
 use crate::{Error, Result};
@@ -15,18 +15,18 @@ const SETTINGS: &str = "campaign.json";
 const CELLS: &str = "cells";
 const LOCK: &str = ".adepbx.lock";
 
-/// Far more than any file of ours, so what is cut here fails to parse.
+/// Reads stop here. No valid file is nearly as large, and a truncated one fails to parse.
 const MAX_FILE_BYTES: u64 = 64 << 20;
 
-/// While this lives, no other campaign can open the folder.
+/// A locked folder, which no other campaign can open until this value is dropped.
 pub(super) struct Folder {
     path: PathBuf,
     lock: File,
 }
 
 impl Folder {
-    /// Claims a new folder, or checks an old one against `settings`, first taking its seed if
-    /// `adopt_seed`.
+    /// Claims a new folder, or checks an existing one against `settings`, after adopting its seed
+    /// if `adopt_seed` is set.
     pub fn open(path: &Path, settings: &mut Settings, adopt_seed: bool) -> Result<Self> {
         if path.as_os_str().is_empty() {
             return Err(Error::setting("folder", "must be a path; got \"\""));
@@ -56,18 +56,18 @@ impl Folder {
         }
     }
 
-    /// The plan's cells that are already finished.
-    pub fn load(&self, plan: &Plan) -> Result<Vec<Cell>> {
+    /// Loads the cells that are already finished.
+    pub fn load(&self, setup: &Setup) -> Result<Vec<Cell>> {
         let mut cells = Vec::new();
-        for job in plan.jobs() {
-            let path = self.cell_path(job.function, &plan.entries[job.entry].key());
+        for job in setup.jobs() {
+            let path = self.cell_path(job.function, &setup.entries[job.entry].key());
             let Some(bytes) = read(&path)? else { continue };
             let record =
                 format::read_record(&bytes).map_err(|reason| Error::file(&path, reason))?;
-            if let Some(objection) = plan.objection(job, &record) {
-                return Err(mismatch(&path, &objection));
+            if let Some(conflict) = setup.conflict(job, &record) {
+                return Err(mismatch(&path, &conflict));
             }
-            cells.push(plan.cell(job, record));
+            cells.push(setup.cell(job, record));
         }
         Ok(cells)
     }
@@ -106,13 +106,11 @@ impl Drop for Folder {
 
 fn mismatch(path: &Path, difference: &str) -> Error {
     let advice = "use the same settings, or another folder";
-    Error::file(
-        path,
-        format!("it belongs to another campaign: {difference}; {advice}"),
-    )
+    let reason = format!("it belongs to another campaign: {difference}; {advice}");
+    Error::file(path, reason)
 }
 
-/// None if the folder has no campaign, and nothing that one would overwrite.
+/// `None` if the folder holds no campaign, and no file that a campaign would overwrite.
 pub(super) fn stored_settings(folder: &Path) -> Result<Option<Settings>> {
     // A campaign writes its settings first, so look for them last.
     let mut names = report::FILES.iter().map(|&(name, _)| name).chain([CELLS]);
@@ -157,8 +155,7 @@ fn lock(folder: &Path) -> Result<File> {
             folder,
             "another campaign is running in it: wait for that one, or choose another folder",
         )),
-        // Some cluster file systems have no locks. Each cell is still written whole, and checked
-        // when it is read.
+        // Some cluster file systems have no locks. Cells are still atomic and checksummed.
         Err(TryLockError::Error(error)) if error.kind() != ErrorKind::Unsupported => {
             Err(failed(error))
         }

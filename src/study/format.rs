@@ -15,8 +15,8 @@ use crate::support::stored::{Stored, read, write};
 
 const VERSION: u32 = 1;
 
-/// A cell of `auto` has the same form under this version, which says that its arms took turns.
-const CELL_OF_TURNS: u32 = 2;
+/// The version of a cell of `auto` whose arms ran interleaved. The layout is that of version 1.
+const AUTO_VERSION: u32 = 2;
 
 const FORMAT: &str = "adepbx campaign";
 const MAGIC: &[u8] = b"adepbx cell\n";
@@ -37,10 +37,8 @@ pub(super) fn read_settings(bytes: &[u8]) -> Result<Settings, String> {
     let version = document["version"]
         .as_u64()
         .filter(|_| document["format"] == FORMAT);
-    check_version(
-        version.ok_or_else(|| refuse("no format and version".into()))?,
-        VERSION,
-    )?;
+    let version = version.ok_or_else(|| refuse("no format and version".into()))?;
+    check_version(version, VERSION)?;
     let mut settings = Vec::new();
     write(&document["settings"], &mut settings);
     stored::Settings::load(&mut &settings[..]).map_err(refuse)
@@ -49,8 +47,8 @@ pub(super) fn read_settings(bytes: &[u8]) -> Result<Settings, String> {
 pub(super) fn write_record(record: &Record, out: &mut dyn Write) -> io::Result<()> {
     let body = stored::Record::to_bytes(record);
     out.write_all(MAGIC)?;
-    let takes_turns = matches!(record.algorithm, Algorithm::Auto(_)) && !record.is_earlier_auto;
-    out.write_all(&if takes_turns { CELL_OF_TURNS } else { VERSION }.to_le_bytes())?;
+    let interleaved = matches!(record.algorithm, Algorithm::Auto(_)) && !record.is_earlier_auto;
+    out.write_all(&if interleaved { AUTO_VERSION } else { VERSION }.to_le_bytes())?;
     out.write_all(&crc32fast::hash(&body).to_le_bytes())?;
     out.write_all(&body)
 }
@@ -60,20 +58,17 @@ pub(super) fn read_record(bytes: &[u8]) -> Result<Record, String> {
     let header = || {
         let (version, rest) = bytes.strip_prefix(MAGIC)?.split_first_chunk()?;
         let (checksum, body) = rest.split_first_chunk()?;
-        Some((
-            u32::from_le_bytes(*version),
-            u32::from_le_bytes(*checksum),
-            body,
-        ))
+        let [version, checksum] = [*version, *checksum].map(u32::from_le_bytes);
+        Some((version, checksum, body))
     };
     let (version, checksum, body) = header().ok_or_else(|| damaged("no header"))?;
-    check_version(version.into(), CELL_OF_TURNS)?;
+    check_version(version.into(), AUTO_VERSION)?;
     if crc32fast::hash(body) != checksum {
         return Err(damaged("wrong checksum"));
     }
     let mut record = stored::Record::load(&mut &*body).map_err(|error| damaged(&error))?;
     match record.algorithm {
-        Algorithm::Auto(_) => record.is_earlier_auto = version < CELL_OF_TURNS,
+        Algorithm::Auto(_) => record.is_earlier_auto = version < AUTO_VERSION,
         _ => check_version(version.into(), VERSION)?,
     }
     let checkpoints = record.settings.checkpoints().len();

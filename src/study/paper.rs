@@ -11,7 +11,7 @@ pub(super) const ALGORITHMS: [&str; 6] = ["adepbx", "de", "jade", "jde", "sade",
 const DIM: usize = 30;
 const EVALUATIONS: u64 = 300_000;
 
-/// The paper gives no population for the rivals.
+/// The paper states a population size only for ADEpBX.
 const STATED_POPULATION: (&str, usize) = ("adepbx", 100);
 
 /// A figure that is cut off in the source.

@@ -2,17 +2,17 @@
 
 use std::cmp::Ordering;
 
-use super::plan::Plan;
 use super::settings::Settings;
+use super::setup::Setup;
 use super::{Cell, Entry, Friedman, Summary, statistics};
 use crate::{DeviceInfo, Precision};
 
-/// The chance of any false finding among one function's tests.
+/// The significance level α: the family-wise error rate of one function's tests.
 pub(super) const SIGNIFICANCE: f64 = 0.05;
 
-/// Every cell of a campaign. It displays as plain tables of errors and ranks.
+/// The results of every cell of a campaign. `Display` gives plain tables of errors and ranks.
 ///
-/// Entries are ranked on each function by their mean error. Ranks and tests see eight
+/// Entries are ranked on each function by their mean error. Ranks and tests round errors to eight
 /// significant digits and, with early stop, count errors at or below the stop error as equal.
 #[derive(Clone, Debug)]
 pub struct Results {
@@ -29,7 +29,7 @@ pub struct Results {
 pub struct Comparison<'a> {
     /// The other entry's cell.
     pub rival: &'a Cell,
-    /// The p-value of this test alone.
+    /// The unadjusted p-value.
     pub p_value: f64,
     /// The p-value after Holm's correction over the function's tests.
     pub adjusted_p_value: f64,
@@ -40,18 +40,18 @@ pub struct Comparison<'a> {
 
 impl Results {
     /// `cells` has one for each of the plan's jobs, in any order.
-    pub(super) fn new(plan: Plan, mut cells: Vec<Cell>) -> Self {
+    pub(super) fn new(setup: Setup, mut cells: Vec<Cell>) -> Self {
         cells.sort_by_key(|cell| cell.job);
         Self {
-            functions: plan.functions().collect(),
-            settings: plan.settings,
-            device: plan.device_info,
-            entries: plan.entries,
+            functions: setup.functions().collect(),
+            settings: setup.settings,
+            device: setup.device_info,
+            entries: setup.entries,
             cells,
         }
     }
 
-    /// The functions' numbers, rising.
+    /// The functions' numbers, ascending.
     pub fn functions(&self) -> &[usize] {
         &self.functions
     }
@@ -71,7 +71,7 @@ impl Results {
         (self.cells.iter()).find(|cell| cell.function() == function && cell.label() == label)
     }
 
-    /// The rising evaluation counts at which errors were recorded. The last is the budget.
+    /// The evaluation counts at which errors were recorded, ascending. The last is the budget.
     pub fn checkpoints(&self) -> Vec<u64> {
         self.settings.checkpoints()
     }
@@ -96,19 +96,19 @@ impl Results {
         statistics::mean_ranks(&self.scores())
     }
 
-    /// For each entry, the functions on which it ranks first. A shared first place counts.
+    /// For each entry, the number of functions on which it ranks first, alone or tied.
     pub fn first_places(&self) -> Vec<usize> {
-        let leaders: Vec<_> = self.rows().map(leaders).collect();
-        let count = |entry: usize| leaders.iter().filter(|row| row[entry]).count();
+        let winners: Vec<_> = self.rows().map(winners).collect();
+        let count = |entry: usize| winners.iter().filter(|row| row[entry]).count();
         (0..self.entries.len()).map(count).collect()
     }
 
-    /// Friedman's test of the ranks. It needs two functions, two entries, and not only ties.
+    /// The Friedman test. `None` with fewer than two functions or entries, or with only ties.
     pub fn friedman(&self) -> Option<Friedman> {
         statistics::friedman(&self.scores())
     }
 
-    /// The first entry against each other, by function and then by entry.
+    /// The tests of the first entry against each of the others, by function and then by entry.
     pub fn comparisons(&self) -> Vec<Comparison<'_>> {
         self.rows().flat_map(comparisons).collect()
     }
@@ -129,7 +129,7 @@ fn scores(row: &[Cell]) -> Vec<f64> {
 }
 
 /// Which of a function's cells rank first.
-pub(super) fn leaders(row: &[Cell]) -> Vec<bool> {
+pub(super) fn winners(row: &[Cell]) -> Vec<bool> {
     let scores = scores(row);
     let best = scores.iter().copied().fold(f64::INFINITY, f64::min);
     scores.iter().map(|&score| score == best).collect()
@@ -140,13 +140,13 @@ pub(super) fn comparisons(row: &[Cell]) -> Vec<Comparison<'_>> {
     let test = |rival: &Cell| statistics::rank_sum(&first, &rival.comparable_errors());
     let (statistics, p_values): (Vec<_>, Vec<_>) = rivals.iter().map(test).unzip();
     let adjusted = statistics::holm(&p_values);
-    let even = (first.len() * first.len()) as f64 / 2.0;
+    let expected_u = (first.len() * first.len()) as f64 / 2.0;
     let comparison = |(index, rival)| Comparison {
         rival,
         p_value: p_values[index],
         adjusted_p_value: adjusted[index],
         verdict: match adjusted[index] < SIGNIFICANCE {
-            true => f64::total_cmp(&statistics[index], &even),
+            true => f64::total_cmp(&statistics[index], &expected_u),
             false => Ordering::Equal,
         },
     };

@@ -1,27 +1,69 @@
-//! Computing and saving the cells that a campaign lacks.
+//! Running a campaign: computing and saving the cells that its folder lacks.
 
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
 
 use super::cell::{Job, Record};
-use super::folder::Folder;
-use super::plan::Plan;
-use super::{Cell, Event};
+use super::folder::{Folder, stored_settings};
+use super::setup::Setup;
+use super::{Campaign, Cell, Event, Results};
 use crate::Result;
 
-/// Other processes that take cells from the queue.
-pub(super) trait Helpers {
-    /// Collects the cells that they have finished, and gives a job to each that is free.
-    fn exchange(&mut self, plan: &Plan, queue: &mut VecDeque<Job>) -> Result<Vec<(Job, Record)>>;
+impl Campaign {
+    /// Blocks until every cell is finished.
+    pub fn run(self) -> Result<Results> {
+        let results = self.run_with(|_| ControlFlow::Continue(()))?;
+        Ok(results.expect("only the observer can stop a campaign"))
+    }
 
-    /// Pauses for a moment, and returns whether any of them is still at work.
+    /// Like [`run`](Self::run), but passes each [`Event`] to `observer`. If that returns `Break`,
+    /// the current cell is discarded, no report is written, and the result is `None`.
+    pub fn run_with(
+        self,
+        observer: impl FnMut(Event) -> ControlFlow<()>,
+    ) -> Result<Option<Results>> {
+        self.execute(self.prepare()?, &mut NoWorkers, observer)
+    }
+
+    pub(super) fn prepare(&self) -> Result<Setup> {
+        let stored = (self.folder.as_deref()).and_then(|path| stored_settings(path).ok()?);
+        Setup::new(self, stored.map(|settings| settings.device))
+    }
+
+    pub(super) fn execute(
+        &self,
+        mut setup: Setup,
+        workers: &mut dyn Workers,
+        mut observer: impl FnMut(Event) -> ControlFlow<()>,
+    ) -> Result<Option<Results>> {
+        let folder = (self.folder.as_deref())
+            .map(|path| Folder::open(path, &mut setup.settings, self.seed.is_none()))
+            .transpose()?;
+        let saved = (folder.as_ref()).map_or(Ok(Vec::new()), |folder| folder.load(&setup))?;
+        let Some(cells) = complete(&setup, folder.as_ref(), saved, workers, &mut observer)? else {
+            return Ok(None);
+        };
+        let results = Results::new(setup, cells);
+        if let Some(folder) = &folder {
+            folder.write_reports(&results)?;
+        }
+        Ok(Some(results))
+    }
+}
+
+/// Other processes that take cells from the queue.
+pub(super) trait Workers {
+    /// Collects the workers' finished cells, and gives a job to each idle worker.
+    fn exchange(&mut self, setup: &Setup, queue: &mut VecDeque<Job>) -> Result<Vec<(Job, Record)>>;
+
+    /// Sleeps briefly, and returns whether any worker is still busy.
     fn wait(&self) -> bool;
 }
 
-pub(super) struct Alone;
+struct NoWorkers;
 
-impl Helpers for Alone {
-    fn exchange(&mut self, _: &Plan, _: &mut VecDeque<Job>) -> Result<Vec<(Job, Record)>> {
+impl Workers for NoWorkers {
+    fn exchange(&mut self, _: &Setup, _: &mut VecDeque<Job>) -> Result<Vec<(Job, Record)>> {
         Ok(Vec::new())
     }
 
@@ -31,40 +73,40 @@ impl Helpers for Alone {
 }
 
 struct Schedule<'a> {
-    plan: &'a Plan,
+    setup: &'a Setup,
     folder: Option<&'a Folder>,
-    helpers: &'a mut dyn Helpers,
+    workers: &'a mut dyn Workers,
     observer: &'a mut dyn FnMut(Event) -> ControlFlow<()>,
     queue: VecDeque<Job>,
     cells: Vec<Cell>,
     remaining: usize,
-    /// The effort of this call's cells: those finished, and all.
+    /// The cost of the cells that this call has finished, and of all that it has to compute.
     done: f64,
     total: f64,
     stopped: bool,
 }
 
-/// Every cell, or `None` if the observer broke.
-pub(super) fn complete<'a>(
-    plan: &'a Plan,
+/// Computes the missing cells and returns them all, or `None` if the observer returned `Break`.
+fn complete<'a>(
+    setup: &'a Setup,
     folder: Option<&'a Folder>,
     cells: Vec<Cell>,
-    helpers: &'a mut dyn Helpers,
+    workers: &'a mut dyn Workers,
     observer: &'a mut dyn FnMut(Event) -> ControlFlow<()>,
 ) -> Result<Option<Vec<Cell>>> {
-    let queue = VecDeque::from(plan.pending(&cells));
+    let queue = VecDeque::from(setup.pending(&cells));
     let (remaining, saved) = (queue.len(), cells.len());
-    let total = queue.iter().map(|&job| plan.effort(job)).sum();
+    let total = queue.iter().map(|&job| setup.cost(job)).sum();
     let stopped = observer(Event::Started {
-        seed: plan.settings.seed,
+        seed: setup.settings.seed,
         cells: saved + remaining,
         saved,
     })
     .is_break();
     let mut schedule = Schedule {
-        plan,
+        setup,
         folder,
-        helpers,
+        workers,
         observer,
         queue,
         cells,
@@ -76,7 +118,7 @@ pub(super) fn complete<'a>(
     while !schedule.stopped {
         match schedule.queue.pop_front() {
             Some(job) => schedule.compute(job)?,
-            None if schedule.helpers.wait() => schedule.exchange()?,
+            None if schedule.workers.wait() => schedule.exchange()?,
             None => return Ok(Some(schedule.cells)),
         }
     }
@@ -85,10 +127,10 @@ pub(super) fn complete<'a>(
 
 impl Schedule<'_> {
     fn compute(&mut self, job: Job) -> Result<()> {
-        let (plan, mut exchanged) = (self.plan, self.exchange());
-        let record = plan.compute(job, |share| {
-            let label = plan.entries[job.entry].label();
-            let fraction = (self.done + share * plan.effort(job)) / self.total;
+        let (setup, mut exchanged) = (self.setup, self.exchange());
+        let record = setup.compute(job, |share| {
+            let label = setup.entries[job.entry].label();
+            let fraction = (self.done + share * setup.cost(job)) / self.total;
             self.tell(Event::Advanced {
                 function: job.function,
                 label,
@@ -108,7 +150,7 @@ impl Schedule<'_> {
     }
 
     fn exchange(&mut self) -> Result<()> {
-        let finished = self.helpers.exchange(self.plan, &mut self.queue)?;
+        let finished = self.workers.exchange(self.setup, &mut self.queue)?;
         finished
             .into_iter()
             .try_for_each(|(job, record)| self.finish(job, record))
@@ -118,8 +160,8 @@ impl Schedule<'_> {
         if let Some(folder) = self.folder {
             folder.save(&record)?;
         }
-        let cell = self.plan.cell(job, record);
-        self.done += self.plan.effort(job);
+        let cell = self.setup.cell(job, record);
+        self.done += self.setup.cost(job);
         self.remaining -= 1;
         self.tell(Event::Finished {
             cell: &cell,

@@ -22,7 +22,7 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
-    /// Every setting by name, as people read it. Different values give different text.
+    /// Each setting's name and value as text. Different values give different text.
     pub fn describe(&self) -> Vec<(&'static str, String)> {
         let switch = |on: bool| if on { "on" } else { "off" }.to_string();
         let own = |value: Option<String>| value.unwrap_or("each algorithm's own".into());
@@ -63,8 +63,7 @@ impl Settings {
         checkpoints
     }
 
-    /// The seed of a function's runs. CEC 2005 wants related functions to start from the same
-    /// points, so they share one.
+    /// The seed of a function's runs. CEC 2005 has related functions share their initial points.
     pub fn seed_of(&self, function: usize) -> u64 {
         let group = match (self.suite, function) {
             (Suite::Cec2005, 1..=4) => 1,
@@ -75,12 +74,13 @@ impl Settings {
             (Suite::Cec2005, 24..=25) => 24,
             _ => function as u64,
         };
-        // Above the bits of a typed seed, and below those that a JSON reader may drop.
+        // Bit 40 is above a typical seed, and the result stays within a JSON reader's 53 bits.
         self.seed ^ group << 40
     }
 
-    /// An error as tests and ranks see it. Below the stop error, differences only say where the
-    /// last generation happened to land, and past eight digits only how a minimum was rounded.
+    /// An error as the rank tests use it: raised to the stop error, below which it shows only where
+    /// the last generation landed, and rounded to eight digits, beyond which it shows only
+    /// rounding.
     pub fn comparable(&self, error: f64) -> f64 {
         let error = match error.is_nan() {
             true => f64::INFINITY,
@@ -90,7 +90,7 @@ impl Settings {
     }
 }
 
-/// Leaves out the native engine's threads, which change no result.
+/// A device's stored name. It omits the native engine's thread count, which changes no result.
 pub(super) fn device_name(device: &DeviceInfo) -> String {
     match device.kind {
         DeviceKind::Cpu => "native engine".into(),

@@ -1,16 +1,16 @@
-//! Sampling runs as they go, in memory that does not grow with the budget.
+//! Sampling the runs' convergence curves, in memory that does not grow with the budget.
 
 use super::cell::{Curve, Curves};
 use super::settings::Settings;
 use super::{Run, Summary};
 use crate::{Outcome, RunOutcome, Snapshot};
 
-/// A curve has a point at each of so many equal parts of the budget.
+/// The number of points on a curve, evenly spaced over the budget.
 const CURVE_POINTS: u128 = 100;
 
 pub(super) struct Tracer {
     checkpoints: Vec<u64>,
-    /// The rising evaluation counts at which runs are sampled, the checkpoints among them.
+    /// The evaluation counts at which runs are sampled, ascending. They include the checkpoints.
     marks: Vec<u64>,
     accuracy: Option<f64>,
     population: usize,
@@ -19,7 +19,7 @@ pub(super) struct Tracer {
 
 #[derive(Clone, Default)]
 struct Trace {
-    /// For each mark that the run has gone past, the last snapshot that had not.
+    /// For each mark that the run has passed, the last snapshot at or before that mark.
     passed: Vec<Option<Snapshot>>,
     latest: Option<Snapshot>,
     evaluations_to_accuracy: Option<u64>,
@@ -49,7 +49,7 @@ impl Tracer {
         }
     }
 
-    /// Must see the runs after every generation.
+    /// Must be called after every generation.
     pub fn observe(&mut self, snapshots: impl Iterator<Item = Snapshot>) {
         for (trace, snapshot) in self.traces.iter_mut().zip(snapshots) {
             let is_behind = |&mark: &u64| mark < snapshot.evaluations;

@@ -2,7 +2,7 @@
 //! Special Session and Competition on Large-Scale Global Optimization".
 
 use super::data::{Folder, Origin};
-use super::function::{Block, Matrix, Sum, Term};
+use super::function::{Basic, Matrix, Sum, Term};
 use super::instance::Stream;
 use super::{Data, check_instance_dim, uncovered_dim};
 use crate::problem::{Bounds, MAX_DIM, Problem};
@@ -11,23 +11,23 @@ use crate::support::error::{Error, Result};
 /// The dimension of the organisers' data.
 pub(super) const DIM: usize = 1000;
 
-/// The variables in a group.
+/// The group size m.
 const GROUP: usize = 50;
 
-/// With this many variables, one thread can still do every group under the drivers' loop cap.
+/// The largest D at which one thread can evaluate every group under the drivers' loop cap.
 const MAX_GROUPED_DIM: usize = 10_000;
 
-/// What sets one function apart.
+/// How one of the 20 functions is built.
 #[derive(Clone, Copy)]
-struct Shape {
+struct Definition {
     number: usize,
-    /// The groups' block, or the only one.
-    block: Block,
+    /// The basic function of the groups, or of all the variables if there are no groups.
+    basic: Basic,
     grouped: bool,
     rotated: bool,
 }
 
-/// The shift, and the permutation counted from 0 and the matrix where there are any.
+/// The shift o and, if the function has them, the 0-based permutation P and the rotation M.
 struct Inputs {
     shift: Vec<f64>,
     order: Vec<usize>,
@@ -40,51 +40,46 @@ pub(super) fn problem(
     dim: usize,
     data: &Data,
 ) -> Result<Problem<'static>> {
-    let shape = Shape::new(number);
-    shape.check_dim(&name, dim, data)?;
-    let inputs = shape.inputs(dim, data)?;
-    let bounds = Bounds::uniform(dim, -shape.limit()..=shape.limit())?;
-    Ok(Problem::built_in(
-        name,
-        shape.function(inputs),
-        bounds,
-        0.0,
-        true,
-    ))
+    let spec = Definition::new(number);
+    spec.check_dim(&name, dim, data)?;
+    let inputs = spec.inputs(dim, data)?;
+    let bounds = Bounds::uniform(dim, -spec.limit()..=spec.limit())?;
+    let function = spec.function(inputs);
+    Ok(Problem::built_in(name, function, bounds, 0.0, true))
 }
 
 /// The suite's files in the cache.
 #[cfg(feature = "fetch")]
 pub(super) fn cached_files() -> impl Iterator<Item = String> {
-    let names = (1..=20).map(Shape::new).flat_map(|shape| {
-        let matrix = shape.rotated.then(|| shape.file("m"));
-        matrix.into_iter().chain([shape.cached_shift()])
+    let names = (1..=20).map(Definition::new).flat_map(|spec| {
+        let matrix = spec.rotated.then(|| spec.file("m"));
+        matrix.into_iter().chain([spec.cached_shift()])
     });
     names.map(|name| format!("data_2010/{name}"))
 }
 
-impl Shape {
+impl Definition {
     fn new(number: usize) -> Self {
-        let block = match number {
-            1 | 4 | 9 | 14 => Block::Elliptic,
-            2 | 5 | 10 | 15 => Block::Rastrigin,
-            3 | 6 | 11 | 16 => Block::Ackley,
-            7 | 12 | 17 | 19 => Block::Prefix,
-            _ => Block::Rosenbrock,
+        let basic = match number {
+            1 | 4 | 9 | 14 => Basic::Elliptic,
+            2 | 5 | 10 | 15 => Basic::Rastrigin,
+            3 | 6 | 11 | 16 => Basic::Ackley,
+            7 | 12 | 17 | 19 => Basic::Schwefel12,
+            _ => Basic::Rosenbrock,
         };
         let grouped = (4..=18).contains(&number);
         Self {
             number,
-            block,
+            basic,
             grouped,
-            rotated: grouped && !matches!(block, Block::Prefix | Block::Rosenbrock),
+            rotated: grouped && !matches!(basic, Basic::Schwefel12 | Basic::Rosenbrock),
         }
     }
 
     fn limit(self) -> f64 {
-        match self.block {
-            Block::Rastrigin => 5.0,
-            Block::Ackley => 32.0,
+        match self.basic {
+            Basic::Rastrigin => 5.0,
+            Basic::Ackley => 32.0,
             _ => 100.0,
         }
     }
@@ -149,8 +144,8 @@ impl Shape {
 
     fn generate(self, seed: u64, dim: usize) -> Inputs {
         let mut stream = Stream::new(seed, &format!("large scale {}", self.number));
-        // Rosenbrock's optimum is one above the shift, and must be in the range too.
-        let highest = self.limit() - f64::from(self.block == Block::Rosenbrock);
+        // Rosenbrock's optimum is at o + 1, which must lie within the bounds too.
+        let highest = self.limit() - f64::from(self.basic == Basic::Rosenbrock);
         Inputs {
             shift: stream.uniform(dim, (-self.limit(), highest)),
             order: stream.permutation(if self.grouped { dim } else { 0 }),
@@ -167,46 +162,45 @@ impl Shape {
             matrix,
         } = inputs;
         let dim = shift.len();
-        let term = |block, size, mut shift: Vec<f64>| {
-            // This suite's Rosenbrock is least at one above the shift.
-            if block == Block::Rosenbrock {
+        let term = |basic, size, mut shift: Vec<f64>| {
+            // This suite's Rosenbrock has its minimum at o + 1.
+            if basic == Basic::Rosenbrock {
                 shift.iter_mut().for_each(|entry| *entry += 1.0);
             }
-            Term::new(block, size, shift)
+            Term::new(basic, size, shift)
         };
         let (in_groups, weight) = match self.number {
             4..=8 => (GROUP, 1e6),
             9..=13 => (dim / 2, 1.0),
             14..=18 => (dim, 1.0),
-            _ => return Sum::of(term(self.block, dim, shift)),
+            _ => return Sum::of(term(self.basic, dim, shift)),
         };
-        let gathered = |block, size, order: &[usize]| Term {
-            order: order.to_vec(),
-            ..term(
-                block,
-                size,
-                order.iter().map(|&index| shift[index]).collect(),
-            )
+        let gathered = |basic, size, order: &[usize]| {
+            let shift = order.iter().map(|&index| shift[index]).collect();
+            Term {
+                order: order.to_vec(),
+                ..term(basic, size, shift)
+            }
         };
         let (groups, rest) = order.split_at(in_groups);
-        let rest_block = if self.rotated {
-            self.block
+        let rest_basic = if self.rotated {
+            self.basic
         } else {
-            Block::Sphere
+            Basic::Sphere
         };
         Sum {
             groups: Some(Term {
                 matrix,
-                ..gathered(self.block, GROUP, groups)
+                ..gathered(self.basic, GROUP, groups)
             }),
             weight,
-            rest: (!rest.is_empty()).then(|| gathered(rest_block, rest.len(), rest)),
+            rest: (!rest.is_empty()).then(|| gathered(rest_basic, rest.len(), rest)),
             noise: 0.0,
         }
     }
 }
 
-/// Checks that `line` holds each whole number from 1 to its length, and counts them from 0.
+/// Checks that `line` is a permutation of 1 to its length, and makes it 0-based.
 fn permutation(line: &[f64]) -> Result<Vec<usize>, String> {
     let mut unseen = vec![true; line.len()];
     let index = |(place, &value): (usize, &f64)| {
@@ -225,7 +219,7 @@ fn permutation(line: &[f64]) -> Result<Vec<usize>, String> {
 
 #[cfg(test)]
 pub(super) fn optimum(number: usize, dim: usize, data: &Data) -> Result<Vec<f64>> {
-    let mut inputs = Shape::new(number).inputs(dim, data)?;
+    let mut inputs = Definition::new(number).inputs(dim, data)?;
     let raised = match number {
         8 => inputs.order[..GROUP].to_vec(),
         13 => inputs.order[..dim / 2].to_vec(),

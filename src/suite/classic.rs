@@ -2,7 +2,7 @@
 
 use strum::{Display, VariantArray};
 
-use super::function::{Block, Sum, Term};
+use super::function::{Basic, Sum, Term};
 use crate::problem::{Bounds, Problem};
 use crate::support::error::{Error, Result};
 use crate::support::named::named;
@@ -20,7 +20,7 @@ use crate::support::named::named;
 pub enum Classic {
     /// The sum of squares, on ±100.
     Sphere,
-    /// Rosenbrock's valley, on ±30, least at all ones. It needs two variables.
+    /// Rosenbrock's function, on ±30, with its minimum at (1, …, 1). It needs at least 2 variables.
     Rosenbrock,
     /// Rastrigin's function, on ±5.12.
     Rastrigin,
@@ -28,8 +28,8 @@ pub enum Classic {
     Ackley,
     /// Griewank's function, on ±600.
     Griewank,
-    /// Schwefel's problem 2.26, on ±500, least at 420.9687…. It goes below 0 outside that range,
-    /// so a search that may leave it has no known minimum.
+    /// Schwefel's problem 2.26, on ±500, with its minimum at x_i = 420.9687…. It is negative in
+    /// places outside that range, so a search that may leave the range has no known minimum.
     Schwefel,
 }
 
@@ -41,13 +41,13 @@ impl Classic {
 
     /// The function of `dim` variables on its usual range.
     pub fn problem(self, dim: usize) -> Result<Problem<'static>> {
-        let (block, limit) = match self {
-            Self::Sphere => (Block::Sphere, 100.0),
-            Self::Rosenbrock => (Block::Rosenbrock, 30.0),
-            Self::Rastrigin => (Block::Rastrigin, 5.12),
-            Self::Ackley => (Block::Ackley, 32.0),
-            Self::Griewank => (Block::Griewank, 600.0),
-            Self::Schwefel => (Block::Schwefel, 500.0),
+        let (basic, limit) = match self {
+            Self::Sphere => (Basic::Sphere, 100.0),
+            Self::Rosenbrock => (Basic::Rosenbrock, 30.0),
+            Self::Rastrigin => (Basic::Rastrigin, 5.12),
+            Self::Ackley => (Basic::Ackley, 32.0),
+            Self::Griewank => (Basic::Griewank, 600.0),
+            Self::Schwefel => (Basic::Schwefel226, 500.0),
         };
         let bounds = Bounds::uniform(dim, -limit..=limit)?;
         let shift = match self {
@@ -58,7 +58,7 @@ impl Classic {
             Self::Rosenbrock => vec![1.0; dim],
             _ => Vec::new(),
         };
-        let function = Sum::of(Term::new(block, dim, shift));
+        let function = Sum::of(Term::new(basic, dim, shift));
         let mut problem = Problem::built_in(self.to_string(), function, bounds, 0.0, false);
         if self == Self::Schwefel {
             problem.bias_reach = limit;

@@ -1,4 +1,4 @@
-//! Generated stand-ins for the organisers' data.
+//! Generated shifts, permutations and matrices, to use in place of the organisers' data.
 //!
 //! An instance is the same on every machine and in every release, so this file uses only the raw
 //! output of a named generator, `libm`, and sums in a fixed order.
@@ -8,7 +8,7 @@ use std::f64::consts::TAU;
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64;
 
-/// The random numbers that stand in for one named piece of data.
+/// The random stream for one named piece of data.
 pub(super) struct Stream(Pcg64);
 
 impl Stream {
@@ -32,7 +32,7 @@ impl Stream {
         (0..len).map(draw).collect()
     }
 
-    /// The numbers below `len` in a random order.
+    /// A random permutation of `0..len`, by the Fisher-Yates shuffle.
     pub fn permutation(&mut self, len: usize) -> Vec<usize> {
         let mut order: Vec<_> = (0..len).collect();
         for last in (1..len).rev() {
@@ -61,8 +61,9 @@ impl Stream {
         rows
     }
 
-    /// Multiplies from the left by a uniformly random orthogonal matrix: a product of reflections,
-    /// each of which takes one axis to a random direction among that axis and the later ones.
+    /// Multiplies from the left by a Haar-distributed orthogonal matrix: a product of Householder
+    /// reflections, each of which maps axis k to a random direction in the span of axes k and
+    /// above.
     fn rotate(&mut self, rows: &mut [Vec<f64>]) {
         for axis in (0..rows.len()).rev() {
             let rows = &mut rows[axis..];
@@ -77,7 +78,7 @@ fn squared_length(vector: &[f64]) -> f64 {
     vector.iter().map(|entry| entry * entry).sum()
 }
 
-/// Reflects every column in the plane that is normal to `mirror`, unless that is zero.
+/// Applies the Householder reflection `I - 2 v vᵀ / |v|²`, with v = `mirror`, unless v is zero.
 fn reflect(rows: &mut [Vec<f64>], mirror: &[f64]) {
     let length = squared_length(mirror);
     if length == 0.0 {

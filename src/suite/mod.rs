@@ -13,6 +13,8 @@ mod cec2005;
 mod cec2010;
 mod classic;
 mod data;
+#[cfg(feature = "fetch")]
+mod fetch;
 mod function;
 mod instance;
 #[cfg(test)]
@@ -24,7 +26,7 @@ use strum::{Display, VariantArray};
 pub use classic::Classic;
 pub use data::Data;
 #[cfg(feature = "fetch")]
-pub use data::fetch::fetch;
+pub use fetch::fetch;
 
 use crate::problem::Problem;
 use crate::support::error::{Error, Result};
@@ -47,7 +49,7 @@ pub enum Suite {
 named!(Suite, "suite");
 
 impl Suite {
-    /// The functions are numbered from 1 to this.
+    /// The number of functions, which are numbered from 1.
     pub fn function_count(self) -> usize {
         match self {
             Self::Cec2005 => 25,
@@ -80,13 +82,13 @@ impl Suite {
         }
     }
 
-    /// How many independent runs the protocol makes of each function.
+    /// The number of independent runs of each function under the protocol.
     pub fn runs(self) -> usize {
         25
     }
 
-    /// The budget of one run: 10 000 evaluations for each variable in CEC 2005, and 3 000 in
-    /// CEC 2010.
+    /// The budget of one run: 10 000 × `dim` evaluations in CEC 2005, and 3 000 × `dim` in CEC
+    /// 2010.
     pub fn evaluations(self, dim: usize) -> u64 {
         match self {
             Self::Cec2005 => (dim as u64).saturating_mul(10_000),
@@ -94,7 +96,7 @@ impl Suite {
         }
     }
 
-    /// The rising evaluation counts at which the error is recorded. The last is the budget.
+    /// The evaluation counts at which the error is recorded, ascending. The last is the budget.
     pub fn checkpoints(self, dim: usize) -> Vec<u64> {
         let budget = self.evaluations(dim);
         let early: &[u64] = match self {
@@ -130,7 +132,7 @@ fn check_instance_dim(name: &str, dim: usize, most: usize) -> Result<()> {
     Err(Error::setting("dim", reason))
 }
 
-/// The error for a dimension that is not among those `covered` by the organisers' data.
+/// The error for a dimension that the organisers' data does not cover.
 fn uncovered_dim(name: &str, dim: usize, covered: &str) -> Error {
     let reason = format!(
         "the organisers' data for {name} has {covered} variables; got {dim}. For other \

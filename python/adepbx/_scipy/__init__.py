@@ -50,7 +50,7 @@ def differential_evolution(
     vectorized: bool = False,
     seed: Seed = None,
 ) -> OptimizeResult:
-    """Stand in for `scipy.optimize.differential_evolution`, with its arguments and its result.
+    """Replace `scipy.optimize.differential_evolution`, with the same arguments and result.
 
     The search is adepbx's own, so a seed gives another run than in SciPy. Of the strategies,
     "rand1bin" and "currenttobest1bin" are followed, with one fixed `mutation`. For the others an

@@ -1,4 +1,4 @@
-"""The library's algorithm for a strategy, and the warnings where it is no twin."""
+"""Mapping SciPy's strategies to algorithms, with warnings where there is no equivalent."""
 
 import sys
 import warnings
@@ -19,7 +19,7 @@ _said: set[str] = set()
 
 
 class Default(str):
-    """An argument that was left out, which unlike one that was asked for needs no warning."""
+    """Marks an argument left at its default, which needs no warning if it cannot be followed."""
 
 
 def warn(message: str) -> None:

@@ -1,4 +1,4 @@
-"""SciPy's ranges on functions, as the library's equalities and inequalities."""
+"""SciPy's constraints lb <= f(x) <= ub, as the library's equalities and inequalities."""
 
 from collections.abc import Iterable
 from typing import Any, TypeAlias, cast
@@ -13,7 +13,7 @@ from .._evaluation import Constraint
 
 ConstraintLike: TypeAlias = Bounds | LinearConstraint | NonlinearConstraint
 
-# Floats seldom meet an equality exactly. SciPy's local minimisers are content with this.
+# Floats seldom meet an equality exactly. SciPy's local minimisers accept this tolerance.
 _EQUALITY_TOLERANCE = 1e-8
 
 
@@ -36,7 +36,7 @@ class Constraints:
         self.inequalities = int(self._floored.sum() + self._capped.sum())
 
     def task(self) -> dict[str, object]:
-        # Relaxing needs the objective's values at infeasible points.
+        # The adaptive penalty needs the objective's values at infeasible points.
         relax = self.equalities > 0
         counts = {"equalities": self.equalities, "inequalities": self.inequalities}
         return {"relax_constraints": relax, **counts}
@@ -60,7 +60,7 @@ class Constraints:
         return not self.given or self._allow(self._excess(x))
 
     def describe(self, result: OptimizeResult) -> None:
-        """Add the fields that say by how much the result misses them, and fail it if it does."""
+        """Add the violation fields to `result`, and clear `success` if it is infeasible."""
         if not self.given:
             return
         excess = self._excess(result["x"])

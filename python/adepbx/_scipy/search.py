@@ -14,7 +14,7 @@ from .objective import Objective
 
 _EPSILON = sys.float_info.epsilon
 
-# Told for a point that was not evaluated. A run that sees only infinities would give up.
+# The value given to a point that was not evaluated. A run that sees only infinities would give up.
 _UNEVALUATED = sys.float_info.max
 
 _CONVERGED = "The population's values have converged."
@@ -104,7 +104,7 @@ class Search:
             result.update(message=str(no_finite_value), success=False)
             return result
         result["message"] = message or _ENDED.get(outcome["stop"], outcome["stop"])
-        # Where constraints are relaxed, the best feasible point may have left the population.
+        # Under the adaptive penalty, the best feasible point may have left the population.
         if outcome["feasible"] and outcome["value"] < result["fun"]:
             improve(result, outcome["x"], outcome["value"])
         return result

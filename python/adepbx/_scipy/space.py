@@ -26,15 +26,15 @@ class Space:
         return int(np.count_nonzero(self.whole | (self._lower != self._upper)))
 
     def nearest(self, points: Floats) -> Floats:
-        """Move points inside the bounds, and round their whole variables."""
+        """Move points inside the bounds, and round their integer variables."""
         return np.clip(np.where(self.whole, np.round(points), points), self._lower, self._upper)
 
     def spread(self, shares: Floats) -> Floats:
-        """Map the unit cube onto the bounds, with an equal part for each whole number."""
+        """Map the unit cube onto the bounds, with an equal interval for each integer."""
         margin = 0.5 * self.whole
         return self.nearest((1 - shares) * (self._lower - margin) + shares * (self._upper + margin))
 
     def contains(self, point: Floats) -> bool:
-        """Whether a point is inside the bounds, or rounds into them where it is to be whole."""
+        """Whether a point is inside the bounds, once its integer variables are rounded."""
         rounded = np.where(self.whole, np.round(point), point)
         return bool((rounded == self.nearest(point)).all())

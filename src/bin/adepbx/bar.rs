@@ -22,12 +22,12 @@ pub struct Bar {
 }
 
 impl Bar {
-    /// From here on the first Ctrl-C or SIGTERM asks for a stop, and the second exits.
+    /// Installs a handler: the first Ctrl-C or SIGTERM requests a stop, and the second exits.
     pub fn new() -> Self {
         Self::with_template("{bar:24} {percent:>3}% {eta:>3} left  {wide_msg}")
     }
 
-    /// For work whose length is not known.
+    /// A spinner, for work of unknown length.
     pub fn endless() -> Self {
         Self::with_template("{spinner} {elapsed}  {wide_msg}")
     }

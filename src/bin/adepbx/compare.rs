@@ -18,22 +18,22 @@ use crate::{Failure, note};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// cec2005 or cec2010
+    /// The benchmark suite: cec2005 or cec2010
     suite: Suite,
-    /// The folder for results and reports. The same command again resumes from it
+    /// The folder for results and reports. Repeating the command resumes from it
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// Numbers and ranges, such as 1,9-12 [default: all]
+    /// The functions, as numbers and ranges such as 1,9-12 [default: all]
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = numbers)]
     functions: Option<Vec<RangeInclusive<usize>>>,
     /// Names, each with any settings, such as jade,adepbx:population=400:q=10. The first is tested
     /// against the others [default: adepbx,de,jade,jde,sade,dms-l-pso]
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     algorithms: Option<Vec<Entry>>,
-    /// Print the result alone, as JSON
+    /// Print only the result, as JSON
     #[arg(long)]
     json: bool,
-    /// Share the cells among the ranks that mpirun started
+    /// Distribute the work over the ranks that mpirun started
     #[arg(long)]
     mpi: bool,
     #[command(flatten)]
@@ -51,25 +51,25 @@ struct ProtocolOptions {
     /// Runs of each algorithm on each function [default: 25]
     #[arg(long, value_name = "N", value_parser = count::<usize>)]
     runs: Option<usize>,
-    /// The budget of a run [default: 10000 x dim; 3000 x dim for cec2010]
+    /// The evaluations allowed in each run [default: 10000 x dim; 3000 x dim for cec2010]
     #[arg(long, value_name = "N", value_parser = count::<u64>)]
     evaluations: Option<u64>,
     /// Use the whole budget, instead of ending a cec2005 run at error 1e-8
     #[arg(long)]
     no_early_stop: bool,
-    /// The individuals in a population [default: each algorithm's]
+    /// The population size [default: each algorithm's own]
     #[arg(long, value_name = "N", value_parser = count::<usize>)]
     population: Option<usize>,
-    /// [default: the folder's, or else drawn and reported]
+    /// The random seed [default: the folder's, or else drawn at random and reported]
     #[arg(long, value_name = "N", value_parser = count::<u64>)]
     seed: Option<u64>,
-    /// midpoint, redraw, clip or none [default: midpoint, unless the algorithm has its own]
+    /// Bound handling: midpoint, redraw, clip or none [default: midpoint, or the algorithm's own]
     #[arg(long)]
     repair: Option<Repair>,
-    /// End each run with a bounded quasi-Newton search from its best point
+    /// End each run with a bounded L-BFGS search from its best point
     #[arg(long)]
     polish: bool,
-    /// Generations between the host's adaptations; 1 is the paper
+    /// Generations between updates of the adapted parameters; 1 is as published
     #[arg(long, value_name = "N", default_value = "1", value_parser = count::<u64>)]
     burst: u64,
     /// Turn off the functions' noise
@@ -132,13 +132,9 @@ fn observer() -> impl FnMut(Event) -> ControlFlow<()> {
                 fraction,
                 ..
             } => {
-                let state = || {
-                    (
-                        fraction,
-                        format!("cell {} of {total}: F{function} {label}", done + 1),
-                    )
-                };
-                return bar.get_or_insert_with(Bar::new).update(state);
+                let message = || format!("cell {} of {total}: F{function} {label}", done + 1);
+                let bar = bar.get_or_insert_with(Bar::new);
+                return bar.update(|| (fraction, message()));
             }
             Event::Finished {
                 cell,

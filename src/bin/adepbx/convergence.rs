@@ -1,4 +1,4 @@
-//! The best of each run against its evaluations, in memory that does not grow with the budget.
+//! The convergence plot: each run's best against its evaluations, kept in bounded memory.
 
 use std::io;
 
@@ -7,38 +7,38 @@ use adepbx::chart::{
 };
 use adepbx::{Outcome, Progress};
 
-use crate::summary::short;
+use crate::numbers::short;
 
-/// A run keeps at most so many samples, about one for each place that a picture can tell apart.
-/// Many runs keep fewer each, but never fewer than the least.
+/// The most points kept for one run, which is about the plot's resolution. Many runs divide
+/// `SAMPLES_IN_ALL` between them, but each keeps at least `LEAST_SAMPLES`.
 const SAMPLES: usize = 2048;
 const SAMPLES_IN_ALL: usize = 200_000;
 const LEAST_SAMPLES: usize = 8;
 
-/// An error that is negative by less than this share of the greatest is zero, but for rounding.
+/// A negative error within this fraction of the largest error is rounding, and is drawn as zero.
 const ROUNDING: f64 = 1e-6;
 
-/// A run's best point after so many evaluations.
+/// A run's best point at one evaluation count.
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct Sample {
+struct BestSoFar {
     evaluations: u64,
-    /// Its error, or its value if the minimum is unknown.
-    height: f64,
+    /// The error, or the value if the minimum is unknown.
+    y: f64,
     violation: f64,
 }
 
-/// A run's first sample, and the last in each stretch of evaluations after that.
+/// A run's first sample, and then the last sample in each bucket of evaluation counts.
 #[derive(Default)]
 struct Trace {
-    samples: Vec<Sample>,
-    /// A stretch has 2 to this power evaluations.
+    samples: Vec<BestSoFar>,
+    /// A bucket spans 2^doublings evaluations.
     doublings: u32,
 }
 
 impl Trace {
-    fn push(&mut self, sample: Sample, most: usize) {
+    fn push(&mut self, sample: BestSoFar, capacity: usize) {
         self.keep(sample);
-        while self.samples.len() > most {
+        while self.samples.len() > capacity {
             self.doublings += 1;
             for sample in std::mem::take(&mut self.samples) {
                 self.keep(sample);
@@ -46,23 +46,21 @@ impl Trace {
         }
     }
 
-    fn keep(&mut self, sample: Sample) {
+    fn keep(&mut self, sample: BestSoFar) {
         let first = self.samples.first().unwrap_or(&sample).evaluations;
-        let stretch = |sample: &Sample| {
+        let bucket = |sample: &BestSoFar| {
             (sample.evaluations.saturating_sub(first)).div_ceil(1 << self.doublings)
         };
-        self.samples
-            .pop_if(|last| stretch(last) == stretch(&sample));
+        self.samples.pop_if(|last| bucket(last) == bucket(&sample));
         self.samples.push(sample);
     }
 }
 
-/// What the runs have reached so far.
 pub struct Convergence {
     traces: Vec<Trace>,
-    most: usize,
+    capacity: usize,
     resumed: bool,
-    /// Whether the checkpoint was of a session that had finished, so that there is no line to draw.
+    /// Whether the resumed session had already finished, so that there is no curve to draw.
     pub was_over: bool,
 }
 
@@ -70,7 +68,7 @@ impl Convergence {
     pub fn new(runs: usize) -> Self {
         Self {
             traces: Vec::new(),
-            most: (SAMPLES_IN_ALL / runs.max(1)).clamp(LEAST_SAMPLES, SAMPLES),
+            capacity: (SAMPLES_IN_ALL / runs.max(1)).clamp(LEAST_SAMPLES, SAMPLES),
             resumed: false,
             was_over: false,
         }
@@ -83,30 +81,30 @@ impl Convergence {
     }
 
     pub fn observe(&mut self, progress: &Progress) {
-        self.record(progress.runs().map(|run| Sample {
+        self.record(progress.runs().map(|run| BestSoFar {
             evaluations: run.evaluations,
-            height: run.error.unwrap_or(run.value),
+            y: run.error.unwrap_or(run.value),
             violation: run.violation,
         }));
     }
 
     /// Takes a sample for each run, in order.
-    fn record(&mut self, samples: impl Iterator<Item = Sample>) {
+    fn record(&mut self, samples: impl Iterator<Item = BestSoFar>) {
         for (run, sample) in samples.enumerate() {
             if run == self.traces.len() {
                 self.traces.push(Trace::default());
             }
             if sample.evaluations > 0 {
-                self.traces[run].push(sample, self.most);
+                self.traces[run].push(sample, self.capacity);
             }
         }
     }
 
     /// Each line ends in a dot at its run's result.
     pub fn svg(&mut self, name: &str, outcome: &Outcome) -> io::Result<String> {
-        self.record(outcome.runs().iter().map(|run| Sample {
+        self.record(outcome.runs().iter().map(|run| BestSoFar {
             evaluations: run.evaluations(),
-            height: run.solution().error().unwrap_or(run.solution().value()),
+            y: run.solution().error().unwrap_or(run.solution().value()),
             violation: run.solution().violation(),
         }));
         let best = outcome.solution();
@@ -115,14 +113,14 @@ impl Convergence {
             Some(error) => ("error", error),
             None => ("value", best.value()),
         };
-        // An infeasible point's value may be better than any that counts, so it is not drawn.
-        let point = |sample: &Sample| {
-            let height = match best.is_feasible() {
-                true if sample.violation == 0.0 => sample.height,
+        // An infeasible point's value may beat every feasible one, so it is not drawn.
+        let point = |sample: &BestSoFar| {
+            let y = match best.is_feasible() {
+                true if sample.violation == 0.0 => sample.y,
                 true => f64::NAN,
                 false => sample.violation,
             };
-            (sample.evaluations as f64, height)
+            (sample.evaluations as f64, y)
         };
         let lines = self.traces.iter();
         let lines: Vec<Vec<_>> = lines
@@ -131,25 +129,25 @@ impl Convergence {
 
         let points = || lines.iter().flatten();
         let span = extent(points().map(|point| point.0));
-        let across = match self.resumed {
+        let x_axis = match self.resumed {
             true => Axis::linear("evaluations (a resumed run)", padded(span, 0.02), 9),
             false => Axis::linear("evaluations", 0.0..1.02 * span.end, 9),
         };
-        let heights = Vec::from_iter(points().map(|point| point.1));
-        let upward = upward(quantity, &heights, best.error().is_some());
+        let ys = Vec::from_iter(points().map(|point| point.1));
+        let y_axis = y_axis(quantity, &ys, best.error().is_some());
         let title = format!(
             "{}: {quantity} {}{}",
             label(name, 40),
             short(result),
-            remark(outcome)
+            title_suffix(outcome)
         );
         chart::figure(&title, chart::SIZE, |area| {
-            let panel = Panel::new(area, Frame::WIDE, across, upward)?;
+            let panel = Panel::new(area, Frame::WIDE, x_axis, y_axis)?;
             // The first run is drawn last, so that it lies on top.
             for (run, line) in lines.iter().enumerate().rev() {
                 let pieces = line.split(|point| !is_drawable(point.1));
                 for piece in pieces.filter(|piece| piece.len() > 1) {
-                    panel.line(&stairs(piece), colour(run))?;
+                    panel.line(&step_plot(piece), colour(run))?;
                 }
             }
             let ends = lines.iter().enumerate().filter_map(|(run, line)| {
@@ -161,8 +159,7 @@ impl Convergence {
     }
 }
 
-/// What the title says after the best result.
-fn remark(outcome: &Outcome) -> String {
+fn title_suffix(outcome: &Outcome) -> String {
     let runs = outcome.runs();
     let infeasible = runs.iter().filter(|run| !run.solution().is_feasible());
     match (runs.len(), infeasible.count()) {
@@ -173,10 +170,10 @@ fn remark(outcome: &Outcome) -> String {
     }
 }
 
-/// Logarithmic if the heights span a wide ratio and none is negative.
-fn upward(name: &str, heights: &[f64], are_errors: bool) -> Axis {
-    let all = extent(heights.iter().copied());
-    let positive = heights.iter().copied().filter(|&height| height > 0.0);
+/// The y axis, which is logarithmic if the values span a wide ratio and none is negative.
+fn y_axis(name: &str, ys: &[f64], are_errors: bool) -> Axis {
+    let all = extent(ys.iter().copied());
+    let positive = ys.iter().copied().filter(|&y| y > 0.0);
     let low = positive.fold(all.end, f64::min);
     let slack = if are_errors { ROUNDING * all.end } else { 0.0 };
     if low <= 0.0 || all.start < -slack || all.end <= LOGARITHMIC_RATIO * low {
@@ -190,8 +187,8 @@ fn upward(name: &str, heights: &[f64], are_errors: bool) -> Axis {
     }
 }
 
-/// Holds each height until the next is known.
-fn stairs(points: &[(f64, f64)]) -> Vec<(f64, f64)> {
+/// The vertices of a step plot, which holds each value until the next sample.
+fn step_plot(points: &[(f64, f64)]) -> Vec<(f64, f64)> {
     let changes = points.windows(2).filter(|pair| pair[0].1 != pair[1].1);
     let steps = changes.flat_map(|pair| [(pair[1].0, pair[0].1), pair[1]]);
     let [first, last] = [points.first(), points.last()].map(|end| end.copied());
@@ -204,9 +201,9 @@ mod tests {
 
     #[test]
     fn millions_of_generations_leave_few_true_samples_evenly_spread() {
-        let sample = |generation: u64| Sample {
+        let sample = |generation: u64| BestSoFar {
             evaluations: 7 * generation,
-            height: 1.0 / generation as f64,
+            y: 1.0 / generation as f64,
             violation: 0.0,
         };
         let (first, last) = (1_000_000, 4_000_000);

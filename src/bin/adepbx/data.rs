@@ -11,9 +11,6 @@ pub enum Command {
 }
 
 pub fn main(Command::Fetch: &Command, out: &mut impl Write) -> Result<(), Failure> {
-    Ok(writeln!(
-        out,
-        "The data is in {}",
-        adepbx::suite::fetch()?.display()
-    )?)
+    let folder = adepbx::suite::fetch()?;
+    Ok(writeln!(out, "The data is in {}", folder.display())?)
 }

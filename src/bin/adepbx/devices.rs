@@ -57,18 +57,9 @@ pub fn main(arguments: &Arguments, out: &mut impl Write) -> Result<(), Failure> 
         return Ok(writeln!(out, "{}", entries.collect::<serde_json::Value>())?);
     }
     writeln!(out, "device  kind      backend  precision  name")?;
-    for (
-        device,
-        DeviceInfo {
-            name,
-            kind,
-            backend,
-            f64,
-            ..
-        },
-    ) in &devices
-    {
-        let precision = if *f64 { "f32, f64" } else { "f32" };
+    for (device, info) in &devices {
+        let (name, kind, backend) = (&info.name, &info.kind, &info.backend);
+        let precision = if info.f64 { "f32, f64" } else { "f32" };
         writeln!(
             out,
             "{device:<8}{kind:<10}{backend:<9}{precision:<11}{name}"

@@ -11,10 +11,10 @@ use crate::problem::ProblemOptions;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// One point a line, comma-separated; without --dim, its width is the dimension
+    /// The points, one per line, comma-separated. Without --dim, their width is the dimension
     #[arg(long, value_name = "FILE")]
     points: PathBuf,
-    /// Makes the noise repeatable
+    /// The random seed, which makes a noisy function repeatable
     #[arg(long, value_name = "N", value_parser = count::<u64>)]
     seed: Option<u64>,
     #[command(flatten)]

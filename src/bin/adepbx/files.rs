@@ -12,31 +12,33 @@ use crate::{Failure, front};
 #[derive(clap::Args)]
 #[command(next_help_heading = "Files")]
 pub struct FileOptions {
-    /// Draw each run's best against its evaluations, or with several objectives the front
+    /// Plot each run's best value against evaluations or, with several objectives, the Pareto front
     #[arg(long, value_name = "FILE.svg", value_parser = svg_file)]
     pub plot: Option<PathBuf>,
-    /// With several objectives, write the front: each point's variables, then its objectives
+    /// Write the Pareto front of several objectives: each point's variables, then its objectives
     #[arg(long, value_name = "FILE.csv")]
     front: Option<PathBuf>,
 }
 
 impl FileOptions {
-    /// Refuses, before the run, files that it could not give, or that would replace one of the `others`
-    /// that it reads or writes.
+    /// Rejects, before the run, files that cannot be written or would replace one of its `others`.
     pub fn check(&self, objectives: usize, others: &[&Path]) -> Result<(), Failure> {
-        let mut taken: Vec<_> = others.iter().filter_map(|path| place(path)).collect();
+        let mut taken: Vec<_> = others.iter().filter_map(|path| canonical(path)).collect();
         for (name, path) in [("--front", &self.front), ("--plot", &self.plot)] {
             let Some(path) = path else { continue };
             let folder = path.parent().filter(|folder| folder != &Path::new(""));
-            let place = place(path);
+            let canonical = canonical(path);
             let rule = if name == "--front" && objectives == 1 {
                 "needs a source that defines `objectives`, and this problem has one objective"
             } else if path.is_dir() || folder.is_some_and(|folder| !folder.is_dir()) {
                 "needs a file in a folder that exists"
-            } else if place.as_ref().is_some_and(|place| taken.contains(place)) {
+            } else if canonical
+                .as_ref()
+                .is_some_and(|canonical| taken.contains(canonical))
+            {
                 "would replace another file of this run"
             } else {
-                taken.extend(place);
+                taken.extend(canonical);
                 continue;
             };
             return Err(Failure::Usage(format!(
@@ -72,8 +74,8 @@ impl FileOptions {
     }
 }
 
-/// One spelling for a file, which need not exist yet. `None` for a device or a pipe, which loses nothing.
-fn place(path: &Path) -> Option<PathBuf> {
+/// The canonical path of a file, which need not exist. `None` for a device or a pipe.
+fn canonical(path: &Path) -> Option<PathBuf> {
     if let Ok(existing) = path.canonicalize() {
         return existing.is_file().then_some(existing);
     }

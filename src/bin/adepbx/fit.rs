@@ -9,30 +9,30 @@ use adepbx::fit::{Fit, FitOutcome, Loss, Parameter};
 use serde_json::{Value, json};
 
 use crate::bar::{self, Bar};
+use crate::numbers::{short, significant};
 use crate::options::{Given, TableOptions, count, seconds, svg_file};
-use crate::summary::{short, significant};
 use crate::{Failure, note};
 
-/// The readable summary shows the correlations of at most so many parameters.
+/// The text summary shows correlations only up to this number of parameters.
 const SHOWN: usize = 12;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// A text file with rows of numbers
     file: PathBuf,
-    /// Such as 'y = a*exp(-k*t)'. A column goes by its header, and as c1, c2, ...
+    /// The formula to fit, such as 'y = a*exp(-k*t)'. Name columns by header, or as c1, c2, ...
     #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
     model: String,
-    /// NAME=LO:HI, perhaps with :log or :int, or NAME=VALUE to fix it; once for each
+    /// A parameter's range, NAME=LO:HI with an optional :log or :int, or NAME=VALUE to fix it
     #[arg(long, value_name = "RANGE", value_delimiter = ',', required = true)]
     parameter: Vec<Parameter>,
     /// Each row's standard deviation: a column, or a formula in the columns
     #[arg(long, value_name = "FORMULA")]
     sigma: Option<String>,
-    /// What each squared residual is multiplied by
+    /// The weight of each squared residual: a column, or a formula in the columns
     #[arg(long, value_name = "FORMULA", conflicts_with = "sigma")]
     weights: Option<String>,
-    /// squares, or against outliers huber, soft-l1 or cauchy
+    /// The loss function: squares, or one that is robust to outliers: huber, soft-l1 or cauchy
     #[arg(long, default_value = "squares")]
     loss: Loss,
     /// The residual beyond which a row is an outlier [default: estimated]
@@ -41,7 +41,7 @@ pub struct Arguments {
     /// Draw the data, the curve and the residuals
     #[arg(long, value_name = "FILE.svg", value_parser = svg_file)]
     plot: Option<PathBuf>,
-    /// Print the result alone, as JSON
+    /// Print only the result, as JSON
     #[arg(long)]
     json: bool,
     #[command(flatten)]
@@ -53,19 +53,19 @@ pub struct Arguments {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Search (it ends by itself once independent tries agree)")]
 struct SearchOptions {
-    /// [default: drawn, and reported]
+    /// The random seed [default: drawn at random and reported]
     #[arg(long, value_name = "N", value_parser = count::<u64>)]
     seed: Option<u64>,
     /// auto, cpu, gpu (software adapters included), or an index from `adepbx devices`
     #[arg(long, default_value = "auto")]
     device: Device,
-    /// The most evaluations
+    /// Stop after this many evaluations
     #[arg(long, value_name = "N", value_parser = count::<u64>)]
     evaluations: Option<u64>,
-    /// The most generations of the global search
+    /// Stop the global search after this many generations
     #[arg(long, value_name = "N", value_parser = count::<u64>)]
     generations: Option<u64>,
-    /// Wall-clock time
+    /// Stop after this much wall-clock time
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     time: Option<Duration>,
 }
@@ -97,7 +97,7 @@ pub fn main(arguments: &Arguments, out: &mut impl Write) -> Result<(), Failure> 
         true => writeln!(out, "{}", json(arguments, &outcome, seconds)),
         false => write(out, &outcome, seconds),
     };
-    // A reader that has left, such as `head`, must not cost the plot.
+    // Write the plot even if stdout was closed early, as by `head`.
     if let Some(path) = &arguments.plot {
         outcome.plot(path)?;
     }
@@ -130,16 +130,12 @@ fn json(arguments: &Arguments, outcome: &FitOutcome, seconds: f64) -> Value {
     })
 }
 
-/// Ten significant digits.
 fn long(number: f64) -> String {
     significant(number, 10)
 }
 
 fn write(out: &mut impl Write, outcome: &FitOutcome, seconds: f64) -> io::Result<()> {
-    let widths = outcome
-        .parameters
-        .iter()
-        .map(|each| each.name.chars().count());
+    let widths = (outcome.parameters.iter()).map(|each| each.name.chars().count());
     let width = widths.fold(9, usize::max);
     let correlates = (2..=SHOWN).contains(&outcome.parameters.len());
     let heading = if correlates {

@@ -10,6 +10,7 @@ mod eval;
 mod files;
 mod fit;
 mod front;
+mod numbers;
 mod options;
 mod problem;
 mod run;
@@ -77,7 +78,7 @@ impl Failure {
     }
 }
 
-/// Writes a line to stderr, if anyone is there to read it.
+/// Writes a line to stderr, and ignores a failure to do so.
 fn note(text: impl std::fmt::Display) {
     let _ = writeln!(io::stderr(), "{text}");
 }

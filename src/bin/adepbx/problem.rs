@@ -21,19 +21,19 @@ pub struct ProblemOptions {
     /// The number of variables [default for a built-in function: 30; 1000 for cec2010]
     #[arg(long, value_name = "N", value_parser = count::<usize>)]
     dim: Option<usize>,
-    /// One pair for every variable, or a pair for each
+    /// The bounds: one LO:HI pair for all variables, or a comma-separated pair for each
     #[arg(long, value_name = "LO:HI", value_delimiter = ',', allow_hyphen_values = true, value_parser = range)]
     bounds: Vec<RangeInclusive<f64>>,
-    /// Where the first population is drawn; needed with infinite bounds [default: the bounds]
+    /// The box for the initial population; required with infinite bounds [default: the bounds]
     #[arg(long, value_name = "LO:HI", value_delimiter = ',', allow_hyphen_values = true, value_parser = range)]
     start_box: Vec<RangeInclusive<f64>>,
-    /// The variables that take whole numbers, counted from 0
+    /// The indices, from 0, of the integer variables
     #[arg(long, value_name = "INDEX", value_delimiter = ',')]
     integer: Vec<usize>,
-    /// The variables that are searched on a logarithmic scale, counted from 0
+    /// The indices, from 0, of the variables to search on a logarithmic scale
     #[arg(long, value_name = "INDEX", value_delimiter = ',')]
     log: Vec<usize>,
-    /// How far from zero each of a WGSL file's `equalities` may be [default: 1e-4]
+    /// The largest |h(x)| at which a WGSL file's `equalities` count as met [default: 1e-4]
     #[arg(long, value_name = "T", allow_hyphen_values = true)]
     equality_tolerance: Option<f64>,
     /// The rows of data that a WGSL `term` or `residual` is summed over
@@ -55,13 +55,13 @@ impl ProblemOptions {
             .or((self.bounds.len() > 1).then_some(self.bounds.len()))
     }
 
-    /// The files that it may be read from.
+    /// The files that the problem is read from.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         let source = Some(Path::new(&self.problem)).filter(|path| path.exists());
         source.into_iter().chain(self.table.as_deref())
     }
 
-    /// `implied_dim` is the width of the points at hand, if there are any.
+    /// `implied_dim` is the width of the points to evaluate, if there are any.
     pub fn load(
         &self,
         implied_dim: Option<usize>,

@@ -1,4 +1,4 @@
-//! A run's result, for people and for programs.
+//! The result of `adepbx run`, as text and as JSON.
 
 use std::io::{self, Write};
 
@@ -6,8 +6,8 @@ use adepbx::study::Summary;
 use adepbx::{Outcome, Precision, Problem, RunOutcome, Solution, StopReason};
 use serde_json::{Value, json};
 
-/// The readable summary shows at most so many numbers on a line.
-const SHOWN: usize = 50;
+pub use crate::numbers::short;
+use crate::numbers::{SHOWN, listed};
 
 /// A run with no more error than this has found the known minimum.
 const SOLVED: f64 = 1e-8;
@@ -56,7 +56,7 @@ pub fn json(problem: &Problem, algorithm: &str, outcome: &Outcome) -> Value {
     })
 }
 
-/// Says on stderr what makes a result less than it seems.
+/// Prints to stderr each reason to doubt the result.
 pub fn warn(outcome: &Outcome, noisy: bool) {
     if outcome.solution().is_feasible() && outcome.solution().unmet().next().is_some() {
         crate::note(
@@ -114,12 +114,8 @@ pub fn write(
 ) -> io::Result<()> {
     let (device, cost, best) = (outcome.device(), outcome.cost(), outcome.best_run());
     let seconds = cost.elapsed.as_secs_f64();
-    writeln!(
-        out,
-        "problem    {}, dim {}",
-        problem.name(),
-        problem.bounds().dim()
-    )?;
+    let dim = problem.bounds().dim();
+    writeln!(out, "problem    {}, dim {dim}", problem.name())?;
     writeln!(out, "algorithm  {algorithm}, seed {}", outcome.seed())?;
     writeln!(
         out,
@@ -128,10 +124,8 @@ pub fn write(
         device.kind,
         outcome.precision()
     )?;
-    let (evaluations, rate) = (
-        outcome.evaluations(),
-        outcome.evaluations() as f64 / seconds / 1e6,
-    );
+    let evaluations = outcome.evaluations();
+    let rate = evaluations as f64 / seconds / 1e6;
     writeln!(
         out,
         "work       {evaluations} evaluations in {seconds:.3} s ({rate:.3} million a second)"
@@ -140,12 +134,8 @@ pub fn write(
     if outcome.runs().len() > 1 && !seeks_front {
         write_spread(out, outcome.runs())?;
     }
-    writeln!(
-        out,
-        "stop       {}, after {} generations",
-        best.stop_reason(),
-        best.generations()
-    )?;
+    let (reason, generations) = (best.stop_reason(), best.generations());
+    writeln!(out, "stop       {reason}, after {generations} generations")?;
     if seeks_front {
         return crate::front::summarise(out, outcome);
     }
@@ -162,21 +152,15 @@ pub fn write(
         writeln!(out, "error      {}", short(error))?;
     }
     if !solution.is_feasible() {
-        writeln!(
-            out,
-            "violation  {} (INFEASIBLE)",
-            short(solution.violation())
-        )?;
+        let violation = short(solution.violation());
+        writeln!(out, "violation  {violation} (INFEASIBLE)")?;
     }
     let exact = |&x: &f64| match outcome.precision() {
         Precision::F32 => format!("{:?}", x as f32),
         _ => format!("{x:?}"),
     };
-    writeln!(
-        out,
-        "x          {}",
-        listed(solution.position().iter().map(exact))
-    )?;
+    let x = listed(solution.position().iter().map(exact));
+    writeln!(out, "x          {x}")?;
     for (name, values) in [
         ("h(x) = 0 ", solution.equalities()),
         ("g(x) <= 0", solution.inequalities()),
@@ -222,15 +206,6 @@ fn describe(groups: &[Vec<usize>]) -> String {
     }
 }
 
-pub fn listed(items: impl ExactSizeIterator<Item = String>) -> String {
-    let rest = if items.len() > SHOWN {
-        ", ... (--json has them all)"
-    } else {
-        ""
-    };
-    items.take(SHOWN).collect::<Vec<_>>().join(", ") + rest
-}
-
 fn write_collapse(out: &mut impl Write, runs: &[RunOutcome]) -> io::Result<()> {
     let solved = |run: &RunOutcome| run.solution().error().is_some_and(|error| error <= SOLVED);
     let collapsed = runs
@@ -273,14 +248,4 @@ fn write_spread(out: &mut impl Write, runs: &[RunOutcome]) -> io::Result<()> {
         out,
         "runs       {count}{caveat}; {kind} mean {mean}, std {deviation}, median {median}, from {least} to {most}"
     )
-}
-
-/// Six significant digits.
-pub fn short(number: f64) -> String {
-    significant(number, 6)
-}
-
-pub fn significant(number: f64, digits: usize) -> String {
-    let rounded = format!("{number:.*e}", digits - 1);
-    format!("{:?}", rounded.parse().unwrap_or(number))
 }

@@ -2,9 +2,9 @@
 
 use std::cmp::Ordering;
 
-use super::grid::{Field, Grid, MISSING, Mark, mean_and_std, probability};
+use super::table::{Field, MISSING, Mark, Table, mean_and_std, probability};
 use crate::Repair;
-use crate::study::results::{SIGNIFICANCE, comparisons, leaders};
+use crate::study::results::{SIGNIFICANCE, comparisons, winners};
 use crate::study::{Cell, Comparison, Entry, Results, paper};
 
 pub(super) fn title(results: &Results) -> String {
@@ -13,7 +13,7 @@ pub(super) fn title(results: &Results) -> String {
     format!("{suite}, D = {}", settings.dim)
 }
 
-pub(super) fn tables(results: &Results) -> Vec<Grid> {
+pub(super) fn tables(results: &Results) -> Vec<Table> {
     let tables = [
         ranks(results),
         Some(errors(results)),
@@ -28,11 +28,8 @@ pub(super) fn header<'a>(
     entries: impl IntoIterator<Item = &'a Entry>,
 ) -> Vec<String> {
     let labels = entries.into_iter().map(Entry::to_string);
-    stubs
-        .iter()
-        .map(|&stub| stub.to_owned())
-        .chain(labels)
-        .collect()
+    let stubs = stubs.iter().map(|&stub| stub.to_owned());
+    stubs.chain(labels).collect()
 }
 
 pub(super) fn row(stub: Field, fields: impl IntoIterator<Item = Field>) -> Vec<Field> {
@@ -41,18 +38,12 @@ pub(super) fn row(stub: Field, fields: impl IntoIterator<Item = Field>) -> Vec<F
 
 fn ties(results: &Results) -> String {
     let sentence = |error| format!(" Errors of {error:e} or less count as equal.");
-    results
-        .settings
-        .stop_error
-        .map(sentence)
-        .unwrap_or_default()
+    let stop_error = results.settings.stop_error;
+    stop_error.map(sentence).unwrap_or_default()
 }
 
 fn earlier_auto(results: &Results) -> String {
-    let cells = results
-        .rows()
-        .flatten()
-        .filter(|cell| cell.record.is_earlier_auto);
+    let cells = (results.cells().iter()).filter(|cell| cell.record.is_earlier_auto);
     let functions: Vec<_> = cells.map(|cell| format!("F{}", cell.function())).collect();
     match functions.is_empty() {
         true => String::new(),
@@ -68,15 +59,15 @@ fn error(cell: &Cell) -> String {
     mean_and_std(summary.mean, summary.std)
 }
 
-pub(super) fn errors(results: &Results) -> Grid {
+pub(super) fn errors(results: &Results) -> Table {
     let line = |cells: &[Cell]| {
         let field = |(cell, leads)| Field::best_if(error(cell), leads && cells.len() > 1);
         row(
             Field::function(cells[0].function()),
-            cells.iter().zip(leaders(cells)).map(field),
+            cells.iter().zip(winners(cells)).map(field),
         )
     };
-    Grid {
+    Table {
         title: "Final error".into(),
         note: format!(
             "Mean (standard deviation) over the runs. The best mean, before rounding, is marked.{}{}",
@@ -89,7 +80,7 @@ pub(super) fn errors(results: &Results) -> Grid {
     }
 }
 
-pub(super) fn ranks(results: &Results) -> Option<Grid> {
+pub(super) fn ranks(results: &Results) -> Option<Table> {
     let (ranks, firsts) = (results.mean_ranks(), results.first_places());
     let lowest = ranks.iter().copied().fold(f64::INFINITY, f64::min);
     let (most, functions) = (*firsts.iter().max()?, results.functions().len());
@@ -102,7 +93,7 @@ pub(super) fn ranks(results: &Results) -> Option<Grid> {
             ranks.len() - 1
         )
     });
-    (ranks.len() > 1).then(|| Grid {
+    (ranks.len() > 1).then(|| Table {
         title: "Ranks".into(),
         note: format!(
             "By mean error on each function; 1 is best. A shared first place counts for each.{}{}",
@@ -118,7 +109,7 @@ pub(super) fn ranks(results: &Results) -> Option<Grid> {
     })
 }
 
-pub(super) fn published(results: &Results) -> Option<Grid> {
+pub(super) fn published(results: &Results) -> Option<Table> {
     let (settings, entries) = (&results.settings, results.entries());
     let figure = |cell: &Cell| paper::figure(settings, cell.function(), &entries[cell.job.entry]);
     let mut rows = Vec::new();
@@ -131,11 +122,7 @@ pub(super) fn published(results: &Results) -> Option<Grid> {
         }
         rows.extend([ours, theirs]);
     }
-    let shown = results
-        .rows()
-        .next()?
-        .iter()
-        .filter(|cell| figure(cell).is_some());
+    let shown = (results.rows().next()?.iter()).filter(|cell| figure(cell).is_some());
     let shown: Vec<_> = shown.map(|cell| &entries[cell.job.entry]).collect();
     let bounds = match settings.repair {
         Some(Repair::None) => "as here",
@@ -143,7 +130,7 @@ pub(super) fn published(results: &Results) -> Option<Grid> {
     };
     let stop = (settings.stop_error)
         .map(|error| format!(" Its runs used the whole budget; ours end at error {error:e}."));
-    (!shown.is_empty()).then(|| Grid {
+    (!shown.is_empty()).then(|| Table {
         title: "Beside the paper".into(),
         note: format!(
             "Mean (standard deviation) of 50 runs in Tables 1 to 5 of Islam, Ghosh, Roy and Das, \
@@ -158,7 +145,7 @@ pub(super) fn published(results: &Results) -> Option<Grid> {
     })
 }
 
-fn tests(results: &Results) -> Option<Grid> {
+fn tests(results: &Results) -> Option<Table> {
     let (first, rivals) = results.entries().split_first()?;
     let tests: Vec<_> = results.rows().map(comparisons).collect();
     let line = |(&function, tests): (_, &Vec<_>)| {
@@ -166,20 +153,16 @@ fn tests(results: &Results) -> Option<Grid> {
     };
     let mut rows: Vec<_> = results.functions().iter().zip(&tests).map(line).collect();
     let total = |rival: usize| {
-        let [wins, draws, losses] =
-            [Ordering::Less, Ordering::Equal, Ordering::Greater].map(|verdict| {
-                tests
-                    .iter()
-                    .filter(|row| row[rival].verdict == verdict)
-                    .count()
-            });
+        let verdicts = || tests.iter().map(|row| row[rival].verdict);
+        let [wins, draws, losses] = [Ordering::Less, Ordering::Equal, Ordering::Greater]
+            .map(|verdict| verdicts().filter(|&each| each == verdict).count());
         Field::new(format!("{wins} / {draws} / {losses}"))
     };
     rows.push(row(
         Field::new("win / draw / loss"),
         (0..rivals.len()).map(total),
     ));
-    (!rivals.is_empty()).then(|| Grid {
+    (!rivals.is_empty()).then(|| Table {
         title: "Rank-sum tests".into(),
         note: format!(
             "Two-sided Wilcoxon rank-sum tests of {first} against each other algorithm, with the \

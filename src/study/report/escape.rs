@@ -1,4 +1,4 @@
-//! Keeping text as text in each format.
+//! Escaping text for HTML, Markdown and LaTeX.
 
 /// Rewrites the characters that `special` knows. Line breaks and the like become spaces.
 fn escape(text: &str, special: impl Fn(char) -> Option<String>) -> String {

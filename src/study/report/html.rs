@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use plotters::style::RGBColor;
 
 use super::escape::html as escape;
-use super::grid::{Grid, Mark};
+use super::table::{Mark, Table};
 use super::{content, plot, protocol};
 use crate::Algorithm;
 use crate::study::{Cell, Entry, Results};
@@ -54,7 +54,7 @@ fn head(results: &Results, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "</dl>")
 }
 
-fn write_table(table: &Grid, out: &mut dyn Write) -> io::Result<()> {
+fn write_table(table: &Table, out: &mut dyn Write) -> io::Result<()> {
     write!(
         out,
         "<p>{}</p>\n<div class=\"scroll\"><table>\n<thead><tr>",
@@ -66,11 +66,8 @@ fn write_table(table: &Grid, out: &mut dyn Write) -> io::Result<()> {
         } else {
             " class=\"figures\""
         };
-        write!(
-            out,
-            "<th{class}>{}</th>",
-            escape(name).replace(':', "<wbr>:")
-        )?;
+        let name = escape(name).replace(':', "<wbr>:");
+        write!(out, "<th{class}>{name}</th>")?;
     }
     writeln!(out, "</tr></thead>\n<tbody>")?;
     for row in &table.rows {
@@ -103,7 +100,7 @@ fn convergence(results: &Results, out: &mut dyn Write) -> io::Result<()> {
          lower to the upper quartile. {bottom} on the bottom edge.</p>"
     )?;
     let names = results.entries().iter().map(|entry| escape(entry.label()));
-    gallery(results, names, out, |cells| {
+    plot_grid(results, names, out, |cells| {
         let curves: Vec<_> = cells
             .iter()
             .map(|cell| cell.record.curves.error.clone())
@@ -132,7 +129,7 @@ fn adaptation(
         "Cr<sub>m</sub>, the crossover rates' centre",
         "p / N, the share that gives crossover partners",
     ];
-    gallery(results, names.map(String::from), out, |cells| {
+    plot_grid(results, names.map(String::from), out, |cells| {
         let curves = cells[index].record.curves.clone();
         let share =
             |(count, sizes): (u64, [f64; 3])| (count, sizes.map(|size| size / population as f64));
@@ -146,7 +143,7 @@ fn adaptation(
 }
 
 /// A plot for each function, under a legend of `names`, which are HTML.
-fn gallery(
+fn plot_grid(
     results: &Results,
     names: impl IntoIterator<Item = String>,
     out: &mut dyn Write,

@@ -1,12 +1,12 @@
-//! Writing results for people and for programs.
+//! A campaign's reports, as CSV, Markdown, LaTeX, HTML and plain text.
 
 mod content;
 mod escape;
-mod grid;
 mod html;
 mod plot;
 mod protocol;
 mod runs;
+mod table;
 mod text;
 
 use std::io::{self, Write};

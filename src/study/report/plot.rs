@@ -33,14 +33,14 @@ pub(super) fn errors(curves: &[Curve], budget: u64, floor: Option<f64>) -> io::R
     draw(curves, budget, axis)
 }
 
-/// Values that belong between 0 and about 1.
+/// Plots adapted parameters, whose values lie between 0 and about 1.
 pub(super) fn shares(curves: &[Curve], budget: u64) -> io::Result<String> {
     let highs = curves.iter().flatten().map(|(_, quartiles)| quartiles[2]);
     let range = 0.0..highs.filter(|high| high.is_finite()).fold(1.0, f64::max);
     draw(curves, budget, Axis::linear("value", range, 7))
 }
 
-fn draw(curves: &[Curve], budget: u64, upward: Axis) -> io::Result<String> {
+fn draw(curves: &[Curve], budget: u64, y_axis: Axis) -> io::Result<String> {
     let line = |curve: &Curve, quartile: usize| -> Vec<_> {
         let points = curve.iter();
         points
@@ -49,15 +49,12 @@ fn draw(curves: &[Curve], budget: u64, upward: Axis) -> io::Result<String> {
     };
     // The first curve is drawn last, so that it lies on top.
     let layers = || {
-        curves
-            .iter()
-            .enumerate()
-            .rev()
-            .filter(|(_, curve)| !curve.is_empty())
+        let reversed = curves.iter().enumerate().rev();
+        reversed.filter(|(_, curve)| !curve.is_empty())
     };
     chart::svg(SIZE, |area| {
-        let across = Axis::linear("evaluations", 0.0..budget as f64, 5);
-        let panel = Panel::new(area, Frame::TIGHT, across, upward)?;
+        let x_axis = Axis::linear("evaluations", 0.0..budget as f64, 5);
+        let panel = Panel::new(area, Frame::TIGHT, x_axis, y_axis)?;
         for (index, curve) in layers() {
             let mut outline = line(curve, 0);
             outline.extend(line(curve, 2).into_iter().rev());

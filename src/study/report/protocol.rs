@@ -1,12 +1,12 @@
 //! The tables that a suite's protocol asks for.
 
 use super::content::{header, row};
-use super::grid::{Field, Grid, MISSING, scientific};
+use super::table::{Field, MISSING, Table, scientific};
 use crate::study::{Cell, Results, Summary};
 use crate::suite::Suite;
 
 /// The success rates, if the protocol names an accuracy.
-pub(super) fn successes(results: &Results) -> Option<Grid> {
+pub(super) fn successes(results: &Results) -> Option<Table> {
     let field = |cell: &Cell| {
         let (count, runs) = (cell.successes().count(), cell.runs().len());
         Field::new(match cell.success_performance() {
@@ -20,7 +20,7 @@ pub(super) fn successes(results: &Results) -> Option<Grid> {
         let fields = [accuracy].into_iter().chain(cells.iter().map(field));
         Some(row(Field::function(function), fields))
     };
-    Some(Grid {
+    Some(Table {
         title: "Success".into(),
         note: "The runs that reached the accuracy, and in brackets the success performance: their \
                mean evaluations divided by the success rate."
@@ -32,38 +32,23 @@ pub(super) fn successes(results: &Results) -> Option<Grid> {
 }
 
 /// The order statistics of the errors at each checkpoint, and of the evaluations to accuracy.
-pub(super) fn details(results: &Results) -> Vec<Grid> {
+pub(super) fn details(results: &Results) -> Vec<Table> {
     let errors = |(index, checkpoint): (usize, u64)| {
         let title = format!("Error after {checkpoint} evaluations");
         let note = "As it stood after the last generation that ended within this count.";
         order_statistics(results, title, note, |cell| {
-            Summary::of(
-                cell.runs()
-                    .iter()
-                    .filter_map(|run| run.checkpoint_errors[index]),
-            )
+            let runs = cell.runs().iter();
+            Summary::of(runs.filter_map(|run| run.checkpoint_errors[index]))
         })
     };
-    let mut tables: Vec<_> = results
-        .checkpoints()
-        .into_iter()
-        .enumerate()
-        .map(errors)
-        .collect();
-    if results
-        .cells()
-        .iter()
-        .any(|cell| cell.successes().count() > 0)
-    {
+    let checkpoints = results.checkpoints().into_iter().enumerate();
+    let mut tables: Vec<_> = checkpoints.map(errors).collect();
+    if (results.cells().iter()).any(|cell| cell.successes().count() > 0) {
         let note = "A run that never reached it ranks last. The mean and the standard deviation \
                     are those of the successful runs.";
         let title = "Evaluations to reach the accuracy".into();
-        tables.push(order_statistics(
-            results,
-            title,
-            note,
-            evaluations_to_accuracy,
-        ));
+        let table = order_statistics(results, title, note, evaluations_to_accuracy);
+        tables.push(table);
     }
     tables
 }
@@ -92,7 +77,7 @@ fn order_statistics(
     title: String,
     note: &str,
     summarise: impl Fn(&Cell) -> Summary,
-) -> Grid {
+) -> Table {
     let mut columns = COLUMNS.to_vec();
     if results.settings.suite == Suite::Cec2010 {
         columns.retain(|(name, _)| !name.ends_with("quartile"));
@@ -106,7 +91,7 @@ fn order_statistics(
         row(Field::function(cell.function()), fields.map(Field::new))
     };
     let names = columns.iter().map(|&(name, _)| name);
-    Grid {
+    Table {
         title,
         note: format!("{note} Where there is no value, the table has {MISSING}."),
         header: ["function", "algorithm"]

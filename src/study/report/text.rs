@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::grid::{Field, Grid, Mark};
+use super::table::{Field, Mark, Table};
 use super::{content, escape, protocol};
 use crate::study::Results;
 
@@ -21,7 +21,7 @@ fn settings(results: &Results) -> String {
     settings.join("; ")
 }
 
-fn all_tables(results: &Results) -> impl Iterator<Item = Grid> {
+fn all_tables(results: &Results) -> impl Iterator<Item = Table> {
     (content::tables(results).into_iter())
         .chain(protocol::successes(results))
         .chain(protocol::details(results))
@@ -41,20 +41,14 @@ pub(in crate::study) fn plain(results: &Results) -> String {
     text
 }
 
-fn aligned(table: &Grid) -> String {
+fn aligned(table: &Table) -> String {
     let field = |field: &Field| match field.mark {
         Mark::Best => format!("{}*", field.text),
         _ => field.text.clone(),
     };
     let mut lines = vec![table.header.clone()];
     lines.extend(table.rows.iter().map(|row| row.iter().map(field).collect()));
-    let width = |column: usize| {
-        lines
-            .iter()
-            .map(|line| line[column].len())
-            .max()
-            .unwrap_or(0)
-    };
+    let width = |column: usize| (lines.iter()).fold(0, |most, line| line[column].len().max(most));
     let widths: Vec<_> = (0..table.header.len()).map(width).collect();
     let line = |line: &Vec<String>| {
         let padded = line.iter().zip(&widths);
@@ -79,11 +73,7 @@ pub(super) fn markdown(results: &Results, out: &mut dyn Write) -> io::Result<()>
             table.title,
             escape::markdown(&table.note)
         )?;
-        let header: Vec<_> = table
-            .header
-            .iter()
-            .map(|name| escape::markdown(name))
-            .collect();
+        let header = Vec::from_iter(table.header.iter().map(|name| escape::markdown(name)));
         let figures = " ---: |".repeat(header.len() - table.stubs);
         writeln!(
             out,
@@ -92,11 +82,8 @@ pub(super) fn markdown(results: &Results, out: &mut dyn Write) -> io::Result<()>
             " --- |".repeat(table.stubs)
         )?;
         for row in &table.rows {
-            writeln!(
-                out,
-                "| {} |",
-                row.iter().map(field).collect::<Vec<_>>().join(" | ")
-            )?;
+            let fields = Vec::from_iter(row.iter().map(field));
+            writeln!(out, "| {} |", fields.join(" | "))?;
         }
     }
     Ok(())
@@ -109,17 +96,13 @@ pub(super) fn latex(results: &Results, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "\n\\end{{document}}")
 }
 
-fn latex_table(table: &Grid, out: &mut dyn Write) -> io::Result<()> {
+fn latex_table(table: &Table, out: &mut dyn Write) -> io::Result<()> {
     let field = |field: &Field| match (field.mark, escape::latex(&field.text)) {
         (Mark::Best, text) => format!(r"\textbf{{{text}}}"),
         (Mark::Quoted, text) => format!(r"\textit{{{text}}}"),
         (_, text) => text,
     };
-    let header: Vec<_> = table
-        .header
-        .iter()
-        .map(|name| escape::latex(name))
-        .collect();
+    let header = Vec::from_iter(table.header.iter().map(|name| escape::latex(name)));
     let columns = "l".repeat(table.stubs) + &"r".repeat(header.len() - table.stubs);
     let head = format!(r"\hline {} \\ \hline", header.join(" & "));
     writeln!(out, "\n\\begin{{longtable}}{{{columns}}}")?;
@@ -134,11 +117,8 @@ fn latex_table(table: &Grid, out: &mut dyn Write) -> io::Result<()> {
         "{head} \\endfirsthead\n{head} \\endhead\n\\hline \\endfoot"
     )?;
     for row in &table.rows {
-        writeln!(
-            out,
-            r"{} \\",
-            row.iter().map(field).collect::<Vec<_>>().join(" & ")
-        )?;
+        let fields = Vec::from_iter(row.iter().map(field));
+        writeln!(out, r"{} \\", fields.join(" & "))?;
     }
     writeln!(out, r"\end{{longtable}}")
 }

@@ -1,4 +1,4 @@
-//! Summaries and rank tests. The tests give what SciPy's give by default.
+//! Summary statistics, the Wilcoxon and Friedman tests (as SciPy's defaults), and Holm's method.
 
 mod tails;
 #[cfg(test)]
@@ -18,15 +18,15 @@ const EXACT_SIZE: usize = 8;
 pub struct Summary {
     /// The number of values.
     pub count: usize,
-    /// The least.
+    /// The minimum.
     pub best: f64,
-    /// The value a quarter of the way up.
+    /// The 25th percentile.
     pub lower_quartile: f64,
-    /// The middle value.
+    /// The 50th percentile.
     pub median: f64,
-    /// The value three quarters of the way up.
+    /// The 75th percentile.
     pub upper_quartile: f64,
-    /// The greatest.
+    /// The maximum.
     pub worst: f64,
     /// The mean.
     pub mean: f64,
@@ -40,7 +40,7 @@ pub struct Summary {
 pub struct Friedman {
     /// χ², with one degree of freedom fewer than there are entries.
     pub statistic: f64,
-    /// The chance of so large a statistic if they do.
+    /// The p-value, under the null hypothesis that all entries perform alike.
     pub p_value: f64,
 }
 
@@ -54,10 +54,10 @@ impl Summary {
     fn of_list(mut sorted: Vec<f64>) -> Self {
         sorted.sort_by(|a, b| a.is_nan().cmp(&b.is_nan()).then(a.total_cmp(b)));
         let (count, best) = (sorted.len(), quantile(&sorted, 0.0));
-        // Measured from the best, equal values have exactly their own mean and no spread.
+        // Summing offsets from the minimum gives equal values an exact mean and zero deviation.
         let origin = if best.is_finite() { best } else { 0.0 };
         let mean = origin + sorted.iter().map(|value| value - origin).sum::<f64>() / count as f64;
-        // Errors reach 1e-300, whose squares would vanish.
+        // `hypot` avoids underflow: errors can be as small as 1e-300.
         let spread = (sorted.iter()).fold(0.0, |norm, value| libm::hypot(norm, value - mean));
         Self {
             count,
@@ -126,7 +126,7 @@ pub(super) fn rank_sum(first: &[f64], second: &[f64]) -> (f64, f64) {
     (statistic, (2.0 * tail).min(1.0))
 }
 
-/// Holm's adjustment of a family of p-values.
+/// The Holm-Bonferroni step-down adjustment of a family of p-values.
 pub(super) fn holm(p_values: &[f64]) -> Vec<f64> {
     let order = ascending(p_values);
     let (mut adjusted, mut highest) = (vec![0.0; p_values.len()], 0.0_f64);
@@ -144,16 +144,16 @@ pub(super) fn mean_ranks(rows: &[Vec<f64>]) -> Vec<f64> {
     (0..rows.first().map_or(0, Vec::len)).map(mean).collect()
 }
 
-/// None with fewer than two rows or columns, or nothing but ties.
+/// The Friedman test with rows as blocks. `None` with under two rows or columns, or only ties.
 pub(super) fn friedman(rows: &[Vec<f64>]) -> Option<Friedman> {
     let means = mean_ranks(rows);
     let (blocks, columns) = (rows.len() as f64, means.len() as f64);
     let ties: f64 = rows.iter().map(|row| ranks(row).1).sum();
-    let untied = 1.0 - ties / (blocks * columns * (columns * columns - 1.0));
-    (rows.len() >= 2 && means.len() >= 2 && untied > 0.0).then(|| {
+    let tie_correction = 1.0 - ties / (blocks * columns * (columns * columns - 1.0));
+    (rows.len() >= 2 && means.len() >= 2 && tie_correction > 0.0).then(|| {
         let middle = (columns + 1.0) / 2.0;
         let spread: f64 = means.iter().map(|mean| (mean - middle).powi(2)).sum();
-        let statistic = 12.0 * blocks / (columns * (columns + 1.0)) * spread / untied;
+        let statistic = 12.0 * blocks / (columns * (columns + 1.0)) * spread / tie_correction;
         let p_value = tails::chi_squared(statistic, means.len() - 1);
         Friedman { statistic, p_value }
     })

@@ -2,12 +2,12 @@
 
 use std::f64::consts::SQRT_2;
 
-/// The chance that a standard normal variable exceeds `value`.
+/// P(Z > `value`) for a standard normal Z.
 pub(super) fn normal(value: f64) -> f64 {
     libm::erfc(value / SQRT_2) / 2.0
 }
 
-/// The chance that χ² exceeds `value`. With whole degrees of freedom the series is finite.
+/// P(χ² > `value`). With integer degrees of freedom the series is finite.
 pub(super) fn chi_squared(value: f64, degrees: usize) -> f64 {
     if value <= 0.0 {
         return 1.0;
@@ -21,10 +21,8 @@ pub(super) fn chi_squared(value: f64, degrees: usize) -> f64 {
     (odd * libm::erfc(half.sqrt()) + series).min(1.0)
 }
 
-/// The chance that U is at most `limit`, for untied samples of these sizes.
-///
-/// The orderings with each U are counted by the coefficients of a Gaussian binomial, which is
-/// built here one factor at a time.
+/// P(U ≤ `limit`) for the Mann-Whitney U of untied samples of these sizes. The orderings with each
+/// U are counted by the coefficients of a Gaussian binomial, built here one factor at a time.
 pub(super) fn rank_sum(limit: usize, first: usize, second: usize) -> f64 {
     let (small, large) = (first.min(second), first.max(second));
     let (mut counts, mut orderings) = (vec![0.0; limit + 1], 1.0);

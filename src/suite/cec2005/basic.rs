@@ -1,39 +1,37 @@
-//! F1 to F14: one block each.
+//! F1 to F14, each of which is one shifted, and perhaps rotated, basic function.
 
 use std::f64::consts::TAU;
 
 use super::Inputs;
-use crate::suite::function::{Block, Matrix, Sum, Term};
+use crate::suite::function::{Basic, Matrix, Sum, Term};
 use crate::support::error::Result;
 
 const COEFFICIENTS: (f64, f64) = (-100.0, 100.0);
 
 pub(super) fn function(number: usize, inputs: &Inputs) -> Result<Sum<f64>> {
-    // An instance's optimum lies in the range, and its matrix has the condition number.
-    let shifted = |block, range, condition| -> Result<_> {
-        let mut term = Term::new(block, inputs.dim, inputs.line(0, range)?);
+    // A generated instance draws the shift o from `range`, and M with this condition number.
+    let shifted = |basic, range, condition| -> Result<_> {
+        let mut term = Term::new(basic, inputs.dim, inputs.line(0, range)?);
         term.matrix = inputs.matrices(&[condition])?.pop();
         Ok(term)
     };
     let mut term = match number {
-        1 => shifted(Block::Sphere, (-90.0, 90.0), 1.0),
-        2 | 4 => shifted(Block::Prefix, (-90.0, 90.0), 1.0),
-        3 => shifted(Block::Elliptic, (-90.0, 90.0), 1.0),
+        1 => shifted(Basic::Sphere, (-90.0, 90.0), 1.0),
+        2 | 4 => shifted(Basic::Schwefel12, (-90.0, 90.0), 1.0),
+        3 => shifted(Basic::Elliptic, (-90.0, 90.0), 1.0),
         5 => schwefel_206(inputs),
-        6 => shifted(Block::Rosenbrock, (-90.0, 90.0), 1.0),
-        7 => shifted(Block::Griewank, (-600.0, 0.0), 3.0),
-        8 => shifted(Block::Ackley, (-20.0, 20.0), 100.0),
-        9 | 10 => shifted(Block::Rastrigin, (-4.5, 4.5), 2.0),
-        11 => shifted(Block::Weierstrass, (-0.4, 0.4), 5.0),
+        6 => shifted(Basic::Rosenbrock, (-90.0, 90.0), 1.0),
+        7 => shifted(Basic::Griewank, (-600.0, 0.0), 3.0),
+        8 => shifted(Basic::Ackley, (-20.0, 20.0), 100.0),
+        9 | 10 => shifted(Basic::Rastrigin, (-4.5, 4.5), 2.0),
+        11 => shifted(Basic::Weierstrass, (-0.4, 0.4), 5.0),
         12 => schwefel_213(inputs),
-        13 => shifted(Block::GriewankRosenbrock, (-1.0, 1.0), 1.0),
-        _ => shifted(Block::Scaffer, (-90.0, 90.0), 3.0),
+        13 => shifted(Basic::GriewankRosenbrock, (-1.0, 1.0), 1.0),
+        _ => shifted(Basic::Scaffer, (-90.0, 90.0), 3.0),
     }?;
     if number == 8 {
-        term.shift
-            .iter_mut()
-            .step_by(2)
-            .for_each(|odd| *odd = -32.0);
+        let odd = term.shift.iter_mut().step_by(2);
+        odd.for_each(|o| *o = -32.0);
     }
     let noise = if number == 4 { 0.4 } else { 0.0 };
     Ok(Sum {
@@ -50,12 +48,12 @@ fn schwefel_206(inputs: &Inputs) -> Result<Term<f64>> {
     let lines = inputs.lines(1, dim, COEFFICIENTS)?;
     Ok(Term {
         matrix: Some(Matrix::new(dim, dim, |row, column| lines[column][row])),
-        ..Term::new(Block::Largest, dim, optimum)
+        ..Term::new(Basic::MaxAbs, dim, optimum)
     })
 }
 
-/// With `h` half of `x - α`, `P (sin α - sin x) + Q (cos α - cos x)` is
-/// `2 (P sin α + Q cos α) sin² h + 2 (Q sin α - P cos α) sin h cos h`, where nothing cancels.
+/// Schwefel's problem 2.13. With `h = (x - α) / 2`, `P (sin α - sin x) + Q (cos α - cos x)` equals
+/// `2 (P sin α + Q cos α) sin² h + 2 (Q sin α - P cos α) sin h cos h`, which has no cancellation.
 fn schwefel_213(inputs: &Inputs) -> Result<Term<f64>> {
     let dim = inputs.dim;
     let sines = inputs.lines(0, dim, COEFFICIENTS)?;
@@ -74,6 +72,6 @@ fn schwefel_213(inputs: &Inputs) -> Result<Term<f64>> {
         scale: 1.0 / TAU,
         harmonic: true,
         matrix: Some(matrix),
-        ..Term::new(Block::Sphere, dim, optimum)
+        ..Term::new(Basic::Sphere, dim, optimum)
     })
 }

@@ -1,62 +1,62 @@
-//! F15 to F25: compositions of ten components.
+//! F15 to F25, the hybrid composition functions, each of ten components.
 
 use super::Inputs;
-use crate::suite::function::Block::{
+use crate::suite::function::Basic::{
     self, Ackley, Elliptic, Griewank, GriewankRosenbrock, Rastrigin, Scaffer, Sphere, Weierstrass,
 };
-use crate::suite::function::{Component, Composition, Term, Warp};
+use crate::suite::function::{Component, Composition, Term, Transform};
 use crate::suite::instance::Stream;
 use crate::support::error::Result;
 
-/// The ten components' blocks, widths σ, scales 1/λ, and matrices' condition numbers.
-struct Recipe {
-    blocks: [Block; 10],
-    widths: [f64; 10],
-    scales: [f64; 10],
+/// For each component i: its basic function f_i, σ_i, 1/λ_i, and the condition number of M_i.
+struct Parameters {
+    basics: [Basic; 10],
+    sigmas: [f64; 10],
+    inverse_lambdas: [f64; 10],
     conditions: [f64; 10],
 }
 
-fn twice(blocks: [Block; 5]) -> [Block; 10] {
-    std::array::from_fn(|index| blocks[index / 2])
+fn twice(basics: [Basic; 5]) -> [Basic; 10] {
+    std::array::from_fn(|index| basics[index / 2])
 }
 
-fn recipe(number: usize) -> Recipe {
+fn parameters(number: usize) -> Parameters {
     match number {
-        15..=17 => Recipe {
-            blocks: twice([Rastrigin, Weierstrass, Griewank, Ackley, Sphere]),
-            widths: [1.0; 10],
-            scales: [1.0, 1.0, 0.1, 0.1, 12.0, 12.0, 6.4, 6.4, 20.0, 20.0],
+        15..=17 => Parameters {
+            basics: twice([Rastrigin, Weierstrass, Griewank, Ackley, Sphere]),
+            sigmas: [1.0; 10],
+            inverse_lambdas: [1.0, 1.0, 0.1, 0.1, 12.0, 12.0, 6.4, 6.4, 20.0, 20.0],
             conditions: [2.0; 10],
         },
-        18 | 20 => Recipe {
-            blocks: twice([Ackley, Rastrigin, Sphere, Weierstrass, Griewank]),
-            widths: [1.0, 2.0, 1.5, 1.5, 1.0, 1.0, 1.5, 1.5, 2.0, 2.0],
-            scales: [3.2, 6.4, 0.5, 1.0, 10.0, 20.0, 0.05, 0.1, 6.0, 12.0],
+        18 | 20 => Parameters {
+            basics: twice([Ackley, Rastrigin, Sphere, Weierstrass, Griewank]),
+            sigmas: [1.0, 2.0, 1.5, 1.5, 1.0, 1.0, 1.5, 1.5, 2.0, 2.0],
+            inverse_lambdas: [3.2, 6.4, 0.5, 1.0, 10.0, 20.0, 0.05, 0.1, 6.0, 12.0],
             conditions: [2.0, 3.0, 2.0, 3.0, 2.0, 3.0, 20.0, 30.0, 200.0, 300.0],
         },
         19 => {
-            let mut narrow = recipe(18);
-            (narrow.widths[0], narrow.scales[0]) = (0.1, 64.0);
+            let mut narrow = parameters(18);
+            (narrow.sigmas[0], narrow.inverse_lambdas[0]) = (0.1, 64.0);
             narrow
         }
-        21 | 23 => Recipe {
-            blocks: twice([
+        21 | 23 => Parameters {
+            basics: twice([
                 Scaffer,
                 Rastrigin,
                 GriewankRosenbrock,
                 Weierstrass,
                 Griewank,
             ]),
-            widths: [1.0, 1.0, 1.0, 1.0, 1.0, 2.0, 2.0, 2.0, 2.0, 2.0],
-            scales: [4.0, 20.0, 0.2, 1.0, 0.2, 1.0, 0.02, 0.1, 8.0, 40.0],
+            sigmas: [1.0, 1.0, 1.0, 1.0, 1.0, 2.0, 2.0, 2.0, 2.0, 2.0],
+            inverse_lambdas: [4.0, 20.0, 0.2, 1.0, 0.2, 1.0, 0.02, 0.1, 8.0, 40.0],
             conditions: [1.0; 10],
         },
-        22 => Recipe {
+        22 => Parameters {
             conditions: [10.0, 20.0, 50.0, 100.0, 200.0, 1e3, 2e3, 3e3, 4e3, 5e3],
-            ..recipe(21)
+            ..parameters(21)
         },
-        _ => Recipe {
-            blocks: [
+        _ => Parameters {
+            basics: [
                 Weierstrass,
                 Scaffer,
                 GriewankRosenbrock,
@@ -68,55 +68,52 @@ fn recipe(number: usize) -> Recipe {
                 Elliptic,
                 Sphere,
             ],
-            widths: [2.0; 10],
-            scales: [0.1, 4.0, 1.0, 6.4, 1.0, 20.0, 10.0, 1.0, 20.0, 20.0],
+            sigmas: [2.0; 10],
+            inverse_lambdas: [0.1, 4.0, 1.0, 6.4, 1.0, 20.0, 10.0, 1.0, 20.0, 20.0],
             conditions: [100.0, 50.0, 30.0, 10.0, 5.0, 5.0, 4.0, 3.0, 2.0, 2.0],
         },
     }
 }
 
-fn centres(number: usize, inputs: &Inputs) -> Result<Vec<Vec<f64>>> {
+fn optima(number: usize, inputs: &Inputs) -> Result<Vec<Vec<f64>>> {
     // F25's optimum must lie outside its starting box.
     let highest = if number >= 24 { 0.0 } else { 4.5 };
-    let mut centres = vec![inputs.line(0, (-4.5, highest))?];
-    centres.extend(inputs.lines(1, 9, (-4.5, 4.5))?);
+    let mut optima = vec![inputs.line(0, (-4.5, highest))?];
+    optima.extend(inputs.lines(1, 9, (-4.5, 4.5))?);
     if let 18..=20 = number {
-        centres[9].fill(0.0);
+        optima[9].fill(0.0);
     }
     if number == 20 {
-        centres[0]
-            .iter_mut()
-            .skip(1)
-            .step_by(2)
-            .for_each(|even| *even = 5.0);
+        let even = optima[0].iter_mut().skip(1).step_by(2);
+        even.for_each(|o| *o = 5.0);
     }
-    Ok(centres)
+    Ok(optima)
 }
 
-/// The `|N|` in the normaliser of F24's and F25's noisy component, which the organisers draw once
-/// at set-up. A fixed stream makes it the same in every run and instance.
-fn normaliser_draw() -> f64 {
+/// The `|N(0, 1)|` in f_max of the noisy component of F24 and F25. The organisers' code draws it
+/// once at set-up; here a fixed stream makes it the same in every run and instance.
+fn f_max_noise() -> f64 {
     Stream::new(0, "normaliser").normal().abs()
 }
 
 pub(super) fn function(number: usize, inputs: &Inputs) -> Result<Composition<f64>> {
-    let recipe = recipe(number);
-    let mut matrices = inputs.matrices(&recipe.conditions)?.into_iter();
+    let parameters = parameters(number);
+    let mut matrices = inputs.matrices(&parameters.conditions)?.into_iter();
     let mut components = Vec::new();
-    for (index, centre) in centres(number, inputs)?.into_iter().enumerate() {
-        let block = recipe.blocks[index];
+    for (index, centre) in optima(number, inputs)?.into_iter().enumerate() {
+        let basic = parameters.basics[index];
         let term = Term {
-            warp: match (block, number, index) {
-                (GriewankRosenbrock, ..) => Warp::LessOne,
-                (_, 24.., 6 | 7) => Warp::Step,
-                _ => Warp::None,
+            transform: match (basic, number, index) {
+                (GriewankRosenbrock, ..) => Transform::LessOne,
+                (_, 24.., 6 | 7) => Transform::Step,
+                _ => Transform::None,
             },
-            scale: recipe.scales[index],
+            scale: parameters.inverse_lambdas[index],
             matrix: matrices.next(),
-            ..Term::new(block, inputs.dim, centre)
+            ..Term::new(basic, inputs.dim, centre)
         };
         let noise = if number >= 24 && index == 9 { 0.1 } else { 0.0 };
-        let component = Component::new(term, recipe.widths[index], noise, normaliser_draw());
+        let component = Component::new(term, parameters.sigmas[index], noise, f_max_noise());
         if !component.is_normalised() {
             return Err(inputs.degenerate(index));
         }

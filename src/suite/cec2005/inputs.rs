@@ -1,4 +1,4 @@
-//! One function's vectors and matrices, read from files or generated.
+//! One function's shifts o and matrices M, read from files or generated.
 
 use crate::suite::Data;
 use crate::suite::data::Origin;
@@ -9,9 +9,8 @@ use crate::support::error::{Error, Result};
 /// The numbers on each line of a vector file, of which a function takes the first D.
 const LINE_WIDTH: usize = 100;
 
-/// The stem of a function's vector file, its lines, and the stem of its matrix files.
-///
-/// The stems also seed an instance, so functions that share a file share its stand-in.
+/// The stem of a function's vector file, that file's line count, and the stem of its matrix files.
+/// The stems also seed an instance, so functions that share a file share the generated data too.
 fn files(number: usize) -> (&'static str, usize, Option<&'static str>) {
     match number {
         1 => ("sphere", 1, None),
@@ -36,7 +35,7 @@ fn files(number: usize) -> (&'static str, usize, Option<&'static str>) {
     }
 }
 
-/// The cache's name for a vector file, and the two that the organisers use.
+/// A vector file's name in the cache, and the two names that the organisers use.
 fn vector_names(stem: &str) -> [String; 3] {
     [
         format!("data_{stem}.txt"),
@@ -76,8 +75,7 @@ impl Inputs {
         })
     }
 
-    /// `count` lines of the vector file, from line `first` counted from 0. An instance draws
-    /// them from `range`.
+    /// `count` lines of the vector file from the 0-based line `first`, or else drawn from `range`.
     pub fn lines(&self, first: usize, count: usize, range: (f64, f64)) -> Result<Vec<Vec<f64>>> {
         let (stem, lines, _) = files(self.number);
         Ok(match &self.origin {
@@ -99,8 +97,8 @@ impl Inputs {
         Ok(self.lines(index, 1, range)?.concat())
     }
 
-    /// One matrix for each of `conditions`, which an instance's have as their condition numbers,
-    /// or none if the function is not rotated.
+    /// One matrix for each of `conditions`, or none if the function is not rotated. Generated
+    /// matrices have those condition numbers.
     pub fn matrices(&self, conditions: &[f64]) -> Result<Vec<Matrix<f64>>> {
         let (Some(stem), dim) = (files(self.number).2, self.dim) else {
             return Ok(Vec::new());
@@ -125,7 +123,7 @@ impl Inputs {
         })
     }
 
-    /// The error for a matrix, counted from 0, that leaves its component without a normaliser.
+    /// The error for the 0-based matrix `index`, when its component's f_max is not positive.
     pub fn degenerate(&self, index: usize) -> Error {
         let line = index * self.dim + 1;
         let reason = format!("line {line}: the matrix that starts here is degenerate");

@@ -26,14 +26,11 @@ pub(super) fn problem(
     data: &Data,
 ) -> Result<Problem<'static>> {
     match (data, dim) {
-        (Data::Instance(_), _) => check_instance_dim(&name, dim, most_variables(number))?,
+        (Data::Instance(_), _) => check_instance_dim(&name, dim, max_dim(number))?,
         (_, 10 | 30 | 50) | (Data::Directory(_), 2) => {}
         _ => {
-            return Err(uncovered_dim(
-                &name,
-                dim,
-                "10, 30 or 50 (with --data-dir, also 2)",
-            ));
+            let covered = "10, 30 or 50 (with --data-dir, also 2)";
+            return Err(uncovered_dim(&name, dim, covered));
         }
     }
     let inputs = Inputs::new(number, dim, data)?;
@@ -44,8 +41,8 @@ pub(super) fn problem(
     })
 }
 
-/// With these limits, one thread can do a function's matrix products under the drivers' loop cap.
-fn most_variables(number: usize) -> usize {
+/// The largest D at which one thread's matrix products stay under the drivers' loop cap.
+fn max_dim(number: usize) -> usize {
     match number {
         1 | 2 | 4 | 6 | 9 | 13 => MAX_DIM,
         ..=14 => 1000,
@@ -73,14 +70,9 @@ fn bounds(number: usize, dim: usize) -> Result<Bounds> {
 #[cfg(test)]
 pub(super) fn optimum(number: usize, dim: usize, data: &Data) -> Result<Vec<f64>> {
     let inputs = Inputs::new(number, dim, data)?;
-    Ok(match number {
-        ..=14 => basic::function(number, &inputs)?.rest.unwrap().shift,
-        _ => {
-            hybrid::function(number, &inputs)?
-                .components
-                .remove(0)
-                .term
-                .shift
-        }
-    })
+    let term = match number {
+        ..=14 => basic::function(number, &inputs)?.rest.unwrap(),
+        _ => hybrid::function(number, &inputs)?.components.remove(0).term,
+    };
+    Ok(term.shift)
 }

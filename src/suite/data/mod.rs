@@ -1,9 +1,5 @@
 //! Where a suite's shifts and matrices come from.
 
-#[cfg(feature = "fetch")]
-pub(super) mod fetch;
-#[cfg(feature = "fetch")]
-mod index;
 mod numbers;
 
 use std::path::{Path, PathBuf};
@@ -11,7 +7,7 @@ use std::path::{Path, PathBuf};
 use crate::support::error::{Error, Result};
 use crate::support::platform::check_files;
 
-/// The source of a suite's shifts and matrices. One is never used in place of another.
+/// The source of a suite's shifts and matrices. If it is missing, there is no fallback to another.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Data {
@@ -96,7 +92,7 @@ fn missing(folder: &Path, names: &[String]) -> Error {
     Error::file(folder, format!("found no {names}: {ADVICE}"))
 }
 
-fn cache_folder() -> Result<PathBuf> {
+pub(super) fn cache_folder() -> Result<PathBuf> {
     let chosen = std::env::var_os("ADEPBX_CACHE_DIR").filter(|path| !path.is_empty());
     let usual = || Some(dirs::cache_dir()?.join("adepbx"));
     chosen.map(PathBuf::from).or_else(usual).ok_or_else(|| {

@@ -32,7 +32,7 @@ fn parse(text: &str, rows: usize, columns: usize) -> Result<Vec<Vec<f64>>, Strin
             "line {last}: the file ends after {found} of {rows} lines of numbers"
         ));
     }
-    // What is left of a number that was cut short is usually still a number.
+    // A truncated number usually still parses.
     if !text.ends_with(char::is_whitespace) {
         return Err(format!(
             "line {last}: has no line break, so its last number may be cut short"
@@ -49,10 +49,8 @@ fn parse_line(line: &str, columns: usize) -> Result<Vec<f64>, String> {
             Err(format!("expected a finite number; got {start:?}"))
         }
     };
-    let values: Vec<_> = line
-        .split_whitespace()
-        .map(number)
-        .collect::<Result<_, _>>()?;
+    let words = line.split_whitespace();
+    let values: Vec<_> = words.map(number).collect::<Result<_, _>>()?;
     match values.len() {
         count if count == columns => Ok(values),
         count => Err(format!("expected {columns} numbers; got {count}")),

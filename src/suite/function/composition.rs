@@ -1,59 +1,59 @@
-//! Components blended by their distance. Twin: shaders/functions/composition.wgsl.
+//! The composition functions of CEC 2005. Twin: shaders/functions/composition.wgsl.
 
 use std::sync::Arc;
 
 use multiversion::multiversion;
 
 use super::Term;
+use super::math::{at_most, decay, if_less, round_to_half, splat};
 use super::shader::Source;
 use super::term::reserve;
-use super::waves::{at_most, decay, if_less, splat, step};
 use crate::problem::Precision;
 use crate::problem::function::{Function, FunctionShader, NativeFunction};
 use crate::problem::lanes::{Lanes, Real};
 
-/// Past this `exp(-t)` is zero in f64, and the definition makes all weights equal.
+/// Above this t, `exp(-t)` is zero in f64. If every weight underflows, all count as equal.
 const FAR: f64 = 745.1332191019412;
 
-/// One basin of a [`Composition`], centred on its term's shift.
+/// One component f_i of a [`Composition`], with its optimum at the term's shift o_i.
 #[derive(Clone)]
 pub(crate) struct Component<R> {
     pub term: Term<R>,
-    /// `1 / (2 D σ²)`.
-    narrowness: f64,
-    /// 2000 over the normaliser without its noise.
-    height: f64,
+    /// `1 / (2 D σ_i²)`, the factor of `-|x - o_i|²` in the exponent of the weight w_i.
+    decay_rate: f64,
+    /// `C / f_max_i`, with C = 2000 and f_max_i taken without noise.
+    gain: f64,
     noise: f64,
-    /// The `|N|` in the normaliser's noise.
+    /// The `|N(0, 1)|` in the noise of f_max_i.
     draw: f64,
 }
 
 impl Component<f64> {
-    /// Scales the term to be 2000 at an offset of 5 in every variable.
-    pub fn new(mut term: Term<f64>, width: f64, noise: f64, draw: f64) -> Self {
+    /// Normalises the term by f_max_i, its value at `x - o_i = (5, …, 5)`.
+    pub fn new(mut term: Term<f64>, sigma: f64, noise: f64, draw: f64) -> Self {
         let centre = std::mem::replace(&mut term.shift, vec![0.0; term.size]);
         let mut scratch = vec![Lanes::default(); term.scratch_len()];
-        let normaliser = term.value(0, &vec![splat(5.0); term.size], &mut scratch).0[0];
+        let f_max = term.value(0, &vec![splat(5.0); term.size], &mut scratch).0[0];
         term.shift = centre;
         Self {
-            narrowness: 1.0 / (2.0 * term.size as f64 * width * width),
-            height: 2000.0 / normaliser,
+            decay_rate: 1.0 / (2.0 * term.size as f64 * sigma * sigma),
+            gain: 2000.0 / f_max,
             term,
             noise,
             draw,
         }
     }
 
-    /// Whether the normaliser is a positive number, as it is for any sound matrix.
+    /// Whether f_max_i is positive and finite, as it is unless the matrix is degenerate.
     pub fn is_normalised(&self) -> bool {
-        self.height.is_finite() && self.height > 0.0
+        self.gain.is_finite() && self.gain > 0.0
     }
 
     fn cast<R: Real>(&self) -> Component<R> {
         Component {
             term: self.term.cast(),
-            narrowness: self.narrowness,
-            height: self.height,
+            decay_rate: self.decay_rate,
+            gain: self.gain,
             noise: self.noise,
             draw: self.draw,
         }
@@ -61,17 +61,17 @@ impl Component<f64> {
 }
 
 impl<R> Component<R> {
-    fn noisy_height(&self) -> f64 {
-        self.height / (1.0 + self.noise * self.draw)
+    fn noisy_gain(&self) -> f64 {
+        self.gain / (1.0 + self.noise * self.draw)
     }
 }
 
-/// The weighted mean of the components, each 100 above the last, times `1 + noise |N|`.
+/// `Σ w_i (C f_i / f_max_i + bias_i) / Σ w_i`, where bias_i = 100 i, times `1 + noise |N(0, 1)|`.
 #[derive(Clone)]
 pub(crate) struct Composition<R> {
     /// Either all have a matrix or none has.
     pub components: Vec<Component<R>>,
-    /// Whether variables are rounded to halves, except near the first centre.
+    /// Whether each x_j at least 1/2 from the first optimum is rounded to a multiple of 1/2 (F23).
     pub stepped: bool,
     pub noise: f64,
 }
@@ -90,10 +90,10 @@ impl Function for Composition<f64> {
         for part in &self.components {
             let term = &part.term;
             let [_, shift, matrix, factors] = source.lists(term).map(|index| index as f64);
-            let (block, warp) = (f64::from(term.block as u8), f64::from(term.warp as u8));
-            list.extend([block, warp, term.scale, part.noisy_height()]);
+            let (basic, transform) = (f64::from(term.basic as u8), f64::from(term.transform as u8));
+            list.extend([basic, transform, term.scale, part.noisy_gain()]);
             list.extend([shift, matrix, factors, part.noise]);
-            list.extend([part.narrowness, 0.0, 0.0, 0.0]);
+            list.extend([part.decay_rate, 0.0, 0.0, 0.0]);
         }
         let list = source.list(&list, list.len());
         source.count("LIST", list);
@@ -108,10 +108,8 @@ impl Function for Composition<f64> {
     }
 
     fn operations(&self) -> u64 {
-        self.components
-            .iter()
-            .map(|part| part.term.operations())
-            .sum()
+        let components = self.components.iter();
+        components.map(|part| part.term.operations()).sum()
     }
 
     fn without_noise(&self) -> Option<Arc<dyn Function>> {
@@ -149,21 +147,22 @@ impl<R: Real> NativeFunction<R> for Composition<R> {
             step_point(x, &first.shift, stepped);
             point = stepped;
         }
-        weigh(&self.components, point, weights);
-        blend(&self.components, point, weights, noise, scratch) * (noise * self.noise + 1.0)
+        compute_weights(&self.components, point, weights);
+        weighted_mean(&self.components, point, weights, noise, scratch) * (noise * self.noise + 1.0)
     }
 }
 
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 fn step_point<R: Real>(x: &[Lanes<R>], centre: &[R], stepped: &mut [Lanes<R>]) {
     for ((&x, &centre), slot) in x.iter().zip(centre).zip(stepped) {
-        *slot = step(x, x - Lanes::splat(centre));
+        *slot = round_to_half(x, x - Lanes::splat(centre));
     }
 }
 
-/// The damped weights, divided by the largest so that they do not all underflow in f32.
+/// The weights `w_i = exp(-|x - o_i|² / (2 D σ_i²))`, all but the largest times `1 - w_max^10`.
+/// They are divided by w_max, so that they do not all underflow in f32.
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
-fn weigh<R: Real>(components: &[Component<R>], x: &[Lanes<R>], weights: &mut [Lanes<R>]) {
+fn compute_weights<R: Real>(components: &[Component<R>], x: &[Lanes<R>], weights: &mut [Lanes<R>]) {
     let mut least = splat(f64::INFINITY);
     for (part, exponent) in components.iter().zip(weights.iter_mut()) {
         let mut sum = splat(0.0);
@@ -171,7 +170,7 @@ fn weigh<R: Real>(components: &[Component<R>], x: &[Lanes<R>], weights: &mut [La
             let offset = x - Lanes::splat(centre);
             sum += offset * offset;
         }
-        *exponent = sum * part.narrowness;
+        *exponent = sum * part.decay_rate;
         least = at_most(*exponent, least);
     }
     let damping = decay(least * 10.0)[1];
@@ -183,7 +182,7 @@ fn weigh<R: Real>(components: &[Component<R>], x: &[Lanes<R>], weights: &mut [La
 }
 
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
-fn blend<R: Real>(
+fn weighted_mean<R: Real>(
     components: &[Component<R>],
     x: &[Lanes<R>],
     weights: &[Lanes<R>],
@@ -196,7 +195,7 @@ fn blend<R: Real>(
         if weight == zero {
             continue;
         }
-        let value = part.term.value(0, x, scratch) * part.noisy_height();
+        let value = part.term.value(0, x, scratch) * part.noisy_gain();
         let value = value * (noise * part.noise + 1.0) + 100.0 * index as f64;
         // A lane must get the same result whether or not the others let the component be skipped.
         sum += if_less(zero, weight, weight * value, weight);

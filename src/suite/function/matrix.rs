@@ -2,11 +2,11 @@
 
 use multiversion::multiversion;
 
-use super::waves::splat;
+use super::math::splat;
 use crate::problem::lanes::{Lanes, Real};
 
-/// The columns that are summed together. Five fill AVX2's registers in f64, and divide every
-/// dimension of the organisers' data.
+/// The number of columns computed together. Five fill AVX2's registers in f64, and five divides the
+/// usual dimensions of the organisers' data.
 pub(super) const PANEL: usize = 5;
 
 /// Stored as panels of [`PANEL`] columns, row after row, padded with zeros.
@@ -43,7 +43,7 @@ impl Matrix<f64> {
     }
 }
 
-/// Writes `input · matrix` to `output`, which has room for the padding.
+/// Writes `input · matrix` to `output`, which must be padded to whole panels.
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 pub(super) fn multiply<R: Real>(input: &[Lanes<R>], matrix: &Matrix<R>, output: &mut [Lanes<R>]) {
     let panels = matrix.panels.chunks_exact(matrix.rows);

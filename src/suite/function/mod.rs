@@ -1,21 +1,19 @@
-//! The two forms of every built-in function: a [`Sum`] or a [`Composition`] of [`Term`]s.
-//!
-//! Each is described once in f64. Casting the description gives the native form, and laying it
-//! out as constants gives the WGSL form.
+//! Every built-in function is a [`Sum`] or a [`Composition`] of [`Term`]s, described once in f64.
+//! The native engine casts the description to its precision, and the WGSL reads it as constants.
 
-mod block;
+mod basic;
 mod composition;
+mod math;
 mod matrix;
 mod shader;
 mod sum;
 mod term;
-mod waves;
 
-pub(super) use block::Block;
+pub(super) use basic::Basic;
 pub(super) use composition::{Component, Composition};
 pub(super) use matrix::Matrix;
 pub(super) use sum::Sum;
-pub(super) use term::{Term, Warp};
+pub(super) use term::{Term, Transform};
 
 use crate::problem::lanes::Real;
 

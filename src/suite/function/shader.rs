@@ -1,24 +1,24 @@
 //! Writes the constants that specialise shaders/functions/ for one function.
 
-use super::waves::sine_series;
-use super::{Block, Matrix, Term, Warp};
+use super::math::sine_series;
+use super::{Basic, Matrix, Term, Transform};
 use crate::problem::Precision;
 use crate::problem::function::FunctionShader;
 
 const LIBRARY: &str = concat!(
-    include_str!("../../../shaders/functions/waves.wgsl"),
-    include_str!("../../../shaders/functions/block.wgsl"),
+    include_str!("../../../shaders/functions/math.wgsl"),
+    include_str!("../../../shaders/functions/basic.wgsl"),
     include_str!("../../../shaders/functions/term.wgsl"),
 );
 
-/// The most chunks of rows in a small matrix: see `suite_multiply`.
+/// A matrix is small if its rows fill at most this many chunks of four: see `suite_multiply`.
 const SMALL_CHUNKS: usize = 16;
 
-/// WGSL `const` declarations, and the lists that they point into.
+/// WGSL `const` declarations, and the array of constants that they index.
 pub(super) struct Source {
     text: String,
     constants: Vec<f64>,
-    /// The chunks that a matrix multiplies, with padding.
+    /// The length of a matrix's input in chunks of four, with padding.
     rows: usize,
 }
 
@@ -38,16 +38,16 @@ impl Source {
         source.count("ROWS", source.rows);
         source.flag("SMALL", small);
         source.flag("HARMONIC", rotated.is_some_and(|term| term.harmonic));
-        source.flag("HAS_SCHWEFEL", terms[0].block == Block::Schwefel);
+        source.flag("HAS_SCHWEFEL", terms[0].basic == Basic::Schwefel226);
         source.flag("DOUBLE", precision == Precision::F64);
         source.real("EPSILON", precision.epsilon());
         let series = sine_series(precision).map(|coefficient| format!("{coefficient:?}"));
         source.declare("SINE", format!("array<Real, 8>({})", series.join(", ")));
-        for (block, name) in Block::NAMES {
-            source.count(name, block as usize);
+        for (basic, name) in Basic::NAMES {
+            source.count(name, basic as usize);
         }
-        source.count("WARP_LESS_ONE", Warp::LessOne as usize);
-        source.count("WARP_STEP", Warp::Step as usize);
+        source.count("WARP_LESS_ONE", Transform::LessOne as usize);
+        source.count("WARP_STEP", Transform::Step as usize);
         source
     }
 
@@ -67,7 +67,7 @@ impl Source {
         self.declare(name, format!("Real({value:?})"));
     }
 
-    /// Rounds the variables to halves, except near `centre`, or not at all.
+    /// Declares whether variables at least 1/2 from `centre` are rounded to multiples of 1/2.
     pub fn step_centre(&mut self, centre: Option<&[f64]>) {
         let index = centre.map_or(0, |centre| self.list(centre, centre.len()));
         self.flag("STEPPED", centre.is_some());
@@ -80,11 +80,11 @@ impl Source {
             None => "0u, 0u, 0u, 1.0, false, false, false, 0u, 0u, 0u, 0u".to_owned(),
             Some(term) => {
                 let [order, shift, matrix, factors] = self.lists(term);
-                let (block, warp) = (term.block as u8, term.warp as u8);
+                let (basic, transform) = (term.basic as u8, term.transform as u8);
                 let (size, scale, rotated) = (term.size, term.scale, term.matrix.is_some());
                 let (gathered, shifted) = (!term.order.is_empty(), !term.shift.is_empty());
                 format!(
-                    "{block}u, {warp}u, {size}u, {scale:?}, {gathered}, {shifted}, {rotated}, \
+                    "{basic}u, {transform}u, {size}u, {scale:?}, {gathered}, {shifted}, {rotated}, \
                      {order}u, {shift}u, {matrix}u, {factors}u"
                 )
             }

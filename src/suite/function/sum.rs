@@ -1,16 +1,16 @@
-//! Weighted groups of variables plus the rest. Twin: shaders/functions/sum.wgsl.
+//! A weighted sum over groups of variables, plus the rest. Twin: shaders/functions/sum.wgsl.
 
 use std::sync::Arc;
 
 use super::Term;
+use super::math::splat;
 use super::shader::Source;
 use super::term::reserve;
-use super::waves::splat;
 use crate::problem::Precision;
 use crate::problem::function::{Function, FunctionShader, NativeFunction};
 use crate::problem::lanes::{Lanes, Real};
 
-/// `(weight Σ groups + rest) (1 + noise |N|)`. At most one of the two terms has a matrix.
+/// `(weight Σ groups + rest) (1 + noise |N(0, 1)|)`. At most one of the two terms has a matrix.
 #[derive(Clone)]
 pub(crate) struct Sum<R> {
     pub groups: Option<Term<R>>,
@@ -57,11 +57,8 @@ impl Function for Sum<f64> {
     }
 
     fn operations(&self) -> u64 {
-        self.groups
-            .iter()
-            .chain(&self.rest)
-            .map(Term::operations)
-            .sum()
+        let terms = self.groups.iter().chain(&self.rest);
+        terms.map(Term::operations).sum()
     }
 
     fn without_noise(&self) -> Option<Arc<dyn Function>> {

@@ -1,62 +1,61 @@
-//! A block applied to shifted, rotated variables. Twin: shaders/functions/term.wgsl.
+//! A basic function of shifted, rotated variables. Twin: shaders/functions/term.wgsl.
 
 use multiversion::multiversion;
 
-use super::block::{self, Block};
+use super::basic::{self, Basic};
 use super::cast;
+use super::math::{harmonics, round_to_half};
 use super::matrix::{Matrix, PANEL, multiply};
-use super::waves::{harmonics, step};
 use crate::problem::lanes::{Lanes, Real};
 
-/// The last change to a block's argument.
+/// A transformation of z, applied after the rotation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Warp {
+pub(crate) enum Transform {
     None,
-    /// Subtracts one, which moves the minimum to all ones.
+    /// z - 1, which moves the minimum to (1, …, 1).
     LessOne,
-    /// Rounds to halves, away from the origin only.
+    /// Rounds each z_i with |z_i| ≥ 1/2 to a multiple of 1/2: the non-continuous variants.
     Step,
 }
 
-/// `block(warp(((x[order] - shift) scale) matrix))`.
-///
-/// `order` and `shift` may hold several groups of `size` variables, which share everything else.
+/// `f(transform(z))` with `z = ((x[order] - o) / λ) M`, where o is `shift` and 1/λ is `scale`.
+/// `order` and `shift` may hold several groups of `size` variables, which share the other fields.
 #[derive(Clone)]
 pub(crate) struct Term<R> {
-    pub block: Block,
-    pub warp: Warp,
+    pub basic: Basic,
+    pub transform: Transform,
     pub size: usize,
-    /// Empty for the variables as they come. Otherwise it is as long as `shift`.
+    /// The permutation P of the variables, as long as `shift`, or empty for the identity.
     pub order: Vec<usize>,
-    /// Empty only where there is no order, scale, matrix or warp either.
+    /// May be empty only if there is no permutation, scale, matrix or transform either.
     pub shift: Vec<R>,
     pub scale: R,
-    /// Whether the matrix has twice the rows, for all `sin²(πt)` and then all `sin(πt) cos(πt)`.
+    /// Whether the input of M is doubled: every `sin²(πt)`, then every `sin(πt) cos(πt)` (F12).
     pub harmonic: bool,
     pub matrix: Option<Matrix<R>>,
     pub factors: Vec<R>,
 }
 
 impl Term<f64> {
-    /// The block of `size` variables less `shift`.
-    pub fn new(block: Block, size: usize, shift: Vec<f64>) -> Self {
+    /// `f(x - shift)` in `size` variables.
+    pub fn new(basic: Basic, size: usize, shift: Vec<f64>) -> Self {
         Self {
-            block,
-            warp: Warp::None,
+            basic,
+            transform: Transform::None,
             size,
             order: Vec::new(),
             shift,
             scale: 1.0,
             harmonic: false,
             matrix: None,
-            factors: block.factors(size),
+            factors: basic.factors(size),
         }
     }
 
     pub(super) fn cast<R: Real>(&self) -> Term<R> {
         Term {
-            block: self.block,
-            warp: self.warp,
+            basic: self.basic,
+            transform: self.transform,
             size: self.size,
             order: self.order.clone(),
             shift: cast(&self.shift),
@@ -73,15 +72,15 @@ impl<R: Real> Term<R> {
         (self.shift.len() / self.size).max(1)
     }
 
-    /// Roughly the arithmetic operations of all its groups.
+    /// A rough count of the arithmetic operations in one evaluation of all the groups.
     pub(super) fn operations(&self) -> u64 {
-        let block = match self.block {
-            Block::Sphere | Block::Elliptic | Block::Prefix | Block::Largest => 4,
-            Block::Weierstrass => 140,
+        let basic = match self.basic {
+            Basic::Sphere | Basic::Elliptic | Basic::Schwefel12 | Basic::MaxAbs => 4,
+            Basic::Weierstrass => 140,
             _ => 20,
         };
         let rotation = self.matrix.as_ref().map_or(0, |_| 2 * self.size);
-        (self.groups() * self.size) as u64 * (block + rotation as u64)
+        (self.groups() * self.size) as u64 * (basic + rotation as u64)
     }
 
     pub(super) fn scratch_len(&self) -> usize {
@@ -94,7 +93,7 @@ impl<R: Real> Term<R> {
 
     pub(super) fn value(&self, group: usize, x: &[Lanes<R>], scratch: &mut [Lanes<R>]) -> Lanes<R> {
         if self.shift.is_empty() {
-            return block::value(self.block, x, &self.factors);
+            return basic::value(self.basic, x, &self.factors);
         }
         let (mut z, output) = scratch.split_at_mut(self.size << usize::from(self.harmonic));
         load(self, group, x, z);
@@ -102,10 +101,10 @@ impl<R: Real> Term<R> {
             multiply(z, matrix, output);
             z = &mut output[..self.size];
         }
-        if self.warp != Warp::None {
-            warp(self.warp, z);
+        if self.transform != Transform::None {
+            transform(self.transform, z);
         }
-        block::value(self.block, z, &self.factors)
+        basic::value(self.basic, z, &self.factors)
     }
 }
 
@@ -124,12 +123,12 @@ fn load<R: Real>(term: &Term<R>, group: usize, x: &[Lanes<R>], input: &mut [Lane
 }
 
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
-fn warp<R: Real>(warp: Warp, z: &mut [Lanes<R>]) {
+fn transform<R: Real>(transform: Transform, z: &mut [Lanes<R>]) {
     for z in z {
-        *z = match warp {
-            Warp::None => *z,
-            Warp::LessOne => *z - 1.0,
-            Warp::Step => step(*z, *z),
+        *z = match transform {
+            Transform::None => *z,
+            Transform::LessOne => *z - 1.0,
+            Transform::Step => round_to_half(*z, *z),
         };
     }
 }

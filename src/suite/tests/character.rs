@@ -1,4 +1,4 @@
-//! What each function keeps in a generated instance.
+//! The properties that each function keeps in a generated instance.
 
 use super::forms::{function, native};
 use super::*;
@@ -48,12 +48,8 @@ fn three_optima_lie_on_the_bounds_and_two_outside_the_starting_box() {
         ["---...++++", "-.-.-.-.-.", ".+.+.+.+.+"]
     );
     for Case { problem, optimum } in [cec2005(7, 10), cec2005(25, 10)] {
-        assert!(
-            problem
-                .bounds
-                .ranges()
-                .all(|range| range.end().is_infinite())
-        );
+        let mut ranges = problem.bounds.ranges();
+        assert!(ranges.all(|range| range.end().is_infinite()));
         let mut pairs = problem.bounds.start_box().zip(optimum);
         assert!(pairs.all(|(range, best)| best < *range.start()));
     }
@@ -91,12 +87,8 @@ fn f24_is_noiseless_when_the_draw_equals_that_of_its_normaliser() {
     println!("the normaliser's draw is {draw}");
     assert!(worst_difference(&native(noisy, F64, draw, &points), &quiet) < 1e-14);
     let louder = native(noisy, F64, draw + 1.0, &points);
-    assert!(
-        louder
-            .iter()
-            .zip(&quiet)
-            .all(|(louder, quiet)| louder > quiet)
-    );
+    let mut pairs = louder.iter().zip(&quiet);
+    assert!(pairs.all(|(louder, quiet)| louder > quiet));
 }
 
 #[test]

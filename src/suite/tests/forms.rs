@@ -1,5 +1,4 @@
-//! Calls a function's two forms directly, with a team size and a noise that the engines would
-//! choose for themselves.
+//! Evaluates a function natively or in WGSL, with a chosen team size and noise value.
 
 use std::sync::Mutex;
 

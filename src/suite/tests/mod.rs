@@ -57,10 +57,8 @@ impl Case {
         let reach = share * (range.end() - range.start());
         let mut points = self.draw((-reach, reach), count);
         for point in &mut points {
-            point
-                .iter_mut()
-                .zip(&self.optimum)
-                .for_each(|(x, best)| *x += best);
+            let pairs = point.iter_mut().zip(&self.optimum);
+            pairs.for_each(|(x, best)| *x += best);
         }
         points
     }

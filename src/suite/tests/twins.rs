@@ -4,8 +4,7 @@ use super::forms::{function, native, shader};
 use super::*;
 use crate::problem::Precision::{self, F32, F64};
 
-/// Rounding errors are amplified thousands of times by Weierstrass's function, and then again by
-/// an ill-conditioned matrix.
+/// Weierstrass's function amplifies rounding errors, and an ill-conditioned matrix does so again.
 fn tolerance(name: &str, precision: Precision) -> f64 {
     let number = name
         .strip_prefix("cec2005:")

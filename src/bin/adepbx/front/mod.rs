@@ -1,4 +1,4 @@
-//! What `adepbx run` shows and writes of a front.
+//! The Pareto front of `adepbx run`, as text, CSV and JSON.
 
 mod plot;
 
@@ -8,12 +8,12 @@ use adepbx::{Outcome, RunOutcome, Solution};
 pub use plot::svg;
 use serde_json::{Value, json};
 
-use crate::summary::{listed, short};
+use crate::numbers::{listed, short};
 
-/// The readable summary shows at most so many points.
+/// The most points, and the most runs, in the text summary.
 const SHOWN: usize = 9;
 
-/// Several runs follow each other, with their number in a first column.
+/// A row for each point. With several runs, the first column is the run's number.
 pub fn csv(outcome: &Outcome) -> String {
     let (first, numbered) = (outcome.solution(), outcome.runs().len() > 1);
     let names =
@@ -43,7 +43,7 @@ pub fn extend_json(fields: &mut Value, run: &RunOutcome) {
     }
 }
 
-/// Each run's front by its extent, and a single one by some of its points too.
+/// Prints the range of each run's front and, for a single run, some evenly spaced points.
 pub fn summarise(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> {
     let (runs, objectives) = (outcome.runs(), outcome.solution().values().len());
     for (number, run) in runs.iter().enumerate().take(SHOWN) {
@@ -61,10 +61,8 @@ pub fn summarise(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> {
         } else {
             String::new()
         };
-        let (count, ranges) = (
-            run.front().len(),
-            String::from_iter((0..objectives).filter_map(range)),
-        );
+        let count = run.front().len();
+        let ranges = String::from_iter((0..objectives).filter_map(range));
         writeln!(
             out,
             "front      {which}{count} point{}{ranges}",
@@ -95,11 +93,8 @@ pub fn summarise(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> {
     if runs.len() == 1 {
         writeln!(out, "\n{heads}  x")?;
         for index in 0..shown {
-            writeln!(
-                out,
-                "{}",
-                line(&front[index * (front.len() - 1) / (shown - 1).max(1)])
-            )?;
+            let point = &front[index * (front.len() - 1) / (shown - 1).max(1)];
+            writeln!(out, "{}", line(point))?;
         }
     }
     if runs.len() > 1 || front.len() > shown {

@@ -1,4 +1,4 @@
-//! Each objective of a front against each other, as SVG.
+//! A scatter-plot matrix of a Pareto front's objectives, as SVG.
 
 use std::io;
 
@@ -6,9 +6,9 @@ use adepbx::Outcome;
 use adepbx::chart::{self, Axis, Frame, Panel, colour, extent, label, padded};
 
 /// The size of one panel among several.
-const AMONG_OTHERS: (u32, u32) = (820, 640);
+const PANEL_SIZE: (u32, u32) = (820, 640);
 
-/// The most dots in all panels. A larger front is drawn by every so many of its points.
+/// The most dots in all panels together. A larger front is thinned evenly.
 const DOTS: usize = 40_000;
 
 pub fn svg(name: &str, outcome: &Outcome) -> io::Result<String> {
@@ -30,7 +30,7 @@ pub fn svg(name: &str, outcome: &Outcome) -> io::Result<String> {
 
     let ((width, height), ticks) = match side {
         1 => (chart::SIZE, 9),
-        _ => (AMONG_OTHERS, 5),
+        _ => (PANEL_SIZE, 5),
     };
     let axis = |objective: usize| {
         let range = extent(points.iter().map(|point| point.0[objective]));
@@ -39,12 +39,12 @@ pub fn svg(name: &str, outcome: &Outcome) -> io::Result<String> {
     let size = (width * side as u32, height * side as u32);
     chart::figure(&format!("{}: {title}", label(name, 50)), size, |area| {
         for (index, area) in area.split_evenly((side, side)).iter().enumerate() {
-            let (across, upward) = (index % side, index / side + 1);
-            if across < upward {
+            let (x, y) = (index % side, index / side + 1);
+            if x < y {
                 let dots = points
                     .iter()
-                    .map(|&(values, colour)| ((values[across], values[upward]), colour));
-                Panel::new(area, Frame::WIDE, axis(across), axis(upward))?.dots(dots)?;
+                    .map(|&(values, colour)| ((values[x], values[y]), colour));
+                Panel::new(area, Frame::WIDE, axis(x), axis(y))?.dots(dots)?;
             }
         }
         Ok(())

@@ -1,4 +1,4 @@
-// The formulas that every function is made of. Twin: src/suite/function/block.rs.
+// The basic functions of the CEC reports. Twin: src/suite/function/basic.rs.
 
 const SUITE_INVERSE_PI: Real = 0.3183098861837907;
 const SUITE_E: Real = 2.718281828459045;
@@ -7,7 +7,7 @@ const SUITE_SCHWEFEL_ROOT: Real = 20.51752290994169;
 const SUITE_SCHWEFEL_SINE: Real = 0.9952826448406928;
 const SUITE_SCHWEFEL_PEAK: Real = 418.9828872724337;
 
-// What a block gathers from its variables.
+// The two sums that a basic function accumulates over its variables.
 struct suite_Sums {
     first: Vector,
     second: Vector,
@@ -27,9 +27,8 @@ fn suite_schwefel(z: Vector) -> Vector {
     return select(value, 2.0 * SUITE_SCHWEFEL_PEAK - value, z < Vector());
 }
 
-// What four variables add to the sums. `left` holds their predecessors.
-//
-// One sine serves all blocks, because a software adapter runs every branch of a composition.
+// The summands of four variables z_i, where `left` holds z_(i-1). All basic functions share one
+// sine, because a software adapter executes every branch of a composition.
 fn suite_summands(block: u32, z: Vector, left: Vector, factors: Vector) -> suite_Sums {
     var first = z * z;
     var angle = z;
@@ -65,7 +64,7 @@ fn suite_summands(block: u32, z: Vector, left: Vector, factors: Vector) -> suite
     return suite_Sums(first, select(wave, 2.0 * wave, block == SUITE_GRIEWANK));
 }
 
-// Joins two parts of a second sum. Griewank's is one less the product of the cosines.
+// Combines two partial values of the second sum, which for Griewank is 1 - Π cos.
 fn suite_join(block: u32, one: Vector, other: Vector) -> Vector {
     if block == SUITE_GRIEWANK {
         return one + other * (1.0 - one);

@@ -19,7 +19,7 @@ pub(super) fn download(project: &str, name: &str) -> Result<Vec<u8>, String> {
         "" => DEFAULT_INDEX,
         chosen => chosen.trim_end_matches('/'),
     };
-    // The value is not repeated, because it may hold a password.
+    // The error does not quote the variable's value, which may hold a password.
     let address = web_address(Url::parse(&format!("{index}/{project}/")))
         .ok_or("PIP_INDEX_URL must be an http or https address")?;
     let agent = agent();
@@ -51,11 +51,8 @@ fn agent() -> Agent {
 fn get(agent: &Agent, address: &Url, limit: u64) -> Result<(Vec<u8>, Url), String> {
     let attempt = || {
         let mut response = agent.get(address.as_str()).call()?;
-        let body = response
-            .body_mut()
-            .with_config()
-            .limit(limit)
-            .read_to_vec()?;
+        let reader = response.body_mut().with_config();
+        let body = reader.limit(limit).read_to_vec()?;
         let last = Url::parse(&response.get_uri().to_string());
         Ok((body, last.unwrap_or(address.clone())))
     };

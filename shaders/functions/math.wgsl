@@ -1,4 +1,4 @@
-// Sines of angles in half turns, whose range reduction is exact. Twin: src/suite/function/waves.rs.
+// Sines of πt, for which range reduction is exact. Twin: src/suite/function/math.rs.
 
 // sin(pi t) for t in [-1/2, 1/2].
 fn suite_sine(t: Vector) -> Vector {
@@ -16,13 +16,13 @@ fn suite_fraction(t: Vector) -> Vector {
     if !SUITE_DOUBLE {
         return t - round(t);
     }
-    // Lavapipe's f64 `round` is wrong past 2^24. On a magnitude, each of these steps is exact.
+    // Lavapipe's f64 `round` is wrong past 2^24. These steps on |t| are all exact.
     let above = abs(t) - floor(abs(t));
     let nearest = select(above, above - 1.0, above > Vector(0.5));
     return select(nearest, -nearest, t < Vector());
 }
 
-// The fraction, but never smaller than the rounding error of t.
+// t - round(t), but never smaller in magnitude than the rounding error of t.
 fn suite_resolved(t: Vector) -> Vector {
     let blur = min(abs(t) * SUITE_EPSILON, Vector(0.25));
     let fraction = suite_fraction(t);
@@ -42,13 +42,13 @@ fn suite_harmonics(t: Vector) -> array<Vector, 2> {
     return array(sine * sine, sine * suite_sine(0.5 - abs(fraction)));
 }
 
-// u = 4 sin^2(a) becomes 4 sin^2(3 a).
+// The triple-angle identity: maps u = 4 sin^2(a) to 4 sin^2(3 a).
 fn suite_triple(u: Vector) -> Vector {
     let factor = 3.0 - u;
     return u * (factor * factor);
 }
 
-// W(t) - W(0): 21 terms in three runs of seven.
+// Weierstrass's function less its value at 0: 21 terms, in three groups of seven.
 fn suite_weierstrass(t: Vector) -> Vector {
     let phase = suite_resolved(t);
     var frequency = Real(1.0);
@@ -70,7 +70,7 @@ fn suite_weierstrass(t: Vector) -> Vector {
     return sum;
 }
 
-// The nearest multiple of 1/2, with ties away from zero, wherever `offset` is at least 1/2.
+// Rounds t to a multiple of 1/2, with ties away from zero, wherever |offset| >= 1/2.
 fn suite_step(t: Vector, offset: Vector) -> Vector {
     let size = 0.5 * floor(2.0 * abs(t) + 0.5);
     return select(select(size, -size, t < Vector()), t, abs(offset) < Vector(0.5));

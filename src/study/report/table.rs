@@ -1,10 +1,10 @@
-//! A table in no particular format. All that it holds is plain text.
+//! A table of plain text, independent of the output format.
 
-pub(super) struct Grid {
+pub(super) struct Table {
     pub title: String,
     pub note: String,
     pub header: Vec<String>,
-    /// How many columns on the left name the row.
+    /// The number of columns on the left that label the row.
     pub stubs: usize,
     pub rows: Vec<Vec<Field>>,
 }
@@ -20,7 +20,7 @@ pub(super) enum Mark {
     Best,
     Win,
     Loss,
-    /// Someone else's figure.
+    /// A figure quoted from the paper.
     Quoted,
 }
 
@@ -45,7 +45,7 @@ impl Field {
 
 pub(super) const MISSING: &str = "n/a";
 
-/// Such as `8.163e+02`, with so many `decimals`.
+/// Scientific notation with `decimals` digits after the point, such as `8.163e+02`.
 pub(super) fn scientific(value: f64, decimals: usize) -> String {
     let text = format!("{value:.decimals$e}");
     match text.split_once('e') {

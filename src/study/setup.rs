@@ -1,4 +1,4 @@
-//! A campaign that has been checked, and the computing of its cells.
+//! A validated campaign, with its functions loaded and its device open, which computes cells.
 
 use std::collections::{BTreeMap, HashMap};
 use std::ops::ControlFlow;
@@ -17,16 +17,15 @@ use crate::{Device, DeviceInfo, Error, Evaluator, Goal, Optimizer, Problem, Resu
 /// Each run's samples stay in memory until its cell ends.
 const MAX_RUNS: usize = 10_000;
 
-/// What the choice of a device takes a population to be, unless it is set.
-const USUAL_POPULATION: usize = 100;
+/// The population size assumed when choosing a device, if the campaign sets none.
+const ASSUMED_POPULATION: usize = 100;
 
 struct Function {
     problem: Problem<'static>,
-    /// Its [`fingerprint`].
     probe: f64,
 }
 
-pub(super) struct Plan {
+pub(super) struct Setup {
     pub settings: Settings,
     pub entries: Vec<Entry>,
     functions: BTreeMap<usize, Function>,
@@ -34,9 +33,9 @@ pub(super) struct Plan {
     pub device_info: DeviceInfo,
 }
 
-impl Plan {
-    /// Loads every function, opens the device, and tries every entry on it. Writes nothing.
-    pub fn new(campaign: &Campaign) -> Result<Self> {
+impl Setup {
+    /// Loads every function, opens the device, and validates every entry on it. Writes nothing.
+    pub fn new(campaign: &Campaign, stored_device: Option<String>) -> Result<Self> {
         let Campaign {
             suite, dim, runs, ..
         } = *campaign;
@@ -48,12 +47,12 @@ impl Plan {
         let Some((&function, first)) = functions.first_key_value() else {
             return Err(Error::setting("functions", "needs at least one; got none"));
         };
-        // A folder is bound to its device, so `Auto` keeps the one that it has.
-        let device = match (&campaign.device, campaign.stored_device()) {
+        // A folder's results belong to one device, so `Auto` keeps the stored one.
+        let device = match (&campaign.device, stored_device) {
             (Device::Auto, Some(stored)) => find_device(&stored).unwrap_or(Device::Auto),
             (device, _) => device.clone(),
         };
-        let size = campaign.population.unwrap_or(USUAL_POPULATION);
+        let size = campaign.population.unwrap_or(ASSUMED_POPULATION);
         let load = Load {
             individuals: size.saturating_mul(runs),
             bursts: false,
@@ -78,18 +77,19 @@ impl Plan {
             precision: trial.precision(),
             seed: campaign.seed.unwrap_or_else(draw_seed),
         };
-        let plan = Self {
+        let setup = Self {
             settings,
             entries,
             functions,
             device,
             device_info: trial.device().clone(),
         };
-        for entry in 0..plan.entries.len() {
-            plan.optimizer(Job { function, entry })
+        for entry in 0..setup.entries.len() {
+            setup
+                .optimizer(Job { function, entry })
                 .session(Goal::Minimize)?;
         }
-        Ok(plan)
+        Ok(setup)
     }
 
     pub fn functions(&self) -> impl Iterator<Item = usize> {
@@ -107,16 +107,16 @@ impl Plan {
         self.jobs().filter(is_pending).collect()
     }
 
-    /// A job's rough cost, for the time remaining. A composition evaluates ten functions.
-    pub fn effort(&self, job: Job) -> f64 {
+    /// A job's relative cost, to estimate the time left. A composition evaluates ten functions.
+    pub fn cost(&self, job: Job) -> f64 {
         match (self.settings.suite, job.function) {
             (Suite::Cec2005, 15..) => 10.0,
             _ => 1.0,
         }
     }
 
-    /// Makes all the runs of a cell in one batch. `advanced` gets the share done after each
-    /// generation; if it breaks there is no record.
+    /// Makes all the runs of a cell in one session. `advanced` gets the fraction done after each
+    /// generation; if it returns `Break`, the result is `None`.
     pub fn compute(
         &self,
         job: Job,
@@ -147,8 +147,8 @@ impl Plan {
         }))
     }
 
-    /// Why `record` is not what computing `job` would give, if it is not.
-    pub fn objection(&self, job: Job, record: &Record) -> Option<String> {
+    /// How `record`'s inputs differ from those of `job`, if they do.
+    pub fn conflict(&self, job: Job, record: &Record) -> Option<String> {
         let Job { function, entry } = job;
         let (entry, probe) = (&self.entries[entry], self.functions[&function].probe);
         if (record.function, &record.key) != (function, &entry.key()) {

@@ -1,52 +1,50 @@
-//! The formulas that every function is made of. Twin: shaders/functions/block.wgsl.
-//!
-//! Each is rearranged so that nothing cancels at its minimum, where it is exactly zero.
+//! The basic functions of the CEC reports. Twin: shaders/functions/basic.wgsl. Each formula is
+//! rearranged to have no cancellation near its minimum, where it is exactly zero.
 
 use std::f64::consts::{E, FRAC_1_PI};
 
 use multiversion::multiversion;
 
-use super::waves::{
-    at_most, decay, fraction, harmonics, if_less, packed, resolved, sine_squared, splat, squarable,
-    weierstrass,
+use super::math::{
+    at_most, decay, flush_tiny, fraction, guarded_fraction, harmonics, if_less, packed,
+    sine_squared, splat, weierstrass,
 };
 use crate::problem::lanes::{Lanes, Real};
 
-/// Where `x sin √x` peaks, the square root of that, its sine, and the peak.
+/// The x* that maximises `x sin √x` on [0, 500], then √x*, sin √x* and the maximum.
 const SCHWEFEL_BEST: f64 = 420.968746359982;
 const SCHWEFEL_ROOT: f64 = 20.51752290994169;
 const SCHWEFEL_SINE: f64 = 0.9952826448406928;
 const SCHWEFEL_PEAK: f64 = 418.9828872724337;
 
-/// A function of a vector. All but `Schwefel` have their minimum at the origin.
+/// A basic function of z. All but `Schwefel226` have their minimum at z = 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Block {
+pub(crate) enum Basic {
     Sphere,
     Elliptic,
-    /// Schwefel's problem 1.2: the squares of the running sums.
-    Prefix,
-    /// The largest absolute value.
-    Largest,
+    /// Schwefel's problem 1.2: `Σ_i (Σ_{j ≤ i} z_j)²`.
+    Schwefel12,
+    /// `max |z_i|`, for Schwefel's problem 2.6.
+    MaxAbs,
     /// Rosenbrock's function of `z + 1`.
     Rosenbrock,
     Rastrigin,
     Ackley,
     Griewank,
-    /// Schwefel's problem 2.26.
-    Schwefel,
+    Schwefel226,
     Weierstrass,
-    /// Griewank's function of each Rosenbrock term of `z + 1`, in a ring.
+    /// The expanded F8F2: Griewank of each Rosenbrock term of `z + 1`, with z_D paired to z_1.
     GriewankRosenbrock,
-    /// Scaffer's F6 of each pair, in a ring.
+    /// The expanded Scaffer's F6: F6 of each pair of neighbours, with z_D paired to z_1.
     Scaffer,
 }
 
-impl Block {
-    /// The blocks that the WGSL tells apart by number, and their names there.
+impl Basic {
+    /// The functions that the WGSL selects by number, and their names there.
     pub(super) const NAMES: [(Self, &str); 10] = [
         (Self::Elliptic, "ELLIPTIC"),
-        (Self::Prefix, "PREFIX"),
-        (Self::Largest, "LARGEST"),
+        (Self::Schwefel12, "PREFIX"),
+        (Self::MaxAbs, "LARGEST"),
         (Self::Rosenbrock, "ROSENBROCK"),
         (Self::Rastrigin, "RASTRIGIN"),
         (Self::Ackley, "ACKLEY"),
@@ -56,7 +54,7 @@ impl Block {
         (Self::Scaffer, "SCAFFER"),
     ];
 
-    /// The constant that belongs to each of `size` variables, for the blocks that have one.
+    /// The coefficient of z_i: `10^(6 i / (D - 1))` if elliptic, `1 / (2π √(i + 1))` if Griewank.
     pub(super) fn factors(self, size: usize) -> Vec<f64> {
         let indices = (0..size).map(|index| index as f64);
         let last = (size - 1).max(1) as f64;
@@ -70,112 +68,112 @@ impl Block {
     }
 }
 
-/// The block's value at `z`, which is not empty.
+/// The function's value at `z`, which must not be empty.
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
-pub(super) fn value<R: Real>(block: Block, z: &[Lanes<R>], factors: &[R]) -> Lanes<R> {
+pub(super) fn value<R: Real>(basic: Basic, z: &[Lanes<R>], factors: &[R]) -> Lanes<R> {
     let (mut first, mut second) = (splat::<R>(0.0), splat::<R>(0.0));
     let mut left = z[z.len() - 1];
-    match block {
-        Block::Sphere => {
+    match basic {
+        Basic::Sphere => {
             for &z in z {
-                let z = squarable(z);
+                let z = flush_tiny(z);
                 first += z * z;
             }
         }
-        Block::Elliptic => {
+        Basic::Elliptic => {
             for (&z, &factor) in z.iter().zip(factors) {
-                let z = squarable(z);
+                let z = flush_tiny(z);
                 first += z * z * Lanes::splat(factor);
             }
         }
-        Block::Prefix => {
+        Basic::Schwefel12 => {
             for &z in z {
                 second += z;
-                let sum = squarable(second);
+                let sum = flush_tiny(second);
                 first += sum * sum;
             }
         }
-        Block::Largest => {
+        Basic::MaxAbs => {
             for &z in z {
                 let size = z.map(R::abs);
                 first += size;
                 second = if_less(second, size, size, second);
             }
         }
-        Block::Rosenbrock => {
+        Basic::Rosenbrock => {
             for pair in z.windows(2) {
-                first += valley(pair[0], pair[1]);
+                first += rosenbrock(pair[0], pair[1]);
             }
         }
-        Block::Rastrigin => {
+        Basic::Rastrigin => {
             for &z in z {
-                let z = squarable(z);
+                let z = flush_tiny(z);
                 first += z * z;
                 second += sine_squared(fraction(z));
             }
         }
-        Block::Ackley => {
+        Basic::Ackley => {
             for &z in z {
-                let z = squarable(z);
+                let z = flush_tiny(z);
                 first += z * z;
-                second += sine_squared(resolved(z));
+                second += sine_squared(guarded_fraction(z));
             }
         }
-        Block::Griewank => {
-            // `second` is one less the product of the cosines.
+        Basic::Griewank => {
+            // `second` accumulates 1 - Π cos.
             for (&z, &factor) in z.iter().zip(factors) {
-                let z = squarable(z);
-                let wave = sine_squared(fraction(squarable(z * Lanes::splat(factor))));
+                let z = flush_tiny(z);
+                let wave = sine_squared(fraction(flush_tiny(z * Lanes::splat(factor))));
                 first += z * z;
                 second += (wave + wave) * (splat(1.0) - second);
             }
         }
-        Block::Schwefel => {
+        Basic::Schwefel226 => {
             for &z in z {
                 first += schwefel(z);
             }
         }
-        Block::Weierstrass => first = weierstrass(z),
-        Block::GriewankRosenbrock => {
+        Basic::Weierstrass => first = weierstrass(z),
+        Basic::GriewankRosenbrock => {
             for &z in z {
                 first += griewank_rosenbrock(std::mem::replace(&mut left, z), z);
             }
         }
-        Block::Scaffer => {
+        Basic::Scaffer => {
             for &z in z {
                 first += scaffer(std::mem::replace(&mut left, z), z);
             }
         }
     }
-    finish(block, packed(first), packed(second), z.len())
+    finish(basic, packed(first), packed(second), z.len())
 }
 
 #[inline(always)]
-fn finish<R: Real>(block: Block, first: Lanes<R>, second: Lanes<R>, size: usize) -> Lanes<R> {
-    match block {
-        Block::Rastrigin => first + second * 20.0,
-        Block::Griewank => first * 0.00025 + second,
-        Block::Ackley => {
+fn finish<R: Real>(basic: Basic, first: Lanes<R>, second: Lanes<R>, size: usize) -> Lanes<R> {
+    match basic {
+        Basic::Rastrigin => first + second * 20.0,
+        Basic::Griewank => first * 0.00025 + second,
+        Basic::Ackley => {
             let radius = (first / size as f64).map(R::sqrt);
             decay(radius * 0.2)[1] * 20.0 + decay(second / size as f64 * 2.0)[1] * E
         }
-        // The sum keeps a NaN that the comparisons drop.
-        Block::Largest => at_most(first, second),
+        // The sum `first` propagates a NaN, which the comparisons would drop.
+        Basic::MaxAbs => at_most(first, second),
         _ => first,
     }
 }
 
 #[inline(always)]
-fn valley<R: Real>(left: Lanes<R>, right: Lanes<R>) -> Lanes<R> {
+fn rosenbrock<R: Real>(left: Lanes<R>, right: Lanes<R>) -> Lanes<R> {
     let wall = left * (left + 2.0) - right;
     wall * wall * 100.0 + left * left
 }
 
 #[inline(always)]
 fn griewank_rosenbrock<R: Real>(left: Lanes<R>, right: Lanes<R>) -> Lanes<R> {
-    let valley = valley(left, right);
-    let wave = sine_squared(fraction(valley * (0.5 * FRAC_1_PI)));
-    valley * (valley * 0.00025) + wave * 2.0
+    let rosenbrock = rosenbrock(left, right);
+    let wave = sine_squared(fraction(rosenbrock * (0.5 * FRAC_1_PI)));
+    rosenbrock * (rosenbrock * 0.00025) + wave * 2.0
 }
 
 #[inline(always)]

@@ -1,6 +1,5 @@
-//! Vectorised sines and exponentials. Twin: shaders/functions/waves.wgsl.
-//!
-//! Angles are in half turns, so that their range reduction is exact.
+//! Vectorised sines and exponentials. Twin: shaders/functions/math.wgsl. An angle is given as t in
+//! πt, so that its range reduction is exact.
 
 use std::f64::consts::LOG2_E;
 use std::hint::select_unpredictable;
@@ -39,9 +38,8 @@ pub(super) fn splat<R: Real>(value: f64) -> Lanes<R> {
     Lanes::splat(R::of(value))
 }
 
-/// Changes nothing, but makes the compiler keep the lanes together in vectors at this point.
-///
-/// Left alone, it gives up on deep expressions, or vectorises a loop across variables instead.
+/// The identity, as a barrier that keeps the lanes in SIMD registers. Without it the compiler
+/// leaves deep expressions scalar, or vectorises a loop across variables instead.
 #[inline(always)]
 pub(super) fn packed<R: Real>(value: Lanes<R>) -> Lanes<R> {
     std::hint::black_box(value)
@@ -66,10 +64,10 @@ pub(super) fn at_most<R: Real>(value: Lanes<R>, limit: Lanes<R>) -> Lanes<R> {
     if_less(limit, value, limit, value)
 }
 
-/// Zero where the square would be subnormal. Devices flush such squares anyway, and some processors
-/// take a hundred times as long over them, which a run meets as it closes in on the origin.
+/// Flushes to zero a value whose square would be subnormal. GPUs flush such squares anyway, and
+/// some CPUs take a hundred times longer on them, which would slow a run converging to the origin.
 #[inline(always)]
-pub(super) fn squarable<R: Real>(value: Lanes<R>) -> Lanes<R> {
+pub(super) fn flush_tiny<R: Real>(value: Lanes<R>) -> Lanes<R> {
     let least = match R::PRECISION {
         Precision::F32 => f64::from(f32::MIN_POSITIVE).sqrt(),
         Precision::F64 => f64::MIN_POSITIVE.sqrt(),
@@ -77,7 +75,7 @@ pub(super) fn squarable<R: Real>(value: Lanes<R>) -> Lanes<R> {
     if_less(value.map(R::abs), splat(least), splat(0.0), value)
 }
 
-/// `sin(πt)` for `|t| <= 1/2`. The series is summed in pairs to keep the chain of results short.
+/// `sin(πt)` for `|t| <= 1/2`, by Estrin's scheme, which keeps the dependency chain short.
 #[inline(always)]
 fn sine<R: Real>(t: Lanes<R>) -> Lanes<R> {
     let series = const { sine_series(R::PRECISION) };
@@ -99,14 +97,13 @@ pub(super) fn fraction<R: Real>(t: Lanes<R>) -> Lanes<R> {
     t - t.map(R::round_ties_even)
 }
 
-/// The fraction, but never smaller than the rounding error of `t`.
-///
-/// Every huge float is a whole number, which a periodic function would take for a minimum.
+/// `t - round(t)`, but never smaller in magnitude than the rounding error of `t`. Every huge float
+/// is an integer, and would otherwise be a minimum of a periodic function.
 #[inline(always)]
-pub(super) fn resolved<R: Real>(t: Lanes<R>) -> Lanes<R> {
-    let blur = at_most(t.map(R::abs) * R::PRECISION.epsilon(), splat(0.25));
+pub(super) fn guarded_fraction<R: Real>(t: Lanes<R>) -> Lanes<R> {
+    let rounding = at_most(t.map(R::abs) * R::PRECISION.epsilon(), splat(0.25));
     let fraction = fraction(t);
-    packed(if_less(fraction.map(R::abs), blur, blur, fraction))
+    packed(if_less(fraction.map(R::abs), rounding, rounding, fraction))
 }
 
 /// `sin²(πt)` for `|t| <= 1/2`.
@@ -119,7 +116,7 @@ pub(super) fn sine_squared<R: Real>(t: Lanes<R>) -> Lanes<R> {
 /// `sin²(πt)` and `sin(πt) cos(πt)`.
 #[inline(always)]
 pub(super) fn harmonics<R: Real>(t: Lanes<R>) -> [Lanes<R>; 2] {
-    let fraction = resolved(t);
+    let fraction = guarded_fraction(t);
     let (sine, cosine) = (sine(fraction), sine(splat(0.5) - fraction.map(R::abs)));
     [packed(sine * sine), packed(sine * cosine)]
 }
@@ -131,17 +128,17 @@ fn triple<R: Real>(u: Lanes<R>) -> Lanes<R> {
     u * (factor * factor)
 }
 
-/// The sum over `z` of `W(t) - W(0)`, which is that of `2^-k 2 sin²(π 3^k t)` for `k` in `0..21`.
+/// Weierstrass's function less its value at 0: `Σ_i Σ_k 2^-k 2 sin²(π 3^k z_i)`, k in `0..21`.
 ///
-/// Tripling can multiply an error by nine, so the terms go in three runs of seven, each from a
-/// fresh sine. Sines and triplings have a loop each, short enough for the processor to overlap.
+/// [`triple`] can amplify an error ninefold, so each group of seven terms starts from a fresh sine.
+/// The sines and the triplings have separate loops, short enough for the CPU to overlap iterations.
 #[inline(always)]
 pub(super) fn weierstrass<R: Real>(z: &[Lanes<R>]) -> Lanes<R> {
     let mut starts = [[splat(0.0); 3]; 10];
     let mut total = splat(0.0);
     for batch in z.chunks(starts.len()) {
         for (start, &t) in starts.iter_mut().zip(batch) {
-            let phase = resolved(t);
+            let phase = guarded_fraction(t);
             start[0] = sine_squared(phase) * 4.0;
             start[1] = sine_squared(fraction(phase * 2187.0)) * 4.0;
             start[2] = sine_squared(fraction(phase * (2187.0 * 2187.0))) * 4.0;
@@ -158,9 +155,9 @@ pub(super) fn weierstrass<R: Real>(z: &[Lanes<R>]) -> Lanes<R> {
     total / 128.0
 }
 
-/// The nearest multiple of 1/2, with ties away from zero, wherever `|offset| >= 1/2`.
+/// Rounds `t` to a multiple of 1/2, with ties away from zero, wherever `|offset| >= 1/2`.
 #[inline(always)]
-pub(super) fn step<R: Real>(t: Lanes<R>, offset: Lanes<R>) -> Lanes<R> {
+pub(super) fn round_to_half<R: Real>(t: Lanes<R>, offset: Lanes<R>) -> Lanes<R> {
     let size = (t.map(R::abs) * 2.0 + 0.5).map(R::floor) * 0.5;
     let rounded = if_less(t, splat(0.0), size * -1.0, size);
     packed(if_less(offset.map(R::abs), splat(0.5), t, rounded))
@@ -169,7 +166,7 @@ pub(super) fn step<R: Real>(t: Lanes<R>, offset: Lanes<R>) -> Lanes<R> {
 /// `exp(-t)` and `1 - exp(-t)` for `t >= 0`. The first is zero once it leaves the normal range.
 #[inline(always)]
 pub(super) fn decay<R: Real>(t: Lanes<R>) -> [Lanes<R>; 2] {
-    // ln 2, split so that the head times a count is exact in f32.
+    // Cody-Waite reduction: ln 2 is split so that `count * LN_2_HEAD` is exact in f32.
     const LN_2_HEAD: f64 = 0.693145751953125;
     const LN_2_TAIL: f64 = 1.4286068203094173e-6;
     // Adding this leaves the biased exponent of 2^count in the lowest bits.
