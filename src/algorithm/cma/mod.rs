@@ -1,13 +1,15 @@
-//! Active CMA-ES (Hansen and Ostermeier, 2001; Jastrebski and Arnold, 2006), with the restarts of
-//! Hansen, "Benchmarking a BI-Population CMA-ES on the BBOB-2009 Function Testbed" (2009).
+//! Active CMA-ES (Hansen and Ostermeier, 2001; Jastrebski and Arnold, 2006), with IPOP restarts or
+//! the BIPOP restarts of Hansen, "Benchmarking a BI-Population CMA-ES on the BBOB-2009 Function
+//! Testbed" (2009). Unlike there, a run starts at the best point of an initial population, and a
+//! restart stops early once it is unlikely to beat the best score so far.
 
-pub(super) mod descent;
+mod basin_hopping;
+mod covariance;
 mod gaussian;
-mod hop;
 mod rates;
-mod shape;
+pub(super) mod run;
 pub(crate) mod stored;
-pub(super) mod trend;
+pub(super) mod termination;
 
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
@@ -20,20 +22,20 @@ use crate::numerics::space::Space;
 use crate::numerics::unit_box::UnitBox;
 use crate::problem::score::Score;
 use crate::support::error::{Result, check_range};
-use descent::Descent;
-pub(crate) use {descent::Launch, trend::Bar};
+use run::CmaRun;
+pub(crate) use {run::Launch, termination::Bar};
 
-/// A full covariance of more variables takes over 16 MB, and seconds to renew.
+/// A full covariance of more variables takes over 16 MB, and seconds to factorise.
 const MAX_FULL: usize = 2048;
 
-/// A small restart's first step is between this share of the usual one and all of it.
-const SMALLEST_STEP: f64 = 0.01;
+/// BIPOP: a small restart's σ₀ is log-uniform between this fraction of the usual σ₀ and all of it.
+const MIN_SIGMA_FACTOR: f64 = 0.01;
 
-/// CMA-ES: draws each generation from a normal distribution, which learns the shape of the valley.
+/// CMA-ES: samples each generation from a normal distribution, and adapts its covariance matrix.
 ///
-/// Its [population](crate::Optimizer::population) is that of its first descent: 4 + 3·ln D by
-/// default. When a descent has converged, the next has twice as many. The host draws the points, in
-/// time that grows as D², and the engine evaluates them.
+/// Its [population](crate::Optimizer::population) is λ of the first CMA-ES run: 4 + 3·ln D by
+/// default. Each large restart doubles λ. The host samples the points, in time that grows as D²,
+/// and the engine evaluates them.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct CmaEs {
@@ -54,13 +56,13 @@ impl Default for CmaEs {
 
 impl CmaEs {
     setters! {
-        /// The first standard deviation, as a share of each starting range. The default is 0.2.
+        /// The initial step size σ₀, as a fraction of each starting range. The default is 0.2.
         step_size: f64,
-        /// Whether half of the budget goes to restarts with small populations and short steps, which
-        /// suit landscapes with no overall slope. The default is true.
+        /// BIPOP if true, the default, and otherwise IPOP. BIPOP gives half of the budget to
+        /// restarts with small λ and σ₀, which suit landscapes with no global structure.
         small_restarts: bool,
-        /// With more variables than this, at most 2 048, it learns only their scales, in time that
-        /// grows as D. The default is 200.
+        /// With more variables than this (at most 2 048) the covariance is diagonal, as in
+        /// sep-CMA-ES, and the time grows as D. The default is 200.
         diagonal_above: usize,
     }
 
@@ -68,7 +70,7 @@ impl CmaEs {
         4 + (3.0 * libm::log(dim as f64)) as usize
     }
 
-    /// A descent over the whole starting box.
+    /// The settings of a run over the whole starting box.
     pub(crate) fn launch(&self, size: usize, bar: Bar) -> Launch {
         Launch {
             size,
@@ -77,14 +79,14 @@ impl CmaEs {
         }
     }
 
-    /// A life that begins at the best of its first population.
+    /// The state of an epoch, whose run starts at the best point of the initial population.
     pub(crate) fn life(&self, launch: Launch) -> State {
         State {
             settings: self.clone(),
             launch,
             centre: Vec::new(),
-            descent: None,
-            restarts: Restarts {
+            run: None,
+            restarts: Bipop {
                 base: launch.size,
                 large: launch.size,
                 lead: 0.0,
@@ -120,36 +122,36 @@ impl Method for CmaEs {
 pub(crate) struct State {
     settings: CmaEs,
     launch: Launch,
-    /// Where the descent began. Empty until then.
+    /// The initial mean. Empty until the run starts.
     centre: Vec<f64>,
-    /// Absent too if every variable is fixed.
-    descent: Option<Box<Descent>>,
-    restarts: Restarts,
+    /// `None` until the run starts, and if every variable is fixed.
+    run: Option<Box<CmaRun>>,
+    restarts: Bipop,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Restarts {
-    /// The populations of the first descent and of the latest large one.
+struct Bipop {
+    /// λ of the first run and of the latest large run.
     base: usize,
     large: usize,
-    /// The evaluations that the large descents have had beyond the small ones.
+    /// The evaluations of the large runs minus those of the small runs.
     lead: f64,
     is_small: bool,
 }
 
 impl State {
-    /// Begins at `centre` instead, with no first population.
+    /// Starts the run at `centre`, with no initial population.
     pub fn around(mut self, space: Space, centre: &[f64]) -> Self {
         self.begin(space, centre);
         self
     }
 
-    /// Tells it of the record, as it now stands.
-    pub fn raise_bar(&mut self, record: Score) {
-        if let Some(descent) = &mut self.descent {
-            descent.trend.bar = match descent.trend.bar {
-                Bar::Hasty(_) => Bar::Hasty(record),
-                _ => Bar::Patient(record),
+    /// Sets the cut-off to the best score so far.
+    pub fn raise_bar(&mut self, best: Score) {
+        if let Some(run) = &mut self.run {
+            run.termination.bar = match run.termination.bar {
+                Bar::Hasty(_) => Bar::Hasty(best),
+                _ => Bar::Patient(best),
             };
         }
     }
@@ -158,41 +160,36 @@ impl State {
         self.launch.step_size
     }
 
-    /// The root mean square of how far it has come, as a share of each range.
+    /// The root mean square move of the mean since the start, as fractions of the ranges.
     pub fn travel(&self, space: Space) -> f64 {
-        self.descent
-            .as_ref()
-            .map_or(0.0, |descent| descent.distance(space, &self.centre))
+        let run = self.run.as_ref();
+        run.map_or(0.0, |run| run.distance(space, &self.centre))
     }
 
-    /// The life that follows this one of so many `evaluations`, and its size, which is at most `room`.
+    /// The IPOP or BIPOP restart after an epoch that used `evaluations`: its λ and its state.
     pub fn restart(
         &self,
         evaluations: u64,
-        room: usize,
-        record: Score,
+        capacity: usize,
+        best: Score,
         stream: Stream,
     ) -> (usize, super::State) {
         let mut restarts = self.restarts;
         restarts.lead += evaluations as f64 * if restarts.is_small { -1.0 } else { 1.0 };
         restarts.is_small = self.settings.small_restarts && restarts.lead > 0.0;
-        let mut launch = self.settings.launch(
-            restarts.large.saturating_mul(2).min(room),
-            Bar::Patient(record),
-        );
+        let doubled = restarts.large.saturating_mul(2).min(capacity);
+        let mut launch = self.settings.launch(doubled, Bar::Patient(best));
         if restarts.is_small {
             let [size, step]: [f64; 2] = stream.generator().random();
             let most = (restarts.large as f64 / restarts.base as f64 / 2.0).max(1.0);
             launch.size =
-                ((restarts.base as f64 * libm::pow(most, size * size)) as usize).min(room);
-            launch.step_size *= libm::pow(SMALLEST_STEP, step);
+                ((restarts.base as f64 * libm::pow(most, size * size)) as usize).min(capacity);
+            launch.step_size *= libm::pow(MIN_SIGMA_FACTOR, step);
         } else {
             restarts.large = launch.size;
         }
-        let next = Self {
-            restarts,
-            ..self.settings.life(launch)
-        };
+        let mut next = self.settings.life(launch);
+        next.restarts = restarts;
         (launch.size, super::State::CmaEs(next))
     }
 }
@@ -202,56 +199,39 @@ impl Sampler for State {
         !self.centre.is_empty()
     }
 
-    fn begin(&mut self, space: Space, leader: &[f64]) {
+    fn begin(&mut self, space: Space, best: &[f64]) {
         let axes = UnitBox::new(space).axes;
-        self.centre = leader.to_vec();
-        self.descent = (!axes.is_empty()).then(|| {
-            Box::new(Descent::new(
-                &self.settings,
-                self.launch,
-                space,
-                axes,
-                leader,
-            ))
-        });
+        self.centre = best.to_vec();
+        self.run = (!axes.is_empty())
+            .then(|| Box::new(CmaRun::new(&self.settings, self.launch, space, axes, best)));
     }
 
     fn propose(&mut self, space: Space, stream: Stream, points: &mut Vec<f64>) {
-        match &mut self.descent {
-            Some(descent) => descent.propose(space, stream, &self.centre, points),
+        match &mut self.run {
+            Some(run) => run.propose(space, stream, &self.centre, points),
             None => points.extend(self.centre.repeat(self.launch.size)),
         }
     }
 
-    fn learn(
-        &mut self,
-        space: Space,
-        Told {
-            scores, relaxation, ..
-        }: Told,
-    ) {
-        let scores: Vec<_> = scores.iter().collect();
-        let least = scores
-            .iter()
-            .fold(f64::MAX, |least, score| least.min(score.value.abs()));
-        if let Some(descent) = &mut self.descent {
-            descent.learn(space, &scores, relaxation, space.rounding(least));
+    fn learn(&mut self, space: Space, told: Told) {
+        let scores: Vec<_> = told.scores.iter().collect();
+        let magnitudes = scores.iter().map(|score| score.value.abs());
+        let least = magnitudes.fold(f64::MAX, f64::min);
+        if let Some(run) = &mut self.run {
+            run.learn(space, &scores, told.relaxation, space.rounding(least));
         }
     }
 
     fn is_over(&self) -> bool {
-        self.descent
-            .as_ref()
-            .is_some_and(|descent| descent.ending.is_some())
+        self.run.as_ref().is_some_and(|run| run.stop.is_some())
     }
 
-    fn is_consistent(&self, dim: usize, room: usize) -> bool {
-        let Restarts { base, large, .. } = self.restarts;
-        let descends = |descent: &Descent| self.has_begun() && descent.is_consistent(dim, room);
+    fn is_consistent(&self, dim: usize, capacity: usize) -> bool {
+        let Bipop { base, large, .. } = self.restarts;
+        let run_fits = |run: &CmaRun| self.has_begun() && run.is_consistent(dim, capacity);
+        let sizes = [base, large, self.launch.size];
         [0, dim].contains(&self.centre.len())
-            && [base, large, self.launch.size]
-                .iter()
-                .all(|size| (4..=room).contains(size))
-            && self.descent.as_deref().is_none_or(descends)
+            && sizes.iter().all(|size| (4..=capacity).contains(size))
+            && self.run.as_deref().is_none_or(run_fits)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::{CmaEs, descent, gaussian, shape, trend};
+use super::{CmaEs, covariance, gaussian, run, termination};
 use crate::algorithm::common::stored::Score;
 use crate::numerics::axis;
 use crate::support::stored::{as_they_are, stored, stored_enums};
@@ -11,29 +11,34 @@ as_they_are! { CmaEs }
 
 stored! {
     State(super::State) {
-        settings: CmaEs, launch: Launch, centre: Vec<f64>, descent: Option<Box<Descent>>,
-        restarts: Restarts,
+        settings: CmaEs, launch: Launch, centre: Vec<f64>, descent as run: Option<Box<CmaRun>>,
+        restarts: Bipop,
     }
-    Launch(descent::Launch) { size: usize, step_size: f64, bar: Bar }
-    Restarts(super::Restarts) { base: usize, large: usize, lead: f64, is_small: bool }
-    Descent(descent::Descent) {
-        axes: Vec<Axis>, gaussian: Gaussian, trend: Trend, ending: Option<Ending>,
+    Launch(run::Launch) { size: usize, step_size: f64, bar: Bar }
+    Bipop(super::Bipop) { base: usize, large: usize, lead: f64, is_small: bool }
+    CmaRun(run::CmaRun) {
+        axes: Vec<Axis>, gaussian: Gaussian, trend as termination: Termination,
+        ending as stop: Option<Stop>,
     }
     Axis(axis::Axis) { variable: usize, unit: f64, width: f64, lower: f64, upper: f64 }
-    Gaussian(gaussian::Gaussian, without sample) {
-        size: usize, mean: Vec<f64>, step_size: f64, shape: Shape, step_path: Vec<f64>,
-        path: Vec<f64>, generation: u64,
+    Gaussian(gaussian::Gaussian, without offspring) {
+        size as lambda: usize, mean: Vec<f64>, step_size as sigma: f64, shape as cov: Covariance,
+        step_path as p_sigma: Vec<f64>, path as p_c: Vec<f64>, generation: u64,
     }
-    Shape(shape::Shape) { deviations: Vec<f64>, factor: Vec<f64>, change: Vec<f64>, waiting: f64 }
-    Trend(trend::Trend) {
-        bar: Bar, leaders: VecDeque<Score>, best: Score, best_median: Score, idle: u64,
+    Covariance(covariance::Covariance) {
+        deviations: Vec<f64>, factor: Vec<f64>, change as pending: Vec<f64>,
+        waiting as pending_rate: f64,
+    }
+    Termination(termination::Termination) {
+        bar: Bar, leaders as history: VecDeque<Score>, best: Score, best_median: Score,
+        idle as stagnation: u64,
     }
 }
 
 stored_enums! {
-    Bar(trend::Bar) {
+    Bar(termination::Bar) {
         "none" => None, "patient" => Patient(score: Score), "eager" => Eager(score: Score),
         "hasty" => Hasty(score: Score),
     }
-    Ending(trend::Ending) { "level" => Level, "spent" => Spent, "behind" => Behind }
+    Stop(termination::Stop) { "level" => TolFun, "spent" => Exhausted, "behind" => CutOff }
 }

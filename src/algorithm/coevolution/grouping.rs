@@ -1,8 +1,8 @@
-//! Finding which variables interact, by the recursive differential grouping of Sun, Kirley and
-//! Halgamuge (2018).
+//! Recursive differential grouping (RDG), after Sun, Kirley and Halgamuge (2018).
 //!
-//! Two sets of variables interact if moving both from the base changes the value by other than the
-//! sum of moving each. Only what exceeds the rounding of the values counts.
+//! Two sets of variables interact if Δf of moving both from the base point differs from the sum of
+//! their separate Δf by more than the rounding error. Unlike in RDG, moves are short, separable
+//! variables are screened out first, and the groups are verified at a distant point.
 
 use std::ops::Range;
 
@@ -13,52 +13,52 @@ use crate::numerics::axis::Axis;
 use crate::numerics::space::Space;
 use crate::numerics::unit_box::UnitBox;
 
-/// A variable is moved by this share of its range. Long moves make large values, whose rounding
-/// hides the weaker variables.
+/// A variable's move, as a fraction of its range. Long moves make large values, whose rounding
+/// error hides the weaker variables.
 const MOVE: Range<f64> = 0.025..0.1;
 
-/// Most variables must change the value by so many times its rounding, or nothing can be told.
-const VISIBLE: f64 = 4.0;
+/// Grouping fails unless most variables change f by this multiple of its rounding error.
+const MIN_SIGNAL: f64 = 4.0;
 
 #[derive(Clone, Debug)]
 pub(super) struct Grouping {
-    /// The base with each variable moved a little, and a point anywhere in the starting box.
+    /// The base point with every variable moved, and a uniform point of the starting box.
     pub near: Vec<f64>,
     pub far: Vec<f64>,
-    /// The value at the base, and the largest magnitude there or at `near`.
-    pub level: f64,
+    /// f at the base point, and the larger |f| there or at `near`.
+    pub f_base: f64,
     pub magnitude: f64,
     pub groups: Vec<Vec<usize>>,
     /// The variables that are in no group yet.
     pub rest: Vec<usize>,
     pub phase: Phase,
-    /// The values of the phase's points, as far as they have been told.
+    /// The values received so far for this phase's points.
     pub values: Vec<f64>,
 }
 
 #[derive(Clone, Debug)]
 pub(super) enum Phase {
-    /// Each variable against all the others.
+    /// Tests each variable against all the others.
     Screening,
-    /// The last group against parts of the rest, which are halved while they interact.
+    /// Tests the last group against subsets of the rest, and halves those that interact.
     Growing(Halves),
-    /// Whether the groups add up at the far point too.
+    /// Tests that the groups' Δf add up at the far point too.
     Checking,
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Halves {
-    /// Pairs of a start and an end in the rest.
+    /// The subsets under test, as pairs of a start and an end index in `rest`.
     pub ends: Vec<usize>,
-    /// The places there of the variables that will join.
+    /// The indices in `rest` of the variables that will join the last group.
     pub joining: Vec<usize>,
 }
 
-pub(super) enum Verdict {
+pub(super) enum Outcome {
     Pending,
     Found(Vec<Vec<usize>>),
-    /// Noise, rounding or a value that is no number stands in the way.
-    Defeated,
+    /// Noise, rounding error or a value that is not finite prevents grouping.
+    Failed,
 }
 
 impl Grouping {
@@ -69,16 +69,16 @@ impl Grouping {
             let index = axis.variable;
             let here = axis.coordinate(space, base[index]);
             let length = (axis.width * generator.random_range(MOVE)).max(axis.grain(space, here));
-            let rises =
+            let upward =
                 here + length < axis.upper && (generator.random() || here - length <= axis.lower);
-            near[index] = axis.value(space, here + if rises { length } else { -length });
+            near[index] = axis.value(space, here + if upward { length } else { -length });
             far[index] = axis.value_at(space, generator.random());
         }
         let fixed = (0..base.len()).filter(|&index| Axis::new(space, index).is_none());
         Self {
             near,
             far,
-            level: 0.0,
+            f_base: 0.0,
             magnitude: 0.0,
             groups: fixed.map(|index| vec![index]).collect(),
             rest: axes.iter().map(|axis| axis.variable).collect(),
@@ -93,7 +93,7 @@ impl Grouping {
                 && ends.chunks(2).all(
                     |pair| matches!(*pair, [start, end] if start < end && end <= self.rest.len()),
                 )
-                && joining.iter().all(|&place| place < self.rest.len()),
+                && joining.iter().all(|&index| index < self.rest.len()),
             _ => true,
         };
         let mut variables = self.groups.iter().flatten().chain(&self.rest);
@@ -111,9 +111,9 @@ impl Grouping {
         }
     }
 
-    /// Appends the next of the phase's points, at most `room`.
-    pub fn propose(&self, base: &[f64], room: usize, points: &mut Vec<f64>) {
-        for number in (self.values.len()..self.count()).take(room) {
+    /// Appends at most `capacity` of this phase's remaining points.
+    pub fn propose(&self, base: &[f64], capacity: usize, points: &mut Vec<f64>) {
+        for number in (self.values.len()..self.count()).take(capacity) {
             let start = points.len();
             points.extend_from_slice(base);
             self.write(number, base, &mut points[start..]);
@@ -122,13 +122,11 @@ impl Grouping {
 
     fn write(&self, number: usize, base: &[f64], point: &mut [f64]) {
         let mut take = |from: &[f64], variables: &[usize]| {
-            variables
-                .iter()
-                .for_each(|&index| point[index] = from[index]);
+            variables.iter().for_each(|&i| point[i] = from[i]);
         };
         let last = self.groups.last().map_or(&[][..], Vec::as_slice);
         match (&self.phase, number) {
-            // The base twice, to see noise.
+            // The base point is evaluated twice, to detect noise.
             (Phase::Screening, 0 | 1) => {}
             (Phase::Screening, 2) => take(&self.near, &self.rest),
             (Phase::Screening, _) => {
@@ -144,65 +142,60 @@ impl Grouping {
             (Phase::Growing(Halves { ends, .. }), _) => {
                 let first = (number - 1) / 2 * 2;
                 take(&self.near, &self.rest[ends[first]..ends[first + 1]]);
-                take(
-                    &self.near,
-                    if number.is_multiple_of(2) { last } else { &[] },
-                );
+                if number.is_multiple_of(2) {
+                    take(&self.near, last);
+                }
             }
             (Phase::Checking, 0) => point.copy_from_slice(&self.far),
             (Phase::Checking, _) => take(&self.far, &self.groups[number - 1]),
         }
     }
 
-    /// What rounding may make of a sum of `count` values, of which none exceeds those `seen`.
+    /// A bound on the rounding error of a sum of `count` values, none larger than those `seen`.
     pub fn tolerance(&self, space: Space, count: usize, seen: &[f64]) -> f64 {
-        let largest = seen
-            .iter()
-            .fold(self.magnitude, |most, each| most.max(each.abs()));
+        let largest = seen.iter().map(|f| f.abs()).fold(self.magnitude, f64::max);
         let roundings = (space.variables.len() as f64).sqrt() + 2.0;
         largest * space.precision.epsilon() / 2.0 * roundings * count as f64
     }
 
     fn interact(&self, space: Space, one: f64, other: f64, both: f64) -> bool {
-        let excess = (both - other) - (one - self.level);
+        let excess = (both - other) - (one - self.f_base);
         excess.abs() > self.tolerance(space, 4, &[one, other, both])
     }
 
-    pub fn learn(&mut self, space: Space, values: impl Iterator<Item = f64>) -> Verdict {
+    pub fn learn(&mut self, space: Space, values: impl Iterator<Item = f64>) -> Outcome {
         self.values.extend(values);
         if self.values.len() < self.count() {
-            return Verdict::Pending;
+            return Outcome::Pending;
         }
         let values = std::mem::take(&mut self.values);
         match std::mem::replace(&mut self.phase, Phase::Checking) {
-            _ if values.iter().any(|value| !value.is_finite()) => Verdict::Defeated,
+            _ if values.iter().any(|value| !value.is_finite()) => Outcome::Failed,
             Phase::Screening => self.screen(space, &values),
             Phase::Growing(halves) => self.grow(space, halves, &values),
             Phase::Checking => {
-                let parts: f64 = values[1..].iter().map(|value| value - self.level).sum();
-                let excess = values[0] - self.level - parts;
+                let parts: f64 = values[1..].iter().map(|value| value - self.f_base).sum();
+                let excess = values[0] - self.f_base - parts;
                 if excess.abs() > self.tolerance(space, 2 * values.len(), &values) {
-                    return Verdict::Defeated;
+                    return Outcome::Failed;
                 }
-                self.groups
-                    .iter_mut()
-                    .for_each(|group| group.sort_unstable());
+                self.groups.iter_mut().for_each(|each| each.sort_unstable());
                 self.groups.sort_unstable();
-                Verdict::Found(std::mem::take(&mut self.groups))
+                Outcome::Found(std::mem::take(&mut self.groups))
             }
         }
     }
 
-    fn screen(&mut self, space: Space, values: &[f64]) -> Verdict {
-        let (level, again, all) = (values[0], values[1], values[2]);
-        (self.level, self.magnitude) = (level, level.abs().max(all.abs()));
-        let (pairs, least) = (
-            values[3..].chunks(2),
-            VISIBLE * self.tolerance(space, 4, &[]),
-        );
-        let visible = pairs.clone().filter(|pair| (pair[0] - level).abs() > least);
-        if level != again || 2 * visible.count() <= self.rest.len() {
-            return Verdict::Defeated;
+    fn screen(&mut self, space: Space, values: &[f64]) -> Outcome {
+        let (f_base, again, all) = (values[0], values[1], values[2]);
+        (self.f_base, self.magnitude) = (f_base, f_base.abs().max(all.abs()));
+        let pairs = values[3..].chunks(2);
+        let least = MIN_SIGNAL * self.tolerance(space, 4, &[]);
+        let visible = pairs
+            .clone()
+            .filter(|pair| (pair[0] - f_base).abs() > least);
+        if f_base != again || 2 * visible.count() <= self.rest.len() {
+            return Outcome::Failed;
         }
         for (index, pair) in std::mem::take(&mut self.rest).into_iter().zip(pairs) {
             match self.interact(space, pair[0], pair[1], all) {
@@ -210,15 +203,11 @@ impl Grouping {
                 false => self.groups.push(vec![index]),
             }
         }
-        self.go_on(false)
+        self.next_test(false)
     }
 
-    fn grow(
-        &mut self,
-        space: Space,
-        Halves { ends, mut joining }: Halves,
-        values: &[f64],
-    ) -> Verdict {
+    fn grow(&mut self, space: Space, tested: Halves, values: &[f64]) -> Outcome {
+        let Halves { ends, mut joining } = tested;
         let mut halves = Vec::new();
         for (part, pair) in ends.chunks(2).zip(values[1..].chunks(2)) {
             let (start, middle, end) = (part[0], part[0].midpoint(part[1]), part[1]);
@@ -229,23 +218,21 @@ impl Grouping {
             }
         }
         if !halves.is_empty() {
-            self.phase = Phase::Growing(Halves {
-                ends: halves,
-                joining,
-            });
-            return Verdict::Pending;
+            let ends = halves;
+            self.phase = Phase::Growing(Halves { ends, joining });
+            return Outcome::Pending;
         }
         joining.sort_unstable();
         joining.dedup();
-        let joined = joining.iter().rev().map(|&place| self.rest.remove(place));
+        let joined = joining.iter().rev().map(|&index| self.rest.remove(index));
         if let Some(last) = self.groups.last_mut() {
             last.extend(joined);
         }
-        self.go_on(!joining.is_empty())
+        self.next_test(!joining.is_empty())
     }
 
-    /// Tries the last group against the rest again if it has `grown`, and otherwise opens another.
-    fn go_on(&mut self, grown: bool) -> Verdict {
+    /// Tests the last group against the rest again if it has `grown`, and otherwise opens another.
+    fn next_test(&mut self, grown: bool) -> Outcome {
         if !grown && !self.rest.is_empty() {
             self.groups.push(vec![self.rest.remove(0)]);
         }
@@ -253,6 +240,6 @@ impl Grouping {
             let (ends, joining) = (vec![0, self.rest.len()], Vec::new());
             self.phase = Phase::Growing(Halves { ends, joining });
         }
-        Verdict::Pending
+        Outcome::Pending
     }
 }

@@ -1,49 +1,52 @@
-//! Finds the groups of variables that interact, and then searches them side by side.
+//! Cooperative coevolution: differential grouping, then a search of each group of variables.
 //!
-//! A generation holds the shared point and, for each group that has a turn, a few points that differ
-//! from it in that group alone. The groups' shares of the value add up, so all their gains are kept.
+//! A generation holds the context vector and, for each scheduled group, a few points that differ
+//! from it in that group alone. Unlike in the usual round robin, the groups are searched side by
+//! side: the objective is additively separable over them, so all their gains are kept at once.
 
 mod grouping;
-mod line;
-mod part;
+mod line_search;
 pub(crate) mod stored;
+mod subproblem;
 
 use super::CmaEs;
 use super::common::sampler::{Sampler, Told};
 use super::common::stream::Stream;
 use crate::numerics::space::Space;
 use crate::problem::score::Scores;
-use grouping::{Grouping, Verdict};
-use part::Part;
+use grouping::{Grouping, Outcome};
+use subproblem::{Solver, Subproblem};
 
-/// A part that pays less than this share of the best one gets only one turn in so many.
-const POOR_PAY: f64 = 0.01;
-const POOR_TURNS: u32 = 8;
+/// A subproblem whose contribution is below `LOW_CONTRIBUTION` times the largest is scheduled only
+/// once in `LOW_PERIOD` cycles.
+const LOW_CONTRIBUTION: f64 = 0.01;
+const LOW_PERIOD: u32 = 8;
 
-/// The groups were wrong if their gains together lose this share of all that had been gained.
-const SETBACK: f64 = 1e-6;
+/// The grouping is rejected if combining the gains loses this fraction of the total gain so far.
+const MAX_LOSS: f64 = 1e-6;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Cooperation {
     settings: CmaEs,
-    /// A generation is full at `width` points, and never has more than `room`.
+    /// A generation is full at `width` points, and never has more than `capacity`.
     width: usize,
-    room: usize,
-    shared: Vec<f64>,
-    /// Its first and its latest value, and a change in it that rounding could explain.
+    capacity: usize,
+    context: Vec<f64>,
+    /// The context vector's first and latest values, and the change that rounding could explain.
     first_value: f64,
     value: f64,
     tolerance: f64,
     /// Present until the groups are known.
     grouping: Option<Box<Grouping>>,
     groups: Vec<Vec<usize>>,
-    parts: Vec<Part>,
-    /// The part that is asked next.
+    parts: Vec<Subproblem>,
+    /// The next subproblem in the cycle.
     cursor: usize,
-    /// The parts' evaluations so far, and those after which the resting ones are woken at the latest.
+    /// The subproblems' evaluations so far, and the count at which resting ones resume at the
+    /// latest.
     evaluations: u64,
     wake_at: u64,
-    /// The parts that have a turn in the generation under way.
+    /// The subproblems that have points in the current generation.
     turns: Vec<usize>,
 }
 
@@ -53,24 +56,16 @@ impl Cooperation {
         space: Space,
         start: &[f64],
         width: usize,
-        room: usize,
+        capacity: usize,
         stream: Stream,
     ) -> Self {
         Self {
             settings,
-            width: width.min(room),
-            room,
-            shared: start.to_vec(),
-            first_value: 0.0,
-            value: 0.0,
-            tolerance: 0.0,
+            width: width.min(capacity),
+            capacity,
+            context: start.to_vec(),
             grouping: Some(Box::new(Grouping::new(space, start, stream))),
-            groups: Vec::new(),
-            parts: Vec::new(),
-            cursor: 0,
-            evaluations: 0,
-            wake_at: 0,
-            turns: Vec::new(),
+            ..Self::default()
         }
     }
 
@@ -81,18 +76,24 @@ impl Cooperation {
 
     fn learn_groups(&mut self, space: Space, mut grouping: Box<Grouping>, scores: Scores) {
         match grouping.learn(space, scores.iter().map(|score| score.value)) {
-            Verdict::Pending => self.grouping = Some(grouping),
-            Verdict::Defeated => {}
-            Verdict::Found(groups) => {
+            Outcome::Pending => self.grouping = Some(grouping),
+            Outcome::Failed => {}
+            Outcome::Found(groups) => {
                 let part = |group: &Vec<usize>| {
-                    Part::new(&self.settings, space, group, &self.shared, self.room - 1)
+                    Subproblem::new(
+                        &self.settings,
+                        space,
+                        group,
+                        &self.context,
+                        self.capacity - 1,
+                    )
                 };
                 self.parts = groups.iter().filter_map(part).collect();
-                // One group is the whole space, which others search.
+                // A single group is the whole problem, which other algorithms search.
                 if matches!(&self.parts[..], [only] if only.size() > 1) {
                     self.parts.clear();
                 }
-                (self.first_value, self.value) = (grouping.level, grouping.level);
+                (self.first_value, self.value) = (grouping.f_base, grouping.f_base);
                 self.tolerance = grouping.tolerance(space, 4 * groups.len(), &[]);
                 self.groups = groups;
             }
@@ -102,41 +103,37 @@ impl Cooperation {
     fn wake(&mut self, space: Space, stream: Stream) {
         let rounding = space.rounding(self.value);
         self.wake_at = 2 * self.evaluations;
-        for (number, part) in self
-            .parts
-            .iter_mut()
-            .enumerate()
-            .filter(|(_, part)| part.is_resting())
-        {
+        let (settings, capacity) = (&self.settings, self.capacity - 1);
+        let parts = self.parts.iter_mut().enumerate();
+        for (number, part) in parts.filter(|(_, part)| part.is_resting()) {
             let stream = stream.child(number as u64);
-            part.wake(
-                &self.settings,
-                space,
-                &self.shared,
-                self.room - 1,
-                rounding,
-                stream,
-            );
+            match &mut part.solver {
+                Solver::Line(line) => line.wake(),
+                Solver::Group(group) => {
+                    group.wake(settings, space, &self.context, capacity, rounding, stream)
+                }
+            }
         }
-        if self.parts.iter().all(Part::is_resting) {
+        if self.parts.iter().all(Subproblem::is_resting) {
             self.parts.clear();
         }
     }
 
-    /// Goes round the parts once, or until the generation is full.
-    fn deal_turns(&mut self) {
+    /// Schedules subproblems for one cycle, or until the generation is full.
+    fn schedule(&mut self) {
         let awake = self.parts.iter().filter(|part| !part.is_resting());
-        let fair = POOR_PAY * awake.fold(0.0, |most, part| part.pay.max(most));
+        let threshold =
+            LOW_CONTRIBUTION * awake.fold(0.0, |most, part| part.contribution.max(most));
         let (count, mut points) = (self.parts.len(), 1);
         self.turns.clear();
         for _ in 0..count {
             let part = &mut self.parts[self.cursor];
             if !part.is_resting() {
-                if points >= self.width.max(2) || points + part.size() > self.room {
+                if points >= self.width.max(2) || points + part.size() > self.capacity {
                     break;
                 }
                 part.missed += 1;
-                if part.pay >= fair || part.missed >= POOR_TURNS {
+                if part.contribution >= threshold || part.missed >= LOW_PERIOD {
                     (part.missed, points) = (0, points + part.size());
                     self.turns.push(self.cursor);
                 }
@@ -149,16 +146,16 @@ impl Cooperation {
 impl Sampler for Cooperation {
     fn propose(&mut self, space: Space, stream: Stream, points: &mut Vec<f64>) {
         if let Some(grouping) = &self.grouping {
-            return grouping.propose(&self.shared, self.width, points);
+            return grouping.propose(&self.context, self.width, points);
         }
-        // The last generation of all has the shared point alone, so that its gains are evaluated too.
-        if self.evaluations >= self.wake_at || self.parts.iter().all(Part::is_resting) {
+        // The last generation holds only the context vector, so that the last gains are evaluated.
+        if self.evaluations >= self.wake_at || self.parts.iter().all(Subproblem::is_resting) {
             self.wake(space, stream.child(u64::MAX));
         }
-        self.deal_turns();
-        points.extend_from_slice(&self.shared);
+        self.schedule();
+        points.extend_from_slice(&self.context);
         for &number in &self.turns {
-            self.parts[number].propose(space, stream.child(number as u64), &self.shared, points);
+            self.parts[number].propose(space, stream.child(number as u64), &self.context, points);
         }
     }
 
@@ -167,39 +164,33 @@ impl Sampler for Cooperation {
             return self.learn_groups(space, grouping, scores);
         }
         let value = scores.get(0).value;
-        let allowed = self
-            .tolerance
-            .max(SETBACK * (self.first_value - self.value));
+        let gained = self.first_value - self.value;
+        let allowed = self.tolerance.max(MAX_LOSS * gained);
         if !value.is_finite() || value > self.value + allowed {
             self.groups.clear();
             return self.parts.clear();
         }
-        let rises: Vec<_> = scores.iter().map(|score| score.value - value).collect();
-        let mut rest = &rises[1..];
+        let deltas: Vec<_> = scores.iter().map(|score| score.value - value).collect();
+        let mut rest = &deltas[1..];
         for &number in &self.turns {
             let own;
             (own, rest) = rest.split_at(self.parts[number].size());
-            self.parts[number].learn(space, own, space.rounding(value), &mut self.shared);
+            self.parts[number].learn(space, own, space.rounding(value), &mut self.context);
         }
-        (self.value, self.evaluations) = (value, self.evaluations + rises.len() as u64);
+        (self.value, self.evaluations) = (value, self.evaluations + deltas.len() as u64);
     }
 
     fn is_over(&self) -> bool {
         self.grouping.is_none() && self.parts.is_empty()
     }
 
-    fn is_consistent(&self, dim: usize, room: usize) -> bool {
-        self.shared.len() == dim
-            && (5..=room).contains(&self.room)
-            && (1..=self.room).contains(&self.width)
+    fn is_consistent(&self, dim: usize, capacity: usize) -> bool {
+        let fits = |part: &Subproblem| part.is_consistent(dim, self.capacity - 1);
+        self.context.len() == dim
+            && (5..=capacity).contains(&self.capacity)
+            && (1..=self.capacity).contains(&self.width)
             && (self.cursor < self.parts.len() || self.parts.is_empty())
-            && self
-                .grouping
-                .iter()
-                .all(|grouping| grouping.is_consistent(dim))
-            && self
-                .parts
-                .iter()
-                .all(|part| part.is_consistent(dim, self.room - 1))
+            && self.grouping.iter().all(|each| each.is_consistent(dim))
+            && self.parts.iter().all(fits)
     }
 }

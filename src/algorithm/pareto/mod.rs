@@ -1,15 +1,16 @@
-//! ADEpBX for several objectives.
+//! Multi-objective ADEpBX, which approximates the Pareto front.
 //!
-//! A generation's rows are two blocks of N: the individuals and their trials. The host chooses N of
-//! them by their objectives, and the next dispatch gathers those and makes trials from them. The
-//! notes hold each row's objectives, and then each trial's F and Cr.
+//! A generation has 2N rows: the individuals, then their trials. The host selects N as NSGA-II
+//! does, by non-dominated sort and then crowding (with a measure of our own: see `crowding`). The
+//! next dispatch gathers the survivors and makes trials from them. The auxiliary values hold each
+//! row's objectives, and then each trial's F and Cr.
 
-mod layers;
+mod crowding;
+mod kd_tree;
 mod penalty;
 mod selection;
+mod sorting;
 pub(crate) mod stored;
-mod thinning;
-mod tree;
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -27,32 +28,32 @@ use crate::support::error::Result;
 use penalty::Penalty;
 pub(crate) use selection::Points;
 
-/// Each trial's F, and its Cr or −1 if it changed a single variable.
-const NOTES: usize = 2;
+/// The auxiliary values per trial: F, and Cr or −1 if the trial changed a single variable.
+const AUX_PER_TRIAL: usize = 2;
 
-/// The least share of trials that either kind has, and how fast their rates of success are followed.
-const LEAST_SHARE: f64 = 0.1;
+/// The least probability of either kind of trial, and the learning rate of their success rates.
+const MIN_SHARE: f64 = 0.1;
 const LEARNING_RATE: f64 = 0.1;
 
-/// While it relaxes, jumps are shorter by up to so many octaves, to land on a thin feasible set.
+/// With a penalty, jumps are halved up to this number of times, to land on a thin feasible set.
 const JUMP_OCTAVES: f32 = 13.0;
 
-struct Front {
+struct MultiObjective {
     settings: Adepbx,
     objectives: usize,
-    relaxes: bool,
+    penalises: bool,
 }
 
-/// ADEpBX with these `settings`, for a front. If it `relaxes`, violations are only penalised at first.
-pub(crate) fn method(settings: Adepbx, objectives: usize, relaxes: bool) -> Arc<dyn Method> {
-    Arc::new(Front {
+/// Multi-objective ADEpBX. If `penalises`, violations are penalised before they are enforced.
+pub(crate) fn method(settings: Adepbx, objectives: usize, penalises: bool) -> Arc<dyn Method> {
+    Arc::new(MultiObjective {
         settings,
         objectives,
-        relaxes,
+        penalises,
     })
 }
 
-impl Method for Front {
+impl Method for MultiObjective {
     fn check(&self, size: usize) -> Result<()> {
         self.settings.check(size)
     }
@@ -62,7 +63,7 @@ impl Method for Front {
             means: self.settings.state(size),
             objectives: self.objectives,
             success_rates: [0.1; 2],
-            penalty: self.relaxes.then(Penalty::default),
+            penalty: self.penalises.then(Penalty::default),
             kept: Vec::new(),
             order: Vec::new(),
             elite: 1,
@@ -72,14 +73,14 @@ impl Method for Front {
 
     fn traits(&self, _: usize) -> Traits {
         Traits {
-            // The ends of a front mostly lie on the bounds.
+            // The extreme points of a Pareto front mostly lie on the bounds.
             repair: RepairRule::Clip,
             ..Traits::of(Variation::Front)
         }
     }
 
     fn shape(&self, size: usize) -> Shape {
-        let reported_notes = 2 * self.objectives + NOTES;
+        let reported_notes = 2 * self.objectives + AUX_PER_TRIAL;
         Shape {
             rows: 2 * size,
             scored: 2 * size,
@@ -94,11 +95,11 @@ impl Method for Front {
 pub(crate) struct State {
     means: adepbx::State,
     objectives: usize,
-    /// Of the trials that cross over, and of those that change a single variable.
+    /// The success rates of crossover trials and of single-variable trials.
     success_rates: [f64; 2],
-    /// Present if it relaxes, which is for equalities.
+    /// Used for equality constraints.
     penalty: Option<Penalty>,
-    /// The rows that the next generation gathers. An index in this list is a *place*.
+    /// The surviving rows, which the next generation gathers. A *place* is an index in this list.
     pub kept: Vec<u32>,
     /// The places from best to worst, and p. Trial i has the (i mod p)th as its mate.
     order: Vec<u32>,
@@ -106,10 +107,10 @@ pub(crate) struct State {
     pub harvest: Harvest,
 }
 
-/// The points of a run that has stopped, as far as they have reached the host.
+/// The Pareto set of a run that has stopped, as far as its rows have reached the host.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Harvest {
-    /// The rows that have been looked at.
+    /// The number of rows read back so far.
     pub fetched: usize,
     pub rows: Vec<u32>,
     pub positions: Vec<f64>,
@@ -124,7 +125,7 @@ parameters!(FrontParameters {
 });
 
 impl State {
-    /// Whether a loaded one suits a population of `size`, which has `scored` rows once it is seeded.
+    /// Whether a loaded state suits a population of `size`, with `scored` rows once initialised.
     pub fn is_consistent(
         &self,
         objectives: usize,
@@ -135,12 +136,8 @@ impl State {
         let lists = |list: &[u32], end: usize| {
             list.len() == size && list.iter().all(|&entry| (entry as usize) < end)
         };
-        let Harvest {
-            rows,
-            positions,
-            values,
-            ..
-        } = &self.harvest;
+        let set = &self.harvest;
+        let (rows, positions, values) = (&set.rows, &set.positions, &set.values);
         self.objectives == objectives
             && (1..=size).contains(&self.elite)
             && scored.is_none_or(|scored| lists(&self.kept, scored) && lists(&self.order, size))
@@ -149,8 +146,8 @@ impl State {
             && values.iter().all(|value| value.is_finite())
     }
 
-    /// The objectives that the first `rows` are judged by, and whether those include a penalty.
-    fn judged<'a>(
+    /// The objectives by which the first `rows` are compared, and whether they are penalised.
+    fn compared<'a>(
         &self,
         context: &Context,
         feedback: &Feedback<'a>,
@@ -164,48 +161,37 @@ impl State {
         }
     }
 
-    /// Chooses the next individuals from the `points`. Unless `relaxed`, feasible ones come first.
-    fn select(&mut self, context: &Context, scores: Scores, points: Points, relaxed: bool) {
+    /// Survivor selection. Unless the objectives are penalised, feasible points come first.
+    fn select(&mut self, context: &Context, scores: Scores, points: Points, penalised: bool) {
         let rows = 0..(points.values.len() / self.objectives) as u32;
         let key = |row: &u32| (scores.get(*row as usize).key(), *row);
-        // So that a feasible point, once found, is never lost to a penalty that is still too low.
-        let anchor = rows.clone().filter(|_| relaxed).min_by_key(key);
+        // The best-scoring row survives, so that too low a penalty never loses a feasible point.
+        let anchor = rows.clone().filter(|_| penalised).min_by_key(key);
         let others = rows.filter(|&row| Some(row) != anchor);
         let (feasible, mut rest): (Vec<_>, Vec<_>) = others.partition(|&row| {
             let score = scores.get(row as usize);
-            score.is_number() && counted(score, relaxed) == 0.0
+            score.is_number() && hard_violation(score, penalised) == 0.0
         });
-        let room = context.size - usize::from(anchor.is_some());
-        let chosen = points.choose(&feasible, room);
-        if chosen.len() < room {
+        let capacity = context.size - usize::from(anchor.is_some());
+        let chosen = points.choose(&feasible, capacity);
+        if chosen.len() < capacity {
             rest.sort_unstable_by_key(key);
         }
         let rest = anchor.into_iter().chain(rest);
-        self.kept = chosen
-            .iter()
-            .map(|each| each.row)
-            .chain(rest)
-            .take(context.size)
-            .collect();
+        let survivors = chosen.iter().map(|each| each.row).chain(rest);
+        self.kept = survivors.take(context.size).collect();
 
-        let ties = context
-            .life
-            .child(context.generation)
-            .branch(Purpose::Planning);
+        let stream = context.life.child(context.generation);
+        let ties = stream.branch(Purpose::Planning);
         let merits = chosen.iter().zip(0..).map(|(each, place): (_, u32)| {
-            (
-                each.layer,
-                each.crowding.to_bits(),
-                ties.child(place.into()).words()[0],
-                place,
-            )
+            let tie = ties.child(place.into()).words()[0];
+            (each.rank, each.crowding.to_bits(), tie, place)
         });
         let mut merits: Vec<_> = merits.collect();
         merits.sort_unstable();
         let ranked = merits.iter().map(|merit| merit.3);
-        self.order = ranked
-            .chain(chosen.len() as u32..context.size as u32)
-            .collect();
+        let unranked = chosen.len() as u32..context.size as u32;
+        self.order = ranked.chain(unranked).collect();
         self.elite = match self.penalty {
             // Every point needs trials of its own to reach an equality.
             Some(_) => context.size,
@@ -214,19 +200,21 @@ impl State {
     }
 }
 
-/// The violation that decides before the objectives do.
-fn counted(score: Score, relaxed: bool) -> f64 {
-    if relaxed && score.violation.is_finite() {
+/// The violation that is compared before the objectives, as in constrained domination.
+fn hard_violation(score: Score, penalised: bool) -> f64 {
+    if penalised && score.violation.is_finite() {
         0.0
     } else {
         score.violation
     }
 }
 
-fn beats(scores: Scores, points: Points, relaxed: bool, [row, other]: [u32; 2]) -> bool {
+fn beats(scores: Scores, points: Points, penalised: bool, [row, other]: [u32; 2]) -> bool {
     let [own, theirs] = [row, other].map(|row| scores.get(row as usize));
     own.is_number()
-        && match theirs.is_number() && counted(own, relaxed) == counted(theirs, relaxed) {
+        && match theirs.is_number()
+            && hard_violation(own, penalised) == hard_violation(theirs, penalised)
+        {
             true => points.dominates(row, other),
             false => own.beats(theirs),
         }
@@ -246,7 +234,7 @@ impl Strategy for State {
             lookup[ranks + place as usize] = rank;
         }
         lookup.extend(&self.order[..self.elite]);
-        let [crossing, single] = self.success_rates.map(|rate| rate.max(f64::MIN_POSITIVE));
+        let [crossover, single] = self.success_rates.map(|rate| rate.max(f64::MIN_POSITIVE));
         Plan {
             first_slot: context.size as u32,
             entries: self.elite as u32,
@@ -257,64 +245,48 @@ impl Strategy for State {
         .with_parameters(FrontParameters {
             cauchy_floor: cauchy_floor(self.means.scale_factor),
             jump_octaves: self.penalty.as_ref().map_or(0.0, |_| JUMP_OCTAVES),
-            single_share: (single / (single + crossing)).clamp(LEAST_SHARE, 1.0 - LEAST_SHARE)
-                as f32,
+            single_share: (single / (single + crossover)).clamp(MIN_SHARE, 1.0 - MIN_SHARE) as f32,
         })
     }
 
     fn seeded(&mut self, context: &Context, feedback: &Feedback) {
         let objectives = self.objectives;
         if let Some(penalty) = &mut self.penalty {
-            *penalty = Penalty::new(
-                &feedback.notes[..context.size * objectives],
-                objectives,
-                feedback.scores,
-            );
+            let values = &feedback.notes[..context.size * objectives];
+            *penalty = Penalty::new(values, objectives, feedback.scores);
         }
-        let (values, relaxed) = self.judged(context, feedback, context.size);
-        self.select(
-            context,
-            feedback.scores,
-            Points {
-                values: &values,
-                objectives,
-            },
-            relaxed,
-        );
+        let (values, penalised) = self.compared(context, feedback, context.size);
+        let values = &*values;
+        let points = Points { values, objectives };
+        self.select(context, feedback.scores, points, penalised);
     }
 
-    /// A trial succeeds if it is kept and beats its mate.
+    /// A trial succeeds if it survives and dominates its mate, constraints first.
     fn adapt(&mut self, context: &Context, feedback: &Feedback) {
         let (size, tried) = (context.size, feedback.tally.evaluated as usize);
         let mates = self.order[..self.elite].to_vec();
-        let (values, relaxed) = self.judged(context, feedback, size + tried);
-        let points = Points {
-            values: &values,
-            objectives: self.objectives,
-        };
-        self.select(context, feedback.scores, points, relaxed);
+        let (values, penalised) = self.compared(context, feedback, size + tried);
+        let (values, objectives) = (&*values, self.objectives);
+        let points = Points { values, objectives };
+        self.select(context, feedback.scores, points, penalised);
         let mut is_kept = vec![false; 2 * size];
-        self.kept
-            .iter()
-            .for_each(|&row| is_kept[row as usize] = true);
+        for &row in &self.kept {
+            is_kept[row as usize] = true;
+        }
 
         let notes = &feedback.notes[2 * size * self.objectives..]
-            .as_chunks::<NOTES>()
+            .as_chunks::<AUX_PER_TRIAL>()
             .0[..tried];
         let (mut trials, mut successes, mut sums) = ([0.0; 2], [0.0; 2], [0.0; 4]);
         for ((row, &[scale, rate]), &mate) in (size..).zip(notes).zip(mates.iter().cycle()) {
-            let success = f64::from(u8::from(
-                is_kept[row] && beats(feedback.scores, points, relaxed, [row as u32, mate]),
-            ));
+            let wins =
+                is_kept[row] && beats(feedback.scores, points, penalised, [row as u32, mate]);
+            let success = f64::from(wins);
             let kind = usize::from(rate < 0.0);
             (trials[kind], successes[kind]) = (trials[kind] + 1.0, successes[kind] + success);
             if kind == 0 {
-                let amounts = [
-                    scale,
-                    success,
-                    success * scale * scale.sqrt(),
-                    success * rate * rate.sqrt(),
-                ];
+                let [f_power, cr_power] = [scale, rate].map(|x| success * x * x.sqrt());
+                let amounts = [scale, success, f_power, cr_power];
                 sums = std::array::from_fn(|index| sums[index] + amounts[index]);
             }
         }

@@ -1,23 +1,22 @@
-//! Adding a rising share of the violation to every objective, so that a front can spread along an
-//! equality. With feasible points first, it would stay in clumps around the first that were found.
+//! A dynamic penalty: a growing multiple of the violation is added to every objective, so that the
+//! front can spread along an equality. Ranking feasible points first would leave it in clumps.
 
 use crate::problem::score::Scores;
 
-/// The share of the budget after which the constraints are enforced, and the decades by which the
-/// penalty has risen by then.
+/// The constraints are enforced after the fraction `END` of the budget. By then the penalty has
+/// grown by the factor 10^`DECADES`.
 const END: f64 = 0.9;
 const DECADES: f64 = 2.0;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Penalty {
-    /// What a violation of 1 adds to each objective at first is its interquartile range, or if that
-    /// is 0 its whole range. These are halves of that, which cannot overflow. With none, the
-    /// constraints are enforced from the start.
+    /// Half of each objective's initial penalty coefficient, which is its interquartile range or,
+    /// if that is 0, its range. Halves cannot overflow. If empty, constraints are always enforced.
     pub(super) half_spans: Vec<f64>,
 }
 
 impl Penalty {
-    /// For a first population with these `values`.
+    /// Scales the penalty to an initial population with these objective `values`.
     pub fn new(values: &[f64], objectives: usize, scores: Scores) -> Self {
         let half_span = |axis: usize| {
             let points = values.chunks(objectives).zip(scores.iter());
@@ -41,10 +40,10 @@ impl Penalty {
     pub fn apply(&self, values: &[f64], scores: Scores, progress: f64) -> Option<Vec<f64>> {
         let mut values =
             (progress < END && !self.half_spans.is_empty()).then(|| values.to_vec())?;
-        let rise = 2.0 * libm::exp10(DECADES * progress / END);
+        let growth = 2.0 * libm::exp10(DECADES * progress / END);
         for (point, score) in values.chunks_mut(self.half_spans.len()).zip(scores.iter()) {
             for (value, half_span) in point.iter_mut().zip(&self.half_spans) {
-                *value = (*value + half_span * score.violation * rise).min(f64::MAX);
+                *value = (*value + half_span * score.violation * growth).min(f64::MAX);
             }
         }
         Some(values)

@@ -1,11 +1,11 @@
-//! Choosing among points with several objectives: whole layers first, and the last one thinned.
+//! Survivor selection as in NSGA-II: whole fronts by non-dominated rank, and the last by crowding.
 
-use super::layers::layers;
-use super::thinning::thin;
-use super::tree::{Entry, lexical};
+use super::crowding::prune;
+use super::kd_tree::{Entry, lexicographic};
+use super::sorting::non_dominated_sort;
 
-/// The most nodes that a point's layer may cost during a search, which keeps a generation at
-/// N log N. A result is sifted with no such limit.
+/// The most nodes opened to rank one point, which keeps a generation at O(N log N). The final
+/// Pareto set is filtered exactly, with no such limit.
 const NODES: usize = 64;
 
 /// Calls a function with the least padded width that holds the objectives.
@@ -20,18 +20,18 @@ macro_rules! padded {
     };
 }
 
-/// Numbered points, whose objectives lie one point after another. The chosen `rows` are finite.
+/// Objective vectors, one row after another. The `rows` passed to a method must be finite.
 #[derive(Clone, Copy)]
 pub(crate) struct Points<'a> {
     pub values: &'a [f64],
     pub objectives: usize,
 }
 
-/// A point that was chosen. The less its `layer` and then its `crowding`, the better it is.
+/// A survivor. A lower non-dominated `rank` is better, and then a lower `crowding`.
 #[derive(Clone, Copy)]
-pub(super) struct Chosen {
+pub(super) struct Survivor {
     pub row: u32,
-    pub layer: u32,
+    pub rank: u32,
     pub crowding: f32,
 }
 
@@ -46,16 +46,16 @@ impl<'a> Points<'a> {
     }
 
     /// The best `count` of `rows`, in an order in which near points tend to be neighbours.
-    pub(super) fn choose(self, rows: &[u32], count: usize) -> Vec<Chosen> {
+    pub(super) fn choose(self, rows: &[u32], count: usize) -> Vec<Survivor> {
         padded!(self, choose(rows, count))
     }
 
-    /// Those of `rows` that no other dominates, without repeats, by their first objective.
+    /// The non-dominated `rows`, without duplicates, sorted by their first objective.
     pub fn non_dominated(self, rows: &[u32]) -> Vec<u32> {
         padded!(self, non_dominated(rows))
     }
 
-    /// An even spread of `count` of these non-dominated points, in order and with the first.
+    /// The rows of `count` evenly spread points of this front, ascending and including row 0.
     pub fn spread(self, count: usize) -> Vec<u32> {
         let rows = Vec::from_iter(0..(self.values.len() / self.objectives) as u32);
         match rows.len() > count {
@@ -74,36 +74,29 @@ impl<'a> Points<'a> {
     }
 }
 
-fn choose<const M: usize>(points: Points, rows: &[u32], count: usize) -> Vec<Chosen> {
+fn choose<const M: usize>(points: Points, rows: &[u32], count: usize) -> Vec<Survivor> {
     let count = count.min(rows.len());
     if count == 0 {
         return Vec::new();
     }
     let mut entries = points.entries::<M>(rows);
-    let layers = layers(&mut entries, points.objectives, NODES);
-    let cut = *layers.clone().select_nth_unstable(count - 1).1;
-    let room = count - layers.iter().filter(|&&layer| layer < cut).count();
-    // Numbered by their places, to find them again once thinning has reordered them.
-    let last = entries
-        .iter()
-        .zip(0..)
-        .filter(|&(_, place)| layers[place as usize] == cut);
+    let ranks = non_dominated_sort(&mut entries, points.objectives, NODES);
+    let cut = *ranks.clone().select_nth_unstable(count - 1).1;
+    let capacity = count - ranks.iter().filter(|&&rank| rank < cut).count();
+    // The last front's `row`s are indices in `entries`, because pruning reorders it.
+    let numbered = entries.iter().zip(0..);
+    let last = numbered.filter(|&(_, place)| ranks[place as usize] == cut);
     let mut last: Vec<_> = last.map(|(&entry, row)| Entry { row, ..entry }).collect();
-    let mut crowdings: Vec<_> = layers
-        .iter()
-        .map(|&layer| (layer < cut).then_some(0.0))
-        .collect();
-    for (index, crowding) in thin(&mut last, points.objectives, room, None)
-        .into_iter()
-        .enumerate()
-    {
-        crowdings[last[index].row as usize] = Some(crowding);
+    let mut crowdings = Vec::from_iter(ranks.iter().map(|&rank| (rank < cut).then_some(0.0)));
+    let pruned = prune(&mut last, points.objectives, capacity, None);
+    for (entry, crowding) in last.iter().zip(pruned) {
+        crowdings[entry.row as usize] = Some(crowding);
     }
-    let all = entries.iter().zip(layers).zip(crowdings);
-    all.filter_map(|((&Entry { row, .. }, layer), crowding)| {
-        crowding.map(|crowding| Chosen {
+    let all = entries.iter().zip(ranks).zip(crowdings);
+    all.filter_map(|((&Entry { row, .. }, rank), crowding)| {
+        crowding.map(|crowding| Survivor {
             row,
-            layer,
+            rank,
             crowding,
         })
     })
@@ -112,15 +105,15 @@ fn choose<const M: usize>(points: Points, rows: &[u32], count: usize) -> Vec<Cho
 
 fn non_dominated<const M: usize>(points: Points, rows: &[u32]) -> Vec<u32> {
     let mut entries = points.entries::<M>(rows);
-    let mut layers = layers(&mut entries, points.objectives, usize::MAX).into_iter();
-    entries.retain(|_| layers.next() == Some(1));
-    entries.sort_unstable_by(lexical);
+    let mut ranks = non_dominated_sort(&mut entries, points.objectives, usize::MAX).into_iter();
+    entries.retain(|_| ranks.next() == Some(1));
+    entries.sort_unstable_by(lexicographic);
     entries.iter().map(|entry| entry.row).collect()
 }
 
 fn spread<const M: usize>(points: Points, rows: &[u32], count: usize) -> Vec<u32> {
     let mut entries = points.entries::<M>(rows);
-    thin(&mut entries, points.objectives, count, Some(0));
+    prune(&mut entries, points.objectives, count, Some(0));
     let mut rows: Vec<_> = entries.iter().map(|entry| entry.row).collect();
     rows.sort_unstable();
     rows
@@ -145,24 +138,16 @@ mod tests {
         for objectives in 2..=8 {
             for (count, range) in [(0, 2), (1, 2), (9, 3), (257, 5), (700, 1 << 20)] {
                 let values = &cloud(count, objectives, range);
-                let (points, rows) = (
-                    Points { values, objectives },
-                    Vec::from_iter(0..count as u32),
-                );
+                let points = Points { values, objectives };
+                let rows = Vec::from_iter(0..count as u32);
                 let is_free =
                     |&&row: &&u32| !rows.iter().any(|&other| points.dominates(other, row));
-                let mut expected: Vec<_> = rows
-                    .iter()
-                    .filter(is_free)
-                    .map(|&row| points.of(row))
-                    .collect();
+                let free = rows.iter().filter(is_free);
+                let mut expected: Vec<_> = free.map(|&row| points.of(row)).collect();
                 expected.sort_by(|a, b| a.partial_cmp(b).unwrap());
                 expected.dedup();
-                let found = points
-                    .non_dominated(&rows)
-                    .into_iter()
-                    .map(|row| points.of(row));
-                assert_eq!(Vec::from_iter(found), expected);
+                let found = points.non_dominated(&rows).into_iter();
+                assert_eq!(Vec::from_iter(found.map(|row| points.of(row))), expected);
             }
         }
     }
@@ -173,11 +158,8 @@ mod tests {
             let values = &cloud(300, objectives, 1000);
             let (points, rows) = (Points { values, objectives }, Vec::from_iter(0..300));
             for count in [1, 40, 299, 300] {
-                let chosen: Vec<_> = points
-                    .choose(&rows, count)
-                    .iter()
-                    .map(|each| each.row)
-                    .collect();
+                let chosen =
+                    Vec::from_iter(points.choose(&rows, count).iter().map(|each| each.row));
                 assert_eq!(chosen.len(), count);
                 for dropped in rows.iter().filter(|row| !chosen.contains(row)) {
                     assert!(!chosen.iter().any(|&row| points.dominates(*dropped, row)));

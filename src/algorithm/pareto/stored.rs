@@ -9,5 +9,7 @@ stored! {
         kept: Vec<u32>, order: Vec<u32>, elite: usize, harvest: Harvest,
     }
     Penalty(super::Penalty) { half_spans: Vec<f64> }
-    Harvest(super::Harvest) { fetched: usize, rows: Vec<u32>, positions: Vec<f64>, values: Vec<f64> }
+    Harvest(super::Harvest) {
+        fetched: usize, rows: Vec<u32>, positions: Vec<f64>, values: Vec<f64>,
+    }
 }

@@ -1,43 +1,56 @@
 //! The search for every minimum as a checkpoint holds it.
 
-use super::{clusters, dive, found, ridge};
+use super::{archive, clusters, hill_valley, niche_search};
 use crate::algorithm::CmaEs;
-use crate::algorithm::cma::stored::Descent;
+use crate::algorithm::cma::stored::CmaRun;
 use crate::algorithm::common::stored::{Point, Relaxation};
 use crate::algorithm::host_search::stored::HostSearch;
+use crate::algorithm::niching::{niche_cma::NicheCma, stored::flattened};
 use crate::support::stored::{stored, stored_enums};
 
 stored! {
     Minima(super::Minima, without asked) {
-        settings: CmaEs, width: usize, room: usize, start: Vec<f64>, draws: usize, size: f64,
-        counted: u64, phase: Phase, found: Found,
+        settings: CmaEs, width: usize, room as capacity: usize, start: Vec<f64>, draws: usize,
+        size as lambda_factor: f64, counted: u64, phase: Phase, found as archive: Archive,
     }
-    Found(found::Found) { minima: Vec<Point>, within: f64, resolution: f64, count: u64 }
-    Clusters(clusters::Clusters) { members: Vec<Member>, spacing: f64, trying: Vec<usize> }
+    Archive(archive::Archive) { minima: Vec<Point>, within: f64, resolution: f64, count: u64 }
+    Clusters(clusters::Clusters) {
+        members: Vec<Member>, spacing: f64, trying as testing: Vec<usize>,
+    }
     Member(clusters::Member) {
-        spot: Point, is_known: bool, neighbours: Vec<usize>, gap: f64, parted: Vec<usize>,
-        crossing: Option<Crossing>, leader: usize,
+        spot as point: Point, is_known: bool, neighbours: Vec<usize>, gap: f64,
+        parted as separated: Vec<usize>, crossing as test: Option<HillValleyTest>,
+        leader as parent: usize,
     }
-    Crossing(ridge::Crossing) { from: Point, to: Vec<f64>, shares: Vec<f64>, has_ridge: bool }
-    Dives(super::Dives) { seeds: Vec<Seed>, active: Vec<Dive> }
-    Seed(clusters::Seed) { spot: Point, gap: f64 }
-    Dive(dive::Dive, without asked) { best: Point, stage: Stage }
-    Descending(dive::Descending) {
-        descent: Descent, first_step: f64, tolerance: f64, relaxation: Option<Relaxation>,
+    HillValleyTest(hill_valley::HillValleyTest) {
+        from: Point, to: Vec<f64>, shares: Vec<f64>, has_ridge as has_hill: bool,
     }
-    Polishing(dive::Polishing) { search: HostSearch, reach: f64 }
-    Comparing(dive::Comparing) {
-        parted: Vec<Vec<f64>>, rival: Point, crossing: Crossing, is_probing: bool,
+    Searches(super::Searches) { seeds: Vec<Seed>, active: Vec<NicheSearch> }
+    Seed(clusters::Seed) { spot as point: Point, gap: f64 }
+    NicheSearch(niche_search::NicheSearch, without asked) { best: Point, stage: Stage }
+    Polishing(niche_search::Polishing) { search: HostSearch, reach: f64 }
+    Comparing(niche_search::Comparing) {
+        parted as separated: Vec<Vec<f64>>, rival: Point, crossing as test: HillValleyTest,
+        is_probing: bool,
+    }
+}
+
+flattened! {
+    Evolving(niche_search::Evolving) {
+        descent = cma.run: CmaRun, first_step = sigma_0: f64, tolerance = tolfun: f64,
+        relaxation = cma.penalty: Option<Relaxation>,
+    } => niche_search::Evolving {
+        cma: NicheCma { run: descent, penalty: relaxation }, sigma_0: first_step, tolfun: tolerance,
     }
 }
 
 stored_enums! {
     Phase(super::Phase) {
-        "drawing" => Drawing(drawn: Vec<Point>), "sorting" => Sorting(clusters: Clusters),
-        "diving" => Diving(dives: Dives),
+        "drawing" => Sampling(drawn: Vec<Point>), "sorting" => Clustering(clusters: Clusters),
+        "diving" => Searching(searches: Searches),
     }
-    Stage(dive::Stage) {
-        "descending" => Descending(stage: Box<Descending>),
+    Stage(niche_search::Stage) {
+        "descending" => Evolving(stage: Box<Evolving>),
         "polishing" => Polishing(stage: Box<Polishing>),
         "comparing" => Comparing(stage: Comparing), "over" => Over,
     }

@@ -7,21 +7,21 @@ use std::ops::Range;
 
 const LEAF: usize = 8;
 
-/// A point's finite objectives, padded with zeros to `M`.
+/// A point's finite objectives, padded with zeros to length `M`.
 #[derive(Clone, Copy)]
 pub(super) struct Entry<const M: usize> {
     pub values: [f64; M],
     pub row: u32,
 }
 
-/// The least box around some entries.
+/// The bounding box of some entries.
 #[derive(Clone, Copy)]
-pub(super) struct Extent<const M: usize> {
+pub(super) struct BoundingBox<const M: usize> {
     pub low: [f64; M],
     pub high: [f64; M],
 }
 
-impl<const M: usize> Extent<M> {
+impl<const M: usize> BoundingBox<M> {
     fn join(self, other: Self) -> Self {
         Self {
             low: std::array::from_fn(|axis| self.low[axis].min(other.low[axis])),
@@ -52,25 +52,25 @@ impl Node {
     }
 }
 
-/// What a search wants of the tree.
+/// The callbacks of a tree search.
 pub(super) trait Visitor<const M: usize> {
-    /// Whether to look inside.
-    fn enters(&mut self, node: Node, extent: &Extent<M>) -> bool;
+    /// Whether to search inside `node`.
+    fn enters(&mut self, node: Node, bounds: &BoundingBox<M>) -> bool;
     fn visit(&mut self, places: Range<usize>);
 }
 
-pub(super) struct Tree<const M: usize> {
+pub(super) struct KdTree<const M: usize> {
     /// The nodes at each height.
-    pub levels: Vec<Vec<Extent<M>>>,
+    pub levels: Vec<Vec<BoundingBox<M>>>,
     len: usize,
 }
 
-impl<const M: usize> Tree<M> {
-    /// Puts the entries in the tree's order, in which near ones tend to be neighbours and each
-    /// follows all that dominate it. Of equal ones, the later row comes first.
+impl<const M: usize> KdTree<M> {
+    /// Sorts the entries into tree order, in which close points tend to be adjacent and each
+    /// follows all that dominate it. Among duplicates, the later row comes first.
     pub fn new(entries: &mut [Entry<M>], objectives: usize) -> Self {
         arrange(entries, 0, objectives);
-        let leaves = entries.chunks(LEAF).filter_map(Extent::around);
+        let leaves = entries.chunks(LEAF).filter_map(BoundingBox::around);
         let mut levels = vec![leaves.collect::<Vec<_>>()];
         while let Some(below) = levels.last().filter(|below| below.len() > 1) {
             let pairs = below.chunks(2);
@@ -81,7 +81,7 @@ impl<const M: usize> Tree<M> {
         Self { levels, len }
     }
 
-    /// Searches outward from entry `place`, until it has looked at so many `nodes`.
+    /// Searches outward from entry `place`, and opens at most `nodes` nodes.
     pub fn search(&self, place: usize, mut nodes: usize, visitor: &mut impl Visitor<M>) {
         visitor.visit(self.places(place / LEAF));
         for height in 0..self.levels.len() - 1 {
@@ -92,8 +92,8 @@ impl<const M: usize> Tree<M> {
 
     #[inline]
     fn descend(&self, node: Node, from: usize, nodes: &mut usize, visitor: &mut impl Visitor<M>) {
-        let extent = self.levels[node.height].get(node.index);
-        if *nodes > 0 && extent.is_some_and(|extent| visitor.enters(node, extent)) {
+        let bounds = self.levels[node.height].get(node.index);
+        if *nodes > 0 && bounds.is_some_and(|bounds| visitor.enters(node, bounds)) {
             self.open(node, from, nodes, visitor);
         }
     }
@@ -114,16 +114,16 @@ impl<const M: usize> Tree<M> {
     }
 }
 
-/// Splits on each axis in turn, which depends on no objective's scale.
+/// Splits on the axes in rotation, so the tree does not depend on the objectives' scales.
 fn arrange<const M: usize>(entries: &mut [Entry<M>], axis: usize, objectives: usize) {
     if entries.len() <= LEAF {
-        return entries.sort_unstable_by(lexical);
+        return entries.sort_unstable_by(lexicographic);
     }
     let middle = entries.len().next_power_of_two() / 2;
     entries.select_nth_unstable_by(middle, |a, b| {
         let (first, second) = (a.values[axis], b.values[axis]);
         match first == second {
-            true => lexical(a, b),
+            true => lexicographic(a, b),
             false if first < second => Ordering::Less,
             false => Ordering::Greater,
         }
@@ -134,7 +134,7 @@ fn arrange<const M: usize>(entries: &mut [Entry<M>], axis: usize, objectives: us
     }
 }
 
-pub(super) fn lexical<const M: usize>(a: &Entry<M>, b: &Entry<M>) -> Ordering {
+pub(super) fn lexicographic<const M: usize>(a: &Entry<M>, b: &Entry<M>) -> Ordering {
     let by_values = a.values.partial_cmp(&b.values).unwrap_or(Ordering::Equal);
     by_values.then(b.row.cmp(&a.row))
 }

@@ -1,35 +1,35 @@
-//! Thinning a layer to an even spread, by dropping its most crowded point again and again.
+//! Crowding: pruning a front to an even spread by removing its most crowded point, one at a time.
 //!
-//! The gap from a point to another is a geometric mean: two parts their distance, and one part the
-//! distance in just those objectives in which the point is the better. So of two near points the
-//! one that lags goes, as does a point that gains next to nothing at a great cost. A point's
-//! crowding is the sum of the inverse cubes of its least gaps.
+//! This replaces NSGA-II's crowding distance. The gap from a point to another is (d² · a)^⅓, where
+//! d is their distance and a is their distance in only the objectives in which the first is better.
+//! So of two close points the less converged is removed, as is a point with a very poor trade-off.
+//! A point's crowding is Σ gap⁻³ over its least gaps, and lower is better.
 
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use super::tree::{Entry, Extent, Node, Tree, Visitor};
+use super::kd_tree::{BoundingBox, Entry, KdTree, Node, Visitor};
 
-/// The nearest points that make up a point's crowding.
+/// The number of least gaps in a point's crowding.
 const NEIGHBOURS: usize = 3;
 
-/// The most nodes that a search for them opens, which bounds its cost with many objectives.
+/// The most nodes that a neighbour search opens, which bounds its cost with many objectives.
 const NODES: usize = 48;
 
-/// A large layer is thinned so many neighbours at a time, which stay in the cache.
-const STRETCH: usize = 1024;
+/// A large front is pruned in blocks of this number of neighbouring points, which stay in the
+/// cache.
+const BLOCK: usize = 1024;
 
-/// The share of every objective that counts in choosing a layer's ends, so that a point does not
+/// The weight of the sum of the objectives in choosing extreme points, so that a point does not
 /// become one by gaining less than a thousandth of what it loses.
-const TRADE: f64 = 1e-3;
+const AUGMENTATION: f64 = 1e-3;
 
-/// Ends within this share of each range are one corner, which needs one point.
-const APART: f64 = 0.05;
+/// Extreme points within this fraction of each range of one another count as one.
+const MIN_SEPARATION: f64 = 0.05;
 
-/// Leaves `count` of the entries, and returns how crowded each is.
-///
-/// The ends of the layer stay, as far as there is room. The row `first` stands for the first of them.
-pub(super) fn thin<const M: usize>(
+/// Prunes the entries to `count`, and returns the crowding of each. Extreme points are kept as far
+/// as `count` allows. The row `first`, if given, is the extreme point of the first objective.
+pub(super) fn prune<const M: usize>(
     entries: &mut Vec<Entry<M>>,
     objectives: usize,
     count: usize,
@@ -38,22 +38,22 @@ pub(super) fn thin<const M: usize>(
     normalise(entries);
     // In a tree whose points have mostly gone, a search would spend its nodes on empty leaves.
     while entries.len() / 3 > count.max(2 * objectives) {
-        let ends = ends(entries, objectives, count, first);
-        drop_crowded(entries, objectives, entries.len() / 3, &ends);
+        let extremes = extremes(entries, objectives, count, first);
+        drop_crowded(entries, objectives, entries.len() / 3, &extremes);
     }
-    let ends = ends(entries, objectives, count, first);
-    drop_crowded(entries, objectives, count, &ends)
+    let extremes = extremes(entries, objectives, count, first);
+    drop_crowded(entries, objectives, count, &extremes)
 }
 
 fn drop_crowded<const M: usize>(
     entries: &mut Vec<Entry<M>>,
     objectives: usize,
     count: usize,
-    ends: &[u32],
+    extremes: &[u32],
 ) -> Vec<f32> {
-    let tree = Tree::new(entries, objectives);
+    let tree = KdTree::new(entries, objectives);
     let mut alive = vec![true; entries.len()];
-    let is_end = |place: usize| ends.contains(&entries[place].row);
+    let is_extreme = |place: usize| extremes.contains(&entries[place].row);
     let measure = |place: usize, alive: &[bool]| {
         let mut search = Nearest {
             entries,
@@ -63,33 +63,31 @@ fn drop_crowded<const M: usize>(
             gaps: [f64::INFINITY; NEIGHBOURS],
             places: [place as u32; NEIGHBOURS],
         };
-        if !is_end(place) {
+        if !is_extreme(place) {
             tree.search(place, NODES, &mut search);
         }
         let crowding: f64 = search.gaps.iter().map(|gap| gap.sqrt().recip()).sum();
         (crowding as f32, search.places)
     };
-    let mut known: Vec<_> = (0..entries.len())
-        .map(|place| measure(place, &alive))
-        .collect();
-    // The bits of a float that is not negative order as it does.
+    let mut known = Vec::from_iter((0..entries.len()).map(|place| measure(place, &alive)));
+    // The bits of a non-negative float sort in the same order as its value.
     let key = |place: usize, crowding: f32| u64::from(crowding.to_bits()) << 32 | place as u64;
     let mut excess = entries.len().saturating_sub(count);
     let mut keys = Vec::new();
     while excess > 0 {
-        let inner = (0..entries.len()).filter(|place| alive[*place] && !is_end(*place));
+        let inner = (0..entries.len()).filter(|place| alive[*place] && !is_extreme(*place));
         keys.clear();
         keys.extend(inner.map(|place| key(place, known[place].0)));
-        // Crowding only falls as points go, so all that stay above the floor will go in any order.
-        let (floor, stretch) = match excess > STRETCH {
+        // Removals only lower crowding, so points still above the floor can go in any order.
+        let (floor, block) = match excess > BLOCK {
             true => (
                 *keys.clone().select_nth_unstable(keys.len() - excess).1,
-                STRETCH,
+                BLOCK,
             ),
             false => (0, keys.len()),
         };
         keys.retain(|&key| key >= floor);
-        for near in keys.chunks(stretch) {
+        for near in keys.chunks(block) {
             let mut queue = BinaryHeap::from(near.to_vec());
             while let Some(top) = queue.pop().filter(|&top| top >= floor && excess > 0) {
                 let place = top as u32 as usize;
@@ -110,7 +108,7 @@ fn drop_crowded<const M: usize>(
 
 /// Scales each objective to run from 0 to 1. Halves cannot overflow.
 fn normalise<const M: usize>(entries: &mut [Entry<M>]) {
-    let Some(Extent { low, high }) = Extent::around(entries) else {
+    let Some(BoundingBox { low, high }) = BoundingBox::around(entries) else {
         return;
     };
     for entry in entries {
@@ -121,9 +119,9 @@ fn normalise<const M: usize>(entries: &mut [Entry<M>]) {
     }
 }
 
-/// The rows of the least in each objective, and then of the least in all but one. A front that is
-/// a triangle has its corners among the second kind, or if it is upside down among the first.
-fn ends<const M: usize>(
+/// The extreme points: the rows that minimise each objective, then the sum of all but one. The
+/// corners of a triangular front are of the second kind, and those of an inverted one of the first.
+fn extremes<const M: usize>(
     entries: &[Entry<M>],
     objectives: usize,
     count: usize,
@@ -136,21 +134,25 @@ fn ends<const M: usize>(
     };
     let in_one = (0..objectives).map(|axis| match first.filter(|_| axis == 0) {
         Some(row) => entries.iter().find(|entry| entry.row == row),
-        None => least(axis, 1.0, TRADE),
+        None => least(axis, 1.0, AUGMENTATION),
     });
     let corners = if objectives > 2 { objectives } else { 0 };
-    let in_others = (0..corners).map(|axis| least(axis, -1.0, 1.0 + TRADE));
-    let mut ends: Vec<&Entry<M>> = Vec::new();
-    for end in in_one.chain(in_others).flatten() {
+    let in_others = (0..corners).map(|axis| least(axis, -1.0, 1.0 + AUGMENTATION));
+    let mut extremes: Vec<&Entry<M>> = Vec::new();
+    for extreme in in_one.chain(in_others).flatten() {
         let is_apart = |other: &&Entry<M>| {
-            (0..M).any(|axis| (end.values[axis] - other.values[axis]).abs() > APART)
+            (0..M).any(|axis| (extreme.values[axis] - other.values[axis]).abs() > MIN_SEPARATION)
         };
-        if ends.iter().all(is_apart) {
-            ends.push(end);
+        if extremes.iter().all(is_apart) {
+            extremes.push(extreme);
         }
     }
-    let room = count.min(objectives.max(count / 2));
-    ends.iter().take(room).map(|end| end.row).collect()
+    let capacity = count.min(objectives.max(count / 2));
+    extremes
+        .iter()
+        .take(capacity)
+        .map(|extreme| extreme.row)
+        .collect()
 }
 
 struct Nearest<'a, const M: usize> {
@@ -158,7 +160,7 @@ struct Nearest<'a, const M: usize> {
     alive: &'a [bool],
     place: usize,
     point: [f64; M],
-    /// The sixth powers of the least gaps, in order, and whom they are to.
+    /// The sixth powers of the least gaps, ascending, and the entries at those gaps.
     gaps: [f64; NEIGHBOURS],
     places: [u32; NEIGHBOURS],
 }
@@ -179,8 +181,8 @@ impl<const M: usize> Nearest<'_, M> {
 
 impl<const M: usize> Visitor<M> for Nearest<'_, M> {
     #[inline]
-    fn enters(&mut self, _: Node, extent: &Extent<M>) -> bool {
-        self.gap(&extent.low, &extent.high) < self.gaps[NEIGHBOURS - 1]
+    fn enters(&mut self, _: Node, bounds: &BoundingBox<M>) -> bool {
+        self.gap(&bounds.low, &bounds.high) < self.gaps[NEIGHBOURS - 1]
     }
 
     #[inline]
