@@ -3,6 +3,7 @@
 use ciborium::Value;
 
 use super::Algorithm;
+use crate::support::count;
 use crate::support::error::{Error, Result};
 use crate::support::stored::transcode;
 
@@ -12,27 +13,20 @@ impl Algorithm {
     pub fn with_setting(self, name: &str, value: &str) -> Result<Self> {
         let refuse = |reason: String| Error::setting("setting", reason);
         let mut fields = self.fields();
-        let Some(index) = fields
-            .iter()
-            .position(|(key, _)| key.as_text() == Some(name))
-        else {
+        let is_named = |(key, _): &(Value, Value)| key.as_text() == Some(name);
+        let Some(index) = fields.iter().position(is_named) else {
             let known: Vec<_> = fields.iter().filter_map(|(key, _)| key.as_text()).collect();
-            let known = if known.is_empty() {
-                "none".into()
-            } else {
-                known.join(", ")
+            let known = match known.is_empty() {
+                true => "none".into(),
+                false => known.join(", "),
             };
-            return Err(refuse(format!(
-                "{self} has these settings: {known}; got {name:?}"
-            )));
+            let reason = format!("{self} has these settings: {known}; got {name:?}");
+            return Err(refuse(reason));
         };
         let (parsed, expected) = match fields[index].1 {
             Value::Bool(_) => (value.parse().ok().map(Value::Bool), "true or false"),
             Value::Float(_) => (value.parse().ok().map(Value::Float), "a number"),
-            _ => (
-                crate::support::count::parse(value).map(Value::from),
-                "a whole number",
-            ),
+            _ => (count::parse(value).map(Value::from), "a whole number"),
         };
         let mistyped = || refuse(format!("{name} must be {expected}; got {value:?}"));
         fields[index].1 = parsed.ok_or_else(mistyped)?;
@@ -41,9 +35,8 @@ impl Algorithm {
     }
 
     fn fields(&self) -> Vec<(Value, Value)> {
-        let tagged = transcode(self)
-            .ok()
-            .and_then(|value: Value| value.into_map().ok());
+        let tagged: Option<Value> = transcode(self).ok();
+        let tagged = tagged.and_then(|value| value.into_map().ok());
         let fields = tagged.and_then(|mut tagged| tagged.pop()?.1.into_map().ok());
         fields.unwrap_or_default()
     }

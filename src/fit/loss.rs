@@ -1,4 +1,4 @@
-//! What a residual costs.
+//! Loss functions ρ: least squares, and the robust losses of M-estimation.
 
 use serde::{Deserialize, Serialize};
 use strum::{Display, VariantArray};
@@ -17,18 +17,18 @@ pub enum Loss {
     /// Least squares.
     #[default]
     Squares,
-    /// In proportion to the residual beyond the scale.
+    /// Huber's loss: quadratic up to the scale, and linear beyond it.
     Huber,
-    /// A smooth form of that.
+    /// A smooth approximation of Huber's loss.
     SoftL1,
-    /// As the logarithm of the residual, so that a far outlier hardly counts.
+    /// Grows as the logarithm of the residual, so that a far outlier hardly counts.
     Cauchy,
 }
 
 named!(Loss, "loss");
 
-/// Beyond so many scales a residual counts by its logarithm, so that an instrument's overload value
-/// cannot drown the other rows in rounding.
+/// Beyond `FAR` times the scale a residual grows only logarithmically, so that an instrument's
+/// overload value cannot drown the other rows in rounding error.
 const FAR: f64 = 1e4;
 
 impl Loss {
@@ -42,8 +42,8 @@ impl Loss {
         )
     }
 
-    /// Half the loss's first and second derivatives at a residual of `u` scales.
-    pub(super) fn slopes(self, u: f64) -> [f64; 2] {
+    /// ψ = ρ′ / 2 and ψ′, where `u` is the residual divided by the scale.
+    pub(super) fn psi(self, u: f64) -> [f64; 2] {
         let u = u.clamp(-1e100, 1e100);
         let grown = 1.0 + u * u;
         match self {
@@ -54,7 +54,7 @@ impl Loss {
         }
     }
 
-    /// WGSL for the loss over the square, where `z` is the square in units of the scale.
+    /// WGSL for ρ(u) / u², in terms of `z` = u².
     fn share(self) -> &'static str {
         match self {
             Self::Squares => "1.0",
@@ -67,7 +67,7 @@ impl Loss {
         }
     }
 
-    /// The customary scale in standard deviations, which costs about 5% in variance on normal errors.
+    /// The usual tuning constant, in standard deviations: about 95% efficiency on normal errors.
     pub(super) fn tuning(self) -> f64 {
         match self {
             Self::Cauchy => 2.385,

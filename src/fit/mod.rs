@@ -14,8 +14,9 @@
 //! # Ok::<(), adepbx::Error>(())
 //! ```
 
-mod descent;
+mod covariance;
 mod formula;
+mod levenberg_marquardt;
 mod loss;
 mod model;
 mod outcome;
@@ -23,9 +24,7 @@ mod parameter;
 mod plot;
 mod rows;
 mod search;
-mod slopes;
 mod solve;
-mod uncertainty;
 
 use std::ops::ControlFlow;
 use std::path::Path;
@@ -36,7 +35,7 @@ pub use loss::Loss;
 use model::Model;
 pub use outcome::{Estimate, FitOutcome};
 pub use parameter::Parameter;
-use search::Account;
+use search::Budget;
 
 use crate::algorithm::common::stream::draw_seed;
 use crate::support::error::{Error, Result, check_range};
@@ -154,13 +153,13 @@ impl Fit {
         self
     }
 
-    /// Ends the search with the round in which `auto` has made so many generations in all.
+    /// Ends the search after the round in which `auto` reaches this total of generations.
     pub fn max_generations(mut self, generations: u64) -> Self {
         self.generations = Some(generations);
         self
     }
 
-    /// Ends the search after this time. The last descents come on top.
+    /// Ends the search after this time. The final Levenberg-Marquardt descents take extra time.
     pub fn max_time(mut self, time: Duration) -> Self {
         self.time = Some(time);
         self
@@ -170,16 +169,10 @@ impl Fit {
     /// as zeros.
     pub fn read_table(&self, reader: TableReader, path: impl AsRef<Path>) -> Result<Table> {
         let mut names = formula::names(&self.model);
-        names.extend(
-            self.weighting
-                .iter()
-                .flat_map(|(_, text)| formula::names(text)),
-        );
-        names.retain(|name| {
-            self.parameters
-                .iter()
-                .all(|parameter| parameter.name != *name)
-        });
+        if let Some((_, text)) = &self.weighting {
+            names.extend(formula::names(text));
+        }
+        names.retain(|name| self.parameters.iter().all(|each| each.name != *name));
         reader.using(names).read(path)
     }
 
@@ -199,17 +192,15 @@ impl Fit {
         if let Some(scale) = self.loss_scale {
             check_range("loss scale", scale, 1e-150..=1e150)?;
             if self.loss == Loss::Squares {
-                return Err(Error::setting(
-                    "loss scale",
-                    format!("needs a robust loss; got {scale:?} with squares"),
-                ));
+                let reason = format!("needs a robust loss; got {scale:?} with squares");
+                return Err(Error::setting("loss scale", reason));
             }
         }
         let model = Model::new(self, table)?;
         let seed = self.seed.unwrap_or_else(draw_seed);
-        let mut account = Account {
-            most_evaluations: self.evaluations,
-            most_generations: self.generations,
+        let mut budget = Budget {
+            max_evaluations: self.evaluations,
+            max_generations: self.generations,
             deadline: self.time.and_then(|time| Instant::now().checked_add(time)),
             evaluations: 0,
             generations: 0,
@@ -219,8 +210,8 @@ impl Fit {
             watch: &mut watch,
         };
         let used = rows::usable(self, &model, table)?;
-        let solved = solve::solve(self, &model, [table, &used], seed, &mut account)?;
-        let mut outcome = FitOutcome::new(self, &model, &used, &solved, account, seed);
+        let solved = solve::solve(self, &model, [table, &used], seed, &mut budget)?;
+        let mut outcome = FitOutcome::new(self, &model, &used, &solved, budget, seed);
         outcome.rows = table.rows();
         Ok(outcome)
     }

@@ -15,11 +15,11 @@ use crate::wgsl::native::NativeSource;
 
 const MAX_PARAMETERS: usize = 100;
 
-/// More rows than this are shared among threads, so many at a time.
+/// The rows that one thread evaluates at a time.
 const THREAD_ROWS: usize = 1 << 14;
 
-/// One number for each row.
-pub(super) struct Quantity {
+/// A compiled formula that gives one number for each row.
+pub(super) struct RowFunction {
     source: String,
     native: NativeSource,
 }
@@ -28,20 +28,20 @@ pub(super) struct Model {
     pub names: Vec<String>,
     pub variables: Vec<Variable>,
     pub sides: [Side; 2],
-    /// Those that any formula uses, in order. The others may not have been read.
+    /// The columns that any formula uses. The others may not have been read.
     pub columns: BTreeSet<usize>,
-    pub left: Quantity,
-    pub right: Quantity,
+    pub left: RowFunction,
+    pub right: RowFunction,
     /// The square root of a row's weight.
-    pub factor: Quantity,
+    pub factor: RowFunction,
     /// The number whose square is a row's loss.
-    pub residual: Quantity,
-    /// The part of the weighted difference that the parameters change.
-    pub response: Quantity,
+    pub residual: RowFunction,
+    /// The terms of the weighted residual that depend on the parameters.
+    pub response: RowFunction,
     pub loss: Loss,
 }
 
-impl Quantity {
+impl RowFunction {
     /// `function` is the body of a WGSL function of `x` and `row`, which may call `helpers`.
     fn new(helpers: &str, function: &str, dim: usize, table: &Table) -> Result<Self> {
         let source =
@@ -61,9 +61,8 @@ impl Quantity {
             fill((table.values(), &mut values));
         } else {
             let blocks = table.values().par_chunks(THREAD_ROWS * table.columns());
-            blocks
-                .zip(values.par_chunks_mut(THREAD_ROWS))
-                .for_each(fill);
+            let outputs = values.par_chunks_mut(THREAD_ROWS);
+            blocks.zip(outputs).for_each(fill);
         }
         values
     }
@@ -74,34 +73,25 @@ impl Model {
         check_range("parameters", fit.parameters.len(), 1..=MAX_PARAMETERS)?;
         let variables = fit.parameters.iter().map(|parameter| parameter.variable());
         let variables = variables.collect::<Result<Vec<_>>>()?;
-        let names: Vec<_> = fit
-            .parameters
-            .iter()
-            .map(|each| each.name.clone())
-            .collect();
+        let names = Vec::from_iter(fit.parameters.iter().map(|each| each.name.clone()));
         let scope = Scope {
             parameters: names.iter().map(String::as_str).collect(),
             columns: table.names(),
         };
         let sides = scope.parse::<2>("model", &fit.model)?;
         for (index, name) in names.iter().enumerate() {
-            let is_used = sides
-                .iter()
-                .any(|side| side.symbols.contains(&Symbol::Parameter(index)));
-            let fault = if names[..index].contains(name) {
-                "is given twice"
-            } else {
-                "is not in the model"
-            };
-            if !is_used {
+            let symbol = Symbol::Parameter(index);
+            if !sides.iter().any(|side| side.symbols.contains(&symbol)) {
+                let fault = match names[..index].contains(name) {
+                    true => "is given twice",
+                    false => "is not in the model",
+                };
                 return Err(Error::setting("parameter", format!("`{name}` {fault}")));
             }
         }
         if sides.iter().all(|side| side.columns().count() == 0) {
-            return Err(Error::setting(
-                "model",
-                format!("must use a column of the table; got {:?}", fit.model),
-            ));
+            let reason = format!("must use a column of the table; got {:?}", fit.model);
+            return Err(Error::setting("model", reason));
         }
         let mut columns: BTreeSet<_> = sides.iter().flat_map(Side::columns).collect();
         let (weight, factor) = match &fit.weighting {
@@ -109,19 +99,14 @@ impl Model {
             Some((kind, text)) => {
                 let [side] = scope.parse(kind.name(), text)?;
                 if side.has_parameters() {
-                    return Err(Error::setting(
-                        kind.name(),
-                        format!("may use columns, but no parameter; got {text:?}"),
-                    ));
+                    let reason = format!("may use columns, but no parameter; got {text:?}");
+                    return Err(Error::setting(kind.name(), reason));
                 }
                 columns.extend(side.columns());
-                (
-                    side.body,
-                    match kind {
-                        Weighting::Weights => "sqrt(weight(x, row))",
-                        Weighting::Deviations => "1.0 / weight(x, row)",
-                    },
-                )
+                match kind {
+                    Weighting::Weights => (side.body, "sqrt(weight(x, row))"),
+                    Weighting::Deviations => (side.body, "1.0 / weight(x, row)"),
+                }
             }
         };
         let bodies = [
@@ -137,14 +122,11 @@ impl Model {
             Loss::Squares => "return r;".into(),
             loss => format!("let scale = x[{}];\n{}", names.len(), loss.root()),
         };
-        let [left, right] = [(0, "left(x, row)"), (1, "right(x, row)")].map(|(side, call)| {
-            if sides[side].has_parameters() {
-                call
-            } else {
-                "0.0"
-            }
-        });
-        let quantity = |function: &str| Quantity::new(&helpers, function, names.len() + 1, table);
+        let varies = |side: usize| sides[side].has_parameters();
+        let left = if varies(0) { "left(x, row)" } else { "0.0" };
+        let right = if varies(1) { "right(x, row)" } else { "0.0" };
+        let quantity =
+            |function: &str| RowFunction::new(&helpers, function, names.len() + 1, table);
         Ok(Self {
             left: quantity("return left(x, row);")?,
             right: quantity("return right(x, row);")?,
@@ -161,13 +143,11 @@ impl Model {
 
     /// How many parameters are not fixed.
     pub fn free(&self) -> usize {
-        self.variables
-            .iter()
-            .filter(|each| each.lower < each.upper)
-            .count()
+        let variables = self.variables.iter();
+        variables.filter(|each| each.lower < each.upper).count()
     }
 
-    /// The parameters that are neither fixed nor whole.
+    /// The parameters that are neither fixed nor integers.
     pub fn smooth(&self) -> Vec<usize> {
         let is_smooth = |variable: &Variable| !variable.integer && variable.lower < variable.upper;
         (0..self.variables.len())
@@ -175,13 +155,10 @@ impl Model {
             .collect()
     }
 
-    /// The point this `share` of the way through every range, with a scale of 1.
+    /// The point at the fraction `share` of every range, with a loss scale of 1.
     pub fn point_at(&self, share: f64) -> Vec<f64> {
-        let values = self
-            .variables
-            .iter()
-            .map(|each| each.between(each.lower, each.upper, share));
-        values.chain([1.0]).collect()
+        let value = |each: &Variable| each.between(each.lower, each.upper, share);
+        self.variables.iter().map(value).chain([1.0]).collect()
     }
 
     /// The sum of the losses, as a problem for the optimizer.
@@ -192,7 +169,7 @@ impl Model {
         Ok(problem.with_table(table.clone()).with_name("model"))
     }
 
-    /// The weighted differences of the two sides, whatever the loss.
+    /// The weighted residuals, left side minus right side, before any robust loss.
     pub fn differences(&self, table: &Table, point: &[f64]) -> Vec<f64> {
         let [left, right, factors] =
             [&self.left, &self.right, &self.factor].map(|each| each.over(table, point));
@@ -206,21 +183,17 @@ impl Model {
         usize::from(self.sides[0].has_parameters() && !self.sides[1].has_parameters())
     }
 
-    pub fn side(&self, number: usize) -> &Quantity {
+    pub fn side(&self, number: usize) -> &RowFunction {
         [&self.left, &self.right][number]
     }
 
-    /// What [`sizes`](Self::sizes) would be without outliers, as far as medians can tell.
+    /// A robust estimate of [`sizes`](Self::sizes), from medians.
     pub fn typical_sizes(&self, table: &Table, point: &[f64]) -> [f64; 2] {
-        let (values, factors) = (
-            self.side(self.observed()).over(table, point),
-            self.factor.over(table, point),
-        );
+        let values = self.side(self.observed()).over(table, point);
+        let factors = self.factor.over(table, point);
         let about = |centre: f64| {
-            let squares = values
-                .iter()
-                .zip(&factors)
-                .map(|(value, factor)| (factor * (value - centre)).powi(2));
+            let rows = values.iter().zip(&factors);
+            let squares = rows.map(|(value, factor)| (factor * (value - centre)).powi(2));
             median(squares.filter(|&square| square > 0.0).collect()) * table.rows() as f64
         };
         [about(0.0), about(median(values.clone()))]
@@ -228,22 +201,14 @@ impl Model {
 
     /// The weighted sums of squares of the observed side: about zero, and about its mean.
     pub fn sizes(&self, table: &Table, point: &[f64]) -> [f64; 2] {
-        let (values, factors) = (
-            self.side(self.observed()).over(table, point),
-            self.factor.over(table, point),
-        );
+        let values = self.side(self.observed()).over(table, point);
+        let factors = self.factor.over(table, point);
         let sum = |term: &dyn Fn(f64) -> f64| -> f64 {
-            values
-                .iter()
-                .zip(&factors)
-                .map(|(&value, factor)| factor * factor * term(value))
-                .sum()
+            let rows = values.iter().zip(&factors);
+            rows.map(|(&y, factor)| factor * factor * term(y)).sum()
         };
         let mean = sum(&|value| value) / sum(&|_| 1.0);
-        [
-            sum(&|value| value * value),
-            sum(&|value| (value - mean).powi(2)),
-        ]
+        [sum(&|y| y * y), sum(&|y| (y - mean).powi(2))]
     }
 }
 

@@ -2,32 +2,32 @@
 
 use std::path::Path;
 
-use super::descent::Surface;
+use super::levenberg_marquardt::CostSurface;
 use super::model::Model;
-use super::plot::Picture;
-use super::search::Account;
+use super::plot::Plot;
+use super::search::Budget;
 use super::solve::Solved;
-use super::{Fit, Loss, uncertainty};
+use super::{Fit, Loss, covariance};
 use crate::support::error::Result;
 use crate::table::Table;
 use crate::{DeviceInfo, StopReason};
 
-/// Two parameters cannot be told apart if they correlate more than this, and the error of one is
-/// larger than its value.
-const ENTANGLED: f64 = 0.999;
+/// Two parameters are not identifiable if their correlation exceeds this, and the standard error
+/// of one is larger than its value.
+const COLLINEAR: f64 = 0.999;
 
-/// A bound, or another minimum in some parameter, is apart if it lies so many standard errors away.
+/// A bound or another minimum is distinct from the estimate beyond this many standard errors.
 const APART: f64 = 3.0;
 
 /// A parameter as it was fitted.
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Estimate {
-    /// Its name.
+    /// The parameter's name.
     pub name: String,
     /// Its best value.
     pub value: f64,
-    /// `None` if it is fixed or whole, or if the data does not determine it.
+    /// `None` if it is fixed or an integer, or if the data does not determine it.
     pub standard_error: Option<f64>,
 }
 
@@ -37,24 +37,24 @@ pub struct Estimate {
 pub struct FitOutcome {
     /// In the order in which they were given.
     pub parameters: Vec<Estimate>,
-    /// For each pair of parameters that have standard errors.
+    /// The correlation matrix. An entry is `None` unless both parameters have standard errors.
     pub correlations: Vec<Vec<Option<f64>>>,
     /// The weighted sum of the squared residuals, whatever the loss.
     pub rss: f64,
-    /// 1 less the share of the observed side's variance that is left. `None` if it has none, or if
-    /// both sides have parameters.
+    /// R² = 1 − `rss` / (the observed side's sum of squares about its mean). `None` if that side is
+    /// constant, or if both sides have parameters.
     pub r_squared: Option<f64>,
     /// The table's rows.
     pub rows: usize,
     /// The rows that have any weight, less the parameters that are not fixed.
     pub degrees_of_freedom: usize,
-    /// That of a robust loss, whether given or estimated.
+    /// The scale of a robust loss, whether given or estimated.
     pub loss_scale: Option<f64>,
     /// Each reason to doubt the result, as a sentence for people.
     pub warnings: Vec<String>,
     /// The independent tries that were made.
     pub tries: usize,
-    /// Those that reached the best fit.
+    /// The tries that reached the best fit.
     pub agreeing_tries: usize,
     /// Why the search ended before its tries agreed, if it did.
     pub stop_reason: Option<StopReason>,
@@ -64,7 +64,7 @@ pub struct FitOutcome {
     pub seed: u64,
     /// Where the global search ran. The descents are always native.
     pub device: DeviceInfo,
-    picture: Picture,
+    plot: Plot,
 }
 
 impl FitOutcome {
@@ -73,23 +73,24 @@ impl FitOutcome {
         model: &Model,
         table: &Table,
         solved: &Solved,
-        account: Account,
+        budget: Budget,
         seed: u64,
     ) -> Self {
-        let surface = Surface {
+        let sizes = solved.sizes;
+        let surface = CostSurface {
             model,
             table,
-            sizes: solved.sizes,
+            sizes,
         };
         let (best, count) = (&solved.minima[0], model.variables.len());
         let differences = model.differences(table, &best.point);
         let rss: f64 = differences.iter().map(|each| each * each).sum();
         let (degrees_of_freedom, scale) = (table.rows() - model.free(), best.point[count]);
-        let variance = uncertainty::variance(model.loss, scale, &differences, degrees_of_freedom);
+        let variance = covariance::variance(model.loss, scale, &differences, degrees_of_freedom);
         let [size, spread] = model.sizes(table, &best.point);
         let is_observed = !model.sides[model.observed()].has_parameters();
         let varies = is_observed && spread.sqrt() > 64.0 * f64::EPSILON * size.sqrt();
-        let inverse = uncertainty::inverse_curvature(surface, &best.point);
+        let inverse = covariance::unscaled_covariance(surface, &best.point);
         let finite = |value: f64| Some(value).filter(|value| value.is_finite());
         let estimate = |index: usize| Estimate {
             name: model.names[index].clone(),
@@ -114,22 +115,16 @@ impl FitOutcome {
             tries: solved.tries,
             agreeing_tries: solved.agreeing,
             stop_reason: solved.unfinished,
-            evaluations: account.evaluations,
+            evaluations: budget.evaluations,
             seed,
-            device: account.device,
-            picture: Picture::new(&fit.model, model, table, &best.point),
+            device: budget.device,
+            plot: Plot::new(&fit.model, model, table, &best.point),
         };
-        let undetermined: Vec<_> = (0..count)
-            .map(|index| inverse[(index, index)].is_infinite())
-            .collect();
+        let undetermined = Vec::from_iter(inverse.diagonal().iter().map(|each| each.is_infinite()));
         outcome.warn_of_bounds(model);
-        outcome.warn_of_entanglement(&undetermined);
-        outcome.warn_of_rivals(
-            surface,
-            solved,
-            finite(variance).unwrap_or(0.0),
-            &undetermined,
-        );
+        outcome.warn_of_collinearity(&undetermined);
+        let noise = finite(variance).unwrap_or(0.0);
+        outcome.warn_of_rivals(surface, solved, noise, &undetermined);
         outcome.warn_of_the_search(best.converged, variance);
         outcome
     }
@@ -143,21 +138,17 @@ impl FitOutcome {
     /// columns is drawn against its fitted values.
     pub fn plot(&self, path: impl AsRef<Path>) -> Result<()> {
         crate::support::atomic_file::write(path.as_ref(), |file| {
-            file.write_all(self.picture.svg()?.as_bytes())
+            file.write_all(self.plot.svg()?.as_bytes())
         })
     }
 
     fn warn_of_bounds(&mut self, model: &Model) {
         for (estimate, variable) in self.parameters.iter().zip(&model.variables) {
-            let Estimate {
-                name,
-                value,
-                standard_error,
-            } = estimate;
+            let (name, value) = (&estimate.name, &estimate.value);
             let near = 1e-12 * variable.half_distance(variable.lower, variable.upper);
             for (end, side) in [(variable.lower, "lower"), (variable.upper, "upper")] {
-                let is_clear =
-                    standard_error.is_some_and(|error| (value - end).abs() > APART * error);
+                let is_apart = |error| (value - end).abs() > APART * error;
+                let is_clear = estimate.standard_error.is_some_and(is_apart);
                 if near > 0.0 && variable.half_distance(*value, end) <= near && !is_clear {
                     self.warnings.push(format!(
                         "{name} ends on its {side} bound, {end:?}: a wider range may fit better, and the standard errors ignore the bound"
@@ -167,25 +158,21 @@ impl FitOutcome {
         }
     }
 
-    fn warn_of_entanglement(&mut self, undetermined: &[bool]) {
+    fn warn_of_collinearity(&mut self, undetermined: &[bool]) {
         let is_vague = |index: usize| {
             self.parameters[index].standard_error > Some(self.parameters[index].value.abs())
         };
-        let is_entangled = |a: usize| {
-            let mut others = self.correlations[a]
-                .iter()
-                .enumerate()
-                .filter(|&(b, _)| b != a);
+        let is_collinear = |a: usize| {
+            let all = self.correlations[a].iter().enumerate();
+            let mut others = all.filter(|&(b, _)| b != a);
             others.any(|(b, correlation)| {
-                correlation.map(f64::abs) > Some(ENTANGLED) && (is_vague(a) || is_vague(b))
+                correlation.map(f64::abs) > Some(COLLINEAR) && (is_vague(a) || is_vague(b))
             })
         };
         let doubtful =
-            (0..undetermined.len()).filter(|&index| undetermined[index] || is_entangled(index));
-        let warning = match &doubtful
-            .map(|index| &self.parameters[index].name[..])
-            .collect::<Vec<_>>()[..]
-        {
+            (0..undetermined.len()).filter(|&index| undetermined[index] || is_collinear(index));
+        let names = Vec::from_iter(doubtful.map(|index| &self.parameters[index].name[..]));
+        let warning = match &names[..] {
             [] => return,
             [name] => {
                 format!("the data does not determine {name}: a small change in it has no effect")
@@ -198,18 +185,17 @@ impl FitOutcome {
         self.warnings.push(warning);
     }
 
-    /// A rival lies inside about the 95% confidence region by its cost, and outside it by its place.
+    /// Warns of another minimum whose cost is within about the 95% confidence level (the mean of χ²
+    /// plus two standard deviations), but whose parameters are distinct from the estimates.
     fn warn_of_rivals(
         &mut self,
-        surface: Surface,
+        surface: CostSurface,
         solved: &Solved,
         variance: f64,
         undetermined: &[bool],
     ) {
-        let (best, free) = (
-            &solved.minima[0],
-            surface.model.smooth().len().max(1) as f64,
-        );
+        let best = &solved.minima[0];
+        let free = surface.model.smooth().len().max(1) as f64;
         let margin = (free + 2.0 * (2.0 * free).sqrt()) * variance;
         let is_apart = |(index, (own, other)): (usize, (&Estimate, &f64))| {
             let least = (APART * own.standard_error.unwrap_or(0.0)).max(1e-4 * own.value.abs());
@@ -223,11 +209,8 @@ impl FitOutcome {
             surface.matches(other.cost, best.cost + margin) && pairs.any(is_apart)
         });
         if let Some(rival) = rival {
-            let values = self
-                .parameters
-                .iter()
-                .zip(&rival.point)
-                .map(|(own, value)| format!("{} = {value:.5e}", own.name));
+            let pairs = self.parameters.iter().zip(&rival.point);
+            let values = pairs.map(|(own, value)| format!("{} = {value:.5e}", own.name));
             let how = match surface.matches(rival.cost, best.cost) {
                 true => "just as good".into(),
                 false => format!(
@@ -243,11 +226,7 @@ impl FitOutcome {
     }
 
     fn warn_of_the_search(&mut self, converged: bool, variance: f64) {
-        let Self {
-            agreeing_tries,
-            tries,
-            ..
-        } = self;
+        let (agreeing_tries, tries) = (self.agreeing_tries, self.tries);
         let doubts = [
             (
                 self.stop_reason.is_some(),
@@ -268,10 +247,7 @@ impl FitOutcome {
                 "too few rows lie within the loss's scale, so there are no standard errors: a larger scale would give them".into(),
             ),
         ];
-        self.warnings.extend(
-            doubts
-                .into_iter()
-                .filter_map(|(holds, doubt)| holds.then_some(doubt)),
-        );
+        let found = doubts.into_iter().filter(|(holds, _)| *holds);
+        self.warnings.extend(found.map(|(_, doubt)| doubt));
     }
 }

@@ -1,4 +1,4 @@
-//! What a fit may vary.
+//! A fit's parameters and their ranges.
 
 use std::ops::RangeInclusive;
 use std::str::FromStr;
@@ -17,7 +17,7 @@ pub struct Parameter {
 }
 
 impl Parameter {
-    /// One that is searched in a finite `range`. Equal ends fix it.
+    /// A parameter that is searched in a finite `range`. Equal ends fix it.
     pub fn new(name: impl Into<String>, range: RangeInclusive<f64>) -> Self {
         Self {
             name: name.into(),
@@ -27,37 +27,30 @@ impl Parameter {
         }
     }
 
-    /// Searches each decade of its range alike. The range must not reach zero.
+    /// Searches on a logarithmic scale. The range must not include zero.
     #[must_use]
-    pub fn logarithmic(self) -> Self {
-        Self {
-            logarithmic: true,
-            ..self
-        }
+    pub fn logarithmic(mut self) -> Self {
+        self.logarithmic = true;
+        self
     }
 
     /// Restricts it to whole numbers.
     #[must_use]
-    pub fn integer(self) -> Self {
-        Self {
-            integer: true,
-            ..self
-        }
+    pub fn integer(mut self) -> Self {
+        self.integer = true;
+        self
     }
 
     pub(super) fn variable(&self) -> Result<Variable> {
         let refuse =
             |reason: String| Error::setting("parameter", format!("{:?}: {reason}", self.name));
         if !is_name(&self.name) {
-            return Err(refuse(
-                "a name has letters, digits and _, and starts with no digit".into(),
-            ));
+            let rule = "a name has letters, digits and _, and starts with no digit";
+            return Err(refuse(rule.into()));
         }
         if !(self.range.end() - self.range.start()).is_finite() {
-            return Err(refuse(format!(
-                "the range must be finite; got {:?}",
-                self.range
-            )));
+            let reason = format!("the range must be finite; got {:?}", self.range);
+            return Err(refuse(reason));
         }
         let resolved = Bounds::new([self.range.clone()])
             .and_then(|bounds| bounds.with_logarithmic(self.logarithmic.then_some(0)))
@@ -80,14 +73,12 @@ impl FromStr for Parameter {
             let mut parts = rest.split(':').map(str::trim);
             let lower = parts.next()?.parse().ok()?;
             let upper = parts.next().map_or(Ok(lower), str::parse).ok()?;
-            parts.try_fold(
-                Self::new(name.trim(), lower..=upper),
-                |parameter, kind| match kind {
-                    "log" => Some(parameter.logarithmic()),
-                    "int" | "integer" => Some(parameter.integer()),
-                    _ => None,
-                },
-            )
+            let plain = Self::new(name.trim(), lower..=upper);
+            parts.try_fold(plain, |parameter, kind| match kind {
+                "log" => Some(parameter.logarithmic()),
+                "int" | "integer" => Some(parameter.integer()),
+                _ => None,
+            })
         };
         let rule = "must be NAME=LO:HI, perhaps with :log or :int, or NAME=VALUE to fix it";
         parse().ok_or_else(|| Error::setting("parameter", format!("{rule}; got {text:?}")))

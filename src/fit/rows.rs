@@ -8,13 +8,13 @@ use crate::algorithm::common::stream::Stream;
 use crate::support::error::{Error, Result};
 use crate::table::Table;
 
-/// The points at which a row must be faulty for the fault to be its own.
+/// A row is blamed if its residual is not finite at this many points across the ranges.
 const PROBES: u32 = 9;
 
-/// An error shows at most so many of a row's values.
+/// The most values of a row that an error message shows.
 const SHOWN_COLUMNS: usize = 12;
 
-/// The rows that have any weight. Refuses too few, and those that no parameters could make finite.
+/// The rows of positive weight. Fails if they are too few, or no parameters could make one finite.
 pub(super) fn usable(fit: &Fit, model: &Model, table: &Table) -> Result<Table> {
     let point = model.point_at(0.5);
     let factors = model.factor.over(table, &point);
@@ -23,28 +23,18 @@ pub(super) fn usable(fit: &Fit, model: &Model, table: &Table) -> Result<Table> {
     {
         return Err(faulty(kind.name(), kind.rule(), model, table, row));
     }
-    let kept: Vec<_> = (0..table.rows())
-        .filter(|&row| factors[row] > 0.0)
-        .collect();
-    let free = model.free();
-    if kept.len() < free.max(1) {
-        let reason = format!(
-            "{free} free parameters need as many rows; got {}",
-            kept.len()
-        );
+    let kept = Vec::from_iter((0..table.rows()).filter(|&row| factors[row] > 0.0));
+    let (free, count) = (model.free(), kept.len());
+    if count < free.max(1) {
+        let reason = format!("{free} free parameters need as many rows; got {count}");
         return Err(Error::setting("table", reason));
     }
     for number in (0..2).filter(|&number| !model.sides[number].has_parameters()) {
         let values = model.side(number).over(table, &point);
-        if let Some(&row) = kept
-            .iter()
-            .find(|&&row| !(values[row] * values[row]).is_finite())
-        {
-            let fault = format!(
-                "its {} side is {:e}",
-                ["left", "right"][number],
-                values[row]
-            );
+        let overflows = |&&row: &&usize| !(values[row] * values[row]).is_finite();
+        if let Some(&row) = kept.iter().find(overflows) {
+            let side = ["left", "right"][number];
+            let fault = format!("its {side} side is {:e}", values[row]);
             return Err(faulty("model", &fault, model, table, row));
         }
     }
@@ -61,24 +51,15 @@ pub(super) fn never_finite(
 ) -> Error {
     let probes =
         (0..PROBES).map(|probe| model.point_at((f64::from(probe) + 0.5) / f64::from(PROBES)));
-    let mut fails: Vec<_> = model
-        .factor
-        .over(table, &model.point_at(0.5))
-        .iter()
-        .map(|&factor| factor > 0.0)
-        .collect();
+    let factors = model.factor.over(table, &model.point_at(0.5));
+    let mut fails: Vec<_> = factors.iter().map(|&factor| factor > 0.0).collect();
     for point in point.map_or(probes.collect(), |point| vec![point.to_vec()]) {
-        let values = model.residual.over(table, &point);
-        fails
-            .iter_mut()
-            .zip(values)
-            .for_each(|(fails, value)| *fails &= !value.is_finite());
+        for (fails, value) in fails.iter_mut().zip(model.residual.over(table, &point)) {
+            *fails &= !value.is_finite();
+        }
     }
-    match fails
-        .iter()
-        .position(|&fails| fails)
-        .filter(|_| fails.contains(&false))
-    {
+    let first = fails.iter().position(|&fails| fails);
+    match first.filter(|_| fails.contains(&false)) {
         Some(row) => faulty("model", "is not finite", model, table, row),
         None => Error::NoFiniteValue { evaluations },
     }
@@ -97,8 +78,8 @@ fn faulty(name: &'static str, fault: &str, model: &Model, table: &Table, row: us
     Error::setting(name, reason)
 }
 
-/// A random row from each of `count` equal stretches, and the `extra` ones. A table that has no
-/// more than `count` is taken whole.
+/// A stratified sample: a random row from each of `count` equal blocks, plus the `extra` rows. A
+/// table of at most `count` rows is taken whole.
 pub(super) fn sample(
     table: &Table,
     count: usize,
@@ -117,12 +98,14 @@ pub(super) fn sample(
 
 /// The `count` rows that fit worst at `point`.
 pub(super) fn worst(model: &Model, table: &Table, point: &[f64], count: usize) -> Vec<usize> {
-    let (misses, mut rows) = (
-        model.residual.over(table, point),
-        Vec::from_iter(0..table.rows()),
-    );
-    let order =
-        |&a: &usize, &b: &usize| misses[b].abs().total_cmp(&misses[a].abs()).then(a.cmp(&b));
+    let residuals = model.residual.over(table, point);
+    let mut rows = Vec::from_iter(0..table.rows());
+    let order = |&a: &usize, &b: &usize| {
+        residuals[b]
+            .abs()
+            .total_cmp(&residuals[a].abs())
+            .then(a.cmp(&b))
+    };
     rows.select_nth_unstable_by(count.min(table.rows() - 1), order);
     rows.truncate(count);
     rows.sort_unstable();

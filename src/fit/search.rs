@@ -1,8 +1,8 @@
-//! Looking for the least cost in rounds of growing size, until independent tries agree.
+//! The global search: multistart Levenberg-Marquardt in growing rounds, until the tries agree.
 //!
 //! A *try* is a descent from the result of a run of `auto`, or from a random point. Each round
-//! also descends from the best point with a few parameters drawn afresh, which frees a peak or a
-//! decay that has taken the wrong part of the data. Those descents are no evidence of agreement.
+//! also descends from the best point with a few parameters redrawn, which frees a peak or a decay
+//! that fits the wrong part of the data. Those descents do not count toward agreement.
 
 use std::ops::ControlFlow;
 use std::sync::{Mutex, OnceLock};
@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use rand::RngExt;
 use rayon::prelude::*;
 
-use super::descent::{Descent, Minimum, Surface};
+use super::levenberg_marquardt::{CostSurface, LevenbergMarquardt, Minimum};
 use crate::algorithm::Auto;
 use crate::algorithm::common::stream::Stream;
 use crate::problem::{Precision, Variable};
@@ -19,38 +19,40 @@ use crate::support::error::{Error, Result};
 use crate::table::Table;
 use crate::{Device, DeviceInfo, Optimizer, StopReason};
 
-/// The first round's runs of `auto`, their evaluations for each parameter, and its random starts
-/// and redrawn ones. Each round has twice the evaluations and starts of the last.
+/// The first round's runs of `auto`, their evaluations for each parameter, its random starts and
+/// its redrawn starts. Each round doubles the evaluations and the starts.
 const RUNS: usize = 2;
 const RUN_EVALUATIONS: u64 = 500;
 const STARTS: usize = 24;
 const REDRAWN: usize = 16;
 
-/// The gradients of a first descent, and of one that is taken to the end. So many are, in a round.
-const QUICK_GRADIENTS: u64 = 80;
-const CAREFUL_GRADIENTS: u64 = 2000;
-const FOLLOWED: usize = 4;
+/// The budgets of a quick and a precise descent, in Jacobians, and the most precise descents that
+/// follow a set of quick ones.
+const QUICK_JACOBIANS: u64 = 80;
+const PRECISE_JACOBIANS: u64 = 2000;
+const REFINED: usize = 4;
 
-/// The search ends once so many tries have reached the best cost, and a round has not lowered it.
+/// The search ends once this many tries have reached the best cost, and a round has not lowered it.
 const AGREEING: usize = 3;
 
 /// The rounds of a search that is given no budget.
 const ROUNDS: u32 = 6;
 
-/// So many rivals are followed: minima of at most twice the best cost, or of this share of the data's size.
+/// Up to `RIVALS` other minima are refined, if they cost at most twice the best plus `RIVAL_FLOOR`
+/// times the data's sum of squares about its mean.
 const RIVALS: usize = 16;
 const RIVAL_FLOOR: f64 = 1e-9;
 
-/// Costs within this share of each other are the same.
+/// The relative tolerance within which two costs are equal.
 const SAME: f64 = 1e-7;
 
-/// How long the careful descents may go on after an interruption.
+/// How long the precise descents may go on after an interruption.
 const GRACE: Duration = Duration::from_secs(1);
 
-/// What a fit may still spend, and what it has.
-pub(super) struct Account<'a> {
-    pub most_evaluations: Option<u64>,
-    pub most_generations: Option<u64>,
+/// A fit's limits, and what it has spent.
+pub(super) struct Budget<'a> {
+    pub max_evaluations: Option<u64>,
+    pub max_generations: Option<u64>,
     pub deadline: Option<Instant>,
     pub evaluations: u64,
     pub generations: u64,
@@ -71,8 +73,8 @@ pub(super) struct Findings {
     pub tries: Vec<f64>,
 }
 
-pub(super) struct Search<'a> {
-    pub surface: Surface<'a>,
+pub(super) struct Multistart<'a> {
+    pub surface: CostSurface<'a>,
     /// The rows that `auto` runs on, and where.
     pub table: &'a Table,
     pub device: &'a Device,
@@ -80,52 +82,45 @@ pub(super) struct Search<'a> {
     pub stream: Stream,
 }
 
-impl Account<'_> {
+impl Budget<'_> {
     fn left(&self) -> u64 {
-        self.most_evaluations.unwrap_or(u64::MAX) - self.evaluations
+        self.max_evaluations.unwrap_or(u64::MAX) - self.evaluations
     }
 
     pub fn exhausted(&mut self) -> Option<StopReason> {
         if (self.watch)(self.evaluations).is_break() {
             self.interrupted.get_or_init(Instant::now);
         }
+        let generations_spent = self
+            .max_generations
+            .is_some_and(|most| self.generations >= most);
+        let is_late = self.deadline.is_some_and(|end| Instant::now() >= end);
         let reasons = [
             (self.interrupted.get().is_some(), StopReason::Interrupted),
             (self.left() == 0, StopReason::Evaluations),
-            (
-                self.most_generations
-                    .is_some_and(|most| self.generations >= most),
-                StopReason::Generations,
-            ),
-            (
-                self.deadline.is_some_and(|end| Instant::now() >= end),
-                StopReason::Time,
-            ),
+            (generations_spent, StopReason::Generations),
+            (is_late, StopReason::Time),
         ];
-        reasons
-            .into_iter()
-            .find_map(|(holds, reason)| holds.then_some(reason))
+        reasons.iter().find(|each| each.0).map(|each| each.1)
     }
 
-    /// Descends from as many of `starts` as the evaluations allow. `record` is the cost to beat.
+    /// Descends from as many of `starts` as the evaluations allow.
     pub fn descend(
         &mut self,
-        surface: Surface,
+        surface: CostSurface,
         mut starts: Vec<Vec<f64>>,
-        careful: bool,
-        record: f64,
+        precise: bool,
+        best_cost: f64,
     ) -> Vec<Minimum> {
-        let gradient = surface.model.smooth().len() as u64 + 2;
-        let each = gradient
-            * if careful {
-                2 * CAREFUL_GRADIENTS
-            } else {
-                QUICK_GRADIENTS
-            };
-        let each = each.min(self.left());
+        let per_jacobian = surface.model.smooth().len() as u64 + 2;
+        let jacobians = match precise {
+            true => 2 * PRECISE_JACOBIANS,
+            false => QUICK_JACOBIANS,
+        };
+        let each = (per_jacobian * jacobians).min(self.left());
         let wanted = starts.len();
         starts.truncate(self.left().checked_div(each).unwrap_or(0).min(1 << 30) as usize);
-        self.cut_short |= !careful && starts.len() < wanted;
+        self.cut_short |= !precise && starts.len() < wanted;
         let watch = Mutex::new(&mut *self.watch);
         let late = || {
             if (watch.try_lock()).is_ok_and(|mut watch| watch(self.evaluations).is_break()) {
@@ -133,14 +128,14 @@ impl Account<'_> {
             }
             let is_past = |end: Instant| Instant::now() >= end;
             match self.interrupted.get() {
-                Some(&since) => !careful || is_past(since + GRACE),
-                // The few careful descents give the result, so no deadline cuts them short.
-                None => !careful && self.deadline.is_some_and(is_past),
+                Some(&since) => !precise || is_past(since + GRACE),
+                // The few precise descents give the result, so no deadline cuts them short.
+                None => !precise && self.deadline.is_some_and(is_past),
             }
         };
         let descend = |start| {
-            let mut descent = Descent::new(surface, careful);
-            descent.record = record;
+            let mut descent = LevenbergMarquardt::new(surface, precise);
+            descent.best_cost = best_cost;
             (descent.run(start, each, &late), descent.evaluations)
         };
         let (minima, spent): (Vec<_>, Vec<u64>) = starts.into_par_iter().map(descend).unzip();
@@ -149,7 +144,7 @@ impl Account<'_> {
     }
 }
 
-impl Surface<'_> {
+impl CostSurface<'_> {
     /// Whether `cost` is no worse than `best`, up to the accuracy of a descent.
     pub fn matches(&self, cost: f64, best: f64) -> bool {
         cost.is_finite() && cost <= best * (1.0 + SAME) + self.rounding(best)
@@ -161,11 +156,9 @@ impl Findings {
         self.minima.first().map_or(f64::INFINITY, |best| best.cost)
     }
 
-    pub fn agreeing(&self, surface: Surface) -> usize {
-        self.tries
-            .iter()
-            .filter(|&&cost| surface.matches(cost, self.cost()))
-            .count()
+    pub fn agreeing(&self, surface: CostSurface) -> usize {
+        let agrees = |&&cost: &&f64| surface.matches(cost, self.cost());
+        self.tries.iter().filter(agrees).count()
     }
 
     fn add(&mut self, minima: Vec<Minimum>) {
@@ -175,41 +168,38 @@ impl Findings {
     }
 }
 
-impl Search<'_> {
+impl Multistart<'_> {
     /// Also returns why it ended, unless the tries agreed.
-    pub fn run(&self, account: &mut Account) -> Result<(Findings, Option<StopReason>)> {
-        let is_open = (
-            account.most_evaluations,
-            account.most_generations,
-            account.deadline,
-        ) == (None, None, None);
+    pub fn run(&self, budget: &mut Budget) -> Result<(Findings, Option<StopReason>)> {
+        let limits = (budget.max_evaluations, budget.max_generations);
+        let is_open = limits == (None, None) && budget.deadline.is_none();
         let mut found = Findings::default();
         for round in 0.. {
             let (before, growth) = (found.cost(), 1 << round.min(ROUNDS + 2));
-            account.cut_short = false;
+            budget.cut_short = false;
             let stream = self.stream.child(round.into());
             let mut generator = stream.generator();
-            let mut starts = self.evolve(account, generator.random(), growth as u64, None)?;
+            let mut starts = self.evolve(budget, generator.random(), growth as u64, None)?;
             starts.extend((0..STARTS * growth).map(|_| self.draw(&mut generator)));
-            let tries = self.follow(account, starts, before);
+            let tries = self.refine(budget, starts, before);
             found.tries.extend(tries.iter().map(|each| each.cost));
             found.add(tries);
             if let Some(best) = found.minima.first() {
                 let starts =
                     (0..REDRAWN * growth).map(|_| self.redraw(&best.point, &mut generator));
-                found.add(self.follow(account, starts.collect(), best.cost));
+                found.add(self.refine(budget, starts.collect(), best.cost));
             }
-            let is_whole = !account.cut_short && account.exhausted().is_none();
+            let is_whole = !budget.cut_short && budget.exhausted().is_none();
             if is_whole
                 && self.surface.matches(before, found.cost())
                 && found.agreeing(self.surface) >= AGREEING
             {
-                // Tries seek the best minimum alone, and would seldom meet one that rivals it.
+                // The tries seek only the global minimum, so niching looks for others as good.
                 let before = found.cost();
                 let within =
                     before + self.surface.rounding(before) + RIVAL_FLOOR * self.surface.sizes[1];
-                let rivals = self.evolve(account, generator.random(), 1, Some(within))?;
-                found.add(self.follow(account, rivals, before));
+                let rivals = self.evolve(budget, generator.random(), 1, Some(within))?;
+                found.add(self.refine(budget, rivals, before));
                 if self.surface.matches(before, found.cost()) {
                     break;
                 }
@@ -217,25 +207,26 @@ impl Search<'_> {
             let hopeless = found.minima.is_empty() && round > 0;
             let over =
                 (hopeless || (is_open && round + 1 == ROUNDS)).then_some(StopReason::Evaluations);
-            if let Some(reason) = account.exhausted().or(over) {
+            if let Some(reason) = budget.exhausted().or(over) {
                 return Ok((found, Some(reason)));
             }
         }
         Ok((found, None))
     }
 
-    /// The results of this round's runs of `auto`, or the best few minima `within` so much of the best.
+    /// The results of this round's runs of `auto`. With `within`, the best few minima whose costs
+    /// exceed the least by at most that amount.
     fn evolve(
         &self,
-        account: &mut Account,
+        budget: &mut Budget,
         seed: u64,
         growth: u64,
         within: Option<f64>,
     ) -> Result<Vec<Vec<f64>>> {
         let model = self.surface.model;
         let wanted = RUN_EVALUATIONS * growth * model.variables.len() as u64;
-        let evaluations = wanted.min(account.left() / (3 * RUNS as u64));
-        if evaluations == 0 || account.exhausted().is_some() {
+        let evaluations = wanted.min(budget.left() / (3 * RUNS as u64));
+        if evaluations == 0 || budget.exhausted().is_some() {
             return Ok(Vec::new());
         }
         let mut optimizer = Optimizer::new(model.problem(self.table, self.scale)?)
@@ -249,59 +240,56 @@ impl Search<'_> {
                 .max_evaluations(RUNS as u64 * evaluations),
             None => optimizer.runs(RUNS).max_evaluations(evaluations),
         };
-        if let Some(most) = account.most_generations {
-            optimizer = optimizer.max_generations(most - account.generations);
+        if let Some(most) = budget.max_generations {
+            optimizer = optimizer.max_generations(most - budget.generations);
         }
-        if let Some(end) = account.deadline {
+        if let Some(end) = budget.deadline {
             optimizer = optimizer.max_time(end.saturating_duration_since(Instant::now()) / 3);
         }
-        let (spent, watch) = (account.evaluations, &mut *account.watch);
+        let (spent, watch) = (budget.evaluations, &mut *budget.watch);
         let outcome = optimizer
             .on_generation(|progress| watch(spent + progress.evaluations()))
             .minimize();
         if let Err(Error::NoFiniteValue { evaluations }) = outcome {
-            account.evaluations += evaluations;
-            account.generations += 1;
+            budget.evaluations += evaluations;
+            budget.generations += 1;
             return Ok(Vec::new());
         }
         let outcome = outcome?;
-        account.evaluations += outcome.evaluations();
-        account.generations += outcome.best_run().generations().max(1);
+        budget.evaluations += outcome.evaluations();
+        budget.generations += outcome.best_run().generations().max(1);
         if outcome.stop_reason() == StopReason::Interrupted {
-            account.interrupted.get_or_init(Instant::now);
+            budget.interrupted.get_or_init(Instant::now);
         }
-        account.device = outcome.device().clone();
+        budget.device = outcome.device().clone();
         let runs = outcome.runs().iter();
         let points = runs.flat_map(|run| run.minima().iter().take(RIVALS).chain([run.solution()]));
         Ok(points.map(|point| point.position().to_vec()).collect())
     }
 
-    /// Descends a little from each start, and to the end from the best of those that need it.
-    fn follow(&self, account: &mut Account, starts: Vec<Vec<f64>>, record: f64) -> Vec<Minimum> {
-        let mut minima = account.descend(self.surface, starts, false, record);
+    /// Makes a quick descent from each start, then a precise one from the best unconverged results.
+    fn refine(&self, budget: &mut Budget, starts: Vec<Vec<f64>>, best_cost: f64) -> Vec<Minimum> {
+        let mut minima = budget.descend(self.surface, starts, false, best_cost);
         minima.sort_by(|a, b| a.cost.total_cmp(&b.cost));
-        let best = minima.iter_mut().take(2 * FOLLOWED);
-        let unfinished: Vec<_> = best.filter(|each| !each.converged).take(FOLLOWED).collect();
+        let best = minima.iter_mut().take(2 * REFINED);
+        let unfinished: Vec<_> = best.filter(|each| !each.converged).take(REFINED).collect();
         let starts = unfinished.iter().map(|each| each.point.clone()).collect();
-        let finished = account.descend(self.surface, starts, true, record);
-        unfinished
-            .into_iter()
-            .zip(finished)
-            .for_each(|(old, new)| *old = new);
+        let finished = budget.descend(self.surface, starts, true, best_cost);
+        for (old, new) in unfinished.into_iter().zip(finished) {
+            *old = new;
+        }
         minima
     }
 
     fn draw(&self, generator: &mut impl RngExt) -> Vec<f64> {
         let variables = self.surface.model.variables.iter();
-        variables
-            .map(|variable| draw(variable, generator))
-            .chain([self.scale])
-            .collect()
+        let values = variables.map(|variable| draw(variable, generator));
+        values.chain([self.scale]).collect()
     }
 
     fn redraw(&self, best: &[f64], generator: &mut impl RngExt) -> Vec<f64> {
         let (variables, mut point) = (&self.surface.model.variables, best.to_vec());
-        // Neighbours in the list usually describe one feature.
+        // Adjacent parameters usually describe one feature, such as a peak.
         let first = generator.random_range(0..variables.len() as u64) as usize;
         for index in (first..variables.len()).take(generator.random_range(1..=3_u32) as usize) {
             point[index] = draw(&variables[index], generator);
@@ -318,10 +306,8 @@ fn draw(variable: &Variable, generator: &mut impl RngExt) -> f64 {
     let shrunk = value * libm::pow(0.01, generator.random());
     let shrinks = generator.random() && !variable.logarithmic && (lower..=upper).contains(&shrunk);
     let value = if shrinks { shrunk } else { value };
-    (if variable.integer {
-        value.round()
-    } else {
-        value
-    })
-    .clamp(lower, upper)
+    match variable.integer {
+        true => value.round().clamp(lower, upper),
+        false => value.clamp(lower, upper),
+    }
 }

@@ -1,8 +1,8 @@
 //! From a model and a table to the minima on all of its rows.
 
-use super::descent::{Minimum, Surface};
+use super::levenberg_marquardt::{CostSurface, Minimum};
 use super::model::{Model, median};
-use super::search::{Account, Search};
+use super::search::{Budget, Multistart};
 use super::{Fit, Loss, rows};
 use crate::algorithm::common::stream::Stream;
 use crate::engine::{Load, choose};
@@ -11,15 +11,15 @@ use crate::support::error::Result;
 use crate::table::Table;
 use crate::{Device, DeviceKind, StopReason};
 
-/// A larger table is searched on a sample of so many rows. A card's runs of `auto` get far more.
+/// A larger table is searched on a sample of `SAMPLE_ROWS`, or `GPU_ROWS` when `auto` is on a GPU.
 const SAMPLE_ROWS: usize = 1000;
-const CARD_ROWS: usize = 1 << 20;
+const GPU_ROWS: usize = 1 << 20;
 
-/// A sample can miss a narrow feature, so each further search adds so many of the rows that fit worst.
+/// A sample can miss a narrow feature, so each further search adds this many worst-fitting rows.
 const WORST_ROWS: usize = 64;
-const MOST_SEARCHES: u64 = 4;
+const MAX_SEARCHES: u64 = 4;
 
-/// A robust fit is searched again if its scale turns out so many times smaller.
+/// A robust fit is searched again if its estimated scale falls by more than this factor.
 const RESCALED: f64 = 8.0;
 
 /// The distinct minima that are taken to the end on all the rows, and the most that they may cost
@@ -28,10 +28,10 @@ const FINALISTS: usize = 8;
 const SAMPLED_FINALISTS: usize = 3;
 const FINALIST_COST: f64 = 3.0;
 
-/// The median magnitude of a standard normal draw.
+/// The median of |Z| for a standard normal Z, which turns a median absolute residual into σ.
 const NORMAL_MEDIAN: f64 = 0.674_489_75;
 
-/// The most times that a robust loss's scale is estimated, and its least share of the data's spread.
+/// The most estimates of a robust loss's scale, and the least scale relative to the data's spread.
 const SCALINGS: usize = 12;
 const LEAST_SCALE: f64 = 1e-9;
 
@@ -50,30 +50,24 @@ pub(super) fn solve(
     model: &Model,
     [given, table]: [&Table; 2],
     seed: u64,
-    account: &mut Account,
+    budget: &mut Budget,
 ) -> Result<Solved> {
     let (stream, whole) = (Stream::new(seed), surface(model, table));
     // Until there are residuals to measure, a robust loss takes its scale from the data.
     let spread =
         Some((whole.sizes[1] / table.rows() as f64).sqrt()).filter(|spread| spread.is_normal());
-    let mut scale = fit
-        .loss_scale
-        .or(spread.map(|spread| spread / 10.0))
-        .unwrap_or(1.0);
+    let guess = spread.map_or(1.0, |spread| spread / 10.0);
+    let mut scale = fit.loss_scale.unwrap_or(guess);
     let rescales = fit.loss != Loss::Squares && fit.loss_scale.is_none();
 
-    let wide = rows::sample(table, CARD_ROWS, &[], stream)?;
+    let wide = rows::sample(table, GPU_ROWS, &[], stream)?;
     let load = Load {
         individuals: 200,
         bursts: false,
     };
-    let device = choose(
-        &model.problem(&wide, scale)?,
-        &fit.device,
-        Some(Precision::F64),
-        load,
-    )?;
-    let on_card = matches!(&device, Device::Gpu(gpu) if gpu.info().kind == DeviceKind::Gpu);
+    let problem = model.problem(&wide, scale)?;
+    let device = choose(&problem, &fit.device, Some(Precision::F64), load)?;
+    let on_gpu = matches!(&device, Device::Gpu(gpu) if gpu.info().kind == DeviceKind::Gpu);
 
     let mut solved = Solved {
         minima: Vec::new(),
@@ -84,44 +78,34 @@ pub(super) fn solve(
     };
     let (count, mut extra) = (SAMPLE_ROWS.max(20 * model.variables.len()), Vec::new());
     let is_sampled = table.rows() > count;
-    for number in 0..MOST_SEARCHES {
+    for number in 0..MAX_SEARCHES {
         let part = rows::sample(table, count, &extra, stream.child(number))?;
-        let search = Search {
+        let search = Multistart {
             surface: surface(model, &part),
-            table: if on_card { &wide } else { &part },
+            table: if on_gpu { &wide } else { &part },
             device: &device,
             scale,
-            stream: stream.child(MOST_SEARCHES + number),
+            stream: stream.child(MAX_SEARCHES + number),
         };
         // A tenth of the evaluations is kept for the last descents.
-        let most = account.most_evaluations;
-        account.most_evaluations = most.map(|most| most - (most - account.evaluations) / 10);
-        let (found, unfinished) = search.run(account)?;
-        account.most_evaluations = most;
-        let evidence = (
-            found.tries.len(),
-            found.agreeing(search.surface),
-            unfinished,
-        );
+        let most = budget.max_evaluations;
+        budget.max_evaluations = most.map(|most| most - (most - budget.evaluations) / 10);
+        let (found, unfinished) = search.run(budget)?;
+        budget.max_evaluations = most;
+        let agreeing = found.agreeing(search.surface);
+        let evidence = (found.tries.len(), agreeing, unfinished);
 
-        let finalists = distinct(
-            search.surface,
-            found.minima,
-            if is_sampled {
-                SAMPLED_FINALISTS
-            } else {
-                FINALISTS
-            },
-        );
-        let before = solved
-            .minima
-            .first()
-            .map_or(f64::INFINITY, |best| best.cost);
-        solved.minima.extend(finish(whole, finalists, account));
+        let wanted = match is_sampled {
+            true => SAMPLED_FINALISTS,
+            false => FINALISTS,
+        };
+        let finalists = distinct(search.surface, found.minima, wanted);
+        let before = (solved.minima.first()).map_or(f64::INFINITY, |best| best.cost);
+        solved.minima.extend(finish(whole, finalists, budget));
         solved.minima = distinct(whole, solved.minima, FINALISTS);
         let Some(best) = solved.minima.first().filter(|best| best.cost.is_finite()) else {
             let point = solved.minima.first().map(|best| &best.point[..]);
-            return Err(rows::never_finite(model, given, point, account.evaluations));
+            return Err(rows::never_finite(model, given, point, budget.evaluations));
         };
         let improved = !whole.matches(before, best.cost);
         if improved {
@@ -132,71 +116,67 @@ pub(super) fn solve(
         }
         let searched_at = scale;
         if rescales {
-            scale = rescale(
-                whole,
-                &mut solved.minima,
-                LEAST_SCALE * spread.unwrap_or(1.0),
-                account,
-            );
+            let least = LEAST_SCALE * spread.unwrap_or(1.0);
+            scale = rescale(whole, &mut solved.minima, least, budget);
         }
         let again = (is_sampled && improved) || scale * RESCALED < searched_at;
-        let stopped = account.exhausted();
+        let stopped = budget.exhausted();
         if !again || stopped.is_some() {
-            solved.unfinished = solved
-                .unfinished
-                .or(stopped.filter(|_| again || number > 0));
+            let stopped = stopped.filter(|_| again || number > 0);
+            solved.unfinished = solved.unfinished.or(stopped);
             break;
         }
     }
     Ok(solved)
 }
 
-fn surface<'a>(model: &'a Model, table: &'a Table) -> Surface<'a> {
+fn surface<'a>(model: &'a Model, table: &'a Table) -> CostSurface<'a> {
     let sizes = match model.loss {
         // With parameters on both sides, nothing is known of the data's size.
         _ if model.sides[model.observed()].has_parameters() => [0.0; 2],
         Loss::Squares => model.sizes(table, &model.point_at(0.5)),
         _ => model.typical_sizes(table, &model.point_at(0.5)),
     };
-    Surface {
+    CostSurface {
         model,
         table,
         sizes,
     }
 }
 
-/// Estimates a robust loss's scale and refits, in turn, until the scale settles. Returns it.
-fn rescale(surface: Surface, minima: &mut Vec<Minimum>, least: f64, account: &mut Account) -> f64 {
+/// Alternates between estimating a robust loss's scale and refitting. Returns the settled scale.
+fn rescale(
+    surface: CostSurface,
+    minima: &mut Vec<Minimum>,
+    least: f64,
+    budget: &mut Budget,
+) -> f64 {
     let (model, place) = (surface.model, surface.model.variables.len());
     for _ in 0..SCALINGS {
         let differences = model.differences(surface.table, &minima[0].point);
-        let mut misses: Vec<_> = differences.into_iter().map(f64::abs).collect();
-        // A fit can pass through as many rows as it has parameters, so those say nothing of the noise.
-        let passed = model.free().min(misses.len() - 1);
-        misses.select_nth_unstable_by(passed, f64::total_cmp);
-        let deviation = median(misses.split_off(passed)) / NORMAL_MEDIAN;
+        let mut sizes: Vec<_> = differences.into_iter().map(f64::abs).collect();
+        // A fit can interpolate one row for each parameter, so the smallest residuals are dropped.
+        let passed = model.free().min(sizes.len() - 1);
+        sizes.select_nth_unstable_by(passed, f64::total_cmp);
+        let deviation = median(sizes.split_off(passed)) / NORMAL_MEDIAN;
         let next = (model.loss.tuning() * deviation).max(least);
-        if (next / minima[0].point[place] - 1.0).abs() < 1e-3 || account.exhausted().is_some() {
+        if (next / minima[0].point[place] - 1.0).abs() < 1e-3 || budget.exhausted().is_some() {
             break;
         }
         minima.iter_mut().for_each(|each| each.point[place] = next);
-        *minima = finish(surface, std::mem::take(minima), account);
+        *minima = finish(surface, std::mem::take(minima), budget);
     }
     minima[0].point[place]
 }
 
-/// Up to `count` of the best that lie apart, in the order of [`arrange`].
-fn distinct(surface: Surface, mut minima: Vec<Minimum>, count: usize) -> Vec<Minimum> {
+/// Up to `count` of the best minima that differ from each other, in the order of [`arrange`].
+fn distinct(surface: CostSurface, mut minima: Vec<Minimum>, count: usize) -> Vec<Minimum> {
     arrange(surface, &mut minima);
     let mut kept: Vec<Minimum> = Vec::new();
     for minimum in minima {
         let is_near = |other: &Minimum| {
-            let mut pairs = minimum
-                .point
-                .iter()
-                .zip(&other.point)
-                .zip(&surface.model.variables);
-            pairs.all(|((a, b), each)| {
+            let pairs = minimum.point.iter().zip(&other.point);
+            pairs.zip(&surface.model.variables).all(|((a, b), each)| {
                 (a - b).abs() <= 1e-3 * a.abs().max(b.abs()).min(each.upper - each.lower)
             })
         };
@@ -212,33 +192,27 @@ fn distinct(surface: Surface, mut minima: Vec<Minimum>, count: usize) -> Vec<Min
 
 /// Sorts by cost. Of those that tie for the best, as when two terms can change places, the first
 /// is the one whose larger values lie in the larger ranges.
-fn arrange(surface: Surface, minima: &mut [Minimum]) {
+fn arrange(surface: CostSurface, minima: &mut [Minimum]) {
     minima.sort_by(|a, b| a.cost.total_cmp(&b.cost));
     let best = minima.first().map_or(0.0, |best| best.cost);
-    let tied = minima
-        .iter()
-        .take_while(|each| surface.matches(each.cost, best))
-        .count();
-    let strain = |minimum: &Minimum| -> f64 {
+    let ties = |each: &&Minimum| surface.matches(each.cost, best);
+    let tied = minima.iter().take_while(ties).count();
+    let relative_norm = |minimum: &Minimum| -> f64 {
         let parameters = minimum.point.iter().zip(&surface.model.variables);
         let shares = parameters.map(|(value, each)| {
-            value
-                / each
-                    .lower
-                    .abs()
-                    .max(each.upper.abs())
-                    .max(f64::MIN_POSITIVE)
+            let largest = each.lower.abs().max(each.upper.abs());
+            value / largest.max(f64::MIN_POSITIVE)
         });
         shares.map(|share| share * share).sum()
     };
-    minima[..tied].sort_by(|a, b| strain(a).total_cmp(&strain(b)));
+    minima[..tied].sort_by(|a, b| relative_norm(a).total_cmp(&relative_norm(b)));
 }
 
-/// Takes each to the end on `surface`. With no evaluations left, the first is only measured.
-fn finish(surface: Surface, minima: Vec<Minimum>, account: &mut Account) -> Vec<Minimum> {
+/// Makes a precise descent from each minimum. With no budget left, it only evaluates the first.
+fn finish(surface: CostSurface, minima: Vec<Minimum>, budget: &mut Budget) -> Vec<Minimum> {
     let first = minima.first().map(|first| first.point.clone());
     let starts = minima.into_iter().map(|each| each.point).collect();
-    let mut finished = account.descend(surface, starts, true, f64::INFINITY);
+    let mut finished = budget.descend(surface, starts, true, f64::INFINITY);
     if let Some(point) = first.filter(|_| finished.is_empty()) {
         let residuals = surface.model.residual.over(surface.table, &point);
         let cost = residuals.iter().map(|each| each * each).sum();

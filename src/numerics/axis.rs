@@ -1,8 +1,8 @@
-//! A variable as a coordinate of ordinary size, whatever its range and scale.
+//! A variable as a coordinate of order 1, whatever its range and scale, and the box transformation.
 
 use super::space::Space;
 
-/// A bound bends the coordinate within this share of the starting range.
+/// The box transformation is quadratic within this fraction of the starting range from a bound.
 const MARGIN: f64 = 0.05;
 
 #[derive(Clone, Copy, Debug)]
@@ -11,7 +11,7 @@ pub(crate) struct Axis {
     /// What the coordinate is multiplied by: a power of two, so that no digit is lost. On a
     /// logarithmic scale it is only the variable's sign.
     pub unit: f64,
-    /// The width of the starting box, and the bounds. An integer's reach half a step further.
+    /// The starting box's width and the bounds, as coordinates. An integer's are ½ wider each way.
     pub width: f64,
     pub lower: f64,
     pub upper: f64,
@@ -38,12 +38,11 @@ impl Axis {
         let at = |value| axis.coordinate(space, value);
         let (lower, upper) = (at(variable.lower - pad), at(variable.upper + pad));
         let width = at(variable.start_upper + pad) - at(variable.start_lower - pad);
-        axis.width = if width > 0.0 {
-            width
-        } else {
-            (upper - lower).min(1.0)
+        axis.width = match width > 0.0 {
+            true => width,
+            false => (upper - lower).min(1.0),
         };
-        // Far enough from overflow to be folded.
+        // The limit keeps `fold` from overflowing.
         (axis.lower, axis.upper) = (lower.max(-1e300), upper.min(1e300));
         (variable.lower < variable.upper).then_some(axis)
     }
@@ -65,7 +64,7 @@ impl Axis {
         }
     }
 
-    /// Apart, or the compiler would round every value in case it is an integer.
+    /// Not inlined, or the compiler would round every value in case it is an integer.
     #[inline(never)]
     fn unusual_value(self, space: Space, coordinate: f64) -> f64 {
         let variable = &space.variables[self.variable];
@@ -74,14 +73,10 @@ impl Axis {
             true => self.unit * libm::exp(self.unit * coordinate),
             false => self.unit * coordinate,
         };
-        space.snap(
-            self.variable,
-            if variable.integer {
-                value.round() + 0.0
-            } else {
-                value
-            },
-        )
+        match variable.integer {
+            true => space.snap(self.variable, value.round() + 0.0),
+            false => space.snap(self.variable, value),
+        }
     }
 
     /// The value at this `share` of the starting box.
@@ -103,14 +98,14 @@ impl Axis {
         }
     }
 
-    /// Integers need none, since the half step beyond the bound is flat already.
+    /// An integer has no margin, since the objective is already flat within ½ of its bound.
     #[inline]
     fn margin(self, space: Space) -> f64 {
         MARGIN * self.width * f64::from(!space.variables[self.variable].integer)
     }
 
-    /// Mirrors any number into the bounds, with the crease rounded to a parabola, so that a least
-    /// value on a bound is a smooth minimum.
+    /// The box transformation: reflects any number into the bounds, linearly inside and
+    /// quadratically near a bound, so that an optimum on a bound is a smooth minimum.
     #[inline]
     pub fn fold(self, space: Space, free: f64) -> f64 {
         let margin = self.margin(space);
@@ -119,7 +114,7 @@ impl Axis {
         }
         let (low, high) = (self.lower - margin, self.upper + margin);
         let period = 2.0 * (high - low);
-        // Measured from the nearer crease, because the other may be too far to subtract.
+        // Measured from the nearer turning point, since the other may be too far away to subtract.
         let from_low = free < self.lower + margin;
         let mut depth = (free - if from_low { low } else { high }).abs();
         if depth > period {
@@ -141,11 +136,11 @@ impl Axis {
     /// A number that [folds](Self::fold) to `coordinate`.
     pub fn unfold(self, space: Space, coordinate: f64) -> f64 {
         let margin = self.margin(space);
-        let bend = |inside: f64| 2.0 * (margin * inside.max(0.0)).sqrt() - margin;
+        let inverse = |inside: f64| 2.0 * (margin * inside.max(0.0)).sqrt() - margin;
         if coordinate < self.lower + margin {
-            self.lower + bend(coordinate - self.lower)
+            self.lower + inverse(coordinate - self.lower)
         } else if coordinate > self.upper - margin {
-            self.upper - bend(self.upper - coordinate)
+            self.upper - inverse(self.upper - coordinate)
         } else {
             coordinate
         }
@@ -161,11 +156,7 @@ mod tests {
     fn folding_is_continuous_stays_inside_and_is_undone() {
         let bounds = Bounds::new([-3.0..=7.0, -1e308..=1e308, 1e-9..=1.0, -50.0..=-2.0]).unwrap();
         let variables = bounds.with_logarithmic([2, 3]).unwrap().variables;
-        let precision = Precision::F64;
-        let space = Space {
-            variables: &variables,
-            precision,
-        };
+        let space = Space::new(&variables, Precision::F64);
         for axis in (0..4).map(|index| Axis::new(space, index).unwrap()) {
             let free = |step: i32| axis.lower + axis.width * f64::from(step) / 100.0;
             for step in -700..700 {

@@ -1,8 +1,8 @@
-//! The lengths that the bounds and the precision allow a search on the host, and the measures of its vectors.
+//! The search space on the host: the steps and scales that the bounds and the precision allow.
 
 use crate::problem::{Precision, Variable};
 
-/// Bounds wider than this many times a variable's size say nothing about its scale.
+/// A variable's scale is at most this multiple of max(|x|, 1), however wide its bounds are.
 const WIDEST_SCALE: f64 = 1e6;
 
 #[derive(Clone, Copy)]
@@ -11,7 +11,14 @@ pub(crate) struct Space<'a> {
     pub precision: Precision,
 }
 
-impl Space<'_> {
+impl<'a> Space<'a> {
+    pub fn new(variables: &'a [Variable], precision: Precision) -> Self {
+        Self {
+            variables,
+            precision,
+        }
+    }
+
     pub fn can_move(self, index: usize) -> bool {
         let variable = self.variables[index];
         !variable.integer && variable.lower < variable.upper
@@ -22,23 +29,20 @@ impl Space<'_> {
     pub fn snap(self, index: usize, value: f64) -> f64 {
         let Variable { lower, upper, .. } = self.variables[index];
         // A device may flush a number below the normal range, and so evaluate another point.
-        let value = if value.abs() < self.precision.least_normal() {
-            0.0
-        } else {
-            value
-        };
+        let is_subnormal = value.abs() < self.precision.least_normal();
+        let value = if is_subnormal { 0.0 } else { value };
         self.precision.round(value.clamp(lower, upper))
     }
 
     /// The distance from `x` to the bound on the side of `sign`. It may overflow to infinity.
-    pub fn room(self, index: usize, x: f64, sign: f64) -> f64 {
+    pub fn to_bound(self, index: usize, x: f64, sign: f64) -> f64 {
         let Variable { lower, upper, .. } = self.variables[index];
         if sign < 0.0 { x - lower } else { upper - x }
     }
 
     /// The least and the greatest offset from `x`.
     pub fn offsets(self, index: usize, x: f64) -> (f64, f64) {
-        (-self.room(index, x, -1.0), self.room(index, x, 1.0))
+        (-self.to_bound(index, x, -1.0), self.to_bound(index, x, 1.0))
     }
 
     /// The nearest value to `x + offset` that the variable may take.
@@ -49,7 +53,7 @@ impl Space<'_> {
         }
     }
 
-    /// A positive length over which the objective is expected to change its shape.
+    /// The variable's typical length scale near `x`. It is positive.
     pub fn scale(self, index: usize, x: f64) -> f64 {
         let variable = self.variables[index];
         let (low, high) = (variable.start_lower.min(x), variable.start_upper.max(x));
@@ -62,17 +66,12 @@ impl Space<'_> {
         scale.max(self.finest_step(x))
     }
 
-    /// The nearest difference step that changes `x` and of which two fit on one side of it.
-    pub fn fit_step(self, index: usize, x: f64, step: f64) -> f64 {
-        let widest = self.scale(index, x) / 8.0;
-        step.min(widest).max(self.finest_step(x))
-    }
-
-    /// How far a few roundings can move a value of this size.
+    /// The error that a few roundings can cause in `value`.
     pub fn rounding(self, value: f64) -> f64 {
         4.0 * self.precision.epsilon() * value.abs()
     }
 
+    /// The least step that changes `x`.
     pub fn finest_step(self, x: f64) -> f64 {
         // Devices may flush numbers below the normal range to zero.
         (x.abs() * self.precision.epsilon()).max(4.0 / self.precision.largest())

@@ -1,4 +1,4 @@
-//! Distances between points, with every range counting as 1.
+//! The unit box: coordinates and distances in which every starting range has length 1.
 
 use rand::RngExt;
 
@@ -7,24 +7,22 @@ use super::space::Space;
 
 pub(crate) struct UnitBox<'a> {
     pub space: Space<'a>,
-    /// Of the variables that are not fixed.
+    /// One for each variable that is not fixed.
     pub axes: Vec<Axis>,
 }
 
 impl<'a> UnitBox<'a> {
     pub fn new(space: Space<'a>) -> Self {
         let axes = (0..space.variables.len()).filter_map(|index| Axis::new(space, index));
-        Self {
-            space,
-            axes: axes.collect(),
-        }
+        let axes = axes.collect();
+        Self { space, axes }
     }
 
     pub fn dim(&self) -> usize {
         self.axes.len()
     }
 
-    /// Appends a point from anywhere in the starting box.
+    /// Appends a point drawn uniformly from the starting box.
     pub fn draw(&self, generator: &mut impl RngExt, points: &mut Vec<f64>) {
         let start = points.len();
         points.extend(self.space.variables.iter().map(|variable| variable.lower));
@@ -36,11 +34,8 @@ impl<'a> UnitBox<'a> {
     /// Appends given points, brought inside the bounds in case those have changed.
     pub fn admit(&self, given: impl Iterator<Item = f64>, points: &mut Vec<f64>) {
         let indices = (0..self.space.variables.len()).cycle();
-        points.extend(
-            indices
-                .zip(given)
-                .map(|(index, value)| self.space.snap(index, value)),
-        );
+        let snap = |(index, value)| self.space.snap(index, value);
+        points.extend(indices.zip(given).map(snap));
     }
 
     /// `point`, with each integer one step nearer to that of `goal`.
@@ -52,6 +47,7 @@ impl<'a> UnitBox<'a> {
         .collect()
     }
 
+    /// The coordinates of `point`, each divided by the width of its starting range.
     pub fn place(&self, point: &[f64]) -> Vec<f64> {
         let share = |axis: &Axis| axis.coordinate(self.space, point[axis.variable]) / axis.width;
         self.axes.iter().map(share).collect()
@@ -66,8 +62,8 @@ impl<'a> UnitBox<'a> {
         self.axes.iter().map(square).sum::<f64>().sqrt()
     }
 
-    /// The `count` of these [places](Self::place) before number `index` that are nearest to it, with
-    /// their distances, the nearest first.
+    /// The `count` nearest neighbours of point `index` among the points before it in `places`, as
+    /// (distance, index), nearest first. `places` holds the results of [`place`](Self::place).
     pub fn nearest(&self, places: &[f64], index: usize, count: usize) -> Vec<(f64, usize)> {
         let (mut near, dim) = (Vec::<(f64, usize)>::new(), self.dim());
         if count == 0 || dim == 0 {
@@ -75,24 +71,21 @@ impl<'a> UnitBox<'a> {
         }
         let (own, mut reach) = (&places[index * dim..][..dim], f64::INFINITY);
         for (other, place) in places.chunks_exact(dim).take(index).enumerate() {
-            let square = square_between(own, place);
+            let square = squared_distance(own, place);
             if square < reach {
-                near.insert(
-                    near.partition_point(|&(known, _)| known <= square),
-                    (square, other),
-                );
+                let rank = near.partition_point(|&(known, _)| known <= square);
+                near.insert(rank, (square, other));
                 near.truncate(count);
                 reach = near.get(count - 1).map_or(reach, |&(last, _)| last);
             }
         }
-        near.into_iter()
-            .map(|(square, other)| (square.sqrt(), other))
-            .collect()
+        near.iter_mut().for_each(|each| each.0 = each.0.sqrt());
+        near
     }
 }
 
-/// Summed in lanes, since sorting a round of points is nearly all this.
-fn square_between(from: &[f64], to: &[f64]) -> f64 {
+/// The squared distance, summed in four SIMD lanes: it dominates the nearest-neighbour search.
+fn squared_distance(from: &[f64], to: &[f64]) -> f64 {
     let square = |(a, b): (&f64, &f64)| (a - b) * (a - b);
     let ((from, from_rest), (to, to_rest)) = (from.as_chunks::<4>(), to.as_chunks::<4>());
     let mut lanes = [0.0; 4];

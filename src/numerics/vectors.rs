@@ -1,7 +1,7 @@
 //! Norms and products of vectors.
 
-/// The largest absolute value.
-pub(crate) fn magnitude(values: &[f64]) -> f64 {
+/// ‖values‖∞, the largest absolute value.
+pub(crate) fn max_norm(values: &[f64]) -> f64 {
     values.iter().fold(0.0, |most, value| value.abs().max(most))
 }
 

@@ -1,59 +1,60 @@
-//! Trading small violations against the value, so that a population can travel along a thin
-//! feasible set.
+//! An adaptive penalty, which lets a population travel along a thin feasible set.
 //!
-//! It ranks and judges by `value + penalty · violation`. Under too high a penalty only the
+//! Ranking and selection use `value + penalty · violation`. Under too high a penalty only the
 //! violation decides, and the population freezes wherever it meets the set. Under too low a one it
 //! settles outside. So the penalty is steered until the best quarter violates a little less than
 //! the best half. The constants were chosen on Hock and Schittkowski's problems.
 
 use crate::problem::score::{Score, Scores};
 
-/// The share of its budget after which a population enforces the constraints.
+/// The fraction of its budget after which a population drops the penalty and ranks feasibility first.
 const END: f64 = 0.8;
 
-/// The mean violation of the best quarter over that of the best half: what is aimed at, and how
-/// fast the penalty's logarithm follows the miss.
+/// Each generation adds `RATE`·(r − `BALANCE`) to ln(penalty), where r is the mean violation of the
+/// best quarter divided by that of the best half.
 const BALANCE: f64 = 0.78;
 const RATE: f64 = 0.2;
 
-/// A population has strayed if none violates less than half of that mean, and the one that
-/// violates least is not among this share of the best. The logarithm then rises so much more.
+/// ln(penalty) rises by `STRAYED_RISE` more if the least violation is above half of the best half's
+/// mean, and its individual does not rank among the best `LEADING_SHARE` of the population.
 const LEADING_SHARE: f64 = 0.15;
 const STRAYED_RISE: f64 = 0.4;
 
-/// Violations that differ by less than this share have nothing left to trade.
-const LEVEL: f64 = 1e-3;
+/// The penalty is dropped once the least violation is within this fraction of the mean violation.
+const MIN_SPREAD: f64 = 1e-3;
 
-/// The engines take its numbers as f32s.
-const LEAST: f64 = 1e-36;
-const MOST: f64 = 1e36;
+/// The engines take the penalty as an f32.
+const MIN_PENALTY: f64 = 1e-36;
+const MAX_PENALTY: f64 = 1e36;
 
-/// The default relaxes nothing.
+/// The default penalises nothing, so that feasibility ranks first.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Relaxation {
-    /// The greatest violation that is traded: the first population's.
+    /// The greatest violation that is penalised, and not ranked last: the initial population's.
     pub slack: f64,
     pub penalty: f64,
-    /// The score of the individual that ranked first.
+    /// The raw score of the individual with the best penalised score.
     pub leader: Score,
 }
 
 impl Relaxation {
-    /// For a first population, unless it shows no trade to be made.
+    /// Starts at the values' interquartile range over the median violation, if that is usable.
     pub fn begin(scores: Scores) -> Option<Self> {
         let mut values: Vec<_> = finite(scores).map(|score| score.value).collect();
         let violations = finite(scores).map(|score| score.violation);
         let mut violations: Vec<_> = violations.filter(|&each| each > 0.0).collect();
         let spread = quantile(&mut values, 0.75)? - quantile(&mut values, 0.25)?;
         let penalty = spread / quantile(&mut violations, 0.5)?;
-        (LEAST..=MOST).contains(&penalty).then_some(Self {
-            slack: quantile(&mut violations, 1.0)?.min(MOST),
-            penalty,
-            leader: Score::WORST,
-        })
+        (MIN_PENALTY..=MAX_PENALTY)
+            .contains(&penalty)
+            .then_some(Self {
+                slack: quantile(&mut violations, 1.0)?.min(MAX_PENALTY),
+                penalty,
+                leader: Score::WORST,
+            })
     }
 
-    /// For the generation after the one with these scores, or `None` from then on.
+    /// The penalty for the generation after the one with these scores. `None` drops it for good.
     pub fn next(self, scores: Scores, progress: f64) -> Option<Self> {
         let keyed = finite(scores).map(|score| (self.apply(score).key(), score));
         let mut all: Vec<_> = keyed.collect();
@@ -67,29 +68,29 @@ impl Relaxation {
             all.truncate(count);
             all.iter().map(|(_, score)| score.violation).sum::<f64>() / count as f64
         });
-        if progress >= END || nearest.violation > (1.0 - LEVEL) * whole {
+        if progress >= END || nearest.violation > (1.0 - MIN_SPREAD) * whole {
             return None;
         }
         let strayed = nearest.violation > half / 2.0 && ahead as f64 >= LEADING_SHARE * size as f64;
-        let rise = match half > 0.0 && half.is_finite() {
+        let log_change = match half > 0.0 && half.is_finite() {
             true => RATE * (quarter / half - BALANCE).min(1.0),
             false => 0.0,
         };
-        let rise = rise + if strayed { STRAYED_RISE } else { 0.0 };
+        let log_change = log_change + if strayed { STRAYED_RISE } else { 0.0 };
         Some(Self {
-            penalty: (self.penalty * libm::exp(rise)).clamp(LEAST, MOST),
+            penalty: (self.penalty * libm::exp(log_change)).clamp(MIN_PENALTY, MAX_PENALTY),
             leader,
             ..self
         })
     }
 
-    /// Whether an infeasible point leads that is better than the `last` leader.
+    /// Whether the best individual is infeasible and, under the `last` penalty, beats the last best.
     pub fn gained_on(self, last: Self) -> bool {
         self.leader.violation > 0.0 && last.apply(self.leader).beats(last.apply(last.leader))
     }
 
-    /// What one of `size` individuals is judged by. The later half are ever stricter, up to 81
-    /// times, and hold the ground near the feasible set while the penalty is too low.
+    /// The penalty for one of `size` individuals. Over the second half it grows to 81 times, which
+    /// keeps some individuals near the feasible set while the common penalty is too low.
     /// Twin: `relax` in `shaders/survival/relaxed.wgsl`.
     #[inline]
     pub fn for_individual(self, individual: u32, size: u32) -> Self {

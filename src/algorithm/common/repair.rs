@@ -1,4 +1,4 @@
-//! What happens to a gene that leaves its bounds.
+//! Bound handling: the repair of a gene that leaves its bounds.
 
 use serde::{Deserialize, Serialize};
 use strum::{Display, VariantArray};

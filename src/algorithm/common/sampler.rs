@@ -20,18 +20,18 @@ pub(crate) struct Told<'a> {
 
 /// Each generation calls `propose` and `learn` in turn. No point outlives its generation.
 pub(crate) trait Sampler {
-    /// Whether it knows where to draw. If not, its life opens with an ordinary first population.
+    /// Whether it knows where to draw. If not, its epoch opens with an ordinary initial population.
     fn has_begun(&self) -> bool {
         true
     }
 
-    /// Takes the point that ranked first in that population.
-    fn begin(&mut self, _space: Space, _leader: &[f64]) {}
+    /// Takes the best point of that initial population.
+    fn begin(&mut self, _space: Space, _best: &[f64]) {}
 
     /// Appends at least one point, even when it [is over](Self::is_over).
     fn propose(&mut self, space: Space, stream: Stream, points: &mut Vec<f64>);
 
-    /// Takes what was found at those points.
+    /// Takes the results at the proposed points.
     fn learn(&mut self, space: Space, told: Told);
 
     /// Whether more generations would be of no use.
@@ -47,8 +47,8 @@ pub(crate) trait Sampler {
         Vec::new()
     }
 
-    /// Whether a loaded one can safely go on in `dim` variables and at most `room` rows.
-    fn is_consistent(&self, dim: usize, room: usize) -> bool;
+    /// Whether a loaded sampler can safely go on in `dim` variables and at most `capacity` rows.
+    fn is_consistent(&self, dim: usize, capacity: usize) -> bool;
 }
 
 /// A sampler adapts by itself, and has the host read every score.

@@ -1,4 +1,4 @@
-//! A method that runs on the host and asks the engine to evaluate its points.
+//! The ask-and-tell interface of a method that runs on the host.
 
 use crate::problem::score::Score;
 use crate::problem::{Precision, Variable};

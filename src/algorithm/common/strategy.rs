@@ -36,18 +36,18 @@ pub(crate) trait Strategy {
         Plan::steady(context)
     }
 
-    /// Looks at a first population. Its notes are valid only with several objectives.
+    /// Sees the initial population. Its auxiliary values are valid only with several objectives.
     fn seeded(&mut self, _context: &Context, _feedback: &Feedback) {}
 
     /// Learns from the generation just made.
     fn adapt(&mut self, _context: &Context, _feedback: &Feedback) {}
 
-    /// The means of F and Cr, where the algorithm has them.
+    /// F_m and Cr_m, the means of F and Cr, where the algorithm has them.
     fn means(&self) -> Option<(f64, f64)> {
         None
     }
 
-    /// The individuals to refine before the coming generation, each with its budget.
+    /// The individuals that get a local search before the coming generation, each with its budget.
     fn refinements(&self, _context: &Context, _standing: &Standing) -> Vec<(u32, u64)> {
         Vec::new()
     }
@@ -60,9 +60,9 @@ pub(crate) struct Shape {
     pub rows: usize,
     /// How many of the first rows have a score.
     pub scored: usize,
-    /// Numbers after the scores, which the variation keeps for itself.
+    /// The number of auxiliary values, which the variation keeps after the scores.
     pub notes: usize,
-    /// How many notes of each individual the host reads. They come first.
+    /// How many auxiliary values of each individual the host reads. They come first.
     pub reported_notes: usize,
     /// The most words that `plan` pushes.
     pub lookup: usize,
@@ -114,11 +114,8 @@ impl Fraction {
     }
 
     pub fn max(self, other: Self) -> Self {
-        if other.as_f64() > self.as_f64() {
-            other
-        } else {
-            self
-        }
+        let is_behind = other.as_f64() > self.as_f64();
+        if is_behind { other } else { self }
     }
 
     pub fn as_f64(self) -> f64 {
@@ -126,16 +123,16 @@ impl Fraction {
     }
 }
 
-/// Where a population stands in its life.
+/// A population's progress in its epoch, which is the time between two restarts.
 pub(crate) struct Context {
-    /// The individuals now alive.
+    /// N, the current population size.
     pub size: usize,
-    /// The individuals that it started with.
+    /// The population size at the start of the epoch.
     pub first_size: usize,
     /// The generations already made.
     pub generation: u64,
     pub progress: Fraction,
-    /// The stream of this life.
+    /// The random stream of this epoch.
     pub life: Stream,
 }
 
@@ -145,16 +142,15 @@ impl Context {
         self.life.child(self.generation).branch(purpose).generator()
     }
 
-    /// Whether a whole number of periods has just passed. A period of 0 never does.
+    /// Whether the generation is a positive multiple of `period`. A period of 0 gives false.
     pub fn follows(&self, period: u64) -> bool {
         self.generation > 0 && self.generation.is_multiple_of(period)
     }
 
     /// A stream that changes every `length` generations.
     pub fn epoch(&self, length: u64) -> Stream {
-        self.life
-            .branch(Purpose::Epoch)
-            .child(self.generation / length)
+        let periods = self.life.branch(Purpose::Epoch);
+        periods.child(self.generation / length)
     }
 }
 
@@ -167,7 +163,7 @@ pub(crate) struct Standing<'a> {
 }
 
 impl Standing<'_> {
-    /// What orders a row as the ranking does.
+    /// The sort key by which the ranking orders a row.
     pub fn key(&self, row: u32) -> (u64, u64) {
         self.relaxation.apply(self.scores.get(row as usize)).key()
     }
@@ -176,7 +172,7 @@ impl Standing<'_> {
 /// What an engine reports of a generation.
 pub(crate) struct Feedback<'a> {
     pub tally: Tally,
-    /// These two are valid if the [`Shape`] reports notes.
+    /// The scores and auxiliary values are valid only if the [`Shape`] reports auxiliary values.
     pub scores: Scores<'a>,
     pub notes: &'a [f64],
 }
@@ -190,7 +186,7 @@ pub(crate) struct Tally {
 }
 
 impl Tally {
-    /// Leaves room in 32 bits for a workgroup of 256.
+    /// 2²³, so that the sum over a workgroup of 256 fits in 32 bits.
     pub const UNIT: f32 = 8_388_608.0;
 
     pub fn real_sums(&self) -> [f64; 4] {
@@ -211,15 +207,15 @@ impl Tally {
 pub(crate) struct Plan {
     /// The individuals in the new generation.
     pub size: u32,
-    /// The row that the first of them is written to. Rows before it get scores too.
+    /// The row of the first new individual. The rows before it get scores too.
     pub first_slot: u32,
-    /// 1 in a population's first generation, when its notes and extra rows hold nothing yet.
+    /// 1 in the first generation, when the auxiliary values and extra rows hold nothing yet.
     pub fresh: u32,
     /// Where the ranking's order starts in the lookup.
     pub order: u32,
-    /// How many of the order are sorted.
+    /// How many entries of the order are sorted.
     pub sorted: u32,
-    /// How many of the order are the elite, or 0 if the elite is known by `threshold`.
+    /// How many entries of the order are the elite, or 0 if the elite is known by its threshold.
     pub elite: u32,
     pub threshold_low: u32,
     pub threshold_high: u32,
@@ -234,18 +230,18 @@ pub(crate) struct Plan {
     pub archive_old: u32,
     pub archive_new: u32,
     pub archive_shift: u32,
-    /// A key that stays the same for several generations.
+    /// The random key of the period, which stays the same for several generations.
     pub epoch_low: u32,
     pub epoch_high: u32,
     pub scale_factor: f32,
     pub crossover_rate: f32,
-    /// Room for the algorithm's own struct of parameters.
+    /// The bytes of the algorithm's own struct of parameters.
     pub parameters: [f32; 4],
     /// Where the weights of separate constraints start in the lookup.
     pub weights: u32,
-    /// 1 if each point's constraints are written to the notes.
+    /// 1 if each point's constraints are written to the auxiliary values.
     pub keeps_constraints: u32,
-    /// The [`Relaxation`], and the best individual in the reported order.
+    /// The adaptive penalty, and the best individual by the raw scores.
     pub slack: f32,
     pub penalty: f32,
     pub best: u32,
@@ -272,16 +268,14 @@ impl Plan {
 
     /// Adds an archive that had `old` slots in the last generation and has `new` in this one.
     pub fn with_archive(self, context: &Context, old: usize, new: usize) -> Self {
+        let (mut generator, is_first) = (
+            context.generator(Purpose::Planning),
+            context.generation == 0,
+        );
         Self {
-            archive_old: if context.generation == 0 {
-                0
-            } else {
-                old as u32
-            },
+            archive_old: if is_first { 0 } else { old as u32 },
             archive_new: new as u32,
-            archive_shift: context
-                .generator(Purpose::Planning)
-                .random_range(0..new.max(1) as u32),
+            archive_shift: generator.random_range(0..new.max(1) as u32),
             ..self
         }
     }

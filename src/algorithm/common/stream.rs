@@ -2,9 +2,9 @@
 
 use rand::SeedableRng;
 
-/// A node in the tree of random streams: seed, run, island, life, generation.
+/// A node in the tree of counter-based random streams: seed, run, island, epoch, generation.
 ///
-/// Nothing is consumed, so a stream does not depend on what else shares the batch, and a
+/// Drawing consumes no state, so a stream does not depend on the other runs of its session, and a
 /// checkpoint holds no generator.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Stream(pub(crate) u64);

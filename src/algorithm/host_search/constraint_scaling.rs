@@ -1,4 +1,4 @@
-//! Finding how large each constraint is, from points spread over the starting box.
+//! Constraint scaling: each constraint's typical size, from points spread over the starting box.
 
 use crate::algorithm::common::searcher::Searcher;
 use crate::problem::score::Score;
@@ -8,7 +8,7 @@ use crate::problem::{Precision, Variable};
 pub(crate) struct Survey {
     /// The points that are yet to be told, one after another.
     pub(super) points: Vec<f64>,
-    /// The constraints of those that have been.
+    /// The constraints' values at the points that have been told.
     pub(super) values: Vec<f64>,
 }
 

@@ -1,7 +1,7 @@
-//! Evaluating a run's result afresh: for its constraints' values, and under noise for its mean.
+//! The final evaluation of a run's result: its constraints' values, and under noise its mean.
 //!
 //! Several candidates are first narrowed to one by successive halving (Karnin, Koren and Somekh,
-//! 2013). The winner's mean then comes from new draws, so it owes nothing to having won.
+//! 2013). The winner's mean then comes from new draws, so it has no selection bias.
 
 use crate::algorithm::common::searcher::Searcher;
 use crate::problem::constraints::Constraints;
@@ -13,14 +13,14 @@ pub(crate) struct Appraisal {
     pub(super) constraints: Constraints,
     /// The most promising first.
     pub(super) candidates: Vec<Estimate>,
-    /// The evaluations of each round of the race, and of the winner afterwards.
+    /// The evaluations of each round of halving, and of the winner afterwards.
     pub(super) round: u64,
     pub(super) last_round: u64,
-    /// Those made in this round, by the candidates in turn.
+    /// The evaluations made in this round. The candidates take turns.
     pub(super) told: u64,
 }
 
-/// A point with the means of its draws, kept by Welford's method.
+/// A point with the running means of its draws, and their squared deviations (Welford's method).
 #[derive(Clone, Debug)]
 pub(crate) struct Estimate {
     pub position: Vec<f64>,
@@ -59,7 +59,7 @@ impl Estimate {
         }
     }
 
-    /// Its violation is the plain sum of what the constraints are missed by.
+    /// The violation is the unweighted sum over the constraints' means.
     pub fn score(&self, constraints: Constraints) -> Score {
         match self.draws {
             0 => Score::WORST,
@@ -77,7 +77,7 @@ impl Estimate {
 }
 
 impl Appraisal {
-    /// Spends `budget` evaluations, half of them on the race, on as many `candidates` as it can.
+    /// Spends `budget` evaluations, half of them on halving, on as many `candidates` as it can.
     pub fn new(mut candidates: Vec<Vec<f64>>, constraints: Constraints, budget: u64) -> Self {
         let rounds = |count: usize| u64::from(count.next_power_of_two().ilog2());
         while candidates.len() as u64 * rounds(candidates.len()) > budget / 2 {
@@ -95,7 +95,7 @@ impl Appraisal {
         }
     }
 
-    /// Ends any race, and then makes at most so many `evaluations` in all.
+    /// Picks the winner at once, and limits its evaluations to `evaluations`.
     pub fn hurry(&mut self, evaluations: u64) {
         if self.candidates.len() > 1 {
             self.keep(1);
@@ -148,7 +148,7 @@ impl Searcher for Appraisal {
         }
     }
 
-    /// It looks for nothing better.
+    /// It only measures, so it has no best point.
     fn best(&self) -> (&[f64], Score) {
         (&[], Score::WORST)
     }

@@ -17,22 +17,21 @@ pub(crate) enum HostMethod {
     Sqp,
 }
 
-/// A [`HostMethod`] at work, or a measurement that is made in the same way.
+/// A running [`HostMethod`], or a measurement with the same ask-and-tell interface.
 #[derive(Clone, Debug)]
 pub(crate) enum HostSearch {
-    QuasiNewton(lbfgs::Search),
-    Sqp(sqp::Search),
+    QuasiNewton(lbfgs::Lbfgs),
+    Sqp(sqp::Sqp),
     Survey(Survey),
     Appraisal(Appraisal),
 }
 
 impl HostMethod {
-    /// The local search that follows constraints, unless there are too many variables for it.
+    /// The local search for constraints: SQP, or L-BFGS if there are too many variables for SQP.
     pub fn following(dim: usize) -> Self {
-        if dim <= sqp::MAX_DIM {
-            Self::Sqp
-        } else {
-            Self::QuasiNewton
+        match dim <= sqp::MAX_DIM {
+            true => Self::Sqp,
+            false => Self::QuasiNewton,
         }
     }
 
@@ -46,8 +45,8 @@ impl HostMethod {
         constraints: Constraints,
     ) -> HostSearch {
         match self {
-            Self::Sqp => HostSearch::Sqp(sqp::Search::new(start, score, budget, constraints)),
-            Self::QuasiNewton => HostSearch::QuasiNewton(lbfgs::Search::new(start, score, budget)),
+            Self::Sqp => HostSearch::Sqp(sqp::Sqp::new(start, score, budget, constraints)),
+            Self::QuasiNewton => HostSearch::QuasiNewton(lbfgs::Lbfgs::new(start, score, budget)),
         }
     }
 }

@@ -18,8 +18,8 @@ stored! {
 stored_enums! {
     HostMethod(super::HostMethod) { "quasi-newton" => QuasiNewton, "sqp" => Sqp }
     HostSearch(super::HostSearch) {
-        "quasi-newton" => QuasiNewton(search: lbfgs::stored::Search),
-        "sqp" => Sqp(search: sqp::stored::Search), "survey" => Survey(survey: Survey),
+        "quasi-newton" => QuasiNewton(search: lbfgs::stored::Lbfgs),
+        "sqp" => Sqp(search: sqp::stored::Sqp), "survey" => Survey(survey: Survey),
         "appraisal" => Appraisal(appraisal: Appraisal),
     }
 }

@@ -1,5 +1,9 @@
-//! Islam, Ghosh, Roy and Das, "Adaptive Differential Evolution with p-Best Crossover for
+//! ADEpBX: Islam, Ghosh, Roy and Das, "Adaptive Differential Evolution with p-Best Crossover for
 //! Continuous Global Optimization". Equation numbers are the paper's.
+//!
+//! The donor is x_i + F_i·(x_b − x_i + x_r1 − x_r2), where b is the best of q random individuals.
+//! It is crossed with one of the p best. F_i ~ Cauchy(F_m, 0.1) and Cr_i ~ Normal(Cr_m, 0.1). The
+//! host adapts F_m and Cr_m and schedules p. The power mean departs from the printed equations.
 
 use rand::RngExt;
 use rand_distr::StandardNormal;
@@ -87,9 +91,11 @@ impl Method for Adepbx {
 
 #[derive(Clone, Debug)]
 pub(crate) struct State {
+    /// q, F_m and Cr_m.
     pub(crate) group: usize,
     pub(crate) scale_factor: f64,
     pub(crate) crossover_rate: f64,
+    /// The alias table for the rank of the best of q.
     pub(crate) ranks: std::sync::OnceLock<Vec<[u32; 2]>>,
 }
 
@@ -99,22 +105,21 @@ impl State {
             .get_or_init(|| group_best::aliases(size, self.group))
     }
 
-    /// Equations 9, 10 and 13, with four values of abs(Z).
+    /// Moves F_m (equations 9 and 10) and Cr_m (13) toward the power means of the successful F and
+    /// Cr. `jitter` holds four draws of |Z|, for a standard normal Z.
     fn update(&mut self, feedback: &Feedback, jitter: [f64; 4]) {
-        let [all_scales, successes, scale_powers, rate_powers] = feedback.tally.real_sums();
+        let [f_sum, successes, f_powers, cr_powers] = feedback.tally.real_sums();
         if successes == 0.0 {
             return;
         }
-        // The true power mean: equations 11 and 14 misplace a bracket.
-        let mean = |powers: f64| libm::pow(powers / successes, 1.0 / 1.5);
-        let weight = match all_scales / (feedback.tally.evaluated as f64) < 0.85 {
-            true => 0.9,
-            false => 0.85,
-        };
+        // The power mean (Σ x^1.5 / n)^(1/1.5). Equations 11 and 14 misplace a bracket.
+        let power_mean = |powers: f64| libm::pow(powers / successes, 1.0 / 1.5);
+        let mean_f = f_sum / feedback.tally.evaluated as f64;
+        let weight = if mean_f < 0.85 { 0.9 } else { 0.85 };
         self.scale_factor = (weight + 0.01 * jitter[0]) * self.scale_factor
-            + 0.1 * (1.0 + 0.01 * jitter[1]) * mean(scale_powers);
+            + 0.1 * (1.0 + 0.01 * jitter[1]) * power_mean(f_powers);
         self.crossover_rate = (0.9 + 0.001 * jitter[2]) * self.crossover_rate
-            + 0.1 * (1.0 + 0.001 * jitter[3]) * mean(rate_powers);
+            + 0.1 * (1.0 + 0.001 * jitter[3]) * power_mean(cr_powers);
     }
 }
 
@@ -147,7 +152,7 @@ impl Strategy for State {
     }
 }
 
-/// p, by equation 15.
+/// p = ⌈N/2·(1 − g/G)⌉ + 1 (equation 15), where g/G is `progress`.
 pub(crate) fn elite_size(size: usize, progress: Fraction) -> usize {
     let left = size as u128 * u128::from(progress.total - progress.done);
     left.div_ceil(2 * u128::from(progress.total)) as usize + 1
@@ -171,9 +176,7 @@ mod tests {
             evaluated: 10,
             sums,
         };
-        let crate::algorithm::State::Adepbx(mut state) = Adepbx::default().start(10) else {
-            unreachable!()
-        };
+        let mut state = Adepbx::default().state(10);
         state.update(
             &Feedback {
                 tally,

@@ -1,5 +1,5 @@
-//! Storn and Price, "Differential Evolution: A Simple and Efficient Heuristic for Global
-//! Optimization over Continuous Spaces" (1997).
+//! Classic DE: Storn and Price, "Differential Evolution: A Simple and Efficient Heuristic for
+//! Global Optimization over Continuous Spaces" (1997).
 
 use serde::{Deserialize, Serialize};
 

@@ -1,6 +1,7 @@
-//! Liang and Suganthan, "Dynamic Multi-Swarm Particle Swarm Optimizer with Local Search" (2005).
+//! DMS-L-PSO: Liang and Suganthan, "Dynamic Multi-Swarm Particle Swarm Optimizer with Local
+//! Search" (2005). The local search is L-BFGS.
 //!
-//! The population is the particles' own best points. Their positions and velocities are extra rows.
+//! The population is the particles' personal bests. Their positions and velocities are extra rows.
 
 use rand::seq::SliceRandom;
 use serde::{Deserialize, Serialize};
@@ -54,9 +55,9 @@ impl DmsLPso {
         swarm_size: usize,
         /// The generations between regroupings. The default is 10.
         regroup_period: u64,
-        /// The share of its velocity that a particle keeps. The default is 0.729.
+        /// w, the inertia weight. The default is 0.729.
         inertia: f64,
-        /// The pull of its own best and of its swarm's. The default is 1.49445.
+        /// c₁ = c₂, the pull of the personal best and of the swarm's best. The default is 1.49445.
         attraction: f64,
         /// The chance that a coordinate moves, instead of taking the particle's own best. The
         /// default is 0.5.
@@ -65,7 +66,7 @@ impl DmsLPso {
         speed_limit: f64,
         /// The generations between local searches, or 0 for none. The default is 100.
         search_period: u64,
-        /// The share of the swarms' bests that is refined, up to 64. The default is 0.25.
+        /// The fraction of the swarms' bests that is refined, up to 64 points. The default is 0.25.
         search_share: f64,
         /// The budget of each search. The default is 200.
         search_evaluations: u64,
@@ -141,9 +142,9 @@ impl Strategy for DmsLPso {
         let start = lookup.len();
         lookup.resize(start + context.size, 0);
         self.each_swarm(context, standing, |best, swarm| {
-            swarm
-                .iter()
-                .for_each(|&particle| lookup[start + particle as usize] = best);
+            for &particle in swarm {
+                lookup[start + particle as usize] = best;
+            }
         });
         Plan::steady(context).with_parameters(SwarmParameters {
             inertia: self.inertia as f32,
@@ -161,10 +162,8 @@ impl Strategy for DmsLPso {
         self.each_swarm(context, standing, |best, _| bests.push(best));
         bests.sort_by_key(|&best| standing.key(best));
         let count = (self.search_share * bests.len() as f64).ceil() as usize;
-        bests
-            .into_iter()
-            .take(count.min(MAX_SEARCHES))
-            .map(|best| (best, self.search_evaluations))
-            .collect()
+        bests.truncate(count.min(MAX_SEARCHES));
+        let with_budget = |best| (best, self.search_evaluations);
+        bests.into_iter().map(with_budget).collect()
     }
 }

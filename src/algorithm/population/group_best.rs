@@ -1,16 +1,15 @@
 //! The rank of the best of q random individuals, drawn without looking at q of them.
 
-/// Ranks less likely than this, all together, are never drawn: a draw has only 32 bits.
+/// The tail of ranks with less than this total probability is never drawn: a draw has 32 bits.
 const NEGLIGIBLE: f64 = 1.0 / 4_294_967_296.0;
 
-/// An upper limit on the ranks that can be drawn, which is quick for any `size`.
+/// An upper bound on the number of ranks that can be drawn, in constant time. `group` is q.
 pub(crate) fn depth(size: usize, group: usize) -> usize {
     let group = group.clamp(1, size.max(1));
     // P(rank > k) is at most (1 - q/N)^k.
     let reach = libm::log(NEGLIGIBLE) / libm::log1p(-(group as f64 / size as f64));
-    (reach.ceil() as usize)
-        .min((size + 1).saturating_sub(group))
-        .max(1)
+    let possible = (size + 1).saturating_sub(group);
+    (reach.ceil() as usize).min(possible).max(1)
 }
 
 /// P(rank = k) for k = 0, 1, …, from P(rank > k) = Π_{j ≤ k} (N − q − j) / (N − j).
@@ -24,7 +23,7 @@ fn probabilities(size: usize, group: usize) -> Vec<f64> {
     (0..depth(size, group)).map_while(chance).collect()
 }
 
-/// Walker's alias list for the rank: a uniform entry `[keep, alias]` stands for its own index
+/// Walker's alias table for the rank: a uniform entry `[keep, alias]` stands for its own index
 /// if a random word is below `keep`, and otherwise for `alias`.
 pub(crate) fn aliases(size: usize, group: usize) -> Vec<[u32; 2]> {
     let mut load = probabilities(size, group);
@@ -52,12 +51,8 @@ mod tests {
         let expected = [0.4, 0.3, 0.2, 0.1];
         let found = probabilities(5, 2);
         assert_eq!(found.len(), 4);
-        assert!(
-            found
-                .iter()
-                .zip(expected)
-                .all(|(a, b)| (a - b).abs() < 1e-15)
-        );
+        let mut pairs = found.iter().zip(expected);
+        assert!(pairs.all(|(a, b)| (a - b).abs() < 1e-15));
     }
 
     #[test]

@@ -1,5 +1,6 @@
-//! Zhang and Sanderson, "JADE: Adaptive Differential Evolution with Optional External Archive"
-//! (2009). `shaders/variation/archive.wgsl` gives the archive's eviction rule.
+//! JADE: Zhang and Sanderson, "JADE: Adaptive Differential Evolution with Optional External
+//! Archive" (2009). The mutation is current-to-pbest/1. Threads fill the archive in parallel, so
+//! it has its own eviction rule, which `shaders/variation/archive.wgsl` gives.
 
 use serde::{Deserialize, Serialize};
 
@@ -42,9 +43,9 @@ impl Jade {
         elite_share: f64,
         /// c, how far the means move toward each generation's successes. The default is 0.1.
         learning_rate: f64,
-        /// The centre of F at the start. The default is 0.5.
+        /// μ_F, the location of F, at the start. The default is 0.5.
         scale_factor: f64,
-        /// The centre of Cr at the start. The default is 0.5.
+        /// μ_Cr, the mean of Cr, at the start. The default is 0.5.
         crossover_rate: f64,
     }
 
@@ -78,13 +79,11 @@ impl Method for Jade {
     }
 }
 
-/// The state is the settings, with their two centres moving.
+/// The state is a copy of the settings, in which μ_F and μ_Cr adapt.
 impl Strategy for Jade {
     fn need(&self, context: &Context) -> Need {
-        Need::new(
-            1,
-            ((self.elite_share * context.size as f64).round() as usize).max(1),
-        )
+        let p = (self.elite_share * context.size as f64).round() as usize;
+        Need::new(1, p.max(1))
     }
 
     fn plan(&mut self, context: &Context, _: &Standing, _: &mut Vec<u32>) -> Plan {
@@ -97,11 +96,12 @@ impl Strategy for Jade {
         .with_parameters(CauchyParameters::around(self.scale_factor))
     }
 
+    /// μ_F moves toward the Lehmer mean ΣF² / ΣF of the successes, and μ_Cr toward their mean Cr.
     fn adapt(&mut self, _: &Context, feedback: &Feedback) {
-        let [successes, scales, squared_scales, rates] = feedback.tally.real_sums();
-        if scales > 0.0 {
-            self.scale_factor += self.learning_rate * (squared_scales / scales - self.scale_factor);
-            self.crossover_rate += self.learning_rate * (rates / successes - self.crossover_rate);
+        let [successes, f_sum, f_squares, cr_sum] = feedback.tally.real_sums();
+        if f_sum > 0.0 {
+            self.scale_factor += self.learning_rate * (f_squares / f_sum - self.scale_factor);
+            self.crossover_rate += self.learning_rate * (cr_sum / successes - self.crossover_rate);
         }
     }
 

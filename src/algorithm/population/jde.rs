@@ -1,5 +1,5 @@
-//! Brest, Greiner, Bošković, Mernik and Žumer, "Self-Adapting Control Parameters in Differential
-//! Evolution" (2006).
+//! jDE: Brest, Greiner, Bošković, Mernik and Žumer, "Self-Adapting Control Parameters in
+//! Differential Evolution" (2006).
 
 use serde::{Deserialize, Serialize};
 
@@ -59,11 +59,8 @@ impl Method for Jde {
         check_range("scale_renewal", self.scale_renewal, 0.0..=1.0)?;
         check_range("rate_renewal", self.rate_renewal, 0.0..=1.0)?;
         check_range("max_scale_factor", self.max_scale_factor, 0.0..=2.0)?;
-        check_range(
-            "min_scale_factor",
-            self.min_scale_factor,
-            0.0..=self.max_scale_factor,
-        )
+        let allowed = 0.0..=self.max_scale_factor;
+        check_range("min_scale_factor", self.min_scale_factor, allowed)
     }
 
     fn start(&self, _: usize) -> crate::algorithm::State {
@@ -89,7 +86,7 @@ parameters!(JdeParameters {
     scale_range
 });
 
-/// The individuals do all of the adapting.
+/// F and Cr self-adapt in each individual's auxiliary values, so the host adapts nothing.
 impl Strategy for Jde {
     fn need(&self, _: &Context) -> Need {
         Need::new(1, 0)

@@ -1,5 +1,5 @@
-//! Tanabe and Fukunaga, "Improving the Search Performance of SHADE Using Linear Population Size
-//! Reduction" (2014), with the settings of the authors' corrected release.
+//! L-SHADE: Tanabe and Fukunaga, "Improving the Search Performance of SHADE Using Linear
+//! Population Size Reduction" (2014), with the settings of the authors' corrected release.
 //!
 //! Individual k of a new generation descends from the k-th best of the old, so the worst drop out
 //! when the population shrinks.
@@ -14,8 +14,8 @@ use crate::algorithm::common::strategy::{
 use crate::algorithm::{MIN_POPULATION, Traits, Variation};
 use crate::support::error::{Result, check_range};
 
-/// Each individual's F, or 0 if it did not succeed, its Cr and its improvement.
-const NOTES: usize = 3;
+/// An individual's auxiliary values: its F (0 if it did not succeed), its Cr and its improvement.
+const AUX: usize = 3;
 
 /// L-SHADE: JADE with a memory of successful parameters and a population that shrinks to 4.
 ///
@@ -80,8 +80,8 @@ impl Method for LShade {
         Shape {
             rows: size + self.archive_size(size),
             scored: size,
-            notes: NOTES * size + self.archive_size(size),
-            reported_notes: NOTES,
+            notes: AUX * size + self.archive_size(size),
+            reported_notes: AUX,
             lookup: 3 * self.memory_size,
         }
     }
@@ -90,7 +90,7 @@ impl Method for LShade {
 #[derive(Clone, Debug)]
 pub(crate) struct State {
     pub(crate) settings: LShade,
-    /// The centres of F and Cr. No centre of Cr means that Cr is exactly 0.
+    /// The success history (M_F, M_Cr). `None` is the terminal value, which makes Cr exactly 0.
     pub(crate) memory: Vec<(f64, Option<f64>)>,
     pub(crate) next_slot: usize,
 }
@@ -104,7 +104,7 @@ impl Strategy for State {
 
     fn plan(&mut self, context: &Context, standing: &Standing, lookup: &mut Vec<u32>) -> Plan {
         for &(scale, rate) in &self.memory {
-            // Far enough below zero that every draw is clipped to it.
+            // A mean of −1 is so far below zero that every Cr is clipped to 0.
             let rate = rate.unwrap_or(-1.0);
             lookup.extend([scale as f32, cauchy_floor(scale), rate as f32].map(f32::to_bits));
         }
@@ -114,15 +114,12 @@ impl Strategy for State {
             entries: self.memory.len() as u32,
             ..Plan::default()
         };
-        plan.with_archive(
-            context,
-            self.settings.archive_size(context.size),
-            self.settings.archive_size(size),
-        )
+        let [old, new] = [context.size, size].map(|size| self.settings.archive_size(size));
+        plan.with_archive(context, old, new)
     }
 
     fn adapt(&mut self, context: &Context, feedback: &Feedback) {
-        let notes = &feedback.notes.as_chunks::<NOTES>().0[..context.size];
+        let notes = &feedback.notes.as_chunks::<AUX>().0[..context.size];
         let successes = notes.iter().filter(|[scale, ..]| *scale > 0.0);
         if let Some(scale) = lehmer_mean(successes.clone().map(|&[scale, _, gain]| (scale, gain))) {
             let rate = lehmer_mean(successes.map(|&[_, rate, gain]| (rate, gain)));
@@ -135,9 +132,7 @@ impl Strategy for State {
         let sums = self.memory.iter().fold((0.0, 0.0), |sums, slot| {
             (sums.0 + slot.0, sums.1 + slot.1.unwrap_or(0.0))
         });
-        Some((
-            sums.0 / self.memory.len() as f64,
-            sums.1 / self.memory.len() as f64,
-        ))
+        let count = self.memory.len() as f64;
+        Some((sums.0 / count, sums.1 / count))
     }
 }

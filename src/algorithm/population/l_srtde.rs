@@ -1,5 +1,5 @@
-//! Stanovov and Semenkin, "Success Rate-based Adaptive Differential Evolution L-SRTDE for CEC 2024
-//! Competition".
+//! L-SRTDE: Stanovov and Semenkin, "Success Rate-based Adaptive Differential Evolution L-SRTDE for
+//! CEC 2024 Competition". *Top* is the best N so far, and *newest* a ring of accepted trials.
 //!
 //! This is a synchronous variant: the original updates its ring after every trial, and this one
 //! after every generation. A generation's rows are three blocks of N: *top*, *newest* and the
@@ -15,8 +15,8 @@ use crate::algorithm::common::strategy::{
 use crate::algorithm::{RepairRule, Traits, Variation};
 use crate::support::error::{Result, check_range};
 
-/// Each trial's share of crossed genes, or 0 if it was not accepted, and its improvement.
-const NOTES: usize = 2;
+/// A trial's auxiliary values: its realised Cr (0 if it was not accepted) and its improvement.
+const AUX: usize = 2;
 
 /// L-SRTDE: sets F from the success rate, and keeps the newest individuals as well as the best.
 ///
@@ -40,7 +40,7 @@ impl Default for LSrtde {
 
 impl LSrtde {
     setters! {
-        /// The remembered centres of Cr. The default is 5.
+        /// H, the size of the memory of Cr. The default is 5.
         memory_size: usize,
         /// k in the weight e^(−k·rank/N) of a partner from the newest. The default is 3.
         rank_pressure: f64,
@@ -77,8 +77,8 @@ impl Method for LSrtde {
         Shape {
             rows: 3 * size,
             scored: 3 * size,
-            notes: NOTES * size,
-            reported_notes: NOTES,
+            notes: AUX * size,
+            reported_notes: AUX,
             lookup: 3 * size + self.memory_size,
         }
     }
@@ -103,11 +103,8 @@ impl State {
 
     /// The old rows that make up *newest*, in ring order, once the accepted trials have entered.
     fn ring(&mut self, context: &Context) -> Vec<u32> {
-        let first = if context.generation == 0 {
-            0
-        } else {
-            context.size as u32
-        };
+        let is_first = context.generation == 0;
+        let first = if is_first { 0 } else { context.size as u32 };
         let mut ring: Vec<_> = (first..).take(context.size).collect();
         for &row in &self.accepted {
             ring[self.ring_place % context.size] = row;
@@ -118,9 +115,9 @@ impl State {
 }
 
 parameters!(SrtdeParameters {
-    /// How many of *top* may be the guide.
+    /// p, the number of the best in *top* from which x_pbest is drawn.
     guides,
-    /// 1 − e^(−k) and N / k, which invert the law of the ranked partner.
+    /// 1 − e^(−k) and N / k, for the inverse distribution function of the rank of partner r1.
     rank_mass,
     rank_scale
 });
@@ -165,7 +162,7 @@ impl Strategy for State {
     }
 
     fn adapt(&mut self, context: &Context, feedback: &Feedback) {
-        let notes = &feedback.notes.as_chunks::<NOTES>().0[..context.size];
+        let notes = &feedback.notes.as_chunks::<AUX>().0[..context.size];
         let rows = (2 * context.size as u32..).zip(notes);
         // NaN is never worse than NaN, so without the second test NaNs would take over the ring.
         let enters =
@@ -183,9 +180,7 @@ impl Strategy for State {
     }
 
     fn means(&self) -> Option<(f64, f64)> {
-        Some((
-            self.scale_factor(),
-            self.memory.iter().sum::<f64>() / self.memory.len() as f64,
-        ))
+        let mean_cr = self.memory.iter().sum::<f64>() / self.memory.len() as f64;
+        Some((self.scale_factor(), mean_cr))
     }
 }

@@ -1,5 +1,5 @@
-//! Qin and Suganthan, "Self-adaptive Differential Evolution Algorithm for Numerical Optimization"
-//! (2005).
+//! SaDE: Qin and Suganthan, "Self-adaptive Differential Evolution Algorithm for Numerical
+//! Optimization" (2005). The local search is L-BFGS.
 
 use serde::{Deserialize, Serialize};
 
@@ -93,12 +93,13 @@ impl Method for Sade {
 #[derive(Clone, Debug)]
 pub(crate) struct State {
     pub(crate) settings: Sade,
+    /// p₁, the probability of rand/1.
     pub(crate) rand_chance: f64,
     pub(crate) crossover_rate: f64,
-    /// Of rand/1 and of target-to-best/1, in this learning period.
+    /// The counts for rand/1 and for target-to-best/1 in this learning period.
     pub(crate) trials: [f64; 2],
     pub(crate) successes: [f64; 2],
-    /// The successful Cr since Cr_m last moved.
+    /// The sum and the count of the successful Cr since Cr_m last moved.
     pub(crate) rate_sum: f64,
     pub(crate) rate_count: f64,
 }
@@ -143,11 +144,8 @@ impl Strategy for State {
         if made.is_multiple_of(self.settings.learning_period) {
             let [rand, best] = [0, 1].map(|kind| self.successes[kind] / self.trials[kind]);
             // With no success, or a strategy left untried, there is no evidence for either.
-            self.rand_chance = if rand + best > 0.0 {
-                rand / (rand + best)
-            } else {
-                0.5
-            };
+            let total = rand + best;
+            self.rand_chance = if total > 0.0 { rand / total } else { 0.5 };
             (self.trials, self.successes) = ([0.0; 2], [0.0; 2]);
         }
     }
@@ -163,14 +161,9 @@ impl Strategy for State {
         let half = &standing.ranking.order;
         let count = (self.settings.search_share * context.size as f64).round() as usize;
         let others = count.min(MAX_SEARCHES).min(half.len()).saturating_sub(1);
-        let ranks = rand::seq::index::sample(
-            &mut context.generator(Purpose::Refining),
-            half.len() - 1,
-            others,
-        );
-        let ranks = [0]
-            .into_iter()
-            .chain(ranks.into_iter().map(|rank| rank + 1));
+        let mut generator = context.generator(Purpose::Refining);
+        let ranks = rand::seq::index::sample(&mut generator, half.len() - 1, others);
+        let ranks = std::iter::once(0).chain(ranks.into_iter().map(|rank| rank + 1));
         ranks
             .map(|rank| (half[rank], self.settings.search_evaluations))
             .collect()

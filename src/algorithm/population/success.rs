@@ -1,28 +1,25 @@
-//! What L-SHADE and L-SRTDE share: a population that shrinks, and a memory of successes.
+//! What L-SHADE and L-SRTDE share: linear population size reduction and the weighted Lehmer mean.
 
 use crate::algorithm::MIN_POPULATION;
 use crate::algorithm::common::strategy::Context;
 
-/// The size of the coming generation, falling linearly to the least over the budget.
+/// The size of the coming generation, which falls linearly to [`MIN_POPULATION`] over the budget.
 pub(crate) fn reduced_size(context: &Context) -> usize {
     let lost = (context.first_size - MIN_POPULATION) as f64 * context.progress.as_f64();
     (context.first_size - lost.round() as usize).min(context.size)
 }
 
-/// Σ w·x² / Σ w·x over pairs of x and improvement, or `None` if that is 0 / 0.
+/// The weighted Lehmer mean Σ w·x² / Σ w·x of pairs (x, improvement w), or `None` if it is 0 / 0.
 ///
-/// An improvement on NaN or infinity has no size, so it weighs as much as the largest that has.
+/// An improvement that is not finite gets the weight of the largest finite one.
 pub(crate) fn lehmer_mean(successes: impl Iterator<Item = (f64, f64)> + Clone) -> Option<f64> {
-    let finite = successes
-        .clone()
-        .map(|(_, gain)| gain)
-        .filter(|gain| gain.is_finite());
+    let gains = successes.clone().map(|(_, gain)| gain);
+    let finite = gains.filter(|gain| gain.is_finite());
     let largest = finite.fold(f64::MIN_POSITIVE, f64::max);
     let (squares, sum) = successes.fold((0.0, 0.0), |(squares, sum), (x, gain)| {
-        let weight = if gain.is_finite() {
-            gain / largest
-        } else {
-            1.0
+        let weight = match gain.is_finite() {
+            true => gain / largest,
+            false => 1.0,
         };
         (squares + weight * x * x, sum + weight * x)
     });

@@ -1,4 +1,4 @@
-//! Formulas: short ways to write WGSL in the names of parameters and columns.
+//! Formulas in the names of parameters and columns, which are translated to WGSL.
 
 mod parser;
 mod tokens;
@@ -32,7 +32,7 @@ pub(super) struct Side {
     /// The statements of a function of `x: Point` and `row: Row`.
     pub body: String,
     pub symbols: BTreeSet<Symbol>,
-    /// Where it lies in its formula.
+    /// Its byte range in the formula.
     pub start: usize,
     pub end: usize,
 }
@@ -51,19 +51,15 @@ impl Side {
 }
 
 impl Scope<'_> {
-    /// The `N` expressions that `=` parts in `text`. Errors call it `title`.
+    /// Parses `N` expressions separated by `=`. Errors refer to `text` as `title`.
     pub fn parse<const N: usize>(&self, title: &'static str, text: &str) -> Result<[Side; N]> {
         if text.len() > MAX_BYTES {
-            return Err(Error::setting(
-                title,
-                format!("has at most {MAX_BYTES} bytes; got {}", text.len()),
-            ));
+            let reason = format!("has at most {MAX_BYTES} bytes; got {}", text.len());
+            return Err(Error::setting(title, reason));
         }
         let parse = || {
-            let (mut parser, mut sides) = (
-                Parser::new(text, self)?,
-                std::array::from_fn(|_| Side::default()),
-            );
+            let mut parser = Parser::new(text, self)?;
+            let mut sides = std::array::from_fn(|_| Side::default());
             for (number, side) in (1..).zip(&mut sides) {
                 *side = parser.side((number < N).then_some("="))?;
             }
@@ -78,11 +74,8 @@ impl Scope<'_> {
         let (first, second) = (headed.next(), headed.next());
         let placed = (0..self.columns.len()).find(|index| name == format!("c{}", index + 1));
         let parameter = self.parameters.iter().position(|own| *own == name);
-        match (
-            parameter,
-            first,
-            second.or(placed.filter(|&index| Some(index) != first)),
-        ) {
+        let other = second.or(placed.filter(|&index| Some(index) != first));
+        match (parameter, first, other) {
             (Some(_), Some(column), _) => Err(format!(
                 "`{name}` is both a parameter and the header of c{}; rename the parameter",
                 column + 1
@@ -98,16 +91,12 @@ impl Scope<'_> {
     }
 
     fn unknown(&self, name: &str) -> String {
-        let shown = self
-            .columns
-            .iter()
-            .zip(1..)
-            .take(20)
-            .map(|(header, number)| match header {
-                _ if header.is_empty() => format!("c{number}"),
-                _ if is_name(header) => format!("{header} (c{number})"),
-                _ => format!("`{header}` (c{number})"),
-            });
+        let columns = self.columns.iter().zip(1..).take(20);
+        let shown = columns.map(|(header, number)| match header {
+            _ if header.is_empty() => format!("c{number}"),
+            _ if is_name(header) => format!("{header} (c{number})"),
+            _ => format!("`{header}` (c{number})"),
+        });
         format!(
             "`{name}` is neither a parameter nor a column; the parameters are {}, and the columns {}",
             self.parameters.join(", "),

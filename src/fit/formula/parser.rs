@@ -18,7 +18,7 @@ const FUNCTIONS: [&str; 3] = [
     "clamp fma mix select smoothstep",
 ];
 
-/// From the loosest to the tightest. Powers bind tighter still.
+/// The binary operators, from the lowest precedence to the highest. Powers bind tighter still.
 const LEVELS: [&[&str]; 5] = [
     &["||"],
     &["&&"],
@@ -57,13 +57,13 @@ impl<'a> Parser<'a> {
         })
     }
 
-    /// A whole expression, followed by the sign `end` or else by nothing.
+    /// Parses a whole expression, followed by the token `end` or else by the end of the text.
     pub fn side(&mut self, end: Option<&'static str>) -> Result<Side, Fault> {
         self.side.start = self.peek().1;
         let value = self.binary(0)?;
         self.side.body += &format!("return {};", real(value)?);
         self.side.end = self.peek().1;
-        self.expect(end.map_or(Token::End, Token::Sign))?;
+        self.expect(end.map_or(Token::End, Token::Punct))?;
         Ok(std::mem::take(&mut self.side))
     }
 
@@ -73,9 +73,9 @@ impl<'a> Parser<'a> {
 
     fn take(&mut self, signs: &[&str]) -> Option<&'static str> {
         let is_wanted =
-            |(token, _): &(Token, _)| matches!(token, Token::Sign(sign) if signs.contains(sign));
+            |(token, _): &(Token, _)| matches!(token, Token::Punct(sign) if signs.contains(sign));
         match self.tokens.next_if(is_wanted)? {
-            (Token::Sign(sign), _) => Some(sign),
+            (Token::Punct(sign), _) => Some(sign),
             _ => None,
         }
     }
@@ -87,11 +87,13 @@ impl<'a> Parser<'a> {
                 self.tokens.next();
                 return Ok(());
             }
-            (Token::End, Token::Sign("=")) => "a model needs two sides, as in `y = a*x + b`".into(),
-            (Token::Name(_) | Token::Number(_) | Token::Sign("("), _) => {
+            (Token::End, Token::Punct("=")) => {
+                "a model needs two sides, as in `y = a*x + b`".into()
+            }
+            (Token::Name(_) | Token::Number(_) | Token::Punct("("), _) => {
                 "an operator is missing here, such as *".into()
             }
-            (_, Token::Sign(sign)) => format!("expected `{sign}`"),
+            (_, Token::Punct(sign)) => format!("expected `{sign}`"),
             _ => "expected the end of the formula".into(),
         };
         Err(Fault::new(offset, reason))
@@ -123,11 +125,8 @@ impl<'a> Parser<'a> {
         let mut left = self.binary(level + 1)?;
         while let Some(sign) = self.take(signs) {
             let right = self.binary(level + 1)?;
-            let operand = if level + 1 < FIRST_ARITHMETIC {
-                condition
-            } else {
-                real
-            };
+            let is_logical = level + 1 < FIRST_ARITHMETIC;
+            let operand = if is_logical { condition } else { real };
             let expression = format!("{} {sign} {}", operand(left)?, operand(right)?);
             left = self.emit(left.offset, level < FIRST_ARITHMETIC, expression);
         }
@@ -139,10 +138,8 @@ impl<'a> Parser<'a> {
         let offset = self.peek().1;
         self.depth += 1;
         if self.depth > MAX_DEPTH {
-            return Err(Fault::new(
-                offset,
-                format!("a formula nests at most {MAX_DEPTH} deep"),
-            ));
+            let reason = format!("a formula nests at most {MAX_DEPTH} deep");
+            return Err(Fault::new(offset, reason));
         }
         let value = match self.take(&["-", "+", "!"]) {
             Some("+") => self.unary()?,
@@ -179,9 +176,9 @@ impl<'a> Parser<'a> {
             Token::Number(value) => Ok(self.literal(offset, value)),
             Token::Name(name) if self.take(&["("]).is_some() => self.call(name, offset),
             Token::Name(name) => self.variable(name, offset),
-            Token::Sign("(") => {
+            Token::Punct("(") => {
                 let value = self.binary(0)?;
-                self.expect(Token::Sign(")"))?;
+                self.expect(Token::Punct(")"))?;
                 Ok(Value { offset, ..value })
             }
             _ => Err(Fault::new(offset, "expected a number, a name or `(`")),
@@ -197,14 +194,11 @@ impl<'a> Parser<'a> {
         };
         let symbol = symbol.map_err(|reason| Fault::new(offset, reason))?;
         self.side.symbols.insert(symbol);
-        Ok(self.emit(
-            offset,
-            false,
-            match symbol {
-                Symbol::Parameter(index) => format!("x[{index}]"),
-                Symbol::Column(index) => format!("row[{index}]"),
-            },
-        ))
+        let expression = match symbol {
+            Symbol::Parameter(index) => format!("x[{index}]"),
+            Symbol::Column(index) => format!("row[{index}]"),
+        };
+        Ok(self.emit(offset, false, expression))
     }
 
     fn call(&mut self, name: &str, offset: usize) -> Result<Value, Fault> {
@@ -223,22 +217,18 @@ impl<'a> Parser<'a> {
                 (_, Some((near, _))) => format!("; is `{near}` meant?"),
                 _ => String::new(),
             };
-            return Err(Fault::new(
-                offset,
-                format!("there is no function `{name}`{hint}"),
-            ));
+            let reason = format!("there is no function `{name}`{hint}");
+            return Err(Fault::new(offset, reason));
         };
         let mut values = vec![self.binary(0)?];
         while self.take(&[","]).is_some() {
             values.push(self.binary(0)?);
         }
-        self.expect(Token::Sign(")"))?;
+        self.expect(Token::Punct(")"))?;
         let expression = match (name, &values[..]) {
             _ if values.len() != count => {
-                return Err(Fault::new(
-                    offset,
-                    format!("`{name}` takes {count} arguments; got {}", values.len()),
-                ));
+                let reason = format!("`{name}` takes {count} arguments; got {}", values.len());
+                return Err(Fault::new(offset, reason));
             }
             ("pow", &[base, exponent]) => return self.power(Value { offset, ..base }, exponent),
             ("select", &[no, yes, test]) => format!(

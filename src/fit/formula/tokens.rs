@@ -1,9 +1,9 @@
-//! Cutting a formula into numbers, names and signs.
+//! The lexer: it splits a formula into numbers, names and punctuation.
 
 use super::Fault;
 
-/// The longer come first.
-const SIGNS: [&str; 20] = [
+/// Longer tokens come first, so that the longest match wins.
+const PUNCTUATION: [&str; 20] = [
     "**", "<=", ">=", "==", "!=", "&&", "||", "+", "-", "*", "/", "%", "^", "<", ">", "=", "!",
     "(", ")", ",",
 ];
@@ -12,7 +12,7 @@ const SIGNS: [&str; 20] = [
 pub(super) enum Token<'a> {
     Number(f64),
     Name(&'a str),
-    Sign(&'static str),
+    Punct(&'static str),
     End,
 }
 
@@ -40,18 +40,17 @@ pub(super) fn split(text: &str) -> Result<Vec<(Token<'_>, usize)>, Fault> {
         } else if in_a_name(first) {
             let length = rest.find(|letter| !in_a_name(letter)).unwrap_or(rest.len());
             (Token::Name(&rest[..length]), length)
-        } else if let Some(sign) = SIGNS.into_iter().find(|sign| rest.starts_with(sign)) {
-            (Token::Sign(sign), sign.len())
+        } else if let Some(sign) = PUNCTUATION.into_iter().find(|sign| rest.starts_with(sign)) {
+            (Token::Punct(sign), sign.len())
         } else {
-            let hint = if "[]{}".contains(first) {
+            let is_bracket = "[]{}".contains(first);
+            let hint = if is_bracket {
                 "; use round brackets"
             } else {
                 ""
             };
-            return Err(Fault::new(
-                offset,
-                format!("{first:?} has no meaning in a formula{hint}"),
-            ));
+            let reason = format!("{first:?} has no meaning in a formula{hint}");
+            return Err(Fault::new(offset, reason));
         };
         tokens.push((token, offset));
         rest = rest[length..].trim_start();
@@ -66,10 +65,8 @@ fn number(text: &str) -> Result<(Token<'static>, usize), String> {
         '+' | '-' => !text[..index].ends_with(['e', 'E']),
         _ => !(in_a_name(letter) || letter == '.'),
     };
-    let length = text
-        .char_indices()
-        .find(ends)
-        .map_or(text.len(), |(index, _)| index);
+    let end = text.char_indices().find(ends);
+    let length = end.map_or(text.len(), |(index, _)| index);
     match text[..length].parse::<f64>() {
         Ok(value) if value.is_finite() => Ok((Token::Number(value), length)),
         Ok(_) => Err(format!("{} is too large", &text[..length])),

@@ -1,4 +1,4 @@
-//! Ranking from all of the scores, in linear time plus the sort of the head.
+//! Ranking from all of the scores, in linear time plus the sort of the top ranks.
 
 use super::{Need, Ranking};
 use crate::algorithm::common::penalty::Relaxation;
@@ -7,23 +7,19 @@ use crate::problem::score::{Score, Scores, key};
 impl Ranking {
     pub fn exact(scores: Scores, need: Need) -> Self {
         let order = best_indices(scores, need.sorted, need.elite);
+        let best = order[0];
         Self {
-            need,
-            best: scores.get(order[0] as usize),
-            best_index: order[0],
             order,
-            threshold: None,
-            cutoff: None,
+            ..Self::of_best(best, scores.get(best as usize), need)
         }
     }
 
-    /// In the order that a population searches by while its constraints are relaxed.
+    /// Ranks by the penalised scores. `best` is still the best by the raw scores.
     pub fn relaxed(scores: Scores, relaxation: Relaxation, need: Need) -> Self {
         let (size, sorted) = (scores.len(), need.sorted.clamp(1, scores.len()));
         let key = |index| relaxation.apply(scores.get(index)).key();
-        let best = (0..size)
-            .min_by_key(|&index| scores.get(index).key())
-            .unwrap_or(0);
+        let best = (0..size).min_by_key(|&index| scores.get(index).key());
+        let best = best.unwrap_or(0);
         Self {
             order: select(size, sorted, need.elite.clamp(sorted, size), key),
             ..Self::of_best(best as u32, scores.get(best), need)
@@ -48,17 +44,14 @@ impl Ranking {
     }
 }
 
-/// The `sorted` best in order, then the rest of the `elite` best by index.
+/// The `sorted` best in order, then the rest of the `elite` best in order of index.
 fn best_indices(scores: Scores, sorted: usize, elite: usize) -> Vec<u32> {
     let sorted = sorted.clamp(1, scores.len());
     let listed = elite.clamp(sorted, scores.len());
+    let size = scores.len();
     match scores.constrained {
-        true => select(scores.len(), sorted, listed, |index| {
-            scores.get(index).key()
-        }),
-        false => select(scores.len(), sorted, listed, |index| {
-            key(scores.scalars[index])
-        }),
+        true => select(size, sorted, listed, |index| scores.get(index).key()),
+        false => select(size, sorted, listed, |index| key(scores.scalars[index])),
     }
 }
 
@@ -69,38 +62,38 @@ fn select<K: Ord + Copy>(
     key: impl Fn(usize) -> K,
 ) -> Vec<u32> {
     let mut keys: Vec<K> = (0..size).map(&key).collect();
-    let mut outer = Edge::new(&mut keys, listed);
-    let mut inner = Edge::new(&mut keys[..listed], sorted);
+    let mut outer = KthKey::new(&mut keys, listed);
+    let mut inner = KthKey::new(&mut keys[..listed], sorted);
     drop(keys);
 
     // One spare place each, so that the loop can write first and decide afterwards: half of the
     // individuals pass, at random, and a branch would be mispredicted.
     let mut order = vec![0; listed + 1];
-    let mut head = vec![(inner.key, 0); sorted + 1];
-    let (mut heads, mut tails) = (0, sorted);
+    let mut top = vec![(inner.key, 0); sorted + 1];
+    let (mut tops, mut tails) = (0, sorted);
     for index in 0..size {
         let key = key(index);
-        let (in_head, in_list) = (inner.admits(key), outer.admits(key));
-        head[heads] = (key, index as u32);
+        let (in_top, in_list) = (inner.admits(key), outer.admits(key));
+        top[tops] = (key, index as u32);
         order[tails] = index as u32;
-        heads += usize::from(in_head);
-        tails += usize::from(in_list & !in_head);
+        tops += usize::from(in_top);
+        tails += usize::from(in_list & !in_top);
     }
-    head[..sorted].sort_unstable();
-    for (place, (_, index)) in order.iter_mut().zip(&head[..sorted]) {
+    top[..sorted].sort_unstable();
+    for (place, (_, index)) in order.iter_mut().zip(&top[..sorted]) {
         *place = *index;
     }
     order.truncate(listed);
     order
 }
 
-/// The last key among the best so many, and how many individuals with just that key belong.
-pub(super) struct Edge<K> {
+/// The k-th least key, and how many individuals with exactly that key are among the best k.
+pub(super) struct KthKey<K> {
     pub key: K,
     pub ties: usize,
 }
 
-impl<K: Ord + Copy> Edge<K> {
+impl<K: Ord + Copy> KthKey<K> {
     /// Leaves the `count` least keys at the front.
     pub fn new(keys: &mut [K], count: usize) -> Self {
         let (below, &mut key, _) = keys.select_nth_unstable(count - 1);

@@ -10,9 +10,9 @@ use crate::problem::score::Score;
 /// How much of the ranking a generation reads.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Need {
-    /// The best so many, in order. At least 1.
+    /// How many of the best are needed in sorted order. At least 1.
     pub sorted: usize,
-    /// The best so many, as a set to draw from.
+    /// How many of the best are needed as an unordered set: the elite, or the p best.
     pub elite: usize,
     /// Whether the host reads the scores themselves.
     pub scores: bool,
@@ -27,11 +27,9 @@ impl Need {
         }
     }
 
-    pub fn with_scores(self) -> Self {
-        Self {
-            scores: true,
-            ..self
-        }
+    pub fn with_scores(mut self) -> Self {
+        self.scores = true;
+        self
     }
 }
 
@@ -40,9 +38,9 @@ impl Need {
 pub(crate) struct Ranking {
     pub need: Need,
     /// The `need.sorted` best in order, then the rest of the elite unless there is a `threshold`.
-    /// Only the best, if the device ranks.
+    /// If the device ranks, it holds only the best.
     pub order: Vec<u32>,
-    /// The best in the reported order. That is `order[0]`, unless the constraints are relaxed.
+    /// The best by the raw scores. That is `order[0]`, unless an adaptive penalty is in force.
     pub best: Score,
     pub best_index: u32,
     /// Stands for an elite too large to list.

@@ -1,14 +1,14 @@
 //! Ranking a large population without reading its scores. `shaders/ranking/host.wgsl` is the twin.
 //!
-//! Selection is elitist and the elite never grows, so the next best all lie within the last
-//! ones' limits. The dispatch lists the *candidates* inside the last [`Cutoff`], which gives the
-//! head exactly. While the elite is a large share of the population it is not listed: partners
-//! are drawn by rejection against a [`Threshold`], found from a histogram of the distances below
-//! the last one. Whenever a sketch does not settle the ranking, the scores are read instead.
+//! Selection is elitist and the elite never grows, so the new top ranks lie within the last
+//! generation's [`Cutoff`]. The dispatch lists the *candidates* inside it, which gives the top
+//! ranks exactly. A large elite is not listed: its members are drawn by rejection sampling against
+//! a [`Threshold`], found from a histogram of the keys' distances below the last threshold.
+//! Whenever a sketch does not settle the ranking, the scores are read instead.
 
 use std::hint::select_unpredictable;
 
-use super::exact::Edge;
+use super::exact::KthKey;
 use super::{Need, Ranking};
 use crate::problem::Precision;
 use crate::problem::score::{Score, Scores};
@@ -16,10 +16,10 @@ use crate::problem::score::{Score, Scores};
 /// Up to this size the scores are always read and the elite is exact.
 pub(crate) const EXACT_LIMIT: usize = 16_384;
 
-/// An elite of at least one in so many is drawn by rejection.
+/// An elite of at least N / `REJECTION_SHARE` is drawn by rejection sampling.
 const REJECTION_SHARE: usize = 16;
 
-/// The histogram has 2^this bins for each doubling of the distance.
+/// The histogram has 2^`BIN_BITS` bins for each doubling of the distance.
 const BIN_BITS: u32 = 8;
 
 /// The key of a NaN or an infeasible point.
@@ -32,7 +32,7 @@ pub(crate) struct Threshold {
     pub tie_share: u32,
 }
 
-/// The last listed individual, and the room to leave for those that will be no worse.
+/// The last listed individual, and the capacity of the next list of candidates.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Cutoff {
     pub key: u64,
@@ -45,7 +45,7 @@ pub(crate) struct Cutoff {
 pub(crate) struct Sketch {
     /// How many individuals were inside the cutoff.
     pub count: usize,
-    /// Their keys and indices in any order, or nothing if they exceeded the room.
+    /// Their keys and indices in any order, or nothing if they exceeded the capacity.
     pub candidates: Vec<(u64, u32)>,
     pub histogram: Vec<u32>,
 }
@@ -94,32 +94,28 @@ impl Ranking {
         }
         let listed = need.listed(size);
         let mut keys: Vec<_> = (0..size).map(key_at).collect();
-        // A head that suits a sketch is smaller than an elite that is drawn by rejection.
+        // Where a sketch suits, the sorted ranks are fewer than an elite that is drawn by rejection.
         let within = need.elite.max(listed);
-        let outer = Edge::new(&mut keys, within);
+        let outer = KthKey::new(&mut keys, within);
         if outer.key == UNRANKED {
             drop(keys);
             return Self::exact(scores, need);
         }
         let threshold = need.by_rejection(size).then(|| {
-            let left_out = keys[within..]
-                .iter()
-                .filter(|&&key| key == outer.key)
-                .count();
+            let is_tied = |&&key: &&u64| key == outer.key;
+            let left_out = keys[within..].iter().filter(is_tied).count();
             Threshold::splitting(outer.key, outer.ties, outer.ties + left_out)
         });
-        let mut edge = Edge::new(&mut keys[..within], listed);
+        let mut edge = KthKey::new(&mut keys[..within], listed);
         drop(keys);
         let keyed = (0..size).map(|index| (key_at(index), index as u32));
-        let mut head: Vec<_> = keyed
+        let mut top: Vec<_> = keyed
             .filter(|&(key, _)| key <= edge.key && edge.admits(key))
             .collect();
-        head.sort_unstable();
-        let ((key, index), room) = (
-            head[listed - 1],
-            room_for(last_candidates.max(2 * listed), size),
-        );
-        let order: Vec<_> = head.iter().map(|entry| entry.1).collect();
+        top.sort_unstable();
+        let (key, index) = top[listed - 1];
+        let room = capacity_for(last_candidates.max(2 * listed), size);
+        let order: Vec<_> = top.iter().map(|entry| entry.1).collect();
         Self {
             need,
             best: scores.get(order[0] as usize),
@@ -147,16 +143,16 @@ impl Ranking {
             false => None,
         };
         let &mut (key, index) = sketch.candidates.select_nth_unstable(listed - 1).1;
-        let head = &mut sketch.candidates[..listed];
+        let top = &mut sketch.candidates[..listed];
         // The device lists them in no fixed order, and results must not depend on it.
-        head.sort_unstable();
-        let room = room_for(sketch.count, size);
+        top.sort_unstable();
+        let room = capacity_for(sketch.count, size);
         Some(Self {
             need,
-            order: head.iter().map(|candidate| candidate.1).collect(),
-            best_index: head[0].1,
+            order: top.iter().map(|candidate| candidate.1).collect(),
+            best_index: top[0].1,
             best: Score {
-                value: value_of(head[0].0, precision),
+                value: value_of(top[0].0, precision),
                 violation: 0.0,
             },
             threshold,
@@ -165,7 +161,7 @@ impl Ranking {
     }
 }
 
-fn room_for(last_candidates: usize, size: usize) -> u32 {
+fn capacity_for(last_candidates: usize, size: usize) -> u32 {
     (last_candidates + last_candidates / 2 + size / 128).min(max_room(size)) as u32
 }
 
@@ -217,10 +213,8 @@ pub(crate) fn device_key(score: Score, precision: Precision) -> u64 {
         Precision::F32 => (score.value.abs() as f32).to_bits().into(),
         Precision::F64 => score.value.abs().to_bits(),
     };
-    let (sign, ranked) = (
-        sign_bit(precision),
-        !score.value.is_nan() & (score.violation == 0.0),
-    );
+    let sign = sign_bit(precision);
+    let ranked = !score.value.is_nan() & (score.violation == 0.0);
     let key = select_unpredictable(score.value < 0.0, sign - magnitude, sign + magnitude);
     if ranked { key } else { UNRANKED }
 }
@@ -231,9 +225,6 @@ fn value_of(key: u64, precision: Precision) -> f64 {
         Precision::F32 => f32::from_bits(bits as u32).into(),
         Precision::F64 => f64::from_bits(bits),
     };
-    if key < sign_bit(precision) {
-        -magnitude
-    } else {
-        magnitude
-    }
+    let is_negative = key < sign_bit(precision);
+    if is_negative { -magnitude } else { magnitude }
 }

@@ -39,8 +39,8 @@ proptest! {
             if constrained { a_violation.cmp(&b_violation).then(by_value) } else { by_value }
         });
         expected.truncate(sorted.max(elite));
-        let head = sorted.min(expected.len());
-        expected[head..].sort_unstable();
+        let top = sorted.min(expected.len());
+        expected[top..].sort_unstable();
 
         let ranking = Ranking::exact(Scores { scalars: &scalars, constrained }, Need::new(sorted, elite));
         prop_assert_eq!(ranking.order, expected);

@@ -1,29 +1,29 @@
-//! What the search does when a phase has all its scores.
+//! One L-BFGS iteration: gradient, search direction, line search, and fallbacks when it stalls.
 
-use super::differences::{Differences, Partial, Probe, partials};
-use super::line::{GRADIENT_LENGTHS, Line, NEWTON_LENGTHS};
-use super::memory::{Memory, Move, normalised};
-use super::{Phase, Search, dot};
+use super::gradient::{Differences, Partial, partials};
+use super::line_search::{GRADIENT_LENGTHS, LBFGS_LENGTHS, LineSearch};
+use super::memory::{LastStep, Memory, normalised};
+use super::{Lbfgs, Phase, dot};
+use crate::numerics::differences::Probe;
 use crate::numerics::space::Space;
-use crate::problem::score::Point;
 
 /// The evaluations that a gradient leaves for the line search when the budget runs out.
 const LINE_RESERVE: u64 = 3;
-/// An exact search on a parabola gains half of what the gradient promises. An iteration is poor
-/// if it misses that by more than this factor.
+/// On a quadratic, an exact line search along the step s lowers f by −gᵀs / 2. An iteration is
+/// poor if its decrease differs from that by more than this factor.
 const TOLERANCE: f64 = 4.0;
-/// The same for a short move with forward differences, whose bias is then the likely cause.
-const SHORT_MOVE_TOLERANCE: f64 = 1.3;
-/// How many poor iterations in a row call for a remedy.
+/// The factor for a short step with forward differences, whose bias is then the likely cause.
+const SHORT_STEP_TOLERANCE: f64 = 1.3;
+/// The number of consecutive poor iterations that triggers a fallback.
 const PATIENCE: u32 = 3;
 
-impl Search {
+impl Lbfgs {
     /// Starts afresh from the best point.
     pub(super) fn begin(&mut self, space: Space) {
         self.current = self.best.clone();
         self.reset_scales(space);
         self.differences = Differences::forward(space, &self.current.position);
-        (self.poor_iterations, self.remedies) = (0, 0);
+        (self.poor_iterations, self.fallbacks) = (0, 0);
         self.start_gradient(space);
     }
 
@@ -35,7 +35,7 @@ impl Search {
             _ if is_over => self.scores.clear(),
             _ if self.best.is_feasible() && !self.current.is_feasible() => self.begin(space),
             Phase::Gradient(probes) => self.finish_gradient(space, probes),
-            Phase::Line(line) => self.continue_line(space, line),
+            Phase::LineSearch(line) => self.continue_line(space, line),
         }
     }
 
@@ -44,7 +44,7 @@ impl Search {
         self.scores.clear();
     }
 
-    /// A gradient that the budget cannot pay in full covers the first variables only.
+    /// If the budget cannot pay for a whole gradient, only the first variables are probed.
     fn start_gradient(&mut self, space: Space) {
         let mut probes = self.differences.probes(space, &self.current.position);
         let affordable = self.evaluations_left - LINE_RESERVE.min(self.evaluations_left / 2);
@@ -64,103 +64,101 @@ impl Search {
             self.phase = Phase::Gradient(probes);
             return;
         }
-        let last_move = self.memory.last_move.as_ref();
+        let last_step = self.memory.last_step.as_ref();
         if self.differences.central {
-            // A merit that merely passes through zero is not exact there.
-            let level = (self.current.merit().abs()).max(last_move.map_or(0.0, |last| last.gain));
+            // A merit near zero may come from cancellation, so the last decrease bounds its size.
+            let level =
+                (self.current.merit().abs()).max(last_step.map_or(0.0, |last| last.decrease));
             (self.differences).adapt(space, origin, &self.scales, &partials, level);
         }
-        // A slope that could not be measured is taken not to have changed.
-        let known = |index: usize| last_move.map_or(0.0, |last| last.gradient_before[index]);
-        let slopes = partials.iter().enumerate();
-        let gradient: Vec<_> = slopes
-            .map(|(index, partial)| partial.slope.unwrap_or(known(index)))
-            .collect();
-        self.memory.learn(&gradient);
-        match self.choose_line(space, &gradient, &partials) {
-            Some(line) => self.enter(Phase::Line(line)),
-            None => self.try_remedy(space),
+        // A derivative that could not be measured keeps its last value.
+        let known = |index: usize| last_step.map_or(0.0, |last| last.gradient_before[index]);
+        let component = |index: usize| partials[index].derivative.unwrap_or(known(index));
+        let gradient: Vec<_> = (0..partials.len()).map(component).collect();
+        self.memory.update(&gradient);
+        match self.choose_direction(space, &gradient, &partials) {
+            Some(line) => self.enter(Phase::LineSearch(line)),
+            None => self.fall_back(space),
         }
     }
 
-    /// The Newton step in the free variables, while those that press on a bound go straight to it.
-    fn choose_line(&self, space: Space, gradient: &[f64], partials: &[Partial]) -> Option<Line> {
-        let inverse_curvature = self.memory.inverse_curvature().unwrap_or(0.0);
+    /// The L-BFGS direction in the free variables, or else steepest descent. The active set is the
+    /// variables that a step of −γ·g would take to a bound: the direction sends them straight there.
+    fn choose_direction(
+        &self,
+        space: Space,
+        gradient: &[f64],
+        partials: &[Partial],
+    ) -> Option<LineSearch> {
+        let gamma = self.memory.gamma().unwrap_or(0.0);
         let mut direction = vec![0.0; gradient.len()];
         let mut free = Vec::new();
-        for (index, &slope) in gradient.iter().enumerate() {
+        for (index, &g) in gradient.iter().enumerate() {
             if partials[index].is_stuck() || !space.can_move(index) {
                 continue;
             }
-            let room = space.room(index, self.current.position[index], -slope) / self.scales[index];
-            match room <= inverse_curvature * slope.abs() {
-                true => direction[index] = -2.0 * room.copysign(slope),
+            let gap = space.to_bound(index, self.current.position[index], -g) / self.scales[index];
+            match gap <= gamma * g.abs() {
+                true => direction[index] = -2.0 * gap.copysign(g),
                 false => free.push(index),
             }
         }
         let with_free = |step: &[f64]| {
             let mut direction = direction.clone();
-            free.iter()
-                .for_each(|&index| direction[index] = step[index]);
+            free.iter().for_each(|&i| direction[i] = step[i]);
             direction
         };
-        let newton = self.memory.newton_step(gradient, &free);
-        let newton = newton.and_then(|step| Line::new(gradient, with_free(&step), &NEWTON_LENGTHS));
-        newton.or_else(|| {
-            let downhill: Vec<_> = gradient.iter().map(|slope| -slope).collect();
-            Line::new(
-                gradient,
-                normalised(with_free(&downhill)).0,
-                &GRADIENT_LENGTHS,
-            )
+        let line = |step, lengths| LineSearch::new(gradient, step, lengths);
+        let lbfgs = self.memory.two_loop_recursion(gradient, &free);
+        let lbfgs = lbfgs.and_then(|step| line(with_free(&step), &LBFGS_LENGTHS));
+        lbfgs.or_else(|| {
+            let downhill: Vec<_> = gradient.iter().map(|g| -g).collect();
+            line(normalised(with_free(&downhill)).0, &GRADIENT_LENGTHS)
         })
     }
 
-    fn continue_line(&mut self, space: Space, mut line: Line) {
+    fn continue_line(&mut self, space: Space, mut line: LineSearch) {
         let origin = &self.current;
         line.record(origin, &self.scores);
         line.plan(space, &origin.position, &self.scales);
-        if !line.lengths().is_empty() {
-            return self.enter(Phase::Line(line));
+        if !line.lengths.is_empty() {
+            return self.enter(Phase::LineSearch(line));
         }
         match line.lowest().length {
-            0.0 => self.try_remedy(space),
+            0.0 => self.fall_back(space),
             _ => self.take_step(space, line),
         }
     }
 
-    fn take_step(&mut self, space: Space, line: Line) {
+    fn take_step(&mut self, space: Space, line: LineSearch) {
         let (origin, lowest) = (&self.current.position, line.lowest());
-        let position: Vec<_> = line
-            .point(space, origin, &self.scales, lowest.length)
-            .collect();
+        let position = Vec::from_iter(line.point(space, origin, &self.scales, lowest.length));
         let displacement: Vec<_> = (0..position.len())
             .map(|index| (position[index] - origin[index]) / self.scales[index])
             .collect();
-        let (gain, promised) = (-lowest.rise, -dot(&line.gradient, &displacement));
+        let (decrease, predicted) = (-lowest.delta_f, -dot(&line.gradient, &displacement));
         let rounding = space.rounding(self.current.merit());
         let tolerance = self.tolerance(space, &displacement);
         if let Some(length) = line.barrier() {
             let failed = line.point(space, origin, &self.scales, length);
-            self.differences.reach(space, &position, failed);
+            self.differences.widen_to(space, &position, failed);
         }
-        self.current = Point {
-            position,
-            score: line.lowest_score,
-        };
-        self.memory.last_move = Some(Move {
+        (self.current.position, self.current.score) = (position, line.lowest_score);
+        self.memory.last_step = Some(LastStep {
             displacement,
             gradient_before: line.gradient,
-            gain,
+            decrease,
         });
-        if gain > rounding && (1.0 / tolerance..tolerance).contains(&(2.0 * gain / promised)) {
-            (self.poor_iterations, self.remedies) = (0, 0);
+        if decrease > rounding
+            && (1.0 / tolerance..tolerance).contains(&(2.0 * decrease / predicted))
+        {
+            (self.poor_iterations, self.fallbacks) = (0, 0);
         } else {
             self.poor_iterations = self.poor_iterations.saturating_add(1);
         }
         match self.poor_iterations < PATIENCE {
             true => self.start_gradient(space),
-            false => self.try_remedy(space),
+            false => self.fall_back(space),
         }
     }
 
@@ -170,17 +168,18 @@ impl Search {
         let mut pairs = displacement.iter().zip(steps);
         let is_short = pairs.all(|(moved, (step, scale))| moved.abs() <= reach * (step / scale));
         match is_short && !self.differences.central {
-            true => SHORT_MOVE_TOLERANCE,
+            true => SHORT_STEP_TOLERANCE,
             false => TOLERANCE,
         }
     }
 
-    /// Changes how the gradient is measured or used, and finishes when nothing is left to try.
-    fn try_remedy(&mut self, space: Space) {
+    /// Tries the next fallback: central differences, dropping the last step, clearing the memory,
+    /// then shorter, longer and the longest difference steps. After those the search ends.
+    fn fall_back(&mut self, space: Space) {
         self.current = self.best.clone();
-        self.memory.last_move = None;
+        self.memory.last_step = None;
         self.poor_iterations = 0;
-        let step_factor = match self.remedies {
+        let step_factor = match self.fallbacks {
             _ if !self.differences.central => 16.0,
             0 => 1.0,
             1 => {
@@ -196,7 +195,7 @@ impl Search {
             }
             _ => return self.enter(Phase::Finished),
         };
-        self.remedies += u32::from(self.differences.central);
+        self.fallbacks += u32::from(self.differences.central);
         self.differences.central = true;
         (self.differences).multiply_steps(space, &self.current.position, step_factor);
         self.start_gradient(space);
@@ -208,7 +207,8 @@ impl Search {
         self.scales = position.map(|(index, &x)| space.scale(index, x)).collect();
     }
 
-    /// Adapted steps all change the merit about equally, which makes them good relative scales.
+    /// Clears the memory, and rescales the variables in proportion to their difference steps: the
+    /// adapted steps all change the merit about equally.
     fn forget_curvature(&mut self) {
         self.memory = Memory::default();
         let pairs = self.differences.steps.iter().zip(&self.scales);

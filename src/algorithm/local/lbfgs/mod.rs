@@ -1,42 +1,43 @@
-//! A bounded quasi-Newton search that asks for batches of points and is told their scores.
+//! L-BFGS with bounds and finite-difference gradients, as an ask-and-tell search.
 //!
 //! Nocedal, "Updating quasi-Newton matrices with limited storage", 1980, with the active set of
 //! Bertsekas, "Projected Newton methods for optimization problems with simple constraints", 1982.
 //!
-//! An iteration estimates the gradient by differences and then searches along a projected line.
-//! Gradients, directions and moves are in units of each variable's scale.
+//! Unlike L-BFGS-B it has no Cauchy point and no Wolfe line search, and it stops when its fallbacks
+//! run out, not at a tolerance. Gradients and steps are in units of each variable's scale.
 
-mod differences;
+mod gradient;
 mod iteration;
-mod line;
+mod line_search;
 mod memory;
 pub(crate) mod stored;
 #[cfg(test)]
 mod tests;
 
 use crate::algorithm::common::searcher::Searcher;
+use crate::numerics::differences::Probe;
 use crate::numerics::space::Space;
-use crate::numerics::vectors::{dot, magnitude};
+use crate::numerics::vectors::{dot, max_norm};
 use crate::problem::score::{Point, Score};
 use crate::problem::{Precision, Variable};
-use differences::{Differences, Probe};
-use line::Line;
+use gradient::Differences;
+use line_search::LineSearch;
 use memory::Memory;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Search {
+pub(crate) struct Lbfgs {
     best: Point,
-    /// Where the iteration stands. A probe of the gradient may be better.
+    /// The current iterate. A probe of the gradient may be better.
     current: Point,
     evaluations_left: u64,
     /// The length that counts as 1 for each variable. Empty until the first ask.
     scales: Vec<f64>,
     differences: Differences,
     memory: Memory,
-    /// Iterations in a row that gained far less than the gradient promised.
+    /// Consecutive iterations whose decrease was far from the predicted one.
     poor_iterations: u32,
-    /// Remedies tried since the last good iteration.
-    remedies: u32,
+    /// The fallbacks tried since the last good iteration.
+    fallbacks: u32,
     phase: Phase,
     /// The scores of the phase's points, as far as they have been told.
     scores: Vec<Score>,
@@ -46,16 +47,13 @@ pub(crate) struct Search {
 enum Phase {
     Start,
     Gradient(Vec<Probe>),
-    Line(Line),
+    LineSearch(LineSearch),
     Finished,
 }
 
-impl Search {
-    pub fn new(start: Vec<f64>, score: Score, budget: u64) -> Self {
-        let current = Point {
-            position: start,
-            score,
-        };
+impl Lbfgs {
+    pub fn new(position: Vec<f64>, score: Score, budget: u64) -> Self {
+        let current = Point { position, score };
         Self {
             best: current.clone(),
             current,
@@ -64,7 +62,7 @@ impl Search {
             differences: Differences::default(),
             memory: Memory::default(),
             poor_iterations: 0,
-            remedies: 0,
+            fallbacks: 0,
             phase: Phase::Start,
             scores: Vec::new(),
         }
@@ -75,7 +73,7 @@ impl Search {
         let planned = match &self.phase {
             Phase::Start | Phase::Finished => 0,
             Phase::Gradient(probes) => probes.len(),
-            Phase::Line(line) => line.lengths().len(),
+            Phase::LineSearch(line) => line.lengths.len(),
         };
         let affordable = usize::try_from(self.evaluations_left).unwrap_or(usize::MAX);
         planned.saturating_sub(self.scores.len()).min(affordable)
@@ -86,14 +84,14 @@ impl Search {
         match &self.phase {
             Phase::Start | Phase::Finished => {}
             Phase::Gradient(probes) => probes[index].append(origin, points),
-            Phase::Line(line) => {
-                points.extend(line.point(space, origin, &self.scales, line.lengths()[index]));
+            Phase::LineSearch(line) => {
+                points.extend(line.point(space, origin, &self.scales, line.lengths[index]));
             }
         }
     }
 }
 
-impl Searcher for Search {
+impl Searcher for Lbfgs {
     fn ask(
         &mut self,
         variables: &[Variable],
@@ -101,10 +99,7 @@ impl Searcher for Search {
         limit: usize,
         points: &mut Vec<f64>,
     ) -> usize {
-        let space = Space {
-            variables,
-            precision,
-        };
+        let space = Space::new(variables, precision);
         if matches!(self.phase, Phase::Start) {
             self.begin(space);
         }
@@ -116,10 +111,7 @@ impl Searcher for Search {
     }
 
     fn tell(&mut self, variables: &[Variable], precision: Precision, scores: &[Score], _: &[f64]) {
-        let space = Space {
-            variables,
-            precision,
-        };
+        let space = Space::new(variables, precision);
         let mut winner = None;
         for &score in scores.iter().take(self.waiting()) {
             if score.beats(self.best.score) {
@@ -143,13 +135,12 @@ impl Searcher for Search {
     }
 
     fn is_consistent(&self, dim: usize) -> bool {
-        let is_prepared = || are_lengths(&self.scales, dim) && self.differences.is_consistent(dim);
+        let fits = |probe: &Probe| probe.variable < dim && probe.position.is_finite();
+        let is_ready = are_lengths(&self.scales, dim) && are_lengths(&self.differences.steps, dim);
         let phase_fits = match &self.phase {
             Phase::Start | Phase::Finished => self.scores.is_empty(),
-            Phase::Gradient(probes) => {
-                is_prepared() && self.waiting() > 0 && probes.iter().all(|probe| probe.fits(dim))
-            }
-            Phase::Line(line) => is_prepared() && self.waiting() > 0 && line.is_consistent(dim),
+            Phase::Gradient(probes) => is_ready && self.waiting() > 0 && probes.iter().all(fits),
+            Phase::LineSearch(line) => is_ready && self.waiting() > 0 && line.is_consistent(dim),
         };
         phase_fits
             && are_finite(&self.best.position, dim)
@@ -163,8 +154,8 @@ impl Point {
         self.score.violation == 0.0
     }
 
-    /// What is minimised from here: the violation until it is zero, and then the value.
-    /// Infinite for a score that is of no use.
+    /// The merit function at this iterate: the violation while the iterate is infeasible, and then
+    /// the objective, with an infinite barrier at infeasible and non-finite points.
     fn merit_of(&self, score: Score) -> f64 {
         match self.is_feasible() {
             false => score.violation,

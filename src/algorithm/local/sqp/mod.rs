@@ -1,49 +1,50 @@
-//! A local search that follows constraints, by sequential quadratic programming.
+//! Sequential quadratic programming (SQP) with finite differences, as an ask-and-tell search.
 //!
 //! Powell, "A fast algorithm for nonlinearly constrained optimization calculations", 1978, with
-//! the second-order correction of Mayne and Polak, 1982.
+//! the second-order correction of Mayne and Polak, 1982. It adds a box trust region, a margin for
+//! rounding inside each constraint, and a final feasibility restoration.
 //!
 //! A point's *values* are its objective followed by its constraints, and a *row* is an index into
 //! them. Gradients and steps are in units of each variable's scale.
 
-mod differences;
+mod fallbacks;
 mod hessian;
 mod iteration;
-mod line;
+mod jacobian;
+mod line_search;
 mod model;
 mod quadratic;
-mod remedies;
 pub(crate) mod stored;
 #[cfg(test)]
 mod tests;
 
 use crate::algorithm::common::searcher::Searcher;
 use crate::numerics::space::Space;
-use crate::numerics::vectors::{dot, magnitude};
+use crate::numerics::vectors::{dot, max_norm};
 use crate::problem::constraints::Constraints;
 use crate::problem::score::Score;
 use crate::problem::{Precision, Variable};
 use hessian::Hessian;
-use line::Line;
-use model::Model;
+use line_search::ArcSearch;
+use model::LinearModel;
 
 /// The most variables for which the dense algebra of an iteration is quick.
 pub(crate) const MAX_DIM: usize = 200;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Search {
+pub(crate) struct Sqp {
     best: Vec<f64>,
     best_score: Score,
     evaluations_left: u64,
-    model: Model,
+    model: LinearModel,
     hessian: Hessian,
-    /// What the merit charges for a unit of each row's violation.
+    /// μ, the merit function's penalty parameter for each row.
     penalties: Vec<f64>,
-    /// Two probes for each variable instead of one.
+    /// Whether the differences are central, not forward.
     central: bool,
-    /// Remedies tried since the last good iteration.
-    remedies: u32,
-    /// Iterations in a row that gained next to nothing.
+    /// The fallbacks tried since the last good iteration.
+    fallbacks: u32,
+    /// Consecutive iterations with a negligible decrease or step length.
     poor_iterations: u32,
     /// Iterations since the best point changed.
     idle_iterations: u32,
@@ -59,23 +60,23 @@ enum Phase {
     /// Looks for finite values, with the number of failures so far.
     Start(u32),
     Gradient,
-    Line(Line),
-    /// The last steps, toward feasibility alone, with the number taken so far.
-    Landing(u32),
+    ArcSearch(ArcSearch),
+    /// The final feasibility restoration, with the number of steps taken so far.
+    Restoration(u32),
     Finished,
 }
 
-impl Search {
+impl Sqp {
     pub fn new(start: Vec<f64>, score: Score, budget: u64, constraints: Constraints) -> Self {
         Self {
             best: start.clone(),
             best_score: score,
             evaluations_left: budget,
-            model: Model::new(start.clone(), constraints),
+            model: LinearModel::new(start.clone(), constraints),
             hessian: Hessian::default(),
             penalties: vec![0.0; 1 + constraints.count()],
             central: false,
-            remedies: 0,
+            fallbacks: 0,
             poor_iterations: 0,
             idle_iterations: 0,
             phase: Phase::Start(0),
@@ -96,7 +97,7 @@ impl Search {
     }
 }
 
-impl Searcher for Search {
+impl Searcher for Sqp {
     fn ask(&mut self, _: &[Variable], _: Precision, limit: usize, points: &mut Vec<f64>) -> usize {
         let (dim, count) = (self.best.len(), self.waiting().min(limit));
         points.extend_from_slice(&self.points[self.told_count() * dim..][..count * dim]);
@@ -119,7 +120,7 @@ impl Searcher for Search {
             self.told.push(score.value);
             self.told.extend((0..count).map(|row| {
                 match constraints.get(index * count + row) {
-                    // An inequality of -∞ holds, so the point is of use.
+                    // An inequality of −∞ is satisfied, so a finite value stands in for it.
                     Some(&f64::NEG_INFINITY) => f32::MIN.into(),
                     value => value.copied().unwrap_or(f64::NAN),
                 }
@@ -127,10 +128,7 @@ impl Searcher for Search {
             self.evaluations_left -= 1;
         }
         if self.waiting() == 0 {
-            self.advance(Space {
-                variables,
-                precision,
-            });
+            self.advance(Space::new(variables, precision));
         }
     }
 
@@ -141,7 +139,7 @@ impl Searcher for Search {
     fn is_consistent(&self, dim: usize) -> bool {
         let rows = self.model.values.len();
         let phase_fits = match &self.phase {
-            Phase::Line(line) => line.is_consistent(dim, rows),
+            Phase::ArcSearch(line) => line.is_consistent(dim, rows),
             _ => true,
         };
         phase_fits

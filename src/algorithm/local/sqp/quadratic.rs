@@ -1,17 +1,18 @@
-//! Strictly convex quadratic programs.
+//! Strictly convex quadratic programs (QP), by a dual active set method.
 //!
 //! Goldfarb and Idnani, "A numerically stable dual method for solving strictly convex quadratic
 //! programs", 1983.
 
-use super::{add_multiple, are_finite, dot, magnitude};
+use super::{add_multiple, are_finite, dot, max_norm};
 
 /// The squared sine below which a normal counts as lying in the span of the active ones.
 const DEPENDENT: f64 = 1e-20;
-/// A violation this small beside the step is rounding.
+/// A violation below this fraction of the step's norm is rounding error.
 const ROUNDING: f64 = 1e-13;
 
 /// `lower <= normal · step <= upper`, for a normal of about unit length.
-pub(super) struct Limit {
+#[derive(Default)]
+pub(super) struct LinearConstraint {
     pub normal: Vec<f64>,
     pub lower: f64,
     pub upper: f64,
@@ -19,19 +20,20 @@ pub(super) struct Limit {
 
 pub(super) struct Solution {
     pub step: Vec<f64>,
-    /// One for each limit: positive at its upper end, negative at its lower end.
+    /// One for each constraint: positive at its upper end, negative at its lower end.
     pub multipliers: Vec<f64>,
 }
 
+/// A member of the active set.
 struct Active {
-    limit: usize,
+    constraint: usize,
     sign: f64,
     multiplier: f64,
-    /// The normal in the basis. Together these columns are an upper triangle.
+    /// The normal in the basis J. Together these columns are the upper triangular R.
     column: Vec<f64>,
 }
 
-/// Directions that are orthonormal under `matrix`, unless it is not positive definite.
+/// The columns of J = L⁻ᵀ, where `matrix` = LLᵀ. `None` unless `matrix` is positive definite.
 pub(super) fn conjugate_basis(matrix: &[f64], dim: usize) -> Option<Vec<Vec<f64>>> {
     let mut basis: Vec<Vec<f64>> = Vec::new();
     for (index, row) in matrix.chunks(dim).enumerate() {
@@ -54,11 +56,12 @@ pub(super) fn unit(dim: usize, index: usize) -> Vec<f64> {
     (0..dim).map(|other| f64::from(other == index)).collect()
 }
 
-/// The minimum for the Hessian that `basis` is conjugate to, unless the limits conflict.
+/// Minimises gᵀd + dᵀBd / 2, given the [`conjugate_basis`] of B. `None` if the constraints are
+/// inconsistent, or the method does not converge.
 pub(super) fn solve(
     mut basis: Vec<Vec<f64>>,
     gradient: &[f64],
-    limits: &[Limit],
+    constraints: &[LinearConstraint],
 ) -> Option<Solution> {
     let dim = basis.len();
     let mut step = vec![0.0; dim];
@@ -67,21 +70,23 @@ pub(super) fn solve(
     }
     let mut active: Vec<Active> = Vec::new();
     for _ in 0..20 * dim + 100 {
-        let Some((limit, sign, mut excess)) = most_violated(limits, &active, &step) else {
-            let mut multipliers = vec![0.0; limits.len()];
+        let Some((constraint, sign, mut excess)) = most_violated(constraints, &active, &step)
+        else {
+            let mut multipliers = vec![0.0; constraints.len()];
             for entry in &active {
-                multipliers[entry.limit] = entry.sign * entry.multiplier;
+                multipliers[entry.constraint] = entry.sign * entry.multiplier;
             }
             let is_usable = are_finite(&step) && are_finite(&multipliers);
             return is_usable.then_some(Solution { step, multipliers });
         };
         let mut multiplier = 0.0;
         loop {
-            let (count, normal) = (active.len(), &limits[limit].normal);
+            let (count, normal) = (active.len(), &constraints[constraint].normal);
             let mut column: Vec<_> = basis.iter().map(|b| sign * dot(b, normal)).collect();
             let free = dot(&column[count..], &column[count..]);
             let is_independent = free > DEPENDENT * dot(&column, &column);
             let rates = back_substitute(&active, &column);
+            // A partial step ends where an active multiplier reaches zero, and drops that constraint.
             let blocking = (0..count)
                 .filter(|&index| rates[index] > 0.0)
                 .map(|index| (index, (active[index].multiplier / rates[index]).max(0.0)))
@@ -103,15 +108,15 @@ pub(super) fn solve(
                 excess -= length * free;
             }
             if let Some((index, _)) = blocking {
-                release(&mut basis, &mut active, index);
+                drop_constraint(&mut basis, &mut active, index);
                 continue;
             }
             for index in (count..dim - 1).rev() {
-                let turn = rotate_basis(&mut basis, index, &column);
-                rotate(&mut column, index, turn);
+                let rotation = rotate_basis(&mut basis, index, &column);
+                rotate(&mut column, index, rotation);
             }
             active.push(Active {
-                limit,
+                constraint,
                 sign,
                 multiplier,
                 column,
@@ -122,13 +127,20 @@ pub(super) fn solve(
     None
 }
 
-/// The index, side and excess of the inactive limit that `step` breaks most.
-fn most_violated(limits: &[Limit], active: &[Active], step: &[f64]) -> Option<(usize, f64, f64)> {
-    let (mut worst, mut most) = (None, ROUNDING * magnitude(step));
-    for (index, limit) in limits.iter().enumerate() {
-        let height = dot(&limit.normal, step);
-        for (sign, excess) in [(1.0, height - limit.upper), (-1.0, limit.lower - height)] {
-            if excess > most && active.iter().all(|entry| entry.limit != index) {
+/// The index, side and violation of the inactive constraint that `step` violates most.
+fn most_violated(
+    constraints: &[LinearConstraint],
+    active: &[Active],
+    step: &[f64],
+) -> Option<(usize, f64, f64)> {
+    let (mut worst, mut most) = (None, ROUNDING * max_norm(step));
+    for (index, constraint) in constraints.iter().enumerate() {
+        let height = dot(&constraint.normal, step);
+        for (sign, excess) in [
+            (1.0, height - constraint.upper),
+            (-1.0, constraint.lower - height),
+        ] {
+            if excess > most && active.iter().all(|entry| entry.constraint != index) {
                 (worst, most) = (Some((index, sign, excess)), excess);
             }
         }
@@ -136,7 +148,7 @@ fn most_violated(limits: &[Limit], active: &[Active], step: &[f64]) -> Option<(u
     worst
 }
 
-/// How fast each active multiplier falls as that of `column` rises.
+/// r = R⁻¹·`column`: the rate at which each active multiplier falls as the entering one rises.
 fn back_substitute(active: &[Active], column: &[f64]) -> Vec<f64> {
     let mut rates = column[..active.len()].to_vec();
     for (index, entry) in active.iter().enumerate().rev() {
@@ -147,12 +159,13 @@ fn back_substitute(active: &[Active], column: &[f64]) -> Vec<f64> {
     rates
 }
 
-fn release(basis: &mut [Vec<f64>], active: &mut Vec<Active>, released: usize) {
-    active.remove(released);
-    for index in released..active.len() {
-        let turn = rotate_basis(basis, index, &active[index].column);
+/// Drops a constraint from the active set, and makes R triangular again.
+fn drop_constraint(basis: &mut [Vec<f64>], active: &mut Vec<Active>, dropped: usize) {
+    active.remove(dropped);
+    for index in dropped..active.len() {
+        let rotation = rotate_basis(basis, index, &active[index].column);
         for entry in &mut active[index..] {
-            rotate(&mut entry.column, index, turn);
+            rotate(&mut entry.column, index, rotation);
         }
     }
 }

@@ -40,7 +40,7 @@ fn score(kind: usize, x: &[f64], random: &mut Pcg64) -> Score {
         1 => feasible(x.iter().map(|x| x / 8.0).sum()),
         2 => feasible(odd),
         3 => feasible(if random.random_bool(0.2) { odd } else { smooth }),
-        4 => feasible(-magnitude(x) * random.random::<f64>()),
+        4 => feasible(-max_norm(x) * random.random::<f64>()),
         5 => Score {
             value: smooth,
             violation: (x[0] - 1.0).max(0.0),
@@ -52,8 +52,8 @@ fn score(kind: usize, x: &[f64], random: &mut Pcg64) -> Score {
     }
 }
 
-fn reload(search: &Search) -> Search {
-    stored::Search::load(&mut &stored::Search::to_bytes(search)[..]).unwrap()
+fn reload(search: &Lbfgs) -> Lbfgs {
+    stored::Lbfgs::load(&mut &stored::Lbfgs::to_bytes(search)[..]).unwrap()
 }
 
 /// Checks every batch, and returns all the points asked for.
@@ -65,7 +65,7 @@ fn checked_run(
 ) -> Vec<f64> {
     let (dim, mut random) = (start.len(), Pcg64::seed_from_u64(seed));
     let mut best = (start.to_vec(), score(kind, start, &mut random));
-    let mut search = Search::new(start.to_vec(), best.1, budget);
+    let mut search = Lbfgs::new(start.to_vec(), best.1, budget);
     let mut points = Vec::new();
     loop {
         let before = points.len();
@@ -130,9 +130,9 @@ proptest! {
 
 #[test]
 fn a_damaged_state_is_inconsistent() {
-    let mut search = Search::new(vec![1.0, 2.0], feasible(5.0), 100);
+    let mut search = Lbfgs::new(vec![1.0, 2.0], feasible(5.0), 100);
     search.ask(&cube(2, 5.0, F64), F64, 1, &mut Vec::new());
-    let damages: [fn(&mut Search); 4] = [
+    let damages: [fn(&mut Lbfgs); 4] = [
         |search| search.scales.clear(),
         |search| search.differences.steps[0] = f64::NAN,
         |search| search.current.position[1] = f64::INFINITY,

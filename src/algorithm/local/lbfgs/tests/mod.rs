@@ -74,7 +74,7 @@ fn refine(
     budget: u64,
     mut objective: impl FnMut(&[f64]) -> Score,
 ) -> (Vec<f64>, Score, usize) {
-    let mut search = Search::new(start.clone(), objective(&start), budget);
+    let mut search = Lbfgs::new(start.clone(), objective(&start), budget);
     let (mut points, mut evaluations) = (Vec::new(), 0);
     while search.ask(variables, precision, 64, &mut points) > 0 {
         let scores: Vec<_> = points.chunks(start.len()).map(&mut objective).collect();
@@ -250,7 +250,7 @@ fn it_stops_by_itself_where_it_cannot_progress() {
         |x, noise| dot(x, x) * (1.0 + noise),
         |x, _| dot(x, x).floor(),
         |x, _| x.iter().map(|x| (x - 1.0).abs()).sum(),
-        |x, _| magnitude(x),
+        |x, _| max_norm(x),
         |x, _| if x[0] < -4.0 { f64::NEG_INFINITY } else { x[0] },
     ];
     for (index, objective) in objectives.into_iter().enumerate() {

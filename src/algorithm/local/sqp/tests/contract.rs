@@ -73,8 +73,8 @@ fn points_are_legal_and_depend_on_neither_batching_nor_checkpoints() {
 
 #[test]
 fn a_damaged_state_is_inconsistent() {
-    let search = Search::new(vec![1.0, 2.0], Score::WORST, 100, Constraints::default());
-    let damages: [fn(&mut Search); 6] = [
+    let search = Sqp::new(vec![1.0, 2.0], Score::WORST, 100, Constraints::default());
+    let damages: [fn(&mut Sqp); 6] = [
         |search| search.model.scales.clear(),
         |search| search.model.values.clear(),
         |search| search.model.constraints.equalities = usize::MAX,

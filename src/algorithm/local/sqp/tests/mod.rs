@@ -60,7 +60,7 @@ impl Run {
         let mut evaluate =
             |x: &[f64]| -> Vec<f64> { values(x).iter().map(|&v| precision.round(v)).collect() };
         let mut best = (start.to_vec(), score(&evaluate(start), self.constraints));
-        let mut search = Search::new(start.to_vec(), best.1, self.budget, self.constraints);
+        let mut search = Sqp::new(start.to_vec(), best.1, self.budget, self.constraints);
         let mut points = Vec::new();
         loop {
             let mut batch = Vec::new();
@@ -73,7 +73,7 @@ impl Run {
                 return (best.1, points);
             }
             if self.reloads {
-                search = stored::Search::load(&mut &stored::Search::to_bytes(&search)[..]).unwrap();
+                search = stored::Sqp::load(&mut &stored::Sqp::to_bytes(&search)[..]).unwrap();
             }
             search.ask(variables, precision, self.limit, &mut points);
             assert!(points.ends_with(&batch));

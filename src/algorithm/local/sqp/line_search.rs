@@ -1,32 +1,33 @@
-//! The search along a step, bent to follow the constraints once the straight step has failed.
+//! A backtracking line search on the ℓ₁ merit function, along the arc x + α·d + α²·d̂.
 
-use super::model::Model;
+use super::model::LinearModel;
 use super::{add_multiple, are_finite};
 use crate::numerics::space::Space;
 
-/// The lengths of the second batch. The first is the whole step alone.
+/// The step lengths α of the second batch. The first batch is α = 1 alone.
 const LENGTHS: [f64; 3] = [1.0, 0.45, 0.18];
-/// How much shorter each further batch is.
+/// Each further batch multiplies the step lengths by this factor.
 const SHRINKAGE: f64 = 0.06;
 
 #[derive(Clone, Debug)]
-pub(super) struct Line {
+pub(super) struct ArcSearch {
+    /// d, the solution of the subproblem.
     pub step: Vec<f64>,
-    /// The second-order correction at the end of the step.
-    pub bend: Vec<f64>,
-    /// Empty for a step that only seeks feasibility.
+    /// d̂, the second-order correction. It is zero until the full step has failed.
+    pub correction: Vec<f64>,
+    /// The Lagrange multipliers λ. They are empty for a restoration step.
     pub multipliers: Vec<f64>,
-    /// How far inside each constraint the step aims, as a share of its level.
+    /// How far inside each constraint the step aims, as a fraction of the row's magnitude.
     pub margin: f64,
-    /// The fall in merit that the model expects of the whole step.
-    pub promise: f64,
-    /// Batches that have failed.
+    /// The decrease in merit that the linearisation predicts for the full step.
+    pub predicted: f64,
+    /// The batches in which no trial was accepted.
     pub failures: u32,
 }
 
-impl Line {
+impl ArcSearch {
     pub fn is_consistent(&self, dim: usize, rows: usize) -> bool {
-        [self.step.len(), self.bend.len()] == [dim; 2]
+        [self.step.len(), self.correction.len()] == [dim; 2]
             && [0, rows].contains(&self.multipliers.len())
     }
 
@@ -42,17 +43,18 @@ impl Line {
         LENGTHS.iter().map(|length| length * longest).collect()
     }
 
-    pub fn points(&self, space: Space, model: &Model) -> Vec<f64> {
+    pub fn points(&self, space: Space, model: &LinearModel) -> Vec<f64> {
         let point = |length: f64| {
             let mut step: Vec<_> = self.step.iter().map(|part| length * part).collect();
-            add_multiple(&mut step, length * length, &self.bend);
+            add_multiple(&mut step, length * length, &self.correction);
             model.point(space, &step)
         };
         self.lengths().into_iter().flat_map(point).collect()
     }
 
-    /// How much lower the merit of `values` is than that of the current point.
-    pub fn gain(&self, model: &Model, penalties: &[f64], values: &[f64]) -> f64 {
+    /// The decrease from the iterate to `values` in the merit function f + Σ μ_i·violation_i, where
+    /// μ is `penalties`. The merit of a restoration step is the distance to feasibility.
+    pub fn decrease(&self, model: &LinearModel, penalties: &[f64], values: &[f64]) -> f64 {
         if !are_finite(values) {
             return f64::NEG_INFINITY;
         }
@@ -60,10 +62,10 @@ impl Line {
         if self.restores() {
             return model.distance(before, margin) - model.distance(values, margin);
         }
-        let relief = (1..values.len()).map(|row| {
+        let penalty_decrease = (1..values.len()).map(|row| {
             let violation = |value| model.violation(row, value, margin);
             penalties[row] * (violation(before[row]) - violation(values[row]))
         });
-        before[0] - values[0] + relief.sum::<f64>()
+        before[0] - values[0] + penalty_decrease.sum::<f64>()
     }
 }
