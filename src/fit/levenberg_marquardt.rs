@@ -1,6 +1,6 @@
 //! Levenberg-Marquardt inside bounds, with a finite-difference Jacobian J.
 //!
-//! It adds the geodesic acceleration of Transtrum and Sethna (2012), which follows the narrow curved
+//! It adds the geodesic acceleration of Transtrum and Sethna (2012), which follows the curved
 //! valleys of exponential models. The damping λ changes by fixed factors, not by a gain ratio.
 
 use nalgebra::{DMatrix, DVector};

@@ -7,7 +7,7 @@
 
 use crate::problem::score::{Score, Scores};
 
-/// The fraction of its budget after which a population drops the penalty and ranks feasibility first.
+/// The fraction of its budget after which a population drops the penalty.
 const END: f64 = 0.8;
 
 /// Each generation adds `RATE`·(r − `BALANCE`) to ln(penalty), where r is the mean violation of the
@@ -84,7 +84,7 @@ impl Relaxation {
         })
     }
 
-    /// Whether the best individual is infeasible and, under the `last` penalty, beats the last best.
+    /// Whether the best point is infeasible and, under the `last` penalty, beats the last best.
     pub fn gained_on(self, last: Self) -> bool {
         self.leader.violation > 0.0 && last.apply(self.leader).beats(last.apply(last.leader))
     }

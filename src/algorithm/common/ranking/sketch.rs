@@ -94,7 +94,7 @@ impl Ranking {
         }
         let listed = need.listed(size);
         let mut keys: Vec<_> = (0..size).map(key_at).collect();
-        // Where a sketch suits, the sorted ranks are fewer than an elite that is drawn by rejection.
+        // Where a sketch suits, the sorted ranks are fewer than an elite drawn by rejection.
         let within = need.elite.max(listed);
         let outer = KthKey::new(&mut keys, within);
         if outer.key == UNRANKED {

@@ -83,7 +83,7 @@ impl Lbfgs {
     }
 
     /// The L-BFGS direction in the free variables, or else steepest descent. The active set is the
-    /// variables that a step of −γ·g would take to a bound: the direction sends them straight there.
+    /// variables that a step of −γ·g would take to a bound: the direction sends them there.
     fn choose_direction(
         &self,
         space: Space,

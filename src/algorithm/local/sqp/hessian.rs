@@ -75,7 +75,7 @@ impl Hessian {
         let mut y: Vec<_> = (0..dim).map(change).collect();
         let sy = dot(&s, &y);
         if !self.is_updated && sy > 0.0 {
-            // Initial scaling (Oren and Luenberger, 1974), with a floor in case s is a flat direction.
+            // Initial scaling (Oren and Luenberger, 1974), with a floor in case f is flat on s.
             self.fill(dim, (sy / dot(&s, &s)).max(0.01 * self.matrix[0]));
         }
         self.is_updated = true;

@@ -183,7 +183,7 @@ impl Sqp {
     }
 
     /// The second-order correction against the Maratos effect: the change in the step d when the
-    /// subproblem is solved again with c(x + d) − J·d in place of c(x). `values` are those at x + d.
+    /// subproblem is solved again with c(x + d) − J·d in place of c(x). `values` is c(x + d).
     fn correct(&mut self, space: Space, line: &ArcSearch, values: &[f64]) -> Option<Vec<f64>> {
         let (model, margin) = (&self.model, line.margin);
         let shifted = model.extrapolate(values, -1.0, &line.step);

@@ -86,7 +86,7 @@ pub(super) fn solve(
             let free = dot(&column[count..], &column[count..]);
             let is_independent = free > DEPENDENT * dot(&column, &column);
             let rates = back_substitute(&active, &column);
-            // A partial step ends where an active multiplier reaches zero, and drops that constraint.
+            // A partial step ends when an active multiplier is zero, and drops its constraint.
             let blocking = (0..count)
                 .filter(|&index| rates[index] > 0.0)
                 .map(|index| (index, (active[index].multiplier / rates[index]).max(0.0)))
