@@ -1,5 +1,6 @@
-// From a point's constraints to its violation. The objective's file defines `constraint`, which
-// gives the bits of the equalities and then the inequalities. Twin: src/problem/constraints.rs.
+// Provides `violation_bits`: the weighted sum of a trial's constraint violations.
+// Uses `constraint` (objective/: equalities first), `task` and `individual` (control.wgsl).
+// Twin: src/problem/constraints.rs.
 
 fn violation_bits() -> Bits {
     var sum: Real = 0.0;
@@ -8,7 +9,8 @@ fn violation_bits() -> Bits {
     for (var index = 0u; index < CONSTRAINTS; index++) {
         let bits = constraint(index);
         if task.plan.keeps_constraints != 0u {
-            scalars[task.new_scalars + task.notes + task.plan.size * OBJECTIVES + individual * CONSTRAINTS + index] = bits;
+            let first = task.new_scalars + task.first_aux + task.plan.size * OBJECTIVES;
+            scalars[first + individual * CONSTRAINTS + index] = bits;
         }
         if !SEPARATE {
             return bits;

@@ -1,4 +1,5 @@
-// What the host sends with each dispatch, and the buffers that every stage shares.
+// The bindings and private globals of every stage. Provides `load_task` and `lookup_*`. The
+// upper-case sizes and switches, here and elsewhere, come from src/engine/gpu/assembly.rs.
 
 // Twin: `Plan` in src/algorithm/strategy.rs, which describes the fields.
 struct Plan {
@@ -44,11 +45,11 @@ struct Task {
     spare_rows: u32,
     old_scalars: u32,
     new_scalars: u32,
-    notes: u32,
+    first_aux: u32,
     tally: u32,
     best: u32,
     sketch: u32,
-    room: u32,
+    capacity: u32,
     cutoff_low: u32,
     cutoff_high: u32,
     cutoff_index: u32,
@@ -84,29 +85,29 @@ struct Constants {
     start_upper: array<Vector, CHUNKS>,
     range_lower: array<Vector, CHUNKS>,
     range_upper: array<Vector, CHUNKS>,
-    // 1 for a whole number, plus 2 for a logarithmic scale.
+    // 1 for an integer variable, plus 2 for a logarithmic scale.
     kind: array<Vector, CHUNKS>,
     data: Data,
 }
 
 @group(0) @binding(0) var<storage, read> control: Control;
 // Binding 1, `constants`, is declared by the host, as a uniform buffer where that fits.
-// Scores and notes, as bits so that no driver touches a NaN.
+// Scores and auxiliary values are stored as bits, so that no driver alters a NaN.
 @group(0) @binding(2) var<storage, read_write> scalars: array<Bits>;
 @group(0) @binding(3) var<storage, read_write> report: array<atomic<u32>>;
 
 // `Task.variation` when the individuals are drawn or given, not varied.
-const SEEDING = 0u;
+const INITIALISING = 0u;
 
 // A workgroup serves up to MEMBERS individuals of one task, from `first_individual` on.
 var<private> task: Task;
 var<private> first_individual: u32;
-// The one that this thread is working on.
+// The individual that this invocation is working on.
 var<private> individual: u32;
-// ROW_LANES neighbouring threads share the chunks of a row, and TEAM of them an evaluation.
+// ROW_LANES neighbouring invocations share a row's chunks (vec4s), and TEAM share an evaluation.
 var<private> row_lane: u32;
 var<private> team_lane: u32;
-// The least finite number, in a form that no compiler can see through.
+// The most negative finite number, computed at run time so that no compiler can fold it.
 var<private> lowest: Real;
 
 fn lookup_word(index: u32) -> u32 {
@@ -117,7 +118,7 @@ fn lookup_real(index: u32) -> f32 {
     return bitcast<f32>(lookup_word(index));
 }
 
-fn take_task(workgroup_id: vec3<u32>, workgroups: vec3<u32>) {
+fn load_task(workgroup_id: vec3<u32>, workgroups: vec3<u32>) {
     let group = control.header.first_group + workgroup_id.y * workgroups.x + workgroup_id.x;
     var low = 0u;
     if TASKS > 1u {

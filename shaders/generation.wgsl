@@ -1,6 +1,7 @@
-// One generation of every population in the batch: rank, vary, repair, evaluate, select.
-// It reads the old rows and writes the new, so no thread sees a half-updated neighbour.
-// A file of shaders/form decides which thread does what. Twin: src/engine/cpu/generation.rs.
+// The entry point: ranking, mutation, crossover, repair, evaluation and selection for every task.
+// It reads the old page and writes the new one, so the update is synchronous.
+// Uses `evolve` (form/), ranking/, survival/, variation/, score.wgsl and tally.wgsl; sets
+// `individual` (control.wgsl) and `stream` (random.wgsl). Twin: src/engine/cpu/generation.rs.
 
 // The row that this individual's survivor is written to.
 fn slot() -> u32 {
@@ -11,30 +12,31 @@ fn trial_gene(index: u32) -> Real {
     return trial_chunk(index / 4u)[index % 4u];
 }
 
-fn turn_to(member: u32) {
+fn set_member(member: u32) {
     individual = first_individual + member;
     stream = open_stream(task.key_low, task.key_high);
 }
 
-fn draw_recipe() -> Recipe {
-    if individual < task.plan.size && task.variation != SEEDING {
-        return variation_recipe();
+fn draw_mutation() -> Mutation {
+    if individual < task.plan.size && task.variation != INITIALISING {
+        return variation_mutation();
     }
-    return Recipe();
+    return Mutation();
 }
 
-// Judges the trial and records the outcome. Returns whether the trial is kept.
-fn settle(recipe: Recipe, evaluated: bool, score: Score) -> bool {
+// Selects between parent and trial, and records the outcome. Returns whether the trial survives.
+fn select_survivor(mutation: Mutation, evaluated: bool, score: Score) -> bool {
     var accepted = true;
     var survivor = score;
-    if task.variation != SEEDING {
-        let parent = old_score(recipe.parent);
-        let judgement = judge(parent, score);
-        let improved = evaluated && judgement.improved;
-        let gain = select(Real(), judgement.gain, improved);
-        accepted = evaluated && judgement.accepted;
-        // A budget may end inside a generation. The trials past its end are made but not tried.
-        variation_record(recipe, Verdict(individual < task.trials, evaluated, accepted, improved, gain));
+    if task.variation != INITIALISING {
+        let parent = old_score(mutation.parent);
+        let selection = selection_rule(parent, score);
+        let improved = evaluated && selection.improved;
+        let gain = select(Real(), selection.gain, improved);
+        accepted = evaluated && selection.accepted;
+        // A budget may end inside a generation. The trials past its end are made but not evaluated.
+        let tried = individual < task.trials;
+        variation_record(mutation, Outcome(tried, evaluated, accepted, improved, gain));
         if !accepted {
             survivor = parent;
         }
@@ -49,15 +51,15 @@ fn settle(recipe: Recipe, evaluated: bool, score: Score) -> bool {
 fn generation(
     @builtin(workgroup_id) workgroup_id: vec3<u32>,
     @builtin(num_workgroups) workgroups: vec3<u32>,
-    @builtin(local_invocation_index) thread: u32,
+    @builtin(local_invocation_index) local_id: u32,
 ) {
-    take_task(workgroup_id, workgroups);
-    clear_tally(thread);
-    rank_population(thread);
-    breed(thread);
-    flush_tally(thread);
+    load_task(workgroup_id, workgroups);
+    clear_tally(local_id);
+    rank_population(local_id);
+    evolve(local_id);
+    flush_tally(local_id);
     check_loop_cap();
-    if thread == 0u && all(workgroup_id == vec3(0u)) {
+    if local_id == 0u && all(workgroup_id == vec3(0u)) {
         atomicStore(&report[control.header.report + REPORT_STAMP], control.header.stamp);
     }
 }

@@ -1,4 +1,4 @@
-// From a stream and a number to a random word. Twin: src/engine/cpu/random.rs.
+// Provides `draw_from`: word number n of a random stream. Twin: src/engine/cpu/random.rs.
 
 const GOLDEN = 0x9e3779b9u;
 

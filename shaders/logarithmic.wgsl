@@ -1,11 +1,11 @@
-// Variation on a logarithmic scale. The rows hold the variables themselves, and differences become
-// ratios. Twin: src/problem/logarithmic.rs.
+// Variation on a logarithmic scale: rows hold the variables themselves, and differences become
+// ratios. Uses `constants` and `lowest` (control.wgsl). Twin: src/problem/logarithmic.rs.
 
 fn is_logarithmic(chunk: u32) -> vec4<bool> {
     return constants.kind[chunk] >= Vector(2.0);
 }
 
-// Half the logarithm of a / b. The roots keep the ratio in range. Other genes may give anything.
+// ln(a / b) / 2. The square roots prevent overflow. The result for a linear gene is meaningless.
 fn half_log_ratio(a: Vector, b: Vector) -> Vector {
     let ratio = sqrt(abs(a)) / sqrt(abs(b));
     return Vector(real_log(ratio.x), real_log(ratio.y), real_log(ratio.z), real_log(ratio.w));

@@ -1,22 +1,23 @@
-// Counter-based randomness: a draw is a function of the task's key, the individual and the draw's
-// number. Twin: src/engine/cpu/random.rs.
+// Counter-based random numbers: a draw depends on the task's key, the individual and the draw's
+// number. Provides `stream` and the distributions. Uses hash.wgsl, `task` and `individual`
+// (control.wgsl). Twin: src/engine/cpu/random.rs.
 
-const DRAW_SCALE = 0u;
-const DRAW_RATE = 2u;
-const DRAW_FORCED = 4u;
+const DRAW_F = 0u;
+const DRAW_CR = 2u;
+const DRAW_J_RAND = 4u;
 const DRAW_BASE = 5u;
 const DRAW_GUIDE = 6u;
-const DRAW_PLUS = 8u;
-const DRAW_MINUS = 9u;
+const DRAW_R1 = 8u;
+const DRAW_R2 = 9u;
 const DRAW_CHOICE = 10u;
 const DRAW_NOISE = 12u;
-// Each of these starts a run of draws, one for each gene or attempt.
+// Each of these starts a range of draw numbers, one for each gene or attempt.
 const DRAW_ELITE = 0x1000000u;
 const DRAW_ARCHIVE = 0x2000000u;
 const DRAW_CROSS = 0x3000000u;
-const DRAW_PLACE = 0x4000000u;
+const DRAW_UNIFORM = 0x4000000u;
 const DRAW_ROUND = 0x5000000u;
-const DRAW_PULL = 0x6000000u;
+const DRAW_EXTRA = 0x6000000u;
 const DRAW_USER = 0x7000000u;
 
 var<private> stream: vec2<u32>;
@@ -74,10 +75,11 @@ fn other_than_three(word: u32, count: u32, a: u32, b: u32, c: u32) -> u32 {
 // sin(2 pi t) for |t| <= 1/4, by its Taylor series: the builtin need only be good to 2^-11.
 fn quarter_sine(t: f32) -> f32 {
     let s = t * t;
-    return t * (6.2831855 + s * (-41.3417 + s * (81.60525 + s * (-76.70586 + s * (42.058693 - s * 15.094643)))));
+    let tail = 81.60525 + s * (-76.70586 + s * (42.058693 - s * 15.094643));
+    return t * (6.2831855 + s * (-41.3417 + s * tail));
 }
 
-// Standard normal, by Box and Muller, from draws `number` and `number + 1`.
+// Standard normal, by the Box-Muller transform, from draws `number` and `number + 1`.
 fn normal_from(source: vec2<u32>, number: u32) -> f32 {
     let radius = sqrt(max(-2.0 * log(1.0 - unit(draw_from(source, number))), 0.0));
     return radius * quarter_sine(0.5 * unit(draw_from(source, number + 1u)) - 0.25);
@@ -89,14 +91,15 @@ fn cauchy_parameters() -> CauchyParameters {
     return CauchyParameters(task.plan.parameters[0]);
 }
 
-// Cauchy(location, 0.1) given that it is positive, cut at 1. It is zero at the angle `least`.
-fn cauchy_scale(location: f32, least: f32) -> f32 {
-    let angle = least + (0.25 - least) * unit(draw(DRAW_SCALE));
+// F ~ Cauchy(location, 0.1), conditioned on F > 0 and truncated to 1, by inverting the CDF. Angles
+// are in turns, and F = 0 at the angle `least`.
+fn cauchy_f(location: f32, least: f32) -> f32 {
+    let angle = least + (0.25 - least) * unit(draw(DRAW_F));
     let tangent = quarter_sine(angle) / max(quarter_sine(0.25 - abs(angle)), 1e-9);
     return clamp(location + 0.1 * tangent, 1e-7, 1.0);
 }
 
-// Normal(mean, deviation) clipped to [0, 1].
-fn normal_rate(source: vec2<u32>, mean: f32, deviation: f32) -> f32 {
-    return clamp(mean + deviation * normal_from(source, DRAW_RATE), 0.0, 1.0);
+// Cr ~ Normal(mean, deviation), clipped to [0, 1].
+fn normal_cr(source: vec2<u32>, mean: f32, deviation: f32) -> f32 {
+    return clamp(mean + deviation * normal_from(source, DRAW_CR), 0.0, 1.0);
 }

@@ -1,4 +1,5 @@
-// Scores are compared as integers, because drivers assume that NaN never occurs.
+// Compares, loads and stores scores and auxiliary values. Scores are compared as integers, because
+// drivers assume that NaN never occurs. Uses `task` and `row_lane` (control.wgsl).
 // Twin: src/problem/score.rs.
 
 struct Score {
@@ -31,8 +32,9 @@ fn make_score(value: Bits, violation: Bits) -> Score {
         return Score(minimized, 0);
     }
     let infinite = ordered_key(INFINITY_BITS);
-    let hopeless = max(ordered_key(minimized), ordered_key(violation)) >= infinite;
-    return Score(minimized, select(select(violation, 0, violation >= SIGN_BIT), INFINITY_BITS, hopeless));
+    let invalid = max(ordered_key(minimized), ordered_key(violation)) >= infinite;
+    let positive = select(violation, 0, violation >= SIGN_BIT);
+    return Score(minimized, select(positive, INFINITY_BITS, invalid));
 }
 
 fn unevaluated() -> Score {
@@ -58,12 +60,12 @@ fn set_score(index: u32, score: Score) {
     }
 }
 
-fn old_note(index: u32) -> Real {
-    return bitcast<Real>(scalars[task.old_scalars + task.notes + index]);
+fn old_aux(index: u32) -> Real {
+    return bitcast<Real>(scalars[task.old_scalars + task.first_aux + index]);
 }
 
-fn set_note(index: u32, note: Real) {
+fn set_aux(index: u32, aux: Real) {
     if row_lane == 0u {
-        scalars[task.new_scalars + task.notes + index] = bitcast<Bits>(note);
+        scalars[task.new_scalars + task.first_aux + index] = bitcast<Bits>(aux);
     }
 }

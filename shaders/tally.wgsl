@@ -1,29 +1,29 @@
-// Sums over a population, in integers so that the order of addition does not matter.
-// Read by src/engine/gpu/readback.rs.
+// Provides `tally`: sums over a population, in fixed point so that their order does not matter.
+// Uses `task` and `row_lane` (control.wgsl). Read by src/engine/gpu/readback.rs.
 
 const REPORT_STAMP = 0u;
 const REPORT_LOOP_CAP = 1u;
 const TALLY_UNIT = 8388608.0;
 const TALLY_SUMS = 6u;
 
-// A workgroup's sums have room for 256 members. One with more has few threads, of at most 256
-// members each, and they add their own sums straight to the task's.
-const SUMS_BY_THREAD = MEMBERS > WORKGROUP;
+// A workgroup's 32-bit sums hold 256 members. A workgroup with more members than invocations gives
+// each invocation at most 256, and each adds its own sums directly to the task's.
+const PRIVATE_SUMS = MEMBERS > WORKGROUP;
 
 // The individuals seen, those evaluated, then the variation's four sums.
 var<workgroup> group_sums: array<atomic<u32>, TALLY_SUMS>;
-var<private> thread_sums: array<u32, TALLY_SUMS>;
+var<private> private_sums: array<u32, TALLY_SUMS>;
 
-// Workgroup memory starts with any content. `rank_population` has the barrier after this.
-fn clear_tally(thread: u32) {
-    if !SUMS_BY_THREAD && thread < TALLY_SUMS {
-        atomicStore(&group_sums[thread], 0u);
+// Workgroup memory is not zeroed. The barrier after this call is in `rank_population`.
+fn clear_tally(local_id: u32) {
+    if !PRIVATE_SUMS && local_id < TALLY_SUMS {
+        atomicStore(&group_sums[local_id], 0u);
     }
 }
 
 fn add_to_sum(sum: u32, amount: u32) {
-    if SUMS_BY_THREAD {
-        thread_sums[sum] += amount;
+    if PRIVATE_SUMS {
+        private_sums[sum] += amount;
     } else if row_lane == 0u {
         atomicAdd(&group_sums[sum], amount);
     }
@@ -47,30 +47,30 @@ fn report_sum(sum: u32, word: u32) {
     }
 }
 
-fn flush_tally(thread: u32) {
-    if SUMS_BY_THREAD {
+fn flush_tally(local_id: u32) {
+    if PRIVATE_SUMS {
         for (var sum = 0u; sum < TALLY_SUMS; sum++) {
-            report_sum(sum, thread_sums[select(sum, 0u, sum == 1u)]);
+            report_sum(sum, private_sums[select(sum, 0u, sum == 1u)]);
         }
         return;
     }
     workgroupBarrier();
-    if thread < TALLY_SUMS {
-        report_sum(thread, atomicLoad(&group_sums[select(thread, 0u, thread == 1u)]));
+    if local_id < TALLY_SUMS {
+        report_sum(local_id, atomicLoad(&group_sums[select(local_id, 0u, local_id == 1u)]));
     }
 }
 
-// Mesa ends every loop after its first pass once an invocation has made 65 535 passes in all,
-// and says nothing. The count comes from a buffer so that this loop cannot be unrolled.
-// Two passes would be too few: on OpenGL such a loop still gives the right result past the cap.
+// Mesa silently ends every loop after one iteration once an invocation has made 65 535 in total.
+// The count comes from a buffer so that this loop cannot be unrolled. Two iterations would be too
+// few: on OpenGL such a loop still gives the right result past the cap.
 fn check_loop_cap() {
     let six = control.header.six;
-    var passes = 0u;
+    var iterations = 0u;
     var trace = 1u;
     loop {
-        passes++;
+        iterations++;
         trace *= 3u;
-        if passes >= six {
+        if iterations >= six {
             break;
         }
     }

@@ -1,29 +1,31 @@
-// Making a trial, four genes at a time. Twin: src/engine/cpu/trial.rs.
+// Initialisation, mutation, crossover and bound repair, one chunk of four genes at a time.
+// Uses random.wgsl, logarithmic.wgsl and the globals of control.wgsl. Twin:
+// src/engine/cpu/trial.rs.
 
-// Every differential variation is a choice of five rows of the old generation:
-// donor = base + scale * (guide - base + plus - minus), crossed with `mate`.
-// The trial then competes with `parent`, which is either `base` or `mate`.
-struct Recipe {
+// Rows of the old generation, with F and Cr: donor = base + F (guide - base + r1 - r2). The trial
+// is the donor crossed with `mate`. It competes with `parent`, the target vector (`target` is
+// reserved in WGSL), which is either `base` or `mate`.
+struct Mutation {
     parent: u32,
     base: u32,
     guide: u32,
-    plus: u32,
-    minus: u32,
+    r1: u32,
+    r2: u32,
     mate: u32,
-    scale: f32,
-    rate: f32,
+    f: f32,
+    cr: f32,
 }
 
-// What the survival rule makes of a trial: whether it is kept, whether it counts as a success,
-// and if so how much better it is than its parent.
-struct Judgement {
+// The survival rule's decision: whether the trial survives, whether it counts as a success for
+// parameter adaptation, and its improvement on the parent.
+struct Selection {
     accepted: bool,
     improved: bool,
     gain: Real,
 }
 
-// How a trial fared. One that was not evaluated is not judged.
-struct Verdict {
+// What became of a trial. `tried` means within the budget; only an evaluated trial can survive.
+struct Outcome {
     tried: bool,
     evaluated: bool,
     accepted: bool,
@@ -35,8 +37,8 @@ const REPAIR_MIDPOINT = 0u;
 const REPAIR_REDRAW = 1u;
 const REPAIR_SKIP = 3u;
 
-// Set by a variation whose trial is not to be evaluated.
-var<private> strayed: bool;
+// Set by a variation whose trial is out of bounds and is not to be evaluated.
+var<private> out_of_bounds: bool;
 
 fn old_chunk(index: u32, chunk: u32) -> Vector {
     return load_chunk(task.old_rows + index, chunk);
@@ -52,21 +54,21 @@ fn copy_row(old_index: u32, new_index: u32) {
     }
 }
 
-// Sums and differences are taken at a 16th of the size, which is exact and cannot overflow.
-// The `max` changes nothing, but stops a driver from factoring the 16th back out.
-fn shrink(genes: Vector) -> Vector {
+// Sums and differences are taken on x / 16, which is exact and cannot overflow. The `max` changes
+// nothing, but stops a driver from factoring the division back out.
+fn sixteenth(genes: Vector) -> Vector {
     return max(genes * 0.0625, Vector(lowest));
 }
 
-fn is_whole(chunk: u32) -> vec4<bool> {
+fn is_integer(chunk: u32) -> vec4<bool> {
     return (constants.kind[chunk] == Vector(1.0)) | (constants.kind[chunk] == Vector(3.0));
 }
 
 fn uniform_genes(lower: Vector, upper: Vector, chunk: u32) -> Vector {
-    let share = unit_genes(draw_genes(DRAW_PLACE, chunk));
-    var genes = 16.0 * (shrink(lower) + share * (shrink(upper) - shrink(lower)));
+    let share = unit_genes(draw_genes(DRAW_UNIFORM, chunk));
+    var genes = 16.0 * (sixteenth(lower) + share * (sixteenth(upper) - sixteenth(lower)));
     if INTEGERS {
-        genes = select(genes, lower + floor(share * (upper - lower + 1.0)), is_whole(chunk));
+        genes = select(genes, lower + floor(share * (upper - lower + 1.0)), is_integer(chunk));
     }
     if LOGARITHMS {
         let grown = clamp(grow(lower, share * half_log_ratio(upper, lower)), lower, upper);
@@ -75,21 +77,21 @@ fn uniform_genes(lower: Vector, upper: Vector, chunk: u32) -> Vector {
     return clamp(genes, lower, upper);
 }
 
-fn seed_genes(chunk: u32) -> Vector {
+fn initial_genes(chunk: u32) -> Vector {
     if individual < task.given {
         return old_chunk(slot(), chunk);
     }
     return uniform_genes(constants.start_lower[chunk], constants.start_upper[chunk], chunk);
 }
 
-// Whole-number genes round up with a chance equal to their fraction, so small steps still count.
+// Stochastic rounding: an integer gene rounds up with a probability equal to its fraction.
 fn round_genes(genes: Vector, chunk: u32) -> Vector {
     if !INTEGERS {
         return genes;
     }
     let down = floor(genes);
     let up = unit_genes(draw_genes(DRAW_ROUND, chunk)) < genes - down;
-    return select(genes, select(down, down + 1.0, up), is_whole(chunk));
+    return select(genes, select(down, down + 1.0, up), is_integer(chunk));
 }
 
 fn repair_genes(genes: Vector, parent: Vector, chunk: u32) -> Vector {
@@ -98,9 +100,10 @@ fn repair_genes(genes: Vector, parent: Vector, chunk: u32) -> Vector {
     let clipped = clamp(genes, lower, upper);
     var repaired = clipped;
     if task.repair == REPAIR_MIDPOINT {
-        var halfway = 8.0 * (shrink(parent) + shrink(clipped));
+        var halfway = 8.0 * (sixteenth(parent) + sixteenth(clipped));
         if LOGARITHMS {
-            halfway = select(halfway, sign(parent) * sqrt(abs(parent)) * sqrt(abs(clipped)), is_logarithmic(chunk));
+            let geometric_mean = sign(parent) * sqrt(abs(parent)) * sqrt(abs(clipped));
+            halfway = select(halfway, geometric_mean, is_logarithmic(chunk));
         }
         repaired = clamp(halfway, lower, upper);
     }
@@ -110,26 +113,26 @@ fn repair_genes(genes: Vector, parent: Vector, chunk: u32) -> Vector {
     return round_genes(select(genes, repaired, clipped != genes), chunk);
 }
 
-// Binomial crossover: which genes come from the donor.
-fn crossed_genes(rate: f32, chunk: u32) -> vec4<bool> {
-    let by_chance = (draw_genes(DRAW_CROSS, chunk) >> vec4(8u)) <= vec4(u32(rate * 0x1p24));
-    return by_chance | (gene_numbers(chunk) == vec4(below(draw(DRAW_FORCED), DIM)));
+// Binomial crossover: the genes that come from the donor, always including j_rand.
+fn crossed_genes(cr: f32, chunk: u32) -> vec4<bool> {
+    let by_chance = (draw_genes(DRAW_CROSS, chunk) >> vec4(8u)) <= vec4(u32(cr * 0x1p24));
+    return by_chance | (gene_numbers(chunk) == vec4(below(draw(DRAW_J_RAND), DIM)));
 }
 
-fn differential_genes(recipe: Recipe, parent: Vector, chunk: u32) -> Vector {
-    let is_base = recipe.parent == recipe.base;
-    let other = old_chunk(select(recipe.base, recipe.mate, is_base), chunk);
+fn de_trial_genes(mutation: Mutation, parent: Vector, chunk: u32) -> Vector {
+    let is_base = mutation.parent == mutation.base;
+    let other = old_chunk(select(mutation.base, mutation.mate, is_base), chunk);
     let base = select(other, parent, is_base);
     let mate = select(parent, other, is_base);
-    let guide = old_chunk(recipe.guide, chunk);
-    let plus = old_chunk(recipe.plus, chunk);
-    let minus = old_chunk(recipe.minus, chunk);
-    let pull = shrink(guide) - shrink(base);
-    let spread = shrink(plus) - shrink(minus);
-    var donor = 16.0 * (shrink(base) + Real(recipe.scale) * (pull + spread));
+    let guide = old_chunk(mutation.guide, chunk);
+    let r1 = old_chunk(mutation.r1, chunk);
+    let r2 = old_chunk(mutation.r2, chunk);
+    let to_guide = sixteenth(guide) - sixteenth(base);
+    let difference = sixteenth(r1) - sixteenth(r2);
+    var donor = 16.0 * (sixteenth(base) + Real(mutation.f) * (to_guide + difference));
     if LOGARITHMS {
-        let half = Real(recipe.scale) * (half_log_ratio(guide, base) + half_log_ratio(plus, minus));
+        let half = Real(mutation.f) * (half_log_ratio(guide, base) + half_log_ratio(r1, r2));
         donor = select(donor, grow(base, half), is_logarithmic(chunk));
     }
-    return repair_genes(select(mate, donor, crossed_genes(recipe.rate, chunk)), parent, chunk);
+    return repair_genes(select(mate, donor, crossed_genes(mutation.cr, chunk)), parent, chunk);
 }

@@ -1,17 +1,17 @@
-// Neighbouring threads read and write neighbouring chunks of one row, as a card's memory wants.
-// Recipes and evaluations take a thread for each member instead, so that none of them idles,
-// unless a team shares the evaluation.
+// Provides `evolve` for hardware: neighbouring invocations access neighbouring chunks of a row, so
+// accesses coalesce. Mutations are drawn by one invocation per member, and evaluations made by one
+// invocation or one team. Uses generation.wgsl, trial.wgsl, variation/ and objective/; sets
+// `individual`, `row_lane` and `team_lane` (control.wgsl).
 //
-// Between the stages the trials lie in a home, which is another file of this folder. It takes
-// them in tiles of TILE chunks, and defines IN_PLACE, put_trial_chunk, stow_tile, trial_chunk,
-// fetch_tile and kept_chunk.
+// Another file of this folder stores the trials, in tiles of TILE chunks. It defines IN_PLACE,
+// put_trial_chunk, store_tile, trial_chunk, fetch_tile and kept_chunk.
 
 // The rows that the workgroup works on at once.
 const ROWS_AT_ONCE = WORKGROUP / ROW_LANES;
 
-var<workgroup> recipes: array<Recipe, MEMBERS>;
+var<workgroup> mutations: array<Mutation, MEMBERS>;
 var<workgroup> scores: array<Score, MEMBERS>;
-var<workgroup> have_strayed: array<atomic<u32>, MEMBERS>;
+var<workgroup> skipped: array<atomic<u32>, MEMBERS>;
 var<workgroup> are_accepted: array<u32, MEMBERS>;
 var<workgroup> team_shares: array<Vector, select(1u, WORKGROUP, TEAM > 1u)>;
 
@@ -19,75 +19,75 @@ fn member() -> u32 {
     return individual - first_individual;
 }
 
-fn draw_recipes(thread: u32) {
-    if thread < MEMBERS {
-        turn_to(thread);
-        recipes[thread] = draw_recipe();
-        atomicStore(&have_strayed[thread], 0u);
+fn draw_mutations(local_id: u32) {
+    if local_id < MEMBERS {
+        set_member(local_id);
+        mutations[local_id] = draw_mutation();
+        atomicStore(&skipped[local_id], 0u);
     }
     workgroupBarrier();
-    row_lane = thread % ROW_LANES;
+    row_lane = local_id % ROW_LANES;
 }
 
 fn make_tile(first: u32) {
-    let recipe = recipes[member()];
+    let mutation = mutations[member()];
     for (var chunk = first + row_lane; chunk < min(first + TILE, CHUNKS); chunk += ROW_LANES) {
         var genes: Vector;
-        if task.variation == SEEDING {
-            genes = seed_genes(chunk);
+        if task.variation == INITIALISING {
+            genes = initial_genes(chunk);
         } else {
-            genes = variation_genes(recipe, old_chunk(recipe.parent, chunk), chunk);
+            genes = variation_genes(mutation, old_chunk(mutation.parent, chunk), chunk);
         }
         put_trial_chunk(chunk, genes);
     }
-    if strayed {
-        atomicStore(&have_strayed[member()], 1u);
-        strayed = false;
+    if out_of_bounds {
+        atomicStore(&skipped[member()], 1u);
+        out_of_bounds = false;
     }
 }
 
-fn make_trials(thread: u32) {
+fn make_trials(local_id: u32) {
     for (var first = 0u; first < CHUNKS; first += TILE) {
         for (var round = 0u; round < MEMBERS; round += ROWS_AT_ONCE) {
-            turn_to(round + thread / ROW_LANES);
+            set_member(round + local_id / ROW_LANES);
             if individual < task.plan.size {
                 make_tile(first);
             }
         }
-        stow_tile(thread, first);
+        store_tile(local_id, first);
     }
 }
 
 fn is_evaluated() -> bool {
-    return individual < task.trials && atomicLoad(&have_strayed[member()]) == 0u;
+    return individual < task.trials && atomicLoad(&skipped[member()]) == 0u;
 }
 
-// A tree, so the sum is accurate and always in the same order. Lane 0 gets the total.
-fn gather_shares(thread: u32, share: Vector) -> Vector {
+// A tree reduction in a fixed order: sums of xyz and the product of w. Lane 0 gets the total.
+fn reduce_team(local_id: u32, share: Vector) -> Vector {
     var total = share;
     for (var half = TEAM / 2u; half > 0u; half /= 2u) {
         if team_lane >= half && team_lane < 2u * half {
-            team_shares[thread] = total;
+            team_shares[local_id] = total;
         }
         workgroupBarrier();
         if team_lane < half {
-            let other = team_shares[thread + half];
+            let other = team_shares[local_id + half];
             total = Vector(total.xyz + other.xyz, total.w * other.w);
         }
     }
     return total;
 }
 
-fn evaluate_trials(thread: u32) {
-    let own = select(thread, thread / ROW_LANES, TEAM > 1u);
+fn evaluate_trials(local_id: u32) {
+    let own = select(local_id, local_id / ROW_LANES, TEAM > 1u);
     team_lane = select(0u, row_lane, TEAM > 1u);
-    turn_to(min(own, MEMBERS - 1u));
+    set_member(min(own, MEMBERS - 1u));
     let evaluated = own < MEMBERS && is_evaluated();
     var share = Vector(0.0, 0.0, 0.0, 1.0);
     if evaluated && team_lane < TEAM {
         share = objective_share();
     }
-    let total = gather_shares(thread, share);
+    let total = reduce_team(local_id, share);
     if own < MEMBERS && team_lane == 0u {
         var score = unevaluated();
         if evaluated {
@@ -103,7 +103,7 @@ fn evaluate_trials(thread: u32) {
 
 fn keep_tile(first: u32) {
     let accepted = are_accepted[member()] != 0u;
-    let parent = recipes[member()].parent;
+    let parent = mutations[member()].parent;
     for (var chunk = first + row_lane; chunk < min(first + TILE, CHUNKS); chunk += ROW_LANES) {
         if !accepted {
             set_chunk(slot(), chunk, old_chunk(parent, chunk));
@@ -113,25 +113,25 @@ fn keep_tile(first: u32) {
     }
 }
 
-fn breed(thread: u32) {
-    draw_recipes(thread);
+fn evolve(local_id: u32) {
+    draw_mutations(local_id);
     if !EXTERNAL {
-        make_trials(thread);
+        make_trials(local_id);
     }
-    evaluate_trials(thread);
+    evaluate_trials(local_id);
     for (var round = 0u; round < MEMBERS; round += ROWS_AT_ONCE) {
-        turn_to(round + thread / ROW_LANES);
+        set_member(round + local_id / ROW_LANES);
         if individual < task.plan.size {
-            let accepted = settle(recipes[member()], is_evaluated(), scores[member()]);
+            let accepted = select_survivor(mutations[member()], is_evaluated(), scores[member()]);
             if row_lane == 0u {
                 are_accepted[member()] = u32(accepted);
             }
         }
     }
     for (var first = 0u; first < CHUNKS; first += TILE) {
-        fetch_tile(thread, first);
+        fetch_tile(local_id, first);
         for (var round = 0u; round < MEMBERS; round += ROWS_AT_ONCE) {
-            individual = first_individual + round + thread / ROW_LANES;
+            individual = first_individual + round + local_id / ROW_LANES;
             if individual < task.plan.size {
                 keep_tile(first);
             }

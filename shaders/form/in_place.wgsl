@@ -1,7 +1,7 @@
-// The trials' new rows as their home: in ask and tell, where they must outlast a dispatch; where one
-// thread has a long row to itself; and where a team shares one that workgroup memory cannot hold.
-// For a team the host makes every access to the rows atomic, since nothing else shows one thread
-// what another has stored.
+// Trial storage for cooperative.wgsl in the new rows: for ask and tell, for long rows on a software
+// adapter, and for a team's rows that exceed workgroup memory. A team accesses rows atomically,
+// since nothing else makes one invocation's stores visible to another.
+// Uses `slot` (generation.wgsl), `set_chunk` (trial.wgsl) and `task` (control.wgsl).
 
 const IN_PLACE = true;
 
@@ -9,7 +9,7 @@ fn put_trial_chunk(chunk: u32, genes: Vector) {
     set_chunk(slot(), chunk, genes);
 }
 
-fn stow_tile(thread: u32, first: u32) {
+fn store_tile(local_id: u32, first: u32) {
     storageBarrier();
     workgroupBarrier();
 }
@@ -18,7 +18,7 @@ fn trial_chunk(chunk: u32) -> Vector {
     return load_chunk(task.new_rows + slot(), chunk);
 }
 
-fn fetch_tile(thread: u32, first: u32) {
+fn fetch_tile(local_id: u32, first: u32) {
     workgroupBarrier();
 }
 

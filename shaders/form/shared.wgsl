@@ -1,6 +1,6 @@
-// The home for trials that fit in workgroup memory: one tile holds them whole.
+// Trial storage for cooperative.wgsl when one tile holds whole trials. Uses tile.wgsl.
 
-fn stow_tile(thread: u32, first: u32) {
+fn store_tile(local_id: u32, first: u32) {
     workgroupBarrier();
 }
 
@@ -8,6 +8,6 @@ fn trial_chunk(chunk: u32) -> Vector {
     return kept_chunk(chunk);
 }
 
-fn fetch_tile(thread: u32, first: u32) {
+fn fetch_tile(local_id: u32, first: u32) {
     workgroupBarrier();
 }

@@ -1,7 +1,8 @@
-// One thread does everything for an individual, and the trial stays in registers until it has won.
-// Software adapters prefer this, since their cost is in the number of accesses, not their order.
+// Provides `evolve` and `trial_chunk` for software adapters, which gain nothing from coalescing:
+// one invocation does all of an individual's work, with the trial in registers.
+// Uses generation.wgsl, trial.wgsl, variation/, objective/, `task` and `individual` (control.wgsl).
 
-// So does a parent of up to 128 bytes. A longer one is read again if it wins.
+// A parent of up to 128 bytes stays in registers too. A longer one is read again if it survives.
 const KEEPS_PARENT = CHUNKS * KEY_WORDS <= 8u;
 
 var<private> trial: array<Vector, CHUNKS>;
@@ -11,18 +12,18 @@ fn trial_chunk(chunk: u32) -> Vector {
     return trial[chunk];
 }
 
-fn make_trial(recipe: Recipe) {
-    if task.variation == SEEDING {
+fn make_trial(mutation: Mutation) {
+    if task.variation == INITIALISING {
         for (var chunk = 0u; chunk < CHUNKS; chunk++) {
-            trial[chunk] = seed_genes(chunk);
+            trial[chunk] = initial_genes(chunk);
         }
     } else {
         for (var chunk = 0u; chunk < CHUNKS; chunk++) {
-            let parent = old_chunk(recipe.parent, chunk);
+            let parent = old_chunk(mutation.parent, chunk);
             if KEEPS_PARENT {
                 kept_parent[chunk] = parent;
             }
-            trial[chunk] = variation_genes(recipe, parent, chunk);
+            trial[chunk] = variation_genes(mutation, parent, chunk);
         }
     }
 }
@@ -39,32 +40,32 @@ fn keep_survivor(parent: u32, accepted: bool) {
     }
 }
 
-fn breed_member(member: u32) {
-    turn_to(member);
-    strayed = false;
-    let recipe = draw_recipe();
+fn evolve_member(member: u32) {
+    set_member(member);
+    out_of_bounds = false;
+    let mutation = draw_mutation();
     if individual < task.plan.size {
-        make_trial(recipe);
+        make_trial(mutation);
     }
-    let evaluated = individual < task.trials && !strayed;
+    let evaluated = individual < task.trials && !out_of_bounds;
     var score = unevaluated();
     if evaluated {
         score = objective_score(objective_share());
     }
     if individual < task.plan.size {
-        keep_survivor(recipe.parent, settle(recipe, evaluated, score));
+        keep_survivor(mutation.parent, select_survivor(mutation, evaluated, score));
     }
 }
 
-// A workgroup that ranks has few threads, which take many members each: a software adapter runs
-// all of the ranking's code for every thread, whether or not it has a part in it.
-fn breed(thread: u32) {
+// A workgroup that ranks has few invocations with many members each, because a software adapter
+// runs all of the ranking's code for every invocation, active or not.
+fn evolve(local_id: u32) {
     if MEMBERS == WORKGROUP {
-        breed_member(thread);
+        evolve_member(local_id);
         return;
     }
     let end = min(control.header.members, max(task.plan.size, first_individual) - first_individual);
-    for (var member = thread; member < end; member += WORKGROUP) {
-        breed_member(member);
+    for (var member = local_id; member < end; member += WORKGROUP) {
+        evolve_member(member);
     }
 }

@@ -1,8 +1,8 @@
-// TILE chunks of each member's trial, in workgroup memory.
+// TILE chunks of each trial, in workgroup memory. Uses `member` (cooperative.wgsl).
 
 const IN_PLACE = false;
 
-// An odd stride keeps threads that read one chunk of different members in different banks.
+// An odd stride keeps invocations that read one chunk of different members in different banks.
 const TILE_STRIDE = TILE | 1u;
 
 var<workgroup> tile: array<Vector, MEMBERS * TILE_STRIDE>;

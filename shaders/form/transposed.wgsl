@@ -1,6 +1,7 @@
-// The home for long trials that one thread evaluates. That thread moves each tile to spare rows
-// and back, so it reads only what it wrote itself. There the members' copies of a chunk lie side
-// by side, which is the order in which their threads read them.
+// Trial storage for cooperative.wgsl when trials are long and one invocation evaluates each. That
+// invocation copies each tile to spare rows and back, so it reads only its own writes. The spare
+// rows are transposed (chunk-major), so that those reads coalesce.
+// Uses tile.wgsl, `member` (cooperative.wgsl), `task` and `individual` (control.wgsl).
 
 fn spare_place(chunk: u32) -> vec2<u32> {
     let place = chunk * min(MEMBERS, task.plan.size - first_individual) + member();
@@ -12,15 +13,16 @@ fn trial_chunk(chunk: u32) -> Vector {
     return load_chunk(place.x, place.y);
 }
 
-// Where this thread's part of a tile ends: it has none without a member of its own.
-fn own_tile_end(thread: u32, first: u32) -> u32 {
-    individual = first_individual + thread;
-    return select(first, min(first + TILE, CHUNKS), thread < MEMBERS && individual < task.plan.size);
+// The end of this invocation's part of a tile, which is empty if it has no member.
+fn own_tile_end(local_id: u32, first: u32) -> u32 {
+    individual = first_individual + local_id;
+    let has_member = local_id < MEMBERS && individual < task.plan.size;
+    return select(first, min(first + TILE, CHUNKS), has_member);
 }
 
-fn stow_tile(thread: u32, first: u32) {
+fn store_tile(local_id: u32, first: u32) {
     workgroupBarrier();
-    let end = own_tile_end(thread, first);
+    let end = own_tile_end(local_id, first);
     for (var chunk = first; chunk < end; chunk++) {
         let place = spare_place(chunk);
         store_chunk(place.x, place.y, kept_chunk(chunk));
@@ -28,9 +30,9 @@ fn stow_tile(thread: u32, first: u32) {
     workgroupBarrier();
 }
 
-fn fetch_tile(thread: u32, first: u32) {
+fn fetch_tile(local_id: u32, first: u32) {
     workgroupBarrier();
-    let end = own_tile_end(thread, first);
+    let end = own_tile_end(local_id, first);
     for (var chunk = first; chunk < end; chunk++) {
         put_trial_chunk(chunk, trial_chunk(chunk));
     }

@@ -1,5 +1,7 @@
-// Ask and tell: `propose` hands the trials to the caller's passes, and `generation` then selects
-// by the values that they wrote. Both draw the same recipe, so nothing is kept between them.
+// Ask and tell: `propose` hands the trials to the caller's passes, and `generation` then selects by
+// the values that they wrote. Both draw the same mutation, so no state passes between them.
+// Provides `objective_*`, `objective` and `constraint`. Uses form/cooperative.wgsl, several.wgsl,
+// constraints.wgsl, and `task`, `individual` and `row_lane` (control.wgsl).
 
 alias Datum = Vector;
 
@@ -24,18 +26,18 @@ fn constraint(index: u32) -> Bits {
 fn propose(
     @builtin(workgroup_id) workgroup_id: vec3<u32>,
     @builtin(num_workgroups) workgroups: vec3<u32>,
-    @builtin(local_invocation_index) thread: u32,
+    @builtin(local_invocation_index) local_id: u32,
 ) {
-    take_task(workgroup_id, workgroups);
-    draw_recipes(thread);
-    make_trials(thread);
+    load_task(workgroup_id, workgroups);
+    draw_mutations(local_id);
+    make_trials(local_id);
     if individual >= task.trials {
         return;
     }
     for (var chunk = row_lane; chunk < CHUNKS; chunk += ROW_LANES) {
         asked[(task.first_trial + individual) * CHUNKS + chunk] = trial_chunk(chunk);
     }
-    // A value that the caller does not write ranks last, instead of passing for an old one.
+    // A value that the caller does not write is NaN and ranks last, instead of being stale.
     for (var index = row_lane; index < TOLD_VALUES + CONSTRAINTS; index += ROW_LANES) {
         told[told_scalar() + index] = NAN_BITS;
     }

@@ -1,4 +1,5 @@
-// Adapts a built-in function: see `FunctionShader` in src/problem/function.rs.
+// Provides `objective_*` for a built-in function, from `function_share` and `function_value` (see
+// src/problem/function.rs). Uses `stream` (random.wgsl) and `team_lane` (control.wgsl).
 
 alias Datum = Vector;
 

@@ -1,4 +1,5 @@
-// The trial as a user's code sees it, without the padding.
+// Provides the trial to a user's code, without padding, and seeds objective/random.wgsl.
+// Uses `trial_chunk` (form/), `draw` (random.wgsl) and `team_lane` (control.wgsl).
 
 alias Point = array<Real, DIM>;
 
@@ -22,7 +23,8 @@ fn copy_point() {
         trial_point[4u * chunk + 2u] = genes.z;
         trial_point[4u * chunk + 3u] = genes.w;
     }
-    // Written backwards, so that a remainder of fewer than three overwrites the excess.
+    // Written backwards, so that valid genes overwrite the padding that `min` puts in the last
+    // place.
     if DIM % 4u != 0u {
         let genes = trial_chunk(CHUNKS - 1u);
         trial_point[min(DIM / 4u * 4u + 2u, DIM - 1u)] = genes.z;

@@ -1,5 +1,5 @@
-// The random numbers that a user's code may draw: a stream of its own for each thread of each
-// evaluation, apart from the one that made the trial.
+// Provides `uniform_random` and `normal_random` to a user's code. Each invocation of each
+// evaluation has its own stream, separate from the trial's. Uses `draw_from` (hash.wgsl).
 
 var<private> own_stream: vec2<u32>;
 var<private> own_draws: u32;
@@ -15,7 +15,7 @@ fn uniform_random() -> Real {
     return (Real(high) + (Real(low >> 12u) + 0.5) * 0x1p-20) * 0x1p-32;
 }
 
-// Standard normal, by Box and Muller.
+// Standard normal, by the Box-Muller transform.
 fn normal_random() -> Real {
     let radius = sqrt(-2.0 * real_log(uniform_random()));
     return radius * real_cos(6.283185307179586 * uniform_random());

@@ -1,13 +1,13 @@
-// From a point's objectives to the value in its score. The objective's file defines `objective`,
-// which gives the bits of each. Twin: `keep_objectives` in src/engine/cpu/job.rs.
+// Provides `keep_objectives` for multi-objective problems. Uses `objective` (the adapter in this
+// folder), `slot` (generation.wgsl) and `task` (control.wgsl). Twin: src/engine/cpu/job.rs.
 
-// Notes them for the host, and returns the first, or NaN unless all are finite.
+// Stores the objectives as auxiliary values. Returns the first, or NaN unless all are finite.
 fn keep_objectives() -> Bits {
     let sign = select(Bits(), SIGN_BIT, control.header.maximize != 0u);
     var failed = false;
     for (var index = 0u; index < OBJECTIVES; index++) {
         let bits = objective(index);
-        scalars[task.new_scalars + task.notes + slot() * OBJECTIVES + index] = bits ^ sign;
+        scalars[task.new_scalars + task.first_aux + slot() * OBJECTIVES + index] = bits ^ sign;
         failed = failed || (bits & MAGNITUDE_BITS) >= INFINITY_BITS;
     }
     return select(objective(0u), NAN_BITS, failed);

@@ -1,9 +1,10 @@
-// Adapts a user's `term`: the team shares out the table's rows.
+// Provides `objective_*` for a user's `term`: the team divides the table's rows among itself.
+// Uses point.wgsl, constraints.wgsl, `team_lane` (control.wgsl) and the hooks of gpu/program.rs.
 
 alias Row = array<Real, COLUMNS>;
 alias Datum = Row;
 
-// Drivers rewrite compensated sums away, so accuracy comes from adding in short blocks.
+// Drivers optimise Kahan summation away, so accuracy comes from summing in short blocks.
 const TERM_BLOCK = 64u;
 
 fn objective_share() -> Vector {

@@ -1,4 +1,5 @@
-// Adapts a user's `objective` or `objectives`, which one thread evaluates whole.
+// Provides `objective_*` for a user's `objective` or `objectives`, which one invocation evaluates.
+// Uses point.wgsl, constraints.wgsl and the hooks of src/engine/gpu/program.rs.
 
 alias Datum = Vector;
 

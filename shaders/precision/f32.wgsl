@@ -1,4 +1,4 @@
-// The bit patterns of f32.
+// Provides the bit patterns of f32, and conversions from and to 32-bit words.
 
 const SIGN_BIT: Bits = 0x80000000u;
 const MAGNITUDE_BITS: Bits = 0x7fffffffu;

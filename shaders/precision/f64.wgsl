@@ -1,4 +1,4 @@
-// The bit patterns of f64. They are literals because naga folds no 64-bit arithmetic.
+// The same as f32.wgsl, for f64. The constants are literals: naga folds no 64-bit arithmetic.
 
 const SIGN_BIT: Bits = 0x8000000000000000lu;
 const MAGNITUDE_BITS: Bits = 0x7ffffffffffffffflu;

@@ -1,27 +1,26 @@
-// Each workgroup ranks the old generation for itself, exactly as src/algorithm/ranking/exact.rs
-// would: the `sorted` best in order, and the rest of the elite by index.
-//
-// shaders/ranking/window.wgsl closes in on the last of each. The few individuals around those two
-// places, and all before the first, are listed and ranked by counting.
+// Each workgroup ranks the old generation as src/algorithm/common/ranking/exact.rs would: the top
+// `sorted` ranks in order, and the rest of the p best (the elite) by index. Radix selection
+// (window.wgsl) finds both boundaries; the keys near them and the top ranks are ranked by counting.
+// Provides what host.wgsl does. Uses score.wgsl, `draw` (random.wgsl) and `task` (control.wgsl).
 
-const HEAD_ROOM = select(HEAD + FEW, RANKED, LISTS_ALL);
+const TOP_CAPACITY = select(TOP_RANKS + FEW, RANKED, LISTS_ALL);
 const MASK_WORDS = RANKED / 32u;
 
-var<workgroup> listed: array<Key, HEAD_ROOM + FEW>;
+var<workgroup> listed: array<Key, TOP_CAPACITY + FEW>;
 var<workgroup> list_lengths: array<atomic<u32>, 2>;
-var<workgroup> head: array<u32, HEAD>;
-// A bit for each of the elite that is not in the head, and how many come before each word.
+var<workgroup> top: array<u32, TOP_RANKS>;
+// A bit for each elite individual outside the top ranks, and the prefix sum of bits by word.
 var<workgroup> elite_mask: array<atomic<u32>, MASK_WORDS>;
 var<workgroup> elite_before: array<u32, MASK_WORDS>;
 
 fn ranked(rank: u32) -> u32 {
-    return head[rank];
+    return top[rank];
 }
 
 fn random_elite() -> u32 {
     let rank = below(draw(DRAW_ELITE), task.plan.elite);
     if rank < task.plan.sorted {
-        return head[rank];
+        return top[rank];
     }
     var skip = rank - task.plan.sorted;
     var word = 0u;
@@ -40,50 +39,49 @@ fn random_elite() -> u32 {
     return 32u * word + bit;
 }
 
-// This ranking needs no sketch.
 fn sketch(score: Score) {}
 
 fn mark_elite(index: u32) {
     atomicOr(&elite_mask[index / 32u], 1u << (index % 32u));
 }
 
-fn list_candidates(thread: u32, size: u32) {
+fn list_candidates(local_id: u32, size: u32) {
     if LISTS_ALL {
-        for (var index = thread; index < size; index += WORKGROUP) {
+        for (var index = local_id; index < size; index += WORKGROUP) {
             listed[index] = key_of(index);
         }
         return;
     }
-    let head_window = windows[0];
+    let top_window = windows[0];
     let elite_window = windows[1];
-    for (var index = thread; index < size; index += WORKGROUP) {
+    for (var index = local_id; index < size; index += WORKGROUP) {
         let key = key_of(index);
-        let in_head = side(key, head_window) <= 0;
+        let in_top = side(key, top_window) <= 0;
         let elite_side = select(1, side(key, elite_window), elite_window.count > 0u);
-        if in_head {
+        if in_top {
             listed[atomicAdd(&list_lengths[0], 1u)] = key;
         } else if elite_side < 0 {
             mark_elite(index);
         }
         if elite_side == 0 {
-            listed[HEAD_ROOM + atomicAdd(&list_lengths[1], 1u)] = key;
+            listed[TOP_CAPACITY + atomicAdd(&list_lengths[1], 1u)] = key;
         }
     }
 }
 
-fn place_at(rank: u32, index: u32, is_head_list: bool) {
+fn place_at(rank: u32, index: u32, is_top_list: bool) {
     if rank >= task.plan.sorted && rank < task.plan.elite {
         mark_elite(index);
-    } else if rank < task.plan.sorted && is_head_list {
-        head[rank] = index;
+    } else if rank < task.plan.sorted && is_top_list {
+        top[rank] = index;
     }
 }
 
-// Ranks the `length` keys from `start` on, which follow `before` others in the whole ranking.
-// A thread takes four at a time, so that each rival is read less often.
-fn rank_list(thread: u32, start: u32, length: u32, before: u32) {
+// Ranks the `length` keys from `start` on, which follow `before` others in the whole ranking. An
+// invocation ranks four keys at a time, so that each rival is read less often.
+fn rank_list(local_id: u32, start: u32, length: u32, before: u32) {
     let end = start + length;
-    for (var first = start + 4u * thread; first < end; first += 4u * WORKGROUP) {
+    for (var first = start + 4u * local_id; first < end; first += 4u * WORKGROUP) {
         let places = min(first + vec4(0u, 1u, 2u, 3u), vec4(end - 1u));
         let keys = array(listed[places.x], listed[places.y], listed[places.z], listed[places.w]);
         var ranks = vec4(before);
@@ -96,7 +94,8 @@ fn rank_list(thread: u32, start: u32, length: u32, before: u32) {
                 rival.index = listed[other].index;
             }
             ranks += vec4<u32>(vec4(
-                precedes(rival, keys[0]), precedes(rival, keys[1]), precedes(rival, keys[2]), precedes(rival, keys[3]),
+                precedes(rival, keys[0]), precedes(rival, keys[1]),
+                precedes(rival, keys[2]), precedes(rival, keys[3]),
             ));
         }
         place_at(ranks.x, keys[0].index, start == 0u);
@@ -107,21 +106,22 @@ fn rank_list(thread: u32, start: u32, length: u32, before: u32) {
 }
 
 // Within a burst, the report holds the best's index, value, violation and row at `task.best`.
-fn report_best(thread: u32) {
-    let score = old_score(head[0]);
-    if rank_key(score) <= join_words(control.header.good_enough_low, control.header.good_enough_high) {
+fn report_best(local_id: u32) {
+    let score = old_score(top[0]);
+    let good_enough = join_words(control.header.good_enough_low, control.header.good_enough_high);
+    if rank_key(score) <= good_enough {
         task.trials = 0u;
     }
     if first_individual != 0u {
         return;
     }
-    if thread == 0u {
-        atomicStore(&report[task.best], head[0]);
+    if local_id == 0u {
+        atomicStore(&report[task.best], top[0]);
     }
-    for (var number = thread; number < 2u + DIM; number += WORKGROUP) {
+    for (var number = local_id; number < 2u + DIM; number += WORKGROUP) {
         var bits = select(score.value, score.violation, number == 1u);
         if number >= 2u {
-            bits = bitcast<Bits>(old_chunk(head[0], (number - 2u) / 4u)[(number - 2u) % 4u]);
+            bits = bitcast<Bits>(old_chunk(top[0], (number - 2u) / 4u)[(number - 2u) % 4u]);
         }
         atomicStore(&report[task.best + 1u + KEY_WORDS * number], u32(bits));
         if KEY_WORDS > 1u {
@@ -130,29 +130,29 @@ fn report_best(thread: u32) {
     }
 }
 
-fn rank_population(thread: u32) {
-    let size = select(task.plan.size, 0u, task.variation == SEEDING);
-    for (var word = thread; word < MASK_WORDS; word += WORKGROUP) {
+fn rank_population(local_id: u32) {
+    let size = select(task.plan.size, 0u, task.variation == INITIALISING);
+    for (var word = local_id; word < MASK_WORDS; word += WORKGROUP) {
         atomicStore(&elite_mask[word], 0u);
     }
     if !LISTS_ALL {
-        if thread < 2u {
-            atomicStore(&list_lengths[thread], 0u);
+        if local_id < 2u {
+            atomicStore(&list_lengths[local_id], 0u);
         }
-        close_windows(thread, size);
+        radix_select(local_id, size);
     }
-    list_candidates(thread, size);
+    list_candidates(local_id, size);
     workgroupBarrier();
     if LISTS_ALL {
-        rank_list(thread, 0u, size, 0u);
+        rank_list(local_id, 0u, size, 0u);
     } else {
-        rank_list(thread, 0u, atomicLoad(&list_lengths[0]), 0u);
-        rank_list(thread, HEAD_ROOM, atomicLoad(&list_lengths[1]), windows[1].before);
+        rank_list(local_id, 0u, atomicLoad(&list_lengths[0]), 0u);
+        rank_list(local_id, TOP_CAPACITY, atomicLoad(&list_lengths[1]), windows[1].before);
     }
     workgroupBarrier();
     var count = 0u;
     var counted = 0u;
-    for (var word = thread; word < MASK_WORDS; word += WORKGROUP) {
+    for (var word = local_id; word < MASK_WORDS; word += WORKGROUP) {
         for (; counted < word; counted++) {
             count += countOneBits(atomicLoad(&elite_mask[counted]));
         }
@@ -160,6 +160,6 @@ fn rank_population(thread: u32) {
     }
     workgroupBarrier();
     if task.best != 0u && size > 0u {
-        report_best(thread);
+        report_best(local_id);
     }
 }

@@ -1,12 +1,13 @@
-// Drawing from the host's ranking, and sketching the next one.
-// Twin: src/algorithm/ranking/sketch.rs.
+// Draws from the host's ranking, and sketches the next one. Provides `rank_population`, `ranked`,
+// `random_elite` and `sketch`. Uses score.wgsl, `draw` (random.wgsl), `task`, `individual` and
+// `row_lane` (control.wgsl). Twin: src/algorithm/common/ranking/sketch.rs.
 
 const BIN_BITS = 8u;
-// An elite drawn by rejection is a 16th of the population or more, so all of these attempts fail
-// about once in ten million draws. The best individual then stands in.
+// Rejection sampling is used only when p ≥ N / 16, so all attempts fail about once in ten million
+// draws. The best individual is then used.
 const ELITE_ATTEMPTS = 256u;
 
-fn rank_population(thread: u32) {
+fn rank_population(local_id: u32) {
     workgroupBarrier();
 }
 
@@ -40,9 +41,9 @@ fn distance_bin(gap: Bits) -> u32 {
     return (shift << BIN_BITS) + u32(gap >> shift);
 }
 
-// At `task.sketch` the report holds the count of candidates, room for them, then the histogram.
+// At `task.sketch` the report holds the count of candidates, their entries, then the histogram.
 fn sketch(score: Score) {
-    if !SKETCHES || task.room == 0u || row_lane != 0u {
+    if !SKETCHES || task.capacity == 0u || row_lane != 0u {
         return;
     }
     let key = rank_key(score);
@@ -50,7 +51,7 @@ fn sketch(score: Score) {
     let entries = task.sketch + 1u;
     if key < cutoff || (key == cutoff && individual <= task.cutoff_index) {
         let place = atomicAdd(&report[task.sketch], 1u);
-        if place < task.room {
+        if place < task.capacity {
             let entry = entries + place * (KEY_WORDS + 1u);
             atomicStore(&report[entry], individual);
             atomicStore(&report[entry + 1u], u32(key));
@@ -61,7 +62,7 @@ fn sketch(score: Score) {
     }
     // Without a threshold the host sends zero, which is below every key.
     if key <= threshold() {
-        let histogram = entries + task.room * (KEY_WORDS + 1u);
+        let histogram = entries + task.capacity * (KEY_WORDS + 1u);
         atomicAdd(&report[histogram + distance_bin(threshold() - key)], 1u);
     }
 }

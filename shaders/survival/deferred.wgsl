@@ -1,5 +1,5 @@
-// Every trial is kept beside its parent, and the host chooses. Twin: src/engine/cpu/survival.rs.
+// Keeps every trial beside its parent, for the host to select. Twin: src/engine/cpu/survival.rs.
 
-fn deferred(parent: Score, trial: Score) -> Judgement {
-    return Judgement(true, false, Real());
+fn deferred(parent: Score, trial: Score) -> Selection {
+    return Selection(true, false, Real());
 }

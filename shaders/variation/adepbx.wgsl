@@ -1,27 +1,29 @@
-// ADEpBX. Host: src/algorithm/adepbx.rs. Twin: src/engine/cpu/variation/adepbx.rs.
+// ADEpBX: DE/current-to-gr_best/1 with p-best crossover. Like every variation, it provides
+// `*_mutation` and `*_record`, and uses random.wgsl, ranking/, tally.wgsl, `task` and `individual`.
+// Host: src/algorithm/population/adepbx.rs. Twin: src/engine/cpu/variation/adepbx.rs.
 
-// The best of q random individuals, by its rank from the host's alias list.
+// The best of q random individuals. Its rank is drawn from the host's alias table.
 fn group_best() -> u32 {
     let entry = below(draw(DRAW_GUIDE), task.plan.entries);
     let keep = draw(DRAW_GUIDE + 1u) < lookup_word(2u * entry);
     return ranked(select(lookup_word(2u * entry + 1u), entry, keep));
 }
 
-fn adepbx_recipe() -> Recipe {
-    let plus = other_than(draw(DRAW_PLUS), task.plan.size, individual);
-    let minus = other_than_two(draw(DRAW_MINUS), task.plan.size, individual, plus);
-    let scale = cauchy_scale(task.plan.scale_factor, cauchy_parameters().cauchy_floor);
-    let rate = normal_rate(stream, task.plan.crossover_rate, 0.1);
-    return Recipe(individual, individual, group_best(), plus, minus, random_elite(), scale, rate);
+fn adepbx_mutation() -> Mutation {
+    let r1 = other_than(draw(DRAW_R1), task.plan.size, individual);
+    let r2 = other_than_two(draw(DRAW_R2), task.plan.size, individual, r1);
+    let f = cauchy_f(task.plan.scale_factor, cauchy_parameters().cauchy_floor);
+    let cr = normal_cr(stream, task.plan.crossover_rate, 0.1);
+    return Mutation(individual, individual, group_best(), r1, r2, random_elite(), f, cr);
 }
 
-fn adepbx_record(recipe: Recipe, verdict: Verdict) {
-    if verdict.evaluated {
-        tally(0u, recipe.scale);
+fn adepbx_record(mutation: Mutation, outcome: Outcome) {
+    if outcome.evaluated {
+        tally(0u, mutation.f);
     }
-    if verdict.improved {
+    if outcome.improved {
         tally(1u, 1.0);
-        tally(2u, recipe.scale * sqrt(recipe.scale));
-        tally(3u, recipe.rate * sqrt(recipe.rate));
+        tally(2u, mutation.f * sqrt(mutation.f));
+        tally(3u, mutation.cr * sqrt(mutation.cr));
     }
 }

@@ -1,28 +1,28 @@
-// The two classic mutations, which jDE and SaDE use too.
-// Host: src/algorithm/de.rs. Twin: src/engine/cpu/variation/de.rs.
+// DE/rand/1 and DE/target-to-best/1, which jDE and SaDE use too. Interface: as adepbx.wgsl.
+// Host: src/algorithm/population/de.rs. Twin: src/engine/cpu/variation/de.rs.
 
-fn rand_with(scale: f32, rate: f32) -> Recipe {
+fn rand_with(f: f32, cr: f32) -> Mutation {
     let size = task.plan.size;
-    let plus = other_than(draw(DRAW_PLUS), size, individual);
-    let minus = other_than_two(draw(DRAW_MINUS), size, individual, plus);
-    let base = other_than_three(draw(DRAW_BASE), size, individual, plus, minus);
-    return Recipe(individual, base, base, plus, minus, individual, scale, rate);
+    let r1 = other_than(draw(DRAW_R1), size, individual);
+    let r2 = other_than_two(draw(DRAW_R2), size, individual, r1);
+    let base = other_than_three(draw(DRAW_BASE), size, individual, r1, r2);
+    return Mutation(individual, base, base, r1, r2, individual, f, cr);
 }
 
-fn target_to_best_with(scale: f32, rate: f32) -> Recipe {
-    let plus = other_than(draw(DRAW_PLUS), task.plan.size, individual);
-    let minus = other_than_two(draw(DRAW_MINUS), task.plan.size, individual, plus);
-    return Recipe(individual, individual, ranked(0u), plus, minus, individual, scale, rate);
+fn target_to_best_with(f: f32, cr: f32) -> Mutation {
+    let r1 = other_than(draw(DRAW_R1), task.plan.size, individual);
+    let r2 = other_than_two(draw(DRAW_R2), task.plan.size, individual, r1);
+    return Mutation(individual, individual, ranked(0u), r1, r2, individual, f, cr);
 }
 
-fn rand_recipe() -> Recipe {
+fn rand_mutation() -> Mutation {
     return rand_with(task.plan.scale_factor, task.plan.crossover_rate);
 }
 
-fn rand_record(recipe: Recipe, verdict: Verdict) {}
+fn rand_record(mutation: Mutation, outcome: Outcome) {}
 
-fn target_to_best_recipe() -> Recipe {
+fn target_to_best_mutation() -> Mutation {
     return target_to_best_with(task.plan.scale_factor, task.plan.crossover_rate);
 }
 
-fn target_to_best_record(recipe: Recipe, verdict: Verdict) {}
+fn target_to_best_record(mutation: Mutation, outcome: Outcome) {}

@@ -1,19 +1,20 @@
-// JADE. Host: src/algorithm/jade.rs. Twin: src/engine/cpu/variation/jade.rs.
+// JADE: DE/current-to-pbest/1 with an archive (archive.wgsl). Interface: as adepbx.wgsl.
+// Host: src/algorithm/population/jade.rs. Twin: src/engine/cpu/variation/jade.rs.
 
-fn jade_recipe() -> Recipe {
-    let plus = other_than(draw(DRAW_PLUS), task.plan.size, individual);
-    let minus = individual_or_archived(0u, individual, plus);
-    let scale = cauchy_scale(task.plan.scale_factor, cauchy_parameters().cauchy_floor);
-    let rate = normal_rate(stream, task.plan.crossover_rate, 0.1);
-    return Recipe(individual, individual, random_elite(), plus, minus, individual, scale, rate);
+fn jade_mutation() -> Mutation {
+    let r1 = other_than(draw(DRAW_R1), task.plan.size, individual);
+    let r2 = individual_or_archived(0u, individual, r1);
+    let f = cauchy_f(task.plan.scale_factor, cauchy_parameters().cauchy_floor);
+    let cr = normal_cr(stream, task.plan.crossover_rate, 0.1);
+    return Mutation(individual, individual, random_elite(), r1, r2, individual, f, cr);
 }
 
-fn jade_record(recipe: Recipe, verdict: Verdict) {
-    if verdict.improved {
+fn jade_record(mutation: Mutation, outcome: Outcome) {
+    if outcome.improved {
         tally(0u, 1.0);
-        tally(1u, recipe.scale);
-        tally(2u, recipe.scale * recipe.scale);
-        tally(3u, recipe.rate);
+        tally(1u, mutation.f);
+        tally(2u, mutation.f * mutation.f);
+        tally(3u, mutation.cr);
     }
-    carry_archive(0u, recipe.parent, verdict.improved);
+    update_archive(0u, mutation.parent, outcome.improved);
 }

@@ -1,4 +1,4 @@
-//! Making a problem ready for its device and precision, and building its engines.
+//! Prepares a problem for its device and precision, and builds its engines.
 
 use std::sync::Arc;
 
@@ -9,7 +9,6 @@ use crate::problem::{Objective, Precision, Problem};
 use crate::support::error::Result;
 use crate::wgsl::native::NativeSource;
 
-/// A problem made ready for one engine and precision.
 pub(crate) struct EngineBuilder<'a> {
     problem: Problem<'a>,
     program: Option<gpu::Program>,
@@ -75,14 +74,15 @@ impl<'a> EngineBuilder<'a> {
         self.program.is_some()
     }
 
-    /// Why `count` engines for this batch would not fit, if they would not. Allocates nothing.
+    /// Why `count` engines for this workload would not fit, or `None` if they fit. Allocates
+    /// nothing.
     pub fn obstacle(&self, batch: &Batch, space: &Space, count: usize) -> Option<String> {
         if let Some(obstacle) = memory::address_obstacle(batch, space) {
             return Some(obstacle);
         }
         let host_bytes = match &self.program {
             None => cpu::memory(batch, space, &self.problem),
-            Some(program) => match gpu::Layout::new(program, batch, space) {
+            Some(program) => match gpu::BufferLayout::new(program, batch, space) {
                 Ok(layout) if program.shares_host_memory() => layout.bytes(),
                 Ok(_) => 0,
                 Err(obstacle) => return Some(obstacle),

@@ -8,26 +8,26 @@ use crate::wgsl::native::NativeSource;
 /// What making a trial costs for each variable, in the operations of an evaluation.
 const VARIATION_OPERATIONS: u64 = 20;
 
-/// The operations that eight cores get through in the time of a card's emptiest generation: about
-/// 40 µs within a burst, and 250 µs with a round trip. These are estimates, not measurements.
+/// The operations that eight cores complete during a GPU's shortest generation: about 40 µs within
+/// a burst, and 250 µs with a round trip. These are estimates, not measurements.
 const LEAST_WORK_IN_BURSTS: u64 = 1 << 21;
 const LEAST_WORK: u64 = 1 << 24;
 
-/// Most cards are much slower in f64, and so need that much more work to pay.
+/// Most GPUs are much slower in f64, and need this many times more work to beat the CPU.
 const F64_HANDICAP: u64 = 4;
 
 /// How much one generation asks of a device.
 #[derive(Clone, Copy)]
 pub(crate) struct Load {
-    /// In all populations of all runs.
+    /// The total over all populations of all runs.
     pub individuals: usize,
     /// Whether a GPU would make generations without waiting for the host.
     pub bursts: bool,
 }
 
 impl Load {
-    /// Whether a card is expected to beat the native engine, if an evaluation takes `operations`.
-    fn suits_a_card(self, operations: u64, dim: usize, precision: Option<Precision>) -> bool {
+    /// Whether a GPU is expected to beat the native engine, if an evaluation takes `operations`.
+    fn suits_a_gpu(self, operations: u64, dim: usize, precision: Option<Precision>) -> bool {
         let each = operations.saturating_add(VARIATION_OPERATIONS * dim as u64);
         let least = if self.bursts {
             LEAST_WORK_IN_BURSTS
@@ -115,9 +115,9 @@ pub(crate) fn choose(
         Device::Adapter(index) => Gpu::open(*index)?,
         Device::Gpu(gpu) => gpu.clone(),
     };
-    if !has(chosen.info(), precision) {
+    if !supports(chosen.info(), precision) {
         return Err(Error::unsupported(format!(
-            "{} ({}) has no f64: choose f32 if the precision can be set, the cpu device, or a \
+            "{} ({}) supports no f64: choose f32 if the precision can be set, the cpu device, or a \
                  Vulkan device with SHADER_F64 and SHADER_INT64 enabled",
             chosen.info().name,
             chosen.info().backend
@@ -150,23 +150,23 @@ pub(crate) async fn open_ahead(
 }
 
 /// What [`Device::Auto`] asks of an adapter.
-struct Need {
+struct Requirement {
     hardware: bool,
     precision: Option<Precision>,
 }
 
-impl Need {
+impl Requirement {
     fn find(&self, adapters: &[DeviceInfo]) -> Option<usize> {
         adapters.iter().position(|info| {
-            (info.kind == DeviceKind::Gpu || !self.hardware) && has(info, self.precision)
+            (info.kind == DeviceKind::Gpu || !self.hardware) && supports(info, self.precision)
         })
     }
 }
 
 /// `None` if the native engine is better than any adapter.
-fn automatic(problem: &Problem, precision: Option<Precision>, load: Load) -> Option<Need> {
+fn automatic(problem: &Problem, precision: Option<Precision>, load: Load) -> Option<Requirement> {
     let precision = precision.or(problem.prefers_f64.then_some(Precision::F64));
-    let need = |hardware| Need {
+    let need = |hardware| Requirement {
         hardware,
         precision,
     };
@@ -179,11 +179,11 @@ fn automatic(problem: &Problem, precision: Option<Precision>, load: Load) -> Opt
             Err(_) => return Some(need(false)),
         },
     };
-    load.suits_a_card(operations, problem.bounds.dim(), precision)
+    load.suits_a_gpu(operations, problem.bounds.dim(), precision)
         .then(|| need(true))
 }
 
-fn has(info: &DeviceInfo, precision: Option<Precision>) -> bool {
+fn supports(info: &DeviceInfo, precision: Option<Precision>) -> bool {
     info.f64 || precision != Some(Precision::F64)
 }
 
@@ -200,11 +200,11 @@ mod tests {
             individuals,
             bursts,
         }
-        .suits_a_card(function.operations(), problem.bounds.dim(), Some(precision))
+        .suits_a_gpu(function.operations(), problem.bounds.dim(), Some(precision))
     }
 
     #[test]
-    fn a_card_gets_only_generations_with_enough_work() {
+    fn a_gpu_gets_only_generations_with_enough_work() {
         let rastrigin = Classic::Rastrigin.problem(32).unwrap();
         let sizes = [100, 4096, 65_536];
         assert_eq!(

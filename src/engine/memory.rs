@@ -1,4 +1,4 @@
-//! Whether a batch fits the host's memory.
+//! Whether a workload fits the host's memory.
 
 use super::{Batch, Region, Space};
 use crate::support::platform::usable_memory;
@@ -6,10 +6,10 @@ use crate::support::platform::usable_memory;
 /// A run's bookkeeping, apart from what grows with its population or dimension.
 const BYTES_PER_REGION: usize = 1024;
 
-/// Below this nobody asks the system.
+/// Up to this many bytes, the system's free memory is not queried.
 const ALWAYS_FITS: u64 = 64 << 20;
 
-/// More than an individual takes anywhere, apart from its position and its constraints.
+/// An upper bound on an individual's bytes, apart from its position and its constraints.
 const MOST_BYTES_PER_ROW: usize = 256;
 
 /// Why a region's bytes could not be counted in a `usize`, which in a browser has 32 bits.
@@ -25,15 +25,14 @@ pub(super) fn address_obstacle(batch: &Batch, space: &Space) -> Option<String> {
     })
 }
 
-/// Why the host cannot hold `engines` batches, if it cannot, with `engine_bytes` of each engine's
-/// own in the host's memory.
+/// Why the host cannot hold `engines` engines of `engine_bytes` each, or `None` if it can.
 pub(super) fn obstacle(
     batch: &Batch,
     space: &Space,
     engine_bytes: u64,
     engines: usize,
 ) -> Option<String> {
-    // Choosing a front takes copies of the objectives, trees over them, and at last the positions.
+    // Selecting a front takes copies of the objectives, trees over them, and the final positions.
     let choosing = match space.objectives {
         0 => 0,
         count => 48 * count + 64 + 8 * space.dim(),

@@ -1,4 +1,4 @@
-//! Engines execute steps: they hold the populations, and make and judge the trials.
+//! Engines execute steps: they hold the populations, and make, evaluate and select the trials.
 
 mod builder;
 mod choice;
@@ -35,7 +35,7 @@ pub(crate) enum Wait<'a> {
     Block,
     /// Not at all.
     Peek,
-    /// Not at all, but the waker is woken when there is news.
+    /// Not at all, but the waker is woken when polling again may succeed.
     Wake(&'a Waker),
 }
 
@@ -65,8 +65,8 @@ pub(crate) async fn until<T>(blocking: bool, mut poll: impl FnMut(Wait) -> Poll<
     .await
 }
 
-/// Fills an empty step with the one expected so many generations after the current one, and returns
-/// whether it can be foreseen. It has a task for each population that the current one evolves.
+/// Given n and an empty step, fills in the step expected n generations after the current one, with
+/// a task for each population that the current one evolves. Returns false if it cannot.
 pub(crate) type Forecast<'a> = &'a mut dyn FnMut(usize, &mut Step) -> bool;
 
 pub(crate) const NO_COMMANDS: &str =
@@ -74,9 +74,9 @@ pub(crate) const NO_COMMANDS: &str =
 pub(crate) const NO_SLICES: &str =
     "ask and tell with slices needs the cpu device; on a GPU use record_ask and record_tell";
 
-/// A method with a default is a way of working that only one engine has.
+/// A method with a default body is one that only one of the two engines supports.
 pub(crate) trait Engine: Send {
-    /// Whether the device has accepted all that was made for it. Only a browser's takes time to say.
+    /// Whether the device has accepted all the engine's resources. Only a browser answers late.
     fn poll_set_up(&mut self, _wait: Wait) -> Poll<Result<()>> {
         Poll::Ready(Ok(()))
     }
@@ -84,17 +84,17 @@ pub(crate) trait Engine: Send {
     /// Begins a step. The last one must be done.
     fn start(&mut self, step: &Step) -> Result<()>;
 
-    /// Like [`start`](Self::start), and may go on to the steps that `forecast` expects to follow.
+    /// Like [`start`](Self::start), and may speculatively run the steps that `forecast` gives.
     fn start_ahead(&mut self, step: &Step, _forecast: Forecast) -> Result<()> {
         self.start(step)
     }
 
-    /// Whether it has gone past the last step.
+    /// Whether speculative steps follow the current one.
     fn is_ahead(&self) -> bool {
         false
     }
 
-    /// Makes `step` the one under way if it was foreseen. If not, all work ahead is thrown away.
+    /// Makes `step` current if it was forecast. Otherwise discards all speculative work.
     fn take_up(&mut self, _step: &Step) -> bool {
         false
     }
@@ -123,8 +123,8 @@ pub(crate) trait Engine: Send {
         Ok(())
     }
 
-    /// Begins a step, and all that `forecast` gives, in the caller's encoder. Of ask and tell it
-    /// records only the trials.
+    /// Records a step, and those that `forecast` gives, in the caller's encoder. For ask and tell
+    /// it records only the making of the trials.
     fn record(
         &mut self,
         _step: &Step,
@@ -178,7 +178,7 @@ impl dyn Engine + '_ {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Completion {
     Done,
-    /// It is to be started again, as when the caller dropped the encoder that it was recorded into.
+    /// The step must be started again, as when the caller dropped the encoder that held it.
     Dropped,
 }
 
@@ -208,7 +208,7 @@ pub(crate) trait Readback: Sync {
 pub(crate) struct Usage {
     pub dispatches: u64,
     pub round_trips: u64,
-    /// Spent waiting for the device, or in the native engine's kernel.
+    /// The time spent waiting for the device, or in the native engine's passes.
     pub device_time: Duration,
     pub bytes_moved: u64,
     pub memory: u64,

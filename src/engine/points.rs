@@ -13,7 +13,7 @@ pub(crate) struct Evaluated {
 }
 
 impl Evaluated {
-    /// Adds the evaluation of `points` to the step. `region` is the shape of region `number`.
+    /// Adds the evaluation of `points` to the step. `region` describes region `number`.
     pub fn ask(
         points: Vec<f64>,
         number: usize,
@@ -22,27 +22,20 @@ impl Evaluated {
         stream: Stream,
         step: &mut Step,
     ) -> Self {
-        let (place, count) = (
-            Place {
-                region: number,
-                page: 0,
-            },
-            points.len() / space.dim(),
-        );
+        let count = points.len() / space.dim();
+        let place = Place {
+            region: number,
+            page: 0,
+        };
         let mut task = Task::seeding(place, count, count, stream);
         task.plan.keeps_constraints = space.constrained.into();
         step.row_writes.push((place.span(0, count), points));
         step.push(task);
         let scores = place.span(0, count * scalars_per_score(space.constrained));
-        let objectives = place.span(
-            region.first_note(space.constrained),
-            count * space.objectives,
-        );
-        let notes = place.span(
-            objectives.start + objectives.len,
-            count * space.constraints.count(),
-        );
-        let constraints = space.constrained.then_some(notes);
+        let first = region.first_note(space.constrained);
+        let objectives = place.span(first, count * space.objectives);
+        let aux = place.span(first + objectives.len, count * space.constraints.count());
+        let constraints = space.constrained.then_some(aux);
         let objectives = (objectives.len > 0).then_some(objectives);
         step.scalar_reads
             .extend([scores].into_iter().chain(objectives).chain(constraints));
@@ -53,7 +46,7 @@ impl Evaluated {
         }
     }
 
-    /// The points' objectives one point after another, if each has several.
+    /// The objectives of each point in turn. Empty unless the problem is multi-objective.
     pub fn objectives(self, readback: &dyn Readback) -> Vec<f64> {
         let mut values = Vec::new();
         if let Some(span) = self.objectives {

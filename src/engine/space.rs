@@ -16,9 +16,9 @@ pub(crate) struct Space {
     ranges: Vec<(f64, f64)>,
     pub precision: Precision,
     pub constraints: Constraints,
-    /// Whether it has any, so that a score has a violation.
+    /// Whether there are constraints, so that a score has a violation.
     pub constrained: bool,
-    /// How many a front has, or 0. Each scored row then has so many notes, which come first.
+    /// The number of objectives, or 0 for a single one. They are a row's first auxiliary values.
     pub objectives: usize,
     pub goal: Goal,
 }
@@ -61,7 +61,7 @@ impl Space {
         self.variables.len()
     }
 
-    /// What a search on the host needs of it.
+    /// The view of the space that searches on the host use.
     pub fn lengths(&self) -> lengths::Space<'_> {
         lengths::Space {
             variables: &self.variables,
@@ -98,7 +98,7 @@ impl Space {
         means.collect()
     }
 
-    /// The greatest distance from `point` to any of `others`, as a share of a variable's range.
+    /// The largest coordinate distance from `point` to any of `others`, as a fraction of the range.
     pub fn farthest(&self, point: &[f64], others: &[f64]) -> f64 {
         let variables = point.iter().zip(self.ranges()).zip(&self.variables).cycle();
         // A fixed variable gives NaN, which `max` passes over.
@@ -112,7 +112,7 @@ impl Space {
         shares.fold(0.0, f64::max)
     }
 
-    /// A point's greatest distance from zero in that measure, up to 1.
+    /// The distance of `point` from the origin, measured as in `farthest` and capped at 1.
     pub fn magnitude(&self, point: &[f64]) -> f64 {
         self.farthest(point, &vec![0.0; point.len()]).min(1.0)
     }

@@ -21,7 +21,7 @@ impl Region {
         Self { individuals, shape }
     }
 
-    /// For evaluating given points, with a note for each of their objectives and then constraints.
+    /// For evaluating given points. Its auxiliary values are their objectives, then constraints.
     pub fn for_points(count: usize, space: &Space) -> Self {
         let mut region = Self::plain(count);
         region.shape.notes = count * (space.objectives + space.constraints.count());
@@ -29,7 +29,7 @@ impl Region {
         region
     }
 
-    /// The scalar at which the notes follow the scores.
+    /// The index of the first auxiliary value, after the scores.
     pub fn first_note(&self, constrained: bool) -> usize {
         self.shape.scored * scalars_per_score(constrained)
     }
@@ -48,7 +48,7 @@ impl Region {
     }
 }
 
-/// Everything that an engine must have room and code for.
+/// Everything that an engine must allocate and compile for.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Batch {
     /// The regions of one run. Region `k` of run `r` is number `r * regions.len() + k`.
@@ -59,7 +59,7 @@ pub(crate) struct Batch {
     pub redraws: bool,
     /// The most rows that a step samples from each region, besides its best.
     pub sample: usize,
-    /// Set if each dispatch ranks the populations that it reads: the longest head that it sorts.
+    /// Set if each dispatch ranks the populations that it reads: the most top ranks that it sorts.
     pub device_head: Option<usize>,
     /// The pages of each region beyond two, which let an engine work ahead of the host.
     pub spare_pages: usize,
@@ -86,12 +86,8 @@ impl Batch {
 
     /// The sum of `measure` over every region of every run.
     pub fn total(&self, measure: impl Fn(&Region) -> usize) -> u64 {
-        let one_run: u64 = self
-            .regions
-            .iter()
-            .map(|region| measure(region) as u64)
-            .sum();
-        one_run.saturating_mul(self.runs as u64)
+        let one_run = self.regions.iter().map(|region| measure(region) as u64);
+        one_run.sum::<u64>().saturating_mul(self.runs as u64)
     }
 }
 
@@ -126,8 +122,8 @@ pub(crate) struct Task {
     pub old: Place,
     /// Where the survivors go.
     pub new: Place,
-    /// `None` seeds the region in place: rows below `given` are evaluated as they are, and the
-    /// rest are drawn from the starting box.
+    /// `None` initialises the region in place: rows below `given` are evaluated as they are, and
+    /// the rest are drawn from the starting box.
     pub variation: Option<Variation>,
     pub given: usize,
     /// The individuals that make a trial. The rest are carried over.
@@ -179,7 +175,7 @@ pub(crate) struct Step {
 }
 
 impl Step {
-    /// Empties it and keeps the allocations.
+    /// Empties the step and keeps its allocations.
     pub fn clear(&mut self) {
         self.row_writes.clear();
         self.scalar_writes.clear();
@@ -191,7 +187,8 @@ impl Step {
         self.scalar_reads.clear();
     }
 
-    /// Where the words from `start` on lie, once they are dropped if they repeat those before them.
+    /// Drops the lookup's words from `start` on if they repeat the preceding ones. Returns their
+    /// start.
     pub fn share_lookup(&mut self, start: usize) -> usize {
         let (before, words) = self.lookup.split_at(start);
         if !before.ends_with(words) {

@@ -1,12 +1,12 @@
-//! Carries out steps, sharing the individuals among threads.
+//! The native engine's state, and how it executes a step.
 
 use std::task::Poll;
 
 use super::generation::Pass;
 use super::job::Constants;
-use super::objective::{Evaluation, Form};
+use super::objective::{Evaluation, Kind};
 use super::pass::StepPass;
-use super::store::Store;
+use super::store::{Page, Store};
 use crate::algorithm::common::strategy::Tally;
 use crate::engine::{Batch, Completion, Engine, Readback, Space, Span, Step, Usage, Wait};
 use crate::problem::lanes::Real;
@@ -18,14 +18,14 @@ pub(super) struct CpuEngine<'a, R> {
     evaluation: Evaluation<'a, R>,
     batch: Batch,
     results: Results<R>,
-    /// The trials that were last asked about.
+    /// The trials of the last `ask`.
     points: Vec<f64>,
-    /// One thread's seconds for each individual in the last pass.
+    /// The CPU seconds per individual in the last pass.
     cost: f64,
     usage: Usage,
 }
 
-/// The part that is read back, which unlike a closure can be shared between threads.
+/// The state that is read back. Unlike the objective's closure, it is `Sync`.
 struct Results<R> {
     constants: Constants<R>,
     stores: Vec<Store<R>>,
@@ -37,10 +37,8 @@ impl<'a, R: Real> CpuEngine<'a, R> {
         let constants = Constants::new(space);
         let store = |number| Store::new(batch.region(number), constants.chunks, space.constrained);
         let stores: Vec<_> = (0..batch.region_count()).map(store).collect();
-        let memory = stores
-            .iter()
-            .map(|store| 2 * store.pages[0].bytes() as u64)
-            .sum();
+        let bytes = |store: &Store<R>| 2 * store.pages[0].bytes() as u64;
+        let memory = stores.iter().map(bytes).sum();
         Self {
             evaluation,
             batch: batch.clone(),
@@ -64,18 +62,12 @@ impl<'a, R: Real> CpuEngine<'a, R> {
             results.write_rows(*span, values);
         }
         for (span, values) in &step.scalar_writes {
-            let scalars = results.stores[span.place.region].pages[span.place.page]
-                .parts_mut()
-                .1;
+            let (_, scalars) = results.page_mut(*span).parts_mut();
             for (scalar, &value) in scalars[span.start..].iter_mut().zip(values) {
                 *scalar = R::of(value);
             }
         }
-        let moving: Vec<_> = step
-            .moves
-            .iter()
-            .map(|&(source, _)| results.rows(source))
-            .collect();
+        let moving = Vec::from_iter(step.moves.iter().map(|&(source, _)| results.rows(source)));
         for ((_, destination), row) in step.moves.iter().zip(moving) {
             results.write_rows(*destination, &row);
         }
@@ -85,22 +77,15 @@ impl<'a, R: Real> CpuEngine<'a, R> {
         if step.tasks.is_empty() {
             return Ok(());
         }
-        let (
-            started,
-            Results {
-                constants,
-                stores,
-                tallies,
-            },
-        ) = (Instant::now(), &mut self.results);
+        let (started, results) = (Instant::now(), &mut self.results);
         let step_pass = StepPass {
             evaluation: &self.evaluation,
-            constants,
+            constants: &results.constants,
             batch: &self.batch,
             step,
             pass,
         };
-        step_pass.run(stores, &mut self.cost, tallies)?;
+        step_pass.run(&mut results.stores, &mut self.cost, &mut results.tallies)?;
         self.usage.device_time += started.elapsed();
         self.usage.dispatches += u64::from(pass != Pass::Propose);
         Ok(())
@@ -109,8 +94,8 @@ impl<'a, R: Real> CpuEngine<'a, R> {
 
 impl<R: Real> Engine for CpuEngine<'_, R> {
     fn start(&mut self, step: &Step) -> Result<()> {
-        let closure = match &self.evaluation.form {
-            Form::Batch(closure) if !step.tasks.is_empty() => closure.clone(),
+        let closure = match &self.evaluation.kind {
+            Kind::Batch(closure) if !step.tasks.is_empty() => closure.clone(),
             _ => {
                 self.write(step);
                 return self.pass(step, Pass::Whole);
@@ -141,7 +126,7 @@ impl<R: Real> Engine for CpuEngine<'_, R> {
 
     fn set_table(&mut self, table: &Table, space: &Space) -> Result<()> {
         space.precision.check_table(table)?;
-        if let Form::Wgsl(_, own) = &mut self.evaluation.form {
+        if let Kind::Wgsl(_, own) = &mut self.evaluation.kind {
             *own = Some(table.clone());
         }
         Ok(())
@@ -171,44 +156,27 @@ impl<R: Real> Engine for CpuEngine<'_, R> {
     }
 
     fn tell(&mut self, step: &Step, values: &[f64], constraints: &[f64]) -> Result<()> {
-        let Results {
-            constants, stores, ..
-        } = &mut self.results;
-        let (count, mut told) = (
-            constants.constraints.count(),
-            values.chunks(constants.objectives.max(1)).enumerate(),
-        );
+        let (constants, stores) = (&self.results.constants, &mut self.results.stores);
+        let count = constants.constraints.count();
+        let mut told = values.chunks(constants.objectives.max(1)).enumerate();
         let mut found = vec![0.0; count];
         for task in &step.tasks {
             let Store { members, pages } = &mut stores[task.old.region];
-            let first_note = self
-                .batch
-                .region(task.old.region)
-                .first_note(constants.constrained);
+            let region = self.batch.region(task.old.region);
+            let first_note = region.first_note(constants.constrained);
             let kept = (task.plan.keeps_constraints * task.plan.size) as usize * count;
             let slot = task.plan.first_slot as usize;
-            let (objectives, notes) = pages[task.new.page].parts_mut().1[first_note..]
+            let (objectives, aux) = pages[task.new.page].parts_mut().1[first_note..]
                 .split_at_mut((slot + task.plan.size as usize) * constants.objectives);
-            let notes = &mut notes[..kept];
+            let aux = &mut aux[..kept];
             let weights = &step.lookup[task.plan.weights as usize..];
-            for (member, (index, values)) in members
-                .iter_mut()
-                .filter(|member| member.evaluated)
-                .zip(&mut told)
-            {
+            let evaluated = members.iter_mut().filter(|member| member.evaluated);
+            for (member, (index, values)) in evaluated.zip(&mut told) {
+                let individual = member.individual as usize;
                 found.copy_from_slice(&constraints[index * count..][..count]);
-                let value = constants.keep_objectives(
-                    values,
-                    objectives,
-                    slot + member.individual as usize,
-                );
-                member.score = constants.constrained_score(
-                    value,
-                    &mut found,
-                    weights,
-                    notes,
-                    member.individual as usize,
-                );
+                let value = constants.keep_objectives(values, objectives, slot + individual);
+                member.score =
+                    constants.constrained_score(value, &mut found, weights, aux, individual);
             }
         }
         self.pass(step, Pass::Select)
@@ -216,15 +184,18 @@ impl<R: Real> Engine for CpuEngine<'_, R> {
 }
 
 impl<R: Real> Results<R> {
+    fn page(&self, span: Span) -> &Page<R> {
+        &self.stores[span.place.region].pages[span.place.page]
+    }
+
+    fn page_mut(&mut self, span: Span) -> &mut Page<R> {
+        &mut self.stores[span.place.region].pages[span.place.page]
+    }
+
     fn write_rows(&mut self, span: Span, values: &[f64]) {
         let (chunks, dim) = (self.constants.chunks, self.constants.dim);
-        let rows = self.stores[span.place.region].pages[span.place.page]
-            .parts_mut()
-            .0;
-        for (row, point) in rows[span.start * chunks..]
-            .chunks_mut(chunks)
-            .zip(values.chunks(dim))
-        {
+        let rows = &mut self.page_mut(span).parts_mut().0[span.start * chunks..];
+        for (row, point) in rows.chunks_mut(chunks).zip(values.chunks(dim)) {
             for (gene, &value) in row.as_flattened_mut().iter_mut().zip(point) {
                 *gene = R::of(value);
             }
@@ -233,9 +204,7 @@ impl<R: Real> Results<R> {
 
     fn extend(&self, values: &mut Vec<f64>, span: Span) {
         let (chunks, dim) = (self.constants.chunks, self.constants.dim);
-        let rows = self.stores[span.place.region].pages[span.place.page]
-            .parts()
-            .0;
+        let (rows, _) = self.page(span).parts();
         for row in rows[span.start * chunks..].chunks(chunks).take(span.len) {
             values.extend(row.as_flattened()[..dim].iter().map(|&gene| gene.into()));
         }
@@ -248,15 +217,9 @@ impl<R: Real> Readback for Results<R> {
     }
 
     fn scalars(&self, span: Span, scalars: &mut Vec<f64>) {
-        let stored = self.stores[span.place.region].pages[span.place.page]
-            .parts()
-            .1;
+        let stored = &self.page(span).parts().1[span.start..][..span.len];
         scalars.clear();
-        scalars.extend(
-            stored[span.start..][..span.len]
-                .iter()
-                .map(|&scalar| scalar.into()),
-        );
+        scalars.extend(stored.iter().map(|&scalar| scalar.into()));
     }
 
     fn rows(&self, span: Span) -> Vec<f64> {

@@ -13,7 +13,7 @@ use crate::algorithm::common::strategy::Tally;
 use crate::problem::lanes::{LANES, Real};
 use crate::support::error::Result;
 
-/// A generation larger than this is not in the nearer caches, so partners are fetched ahead.
+/// A population larger than this does not fit the L2 cache, so a mutation's rows are prefetched.
 const CACHED_BYTES: usize = 1 << 18;
 
 /// The parts of a generation that one pass carries out.
@@ -21,7 +21,7 @@ const CACHED_BYTES: usize = 1 << 18;
 pub(super) enum Pass {
     Whole,
     Propose,
-    /// The members' scores have been filled in.
+    /// Selection only: the trials' scores have been filled in.
     Select,
 }
 
@@ -30,11 +30,11 @@ pub(super) struct Piece<'a, R> {
     pub first: usize,
     pub rows: &'a mut [Chunk<R>],
     pub scalars: &'a mut [R],
-    /// Empty unless there are several.
+    /// Empty unless the problem is multi-objective.
     pub objectives: &'a mut [R],
-    /// Empty unless the task keeps them.
+    /// Empty unless the plan has `keeps_constraints`.
     pub constraints: &'a mut [R],
-    /// Empty unless a later pass needs them.
+    /// Empty unless a later pass needs the members.
     pub members: &'a mut [Member],
 }
 
@@ -60,24 +60,24 @@ pub(super) fn advance<R: Real>(
             false => &mut piece.members[block * LANES..][..count],
         };
         if pass != Pass::Select {
-            begin(job, piece.first + block * LANES, members);
+            draw_mutations(job, piece.first + block * LANES, members);
             make_trials(job, members, rows);
         }
         if pass == Pass::Whole {
             let first = block * LANES * constants.constraints.count();
-            let notes = piece.constraints.get_mut(first..).unwrap_or_default();
+            let aux = piece.constraints.get_mut(first..).unwrap_or_default();
             let objectives = &mut piece.objectives[block * LANES * constants.objectives..];
-            evaluation.score(job, rows, members, [objectives, notes], &mut scratch)?;
+            evaluation.score(job, rows, members, [objectives, aux], &mut scratch)?;
         }
         if pass != Pass::Propose {
-            settle(job, members, rows, scalars, &mut tally);
+            select_survivor(job, members, rows, scalars, &mut tally);
         }
     }
     Ok(tally)
 }
 
 #[inline(always)]
-fn begin<R: Real>(job: &Job<R>, first: usize, members: &mut [Member]) {
+fn draw_mutations<R: Real>(job: &Job<R>, first: usize, members: &mut [Member]) {
     let (key, unevaluated) = (job.task.stream.words(), job.constants.score(f64::NAN, 0.0));
     for (individual, member) in (first..).zip(members.iter_mut()) {
         member.individual = individual as u32;
@@ -90,14 +90,10 @@ fn begin<R: Real>(job: &Job<R>, first: usize, members: &mut [Member]) {
         return;
     };
     for member in members.iter_mut() {
-        member.recipe = variation::recipe(variation, job, member.individual, member.draws);
+        member.mutation = variation::mutation(variation, job, member.individual, member.draws);
         if size_of_val(job.rows) > CACHED_BYTES {
-            for index in [
-                member.recipe.plus,
-                member.recipe.minus,
-                member.recipe.mate,
-                member.recipe.guide,
-            ] {
+            let rows = &member.mutation;
+            for index in [rows.r1, rows.r2, rows.mate, rows.guide] {
                 prefetch(job.row(index));
             }
         }
@@ -107,21 +103,19 @@ fn begin<R: Real>(job: &Job<R>, first: usize, members: &mut [Member]) {
 
 #[inline(always)]
 fn make_trials<R: Real>(job: &Job<R>, members: &mut [Member], rows: &mut [Chunk<R>]) {
-    for (member, row) in members
-        .iter_mut()
-        .zip(rows.chunks_mut(job.constants.chunks))
-    {
+    let rows = rows.chunks_mut(job.constants.chunks);
+    for (member, row) in members.iter_mut().zip(rows) {
         match job.task.variation {
             Some(_) if !member.tried => {}
             Some(variation) => variation::genes(variation, job, member, row),
             None if (member.individual as usize) < job.task.given => {}
-            None => trial::seed(job.constants, member.draws, row),
+            None => trial::initialise(job.constants, member.draws, row),
         }
     }
 }
 
 #[inline(always)]
-fn settle<R: Real>(
+fn select_survivor<R: Real>(
     job: &Job<R>,
     members: &mut [Member],
     rows: &mut [Chunk<R>],
@@ -132,20 +126,17 @@ fn settle<R: Real>(
     for (index, (member, row)) in members.iter_mut().zip(rows).enumerate() {
         let mut survivor = member.score;
         if let Some(variation) = job.task.variation {
-            let parent = job.score(member.recipe.parent);
-            let judgement = job.judge(member.individual, parent, member.score);
-            member.accepted = member.evaluated & judgement.accepted;
-            member.improved = member.evaluated & judgement.improved;
-            for (sum, amount) in tally
-                .sums
-                .iter_mut()
-                .zip(variation::sums(variation, job, member))
-            {
+            let parent = job.score(member.mutation.parent);
+            let selection = job.selection_rule(member.individual, parent, member.score);
+            member.accepted = member.evaluated & selection.accepted;
+            member.improved = member.evaluated & selection.improved;
+            let amounts = variation::sums(variation, job, member);
+            for (sum, amount) in tally.sums.iter_mut().zip(amounts) {
                 *sum += (amount * Tally::UNIT + 0.5) as u32 as u64;
             }
             if !member.accepted {
                 survivor = parent;
-                row.copy_from_slice(job.row(member.recipe.parent));
+                row.copy_from_slice(job.row(member.mutation.parent));
             }
         }
         job.constants.store_score(scalars, index, survivor);

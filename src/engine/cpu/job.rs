@@ -22,7 +22,7 @@ pub(super) struct Constants<R> {
     pub start_upper: Vec<R>,
     pub range_lower: Vec<R>,
     pub range_upper: Vec<R>,
-    pub whole: Vec<bool>,
+    pub integer: Vec<bool>,
     pub has_integers: bool,
     pub logarithmic: Vec<bool>,
     pub has_logarithms: bool,
@@ -54,7 +54,7 @@ impl<R: Real> Constants<R> {
             start_upper,
             range_lower,
             range_upper,
-            whole: kinds
+            integer: kinds
                 .iter()
                 .map(|&kind| kind == R::of(1.0) || kind == R::of(3.0))
                 .collect(),
@@ -76,10 +76,8 @@ impl<R: Real> Constants<R> {
     #[inline(always)]
     pub fn score(&self, value: f64, violation: f64) -> Score {
         let value: f64 = R::of(if self.maximize { -value } else { value }).into();
-        let violation = match (
-            self.constrained,
-            value < f64::INFINITY && !violation.is_nan(),
-        ) {
+        let is_valid = value < f64::INFINITY && !violation.is_nan();
+        let violation = match (self.constrained, is_valid) {
             (true, false) => f64::INFINITY,
             (true, true) if violation > 0.0 => R::PRECISION.round_up(violation),
             _ => 0.0,
@@ -87,33 +85,31 @@ impl<R: Real> Constants<R> {
         Score { value, violation }
     }
 
-    /// The value for the score of a point with these `values`. Several are kept in `notes`, as those
-    /// of point `number`. Twin: `keep_objectives` in `shaders/objective/several.wgsl`.
+    /// Stores multiple objectives in `aux` for point `number`. Returns the first, or NaN unless all
+    /// are finite. Twin: `shaders/objective/several.wgsl`.
     #[inline]
-    pub fn keep_objectives(&self, values: &[f64], notes: &mut [R], number: usize) -> f64 {
+    pub fn keep_objectives(&self, values: &[f64], aux: &mut [R], number: usize) -> f64 {
         if self.objectives == 0 {
             return values[0];
         }
         let mut failed = false;
-        for (note, &value) in notes[number * self.objectives..][..self.objectives]
-            .iter_mut()
-            .zip(values)
-        {
-            *note = R::of(if self.maximize { -value } else { value });
-            failed |= !Into::<f64>::into(*note).is_finite();
+        let kept = &mut aux[number * self.objectives..][..self.objectives];
+        for (slot, &value) in kept.iter_mut().zip(values) {
+            *slot = R::of(if self.maximize { -value } else { value });
+            failed |= !Into::<f64>::into(*slot).is_finite();
         }
         if failed { f64::NAN } else { values[0] }
     }
 
-    /// The score of a point whose constraints have these `values`, which it rounds away from being
-    /// met. `weights` starts with those of separate constraints. Unless `notes` is empty, the values
-    /// are kept there, as those of point `number`.
+    /// The score of a point whose constraints have these `values`, which are rounded toward
+    /// infeasibility. `weights` starts with the weights of separate constraints. Unless `aux` is
+    /// empty, the values are stored there for point `number`.
     pub fn constrained_score(
         &self,
         value: f64,
         values: &mut [f64],
         weights: &[u32],
-        notes: &mut [R],
+        aux: &mut [R],
         number: usize,
     ) -> Score {
         for (index, value) in values.iter_mut().enumerate() {
@@ -122,8 +118,8 @@ impl<R: Real> Constants<R> {
                 false => R::PRECISION.round_up(*value),
             };
         }
-        for (note, &value) in notes.iter_mut().skip(number * values.len()).zip(&*values) {
-            *note = R::of(value);
+        for (slot, &value) in aux.iter_mut().skip(number * values.len()).zip(&*values) {
+            *slot = R::of(value);
         }
         let weight = |index: usize| match self.constraints.separate {
             true => f32::from_bits(weights[index]).into(),
@@ -175,7 +171,7 @@ impl<R: Real> Job<'_, R> {
     }
 
     #[inline(always)]
-    pub fn note(&self, index: u32) -> f64 {
+    pub fn aux(&self, index: u32) -> f64 {
         self.scalars[self.first_note + index as usize].into()
     }
 
@@ -189,15 +185,12 @@ impl<R: Real> Job<'_, R> {
         f32::from_bits(self.lookup_word(index))
     }
 
-    /// How much better a member's trial is than its parent, if it succeeded.
+    /// The trial's improvement on its parent, or 0 if it was not a success.
     #[inline(always)]
     pub fn gain(&self, member: &Member) -> f64 {
-        let judgement = self.judge(
-            member.individual,
-            self.score(member.recipe.parent),
-            member.score,
-        );
-        if member.improved { judgement.gain } else { 0.0 }
+        let parent = self.score(member.mutation.parent);
+        let selection = self.selection_rule(member.individual, parent, member.score);
+        if member.improved { selection.gain } else { 0.0 }
     }
 
     #[inline(always)]
@@ -205,21 +198,21 @@ impl<R: Real> Job<'_, R> {
         self.lookup[(self.plan.order + rank) as usize]
     }
 
-    /// The scores are at hand here, so the elite is listed at every size.
+    /// One of the p best. The native engine lists them at every size, and needs no sketch.
     #[inline(always)]
     pub fn random_elite(&self, draws: Draws) -> u32 {
         self.ranked(draws.below(DRAW_ELITE, self.plan.elite))
     }
 }
 
-/// The whole new generation, for the variations that keep extra rows and notes.
-pub(super) struct Successor<'a, R> {
+/// The whole new page, for the variations that keep extra rows and auxiliary values.
+pub(super) struct NewPage<'a, R> {
     pub job: &'a Job<'a, R>,
     pub rows: &'a mut [Chunk<R>],
     pub scalars: &'a mut [R],
 }
 
-impl<R: Real> Successor<'_, R> {
+impl<R: Real> NewPage<'_, R> {
     pub fn row(&mut self, index: u32) -> &mut [Chunk<R>] {
         let chunks = self.job.constants.chunks;
         &mut self.rows[index as usize * chunks..][..chunks]
@@ -230,7 +223,7 @@ impl<R: Real> Successor<'_, R> {
         self.row(new_index).copy_from_slice(job.row(old_index));
     }
 
-    pub fn set_note(&mut self, index: u32, note: f64) {
-        self.scalars[self.job.first_note + index as usize] = R::of(note);
+    pub fn set_aux(&mut self, index: u32, value: f64) {
+        self.scalars[self.job.first_note + index as usize] = R::of(value);
     }
 }

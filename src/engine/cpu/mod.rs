@@ -1,6 +1,7 @@
 //! The native engine: the twin of the shaders, with threads and SIMD.
 
 mod engine;
+mod gene;
 mod generation;
 mod job;
 mod logarithmic;
@@ -41,7 +42,7 @@ pub(super) fn engine<'a>(
     }
 }
 
-/// The bytes that an engine for this batch takes.
+/// The bytes that an engine for this workload takes.
 pub(super) fn memory(batch: &Batch, space: &Space, problem: &Problem) -> u64 {
     let stride = space.dim().next_multiple_of(LANES);
     let exchanges = matches!(
@@ -50,10 +51,7 @@ pub(super) fn memory(batch: &Batch, space: &Space, problem: &Problem) -> u64 {
     );
     let keeps_members = exchanges
         || matches!(problem.objective, Objective::Wgsl(_))
-        || batch
-            .variations
-            .iter()
-            .any(|&each| variation::carries(each));
+        || batch.variations.iter().copied().any(variation::has_state);
     let each = usize::from(keeps_members) * size_of::<member::Member>()
         + usize::from(exchanges)
             * 8

@@ -1,4 +1,4 @@
-//! Evaluating a block of trials with whatever form the objective has.
+//! Evaluates a block of trials with any kind of objective.
 
 use std::sync::Arc;
 
@@ -17,22 +17,22 @@ use crate::support::error::{Error, Result};
 use crate::table::Table;
 use crate::wgsl::native::NativeSource;
 
-pub(super) enum Form<'a, R> {
+pub(super) enum Kind<'a, R> {
     Function {
         native: Box<dyn NativeFunction<R>>,
         noisy: bool,
     },
     Point(Arc<PointClosure<'a>>),
     Several(Arc<ObjectivesClosure<'a>>),
-    /// It sees all of a thread's trials at once.
+    /// Evaluates all of a thread's trials at once.
     Wgsl(Arc<NativeSource>, Option<Table>),
-    /// These two see all of a step's trials at once, between its two passes.
+    /// `Batch` and `AskTell` evaluate all of a step's trials at once, between its two passes.
     Batch(Arc<BatchClosure<'a>>),
     AskTell,
 }
 
 pub(super) struct Evaluation<'a, R> {
-    pub form: Form<'a, R>,
+    pub kind: Kind<'a, R>,
     pub closures: ConstraintClosures<'a>,
 }
 
@@ -51,36 +51,36 @@ impl<'a, R: Real> Evaluation<'a, R> {
         source: Option<Arc<NativeSource>>,
         native: impl FnOnce(&dyn Function) -> Box<dyn NativeFunction<R>>,
     ) -> Self {
-        let form = match &problem.objective {
-            Objective::Function(function) => Form::Function {
+        let kind = match &problem.objective {
+            Objective::Function(function) => Kind::Function {
                 native: native(function.as_ref()),
                 noisy: function.without_noise().is_some(),
             },
-            Objective::Point(closure) => Form::Point(closure.clone()),
-            Objective::Several(closure) => Form::Several(closure.clone()),
-            Objective::Batch(closure) => Form::Batch(closure.clone()),
-            _ => source.map_or(Form::AskTell, |source| {
-                Form::Wgsl(source, problem.table.clone())
+            Objective::Point(closure) => Kind::Point(closure.clone()),
+            Objective::Several(closure) => Kind::Several(closure.clone()),
+            Objective::Batch(closure) => Kind::Batch(closure.clone()),
+            _ => source.map_or(Kind::AskTell, |source| {
+                Kind::Wgsl(source, problem.table.clone())
             }),
         };
         let closures = problem.closures.clone();
-        Self { form, closures }
+        Self { kind, closures }
     }
 
-    /// Scores the evaluated ones among at most [`LANES`] members, whose trials are `rows`. Their
-    /// objectives and their constraints go to the two `notes`, unless those are empty.
+    /// Scores the `evaluated` among at most [`LANES`] members, whose trials are `rows`. Their
+    /// objectives and their constraints go to the two slices of `aux`, unless those are empty.
     #[inline(always)]
     pub fn score(
         &self,
         job: &Job<R>,
         rows: &[Chunk<R>],
         members: &mut [Member],
-        notes: [&mut [R]; 2],
+        aux: [&mut [R]; 2],
         scratch: &mut Scratch<R>,
     ) -> Result<()> {
         let constants = job.constants;
         let mut values = Lanes::<R>::default();
-        if let Form::Function { native, noisy } = &self.form {
+        if let Kind::Function { native, noisy } = &self.kind {
             let mut noise = Lanes::<R>::default();
             for (lane, member) in members.iter().enumerate().filter(|_| *noisy) {
                 noise.0[lane] = member.draws.normal(DRAW_NOISE).abs().into();
@@ -88,17 +88,14 @@ impl<'a, R: Real> Evaluation<'a, R> {
             transpose(rows, constants.chunks, &mut scratch.columns);
             values = native.evaluate(&scratch.columns[..constants.dim], noise, &mut scratch.spare);
         }
-        if !constants.constrained && !matches!(self.form, Form::Point(_) | Form::Several(_)) {
-            for (member, value) in members
-                .iter_mut()
-                .zip(values.0)
-                .filter(|(member, _)| member.evaluated)
-            {
+        if !constants.constrained && !matches!(self.kind, Kind::Point(_) | Kind::Several(_)) {
+            let scored = members.iter_mut().zip(values.0);
+            for (member, value) in scored.filter(|(member, _)| member.evaluated) {
                 member.score = constants.score(value.into(), 0.0);
             }
             return Ok(());
         }
-        self.call_closures(job, rows, members, values, notes, scratch)
+        self.call_closures(job, rows, members, values, aux, scratch)
     }
 
     /// `values` are those of a built-in function, if that is the objective.
@@ -109,21 +106,18 @@ impl<'a, R: Real> Evaluation<'a, R> {
         rows: &[Chunk<R>],
         members: &mut [Member],
         values: Lanes<R>,
-        [objectives, notes]: [&mut [R]; 2],
+        [objectives, aux]: [&mut [R]; 2],
         scratch: &mut Scratch<R>,
     ) -> Result<()> {
         let constants = job.constants;
-        for (lane, member) in members
-            .iter_mut()
-            .enumerate()
-            .filter(|(_, member)| member.evaluated)
-        {
+        let lanes = members.iter_mut().enumerate();
+        for (lane, member) in lanes.filter(|(_, member)| member.evaluated) {
             let genes = &rows[lane * constants.chunks..].as_flattened()[..constants.dim];
             scratch.point.clear();
             scratch.point.extend(genes.iter().map(|&gene| gene.into()));
-            let value = match &self.form {
-                Form::Point(closure) => closure(&scratch.point).map_err(Error::objective)?,
-                Form::Several(closure) => {
+            let value = match &self.kind {
+                Kind::Point(closure) => closure(&scratch.point).map_err(Error::objective)?,
+                Kind::Several(closure) => {
                     let found = &mut [f64::NAN; *OBJECTIVES.end()][..constants.objectives];
                     closure(&scratch.point, found);
                     constants.keep_objectives(found, objectives, lane)
@@ -134,13 +128,11 @@ impl<'a, R: Real> Evaluation<'a, R> {
                 member.score = constants.score(value, 0.0);
                 continue;
             }
-            let (found, weights) = (
-                &mut scratch.constraints,
-                &job.lookup[job.plan.weights as usize..],
-            );
+            let found = &mut scratch.constraints;
+            let weights = &job.lookup[job.plan.weights as usize..];
             found.clear();
             self.closures.evaluate(&scratch.point, found);
-            member.score = constants.constrained_score(value, found, weights, notes, lane);
+            member.score = constants.constrained_score(value, found, weights, aux, lane);
         }
         Ok(())
     }
@@ -155,15 +147,11 @@ fn transpose<R: Real>(rows: &[Chunk<R>], chunks: usize, columns: &mut Vec<Lanes<
     for (lane, source) in sources.iter_mut().enumerate() {
         *source = &rows[last.min(lane * chunks)..][..chunks];
     }
-    for (chunk, square) in columns.as_chunks_mut::<LANES>().0[..chunks]
-        .iter_mut()
-        .enumerate()
-    {
+    let squares = &mut columns.as_chunks_mut::<LANES>().0[..chunks];
+    for (chunk, square) in squares.iter_mut().enumerate() {
         if R::PRECISION == Precision::F32 {
-            transpose_f32(
-                each_lane!(lane => bytemuck::cast(sources[lane][chunk])),
-                square,
-            );
+            let block = each_lane!(lane => bytemuck::cast(sources[lane][chunk]));
+            transpose_f32(block, square);
             continue;
         }
         let block = each_lane!(lane => sources[lane][chunk]);
@@ -171,7 +159,7 @@ fn transpose<R: Real>(rows: &[Chunk<R>], chunks: usize, columns: &mut Vec<Lanes<
     }
 }
 
-/// Four squares of four, with shuffles that the compiler does not find by itself.
+/// An 8×8 transpose as four 4×4 ones, with shuffles that the compiler does not find by itself.
 #[inline(always)]
 fn transpose_f32<R: Real>(rows: [[f32x4; 2]; LANES], columns: &mut [Lanes<R>; LANES]) {
     let [a, b, c, d, e, f, g, h] = rows;

@@ -1,13 +1,11 @@
-//! One pass over every task of a step, cut into pieces for the threads.
-//!
-//! Nothing that it computes depends on how it is cut.
+//! One pass over a step's tasks, cut into pieces for the threads. No result depends on the cut.
 
 use std::time::Duration;
 
 use super::generation::{Pass, Piece, advance};
-use super::job::{Constants, Job, Successor};
+use super::job::{Constants, Job, NewPage};
 use super::member::Member;
-use super::objective::{Evaluation, Form};
+use super::objective::{Evaluation, Kind};
 use super::store::{Chunk, Store};
 use super::{source, variation};
 use crate::algorithm::common::strategy::Tally;
@@ -20,7 +18,7 @@ use crate::support::threads;
 /// Less work than this is not worth waking a thread for.
 const THREAD_WORK: Duration = Duration::from_micros(40);
 
-/// Pieces are about this long, which keeps the threads level at little cost in hand-overs.
+/// The target duration of a piece, which balances the threads' load with little overhead.
 const PIECE_WORK: Duration = Duration::from_micros(15);
 const MAX_PIECES_PER_THREAD: usize = 64;
 
@@ -40,7 +38,7 @@ struct Work<'a, R> {
     members: &'a mut [Member],
 }
 
-struct Share<'a, 'j, R> {
+struct WorkItem<'a, 'j, R> {
     task: usize,
     job: &'a Job<'j, R>,
     piece: Piece<'a, R>,
@@ -49,19 +47,15 @@ struct Share<'a, 'j, R> {
 }
 
 impl<'a, R: Real> StepPass<'a, '_, R> {
-    /// Fills `tallies`. `cost` is one thread's time for an individual, and is kept up to date.
+    /// Fills `tallies`, and updates `cost`: the CPU seconds per individual.
     pub fn run(
         &self,
         stores: &'a mut [Store<R>],
         cost: &mut f64,
         tallies: &mut Vec<Tally>,
     ) -> Result<()> {
-        let individuals: usize = self
-            .step
-            .tasks
-            .iter()
-            .map(|task| task.plan.size as usize)
-            .sum();
+        let sizes = self.step.tasks.iter().map(|task| task.plan.size as usize);
+        let individuals: usize = sizes.sum();
         let worth = |work: Duration| (*cost * individuals as f64 / work.as_secs_f64()) as usize;
         let threads = worth(THREAD_WORK).clamp(1, rayon::current_num_threads());
         let pieces = if threads == 1 {
@@ -69,9 +63,9 @@ impl<'a, R: Real> StepPass<'a, '_, R> {
         } else {
             worth(PIECE_WORK).min(threads * MAX_PIECES_PER_THREAD)
         };
-        let grain = match self.evaluation.form {
-            Form::Point(_) | Form::Several(_) | Form::Wgsl(_, Some(_)) => 1,
-            Form::Wgsl(..) => source::GRAIN,
+        let grain = match self.evaluation.kind {
+            Kind::Point(_) | Kind::Several(_) | Kind::Wgsl(_, Some(_)) => 1,
+            Kind::Wgsl(..) => source::GRAIN,
             _ => LANES,
         };
         let length = individuals.div_ceil(pieces).next_multiple_of(grain);
@@ -81,48 +75,33 @@ impl<'a, R: Real> StepPass<'a, '_, R> {
             Some(self.prepare(tasks.next_if(|task| task.old.region == region)?, store))
         });
         let mut works: Vec<_> = works.collect();
-        let mut shares: Vec<_> = works
-            .iter_mut()
-            .enumerate()
-            .flat_map(|(task, work)| work.cut(task, length))
-            .collect();
-        threads::for_each(&mut shares, threads, |share| {
+        let numbered = works.iter_mut().enumerate();
+        let mut items = Vec::from_iter(numbered.flat_map(|(task, work)| work.cut(task, length)));
+        threads::for_each(&mut items, threads, |item| {
             let started = Instant::now();
-            share.result = self.advance(share.job, &mut share.piece);
-            share.took = started.elapsed();
+            item.result = self.advance(item.job, &mut item.piece);
+            item.took = started.elapsed();
         });
 
-        *cost = shares
-            .iter()
-            .map(|share| share.took)
-            .sum::<Duration>()
-            .as_secs_f64()
-            / individuals as f64;
+        let took: Duration = items.iter().map(|item| item.took).sum();
+        *cost = took.as_secs_f64() / individuals as f64;
         tallies.clear();
         tallies.resize(self.step.tasks.len(), Tally::default());
-        for share in shares {
-            tallies[share.task] = tallies[share.task].merge(share.result?);
+        for item in items {
+            tallies[item.task] = tallies[item.task].merge(item.result?);
         }
         works.retain(|work| {
-            self.pass != Pass::Propose && work.job.task.variation.is_some_and(variation::carries)
+            self.pass != Pass::Propose && work.job.task.variation.is_some_and(variation::has_state)
         });
-        threads::for_each(
-            &mut works,
-            threads,
-            |Work {
-                 job,
-                 rows,
-                 scalars,
-                 members,
-             }| {
-                variation::carry(&mut Successor { job, rows, scalars }, members);
-            },
-        );
+        threads::for_each(&mut works, threads, |work| {
+            let (job, rows, scalars) = (&work.job, &mut *work.rows, &mut *work.scalars);
+            variation::write_state(&mut NewPage { job, rows, scalars }, work.members);
+        });
         Ok(())
     }
 
     fn advance(&self, job: &Job<R>, piece: &mut Piece<R>) -> Result<Tally> {
-        let Form::Wgsl(source, table) = &self.evaluation.form else {
+        let Kind::Wgsl(source, table) = &self.evaluation.kind else {
             return advance(job, self.evaluation, self.pass, piece);
         };
         advance(job, self.evaluation, Pass::Propose, piece)?;
@@ -138,6 +117,7 @@ impl<'a, R: Real> StepPass<'a, '_, R> {
             (second, first)
         };
         let (rows, scalars) = old.parts();
+        let region = self.batch.region(task.old.region);
         let job = Job {
             task,
             plan: &task.plan,
@@ -146,18 +126,13 @@ impl<'a, R: Real> StepPass<'a, '_, R> {
             rows,
             scalars,
             survival: self.batch.survival,
-            first_note: self
-                .batch
-                .region(task.old.region)
-                .first_note(self.constants.constrained),
+            first_note: region.first_note(self.constants.constrained),
         };
         let keeps = self.pass != Pass::Whole
-            || matches!(self.evaluation.form, Form::Wgsl(..))
-            || task.variation.is_some_and(variation::carries);
-        store.members.resize(
-            usize::from(keeps) * task.plan.size as usize,
-            Member::default(),
-        );
+            || matches!(self.evaluation.kind, Kind::Wgsl(..))
+            || task.variation.is_some_and(variation::has_state);
+        let kept = usize::from(keeps) * task.plan.size as usize;
+        store.members.resize(kept, Member::default());
         let (rows, scalars) = new.parts_mut();
         Work {
             job,
@@ -170,22 +145,22 @@ impl<'a, R: Real> StepPass<'a, '_, R> {
 
 impl<'j, R: Real> Work<'j, R> {
     /// Pieces of at most `length` individuals.
-    fn cut(&mut self, task: usize, length: usize) -> impl Iterator<Item = Share<'_, 'j, R>> {
+    fn cut(&mut self, task: usize, length: usize) -> impl Iterator<Item = WorkItem<'_, 'j, R>> {
         let (job, plan) = (&self.job, self.job.plan);
         let (slot, size) = (plan.first_slot as usize, plan.size as usize);
         let (chunks, width) = (job.constants.chunks, job.constants.scalars_per_score());
         let rows = self.rows[slot * chunks..][..size * chunks].chunks_mut(length * chunks);
-        let (scores, notes) = self.scalars.split_at_mut(job.first_note);
+        let (scores, aux) = self.scalars.split_at_mut(job.first_note);
         let each = job.constants.objectives;
-        let (objectives, notes) = notes.split_at_mut((slot + size) * each);
+        let (objectives, aux) = aux.split_at_mut((slot + size) * each);
         let mut objectives = objectives[slot * each..].chunks_mut(length * each.max(1));
         let count = plan.keeps_constraints as usize * job.constants.constraints.count();
-        let mut constraints = notes[..size * count].chunks_mut(length * count.max(1));
+        let mut constraints = aux[..size * count].chunks_mut(length * count.max(1));
         let scalars = scores[slot * width..][..size * width].chunks_mut(length * width);
         let mut members = self.members.chunks_mut(length);
         rows.zip(scalars)
             .enumerate()
-            .map(move |(index, (rows, scalars))| Share {
+            .map(move |(index, (rows, scalars))| WorkItem {
                 task,
                 job,
                 piece: Piece {

@@ -1,20 +1,20 @@
 //! Counter-based randomness. Twin: `shaders/random.wgsl`, which describes each function.
 
-pub(super) const DRAW_SCALE: u32 = 0;
-pub(super) const DRAW_RATE: u32 = 2;
-pub(super) const DRAW_FORCED: u32 = 4;
+pub(super) const DRAW_F: u32 = 0;
+pub(super) const DRAW_CR: u32 = 2;
+pub(super) const DRAW_J_RAND: u32 = 4;
 pub(super) const DRAW_BASE: u32 = 5;
 pub(super) const DRAW_GUIDE: u32 = 6;
-pub(super) const DRAW_PLUS: u32 = 8;
-pub(super) const DRAW_MINUS: u32 = 9;
+pub(super) const DRAW_R1: u32 = 8;
+pub(super) const DRAW_R2: u32 = 9;
 pub(super) const DRAW_CHOICE: u32 = 10;
 pub(super) const DRAW_NOISE: u32 = 12;
 pub(super) const DRAW_ELITE: u32 = 0x100_0000;
 pub(super) const DRAW_ARCHIVE: u32 = 0x200_0000;
 pub(super) const DRAW_CROSS: u32 = 0x300_0000;
-pub(super) const DRAW_PLACE: u32 = 0x400_0000;
+pub(super) const DRAW_UNIFORM: u32 = 0x400_0000;
 pub(super) const DRAW_ROUND: u32 = 0x500_0000;
-pub(super) const DRAW_PULL: u32 = 0x600_0000;
+pub(super) const DRAW_EXTRA: u32 = 0x600_0000;
 pub(super) const DRAW_USER: u32 = 0x700_0000;
 
 const GOLDEN: u32 = 0x9e37_79b9;
@@ -84,15 +84,15 @@ impl Draws {
     }
 
     #[inline(always)]
-    pub fn cauchy_scale(self, location: f32, least: f32) -> f32 {
-        let angle = least + (0.25 - least) * self.unit(DRAW_SCALE);
+    pub fn cauchy_f(self, location: f32, least: f32) -> f32 {
+        let angle = least + (0.25 - least) * self.unit(DRAW_F);
         let tangent = quarter_sine(angle) / quarter_sine(0.25 - angle.abs()).max(1e-9);
         (location + 0.1 * tangent).clamp(1e-7, 1.0)
     }
 
     #[inline(always)]
-    pub fn normal_rate(self, mean: f32, deviation: f32) -> f32 {
-        (mean + deviation * self.normal(DRAW_RATE)).clamp(0.0, 1.0)
+    pub fn normal_cr(self, mean: f32, deviation: f32) -> f32 {
+        (mean + deviation * self.normal(DRAW_CR)).clamp(0.0, 1.0)
     }
 }
 

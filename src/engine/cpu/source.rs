@@ -8,7 +8,7 @@ use crate::support::error::Result;
 use crate::table::Table;
 use crate::wgsl::native::NativeSource;
 
-/// The numbers that the interpreter is given at a time, which bounds their copy in f64.
+/// The most genes that the interpreter is given at a time, which bounds their copy in f64.
 const BLOCK_NUMBERS: usize = 1 << 15;
 
 /// Fewer points than this would leave the interpreter's lanes half empty.
@@ -25,11 +25,8 @@ pub(super) fn score<R: Real>(
     let (evaluated, count) = (evaluated.collect::<Vec<_>>(), constants.constraints.count());
     let each = constants.objectives.max(1);
     let mut points = Vec::new();
-    for block in evaluated.chunks(
-        (BLOCK_NUMBERS / constants.dim)
-            .max(1)
-            .next_multiple_of(GRAIN),
-    ) {
+    let length = (BLOCK_NUMBERS / constants.dim).max(1);
+    for block in evaluated.chunks(length.next_multiple_of(GRAIN)) {
         points.clear();
         for index in block {
             let genes = &piece.rows[index * constants.chunks..].as_flattened()[..constants.dim];
@@ -37,11 +34,8 @@ pub(super) fn score<R: Real>(
         }
         let stream =
             |&index: &usize| [0, 1].map(|word| piece.members[index].draws.word(DRAW_USER + word));
-        let mut results = source.points(
-            &points,
-            &block.iter().map(stream).collect::<Vec<_>>(),
-            table,
-        )?;
+        let streams: Vec<_> = block.iter().map(stream).collect();
+        let mut results = source.points(&points, &streams, table)?;
         for (&index, result) in block.iter().zip(results.chunks_mut(each + count)) {
             let (values, found) = result.split_at_mut(each);
             let value = constants.keep_objectives(values, piece.objectives, index);

@@ -11,12 +11,12 @@ const CACHE_LINE: usize = 64;
 /// Eight consecutive genes of one individual.
 pub(super) type Chunk<R> = [R; LANES];
 
-/// From this size on, rows are mapped so that the system can give them huge pages. Partners are
-/// read at random, and with small pages nearly every read would miss the address cache.
+/// From this size on, rows are mapped so that the system can give them huge pages. A mutation reads
+/// rows at random, and with small pages nearly every read would miss the TLB.
 const HUGE_PAGE: usize = 2 << 20;
 
 enum Rows<R> {
-    /// The numbers start at the given one, on a cache line.
+    /// The numbers, and the offset at which they start on a cache line.
     Allocated(Vec<R>, usize),
     Mapped(MmapMut),
 }

@@ -1,4 +1,4 @@
-//! Judging a trial against its parent. Twins: `shaders/survival`.
+//! Selection between a trial and its parent. Twins: `shaders/survival`.
 
 use super::job::Job;
 use crate::algorithm::Survival;
@@ -6,8 +6,8 @@ use crate::algorithm::common::penalty::Relaxation;
 use crate::problem::lanes::Real;
 use crate::problem::score::Score;
 
-/// Twin: `Judgement` in `shaders/trial.wgsl`.
-pub(super) struct Judgement {
+/// Twin: `Selection` in `shaders/trial.wgsl`.
+pub(super) struct Selection {
     pub accepted: bool,
     pub improved: bool,
     pub gain: f64,
@@ -15,11 +15,11 @@ pub(super) struct Judgement {
 
 impl<R: Real> Job<'_, R> {
     #[inline(always)]
-    pub fn judge(&self, individual: u32, parent: Score, trial: Score) -> Judgement {
+    pub fn selection_rule(&self, individual: u32, parent: Score, trial: Score) -> Selection {
         match self.survival {
             Survival::OneToOne => one_to_one(parent, trial),
-            Survival::Relaxed => self.relaxed(individual, parent, trial),
-            Survival::Deferred => Judgement {
+            Survival::Relaxed => self.penalised(individual, parent, trial),
+            Survival::Deferred => Selection {
                 accepted: true,
                 improved: false,
                 gain: 0.0,
@@ -29,23 +29,23 @@ impl<R: Real> Job<'_, R> {
 
     #[cold]
     #[inline(never)]
-    fn relaxed(&self, individual: u32, parent: Score, trial: Score) -> Judgement {
-        let relaxation = Relaxation {
+    fn penalised(&self, individual: u32, parent: Score, trial: Score) -> Selection {
+        let adaptive = Relaxation {
             slack: self.plan.slack.into(),
             penalty: self.plan.penalty.into(),
             ..Relaxation::default()
         };
-        let own = relaxation.for_individual(individual, self.plan.size);
+        let own = adaptive.for_individual(individual, self.plan.size);
         let [before, after] = [parent, trial].map(|score| own.apply(score));
-        let mut judgement = one_to_one(before, after);
-        judgement.accepted |= trial.beats(self.score(self.plan.best));
-        judgement
+        let mut selection = one_to_one(before, after);
+        selection.accepted |= trial.beats(self.score(self.plan.best));
+        selection
     }
 }
 
 #[inline(always)]
-fn one_to_one(parent: Score, trial: Score) -> Judgement {
-    Judgement {
+fn one_to_one(parent: Score, trial: Score) -> Selection {
+    Selection {
         accepted: !parent.beats(trial),
         improved: trial.beats(parent),
         gain: match parent.violation == trial.violation {

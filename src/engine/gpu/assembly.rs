@@ -1,10 +1,10 @@
-//! Puts one shader together, specialised on the problem and the batch.
+//! Puts one shader together, specialised on the problem and the workload.
 
 use std::collections::BTreeSet;
 
 use super::Program;
-use super::form::{self, Home};
-use super::layout::Layout;
+use super::form::{self, TrialStorage};
+use super::layout::BufferLayout;
 use super::wire::FIXED_BINDINGS;
 use crate::algorithm::{Survival, Variation};
 use crate::engine::{Region, Space};
@@ -41,7 +41,7 @@ fn variation_source(variation: Variation) -> (&'static str, &'static [&'static s
     }
 }
 
-pub(super) fn assemble(program: &Program, layout: &Layout, space: &Space) -> String {
+pub(super) fn assemble(program: &Program, layout: &BufferLayout, space: &Space) -> String {
     let batch = &layout.batch;
     let (form, (ranked, lists_all)) = (layout.form, form::ranked(batch));
     let counts = [
@@ -57,18 +57,16 @@ pub(super) fn assemble(program: &Program, layout: &Layout, space: &Space) -> Str
         ("EQUALITIES", space.constraints.equalities),
         ("OBJECTIVES", space.objectives),
         ("RANKED", ranked),
-        ("HEAD", batch.device_head.unwrap_or(0)),
+        ("TOP_RANKS", batch.device_head.unwrap_or(0)),
     ];
+    let sketches = batch.regions.iter().any(Region::may_be_sketched);
     let switches = [
         ("CONSTRAINED", space.constrained),
         ("INTEGERS", space.has_integers()),
         ("LOGARITHMS", space.has_logarithms()),
         ("SEPARATE", space.constraints.separate),
         ("REDRAWS", batch.redraws),
-        (
-            "SKETCHES",
-            batch.regions.iter().any(Region::may_be_sketched),
-        ),
+        ("SKETCHES", sketches),
         ("LISTS_ALL", lists_all),
         ("ON_CARD", program.gpu.acts_as_card),
         ("EXTERNAL", program.external),
@@ -92,29 +90,29 @@ pub(super) fn assemble(program: &Program, layout: &Layout, space: &Space) -> Str
     };
     let (rule, file) = match batch.survival {
         Survival::OneToOne => ("one_to_one", ""),
-        Survival::Relaxed => ("relaxed", wgsl!("survival/relaxed")),
+        Survival::Relaxed => ("penalised", wgsl!("survival/penalised")),
         Survival::Deferred => ("deferred", wgsl!("survival/deferred")),
     };
     source += &format!(
-        "{file}fn judge(parent: Score, trial: Score) -> Judgement {{ return {rule}(parent, trial); }}\n"
+        "{file}fn selection_rule(parent: Score, trial: Score) -> Selection {{ return {rule}(parent, trial); }}\n"
     );
     source += match batch.device_head {
         Some(_) => concat!(wgsl!("ranking/window"), wgsl!("ranking/device")),
         None => wgsl!("ranking/host"),
     };
     const COOPERATIVE: &str = wgsl!("form/cooperative");
-    source.extend(match form.home {
-        Home::Registers => [wgsl!("form/solo"), "", ""],
-        Home::Shared => [COOPERATIVE, wgsl!("form/tile"), wgsl!("form/shared")],
-        Home::Transposed => [COOPERATIVE, wgsl!("form/tile"), wgsl!("form/transposed")],
-        Home::InPlace => [COOPERATIVE, wgsl!("form/in_place"), ""],
+    source.extend(match form.storage {
+        TrialStorage::Registers => [wgsl!("form/solo"), "", ""],
+        TrialStorage::Shared => [COOPERATIVE, wgsl!("form/tile"), wgsl!("form/shared")],
+        TrialStorage::Transposed => [COOPERATIVE, wgsl!("form/tile"), wgsl!("form/transposed")],
+        TrialStorage::InPlace => [COOPERATIVE, wgsl!("form/in_place"), ""],
     });
-    let atomic = form.home == Home::InPlace && program.team > 1;
+    let atomic = form.storage == TrialStorage::InPlace && program.team > 1;
     source + &rows(layout, atomic) + &variations(&batch.variations) + &program.source
 }
 
 /// The binding of the constants, and `datum` to read their data.
-fn constants(layout: &Layout) -> String {
+fn constants(layout: &BufferLayout) -> String {
     let (space, data) = match layout.uniform_data {
         Some([length, _]) => ("uniform", format!("array<Datum, {length}>")),
         None => ("storage, read", "array<Datum>".into()),
@@ -136,12 +134,10 @@ fn constants(layout: &Layout) -> String {
 }
 
 /// `load_chunk` and `store_chunk` over as many bindings as the rows need.
-fn rows(layout: &Layout, atomic: bool) -> String {
+fn rows(layout: &BufferLayout, atomic: bool) -> String {
     let mut source = String::new();
-    let (element, words) = (
-        if atomic { "atomic<u32>" } else { "Vector" },
-        layout.precision.bytes(),
-    );
+    let element = if atomic { "atomic<u32>" } else { "Vector" };
+    let words = layout.precision.bytes();
     let (mut loads, mut stores) = (String::new(), String::new());
     for shard in 0..layout.shards() as u64 {
         let binding = u64::from(FIXED_BINDINGS) + shard;
@@ -155,10 +151,8 @@ fn rows(layout: &Layout, atomic: bool) -> String {
             String::new()
         };
         let place = format!("(row - {first}u) * CHUNKS + chunk");
-        let (mut load, mut store) = (
-            format!("rows_{shard}[{place}]"),
-            format!("rows_{shard}[{place}] = genes;"),
-        );
+        let mut load = format!("rows_{shard}[{place}]");
+        let mut store = format!("{load} = genes;");
         if atomic {
             let word = |index| format!("&rows_{shard}[({place}) * {words}u + {index}u]");
             (load, store) = atomic_chunk(words / 4, word);
@@ -171,7 +165,7 @@ fn rows(layout: &Layout, atomic: bool) -> String {
         + &format!("fn store_chunk(row: u32, chunk: u32, genes: Vector) {{\n{stores}}}\n")
 }
 
-/// The expression that loads a chunk word by word, and the statements that store `genes` so.
+/// The expression that loads a chunk with atomics, and the statements that store `genes` likewise.
 fn atomic_chunk(gene_words: usize, word: impl Fn(usize) -> String) -> (String, String) {
     let (mut genes, mut store) = (Vec::new(), String::new());
     for gene in 0..4 {
@@ -188,25 +182,25 @@ fn atomic_chunk(gene_words: usize, word: impl Fn(usize) -> String) -> (String, S
     (format!("Vector({})", genes.join(", ")), store)
 }
 
-/// The batch's variations, and the functions that pass a task to its own.
+/// The workload's variations, and the functions that dispatch on `task.variation`.
 fn variations(variations: &[Variation]) -> String {
     let mut files = BTreeSet::new();
-    let [mut recipes, mut records, mut genes] = [const { String::new() }; 3];
+    let [mut mutations, mut records, mut genes] = [const { String::new() }; 3];
     for &variation in variations {
         let (name, needed) = variation_source(variation);
         let guard = format!("    if task.variation == {}u", variation as u32);
-        recipes += &format!("{guard} {{ recipe = {name}_recipe(); }}\n");
-        records += &format!("{guard} {{ {name}_record(recipe, verdict); }}\n");
+        mutations += &format!("{guard} {{ mutation = {name}_mutation(); }}\n");
+        records += &format!("{guard} {{ {name}_record(mutation, outcome); }}\n");
         if matches!(variation, Variation::Swarm | Variation::Front) {
-            genes += &format!("{guard} {{ return {name}_genes(recipe, parent, chunk); }}\n");
+            genes += &format!("{guard} {{ return {name}_genes(mutation, parent, chunk); }}\n");
         }
         files.extend(needed.iter().copied());
     }
     String::from_iter(files)
         + &format!(
-            "fn variation_recipe() -> Recipe {{\n    var recipe: Recipe;\n{recipes}    return recipe;\n}}\n\
-             fn variation_record(recipe: Recipe, verdict: Verdict) {{\n{records}}}\n\
-             fn variation_genes(recipe: Recipe, parent: Vector, chunk: u32) -> Vector {{\n\
-             {genes}    return differential_genes(recipe, parent, chunk);\n}}\n"
+            "fn variation_mutation() -> Mutation {{\n    var mutation: Mutation;\n{mutations}    return mutation;\n}}\n\
+             fn variation_record(mutation: Mutation, outcome: Outcome) {{\n{records}}}\n\
+             fn variation_genes(mutation: Mutation, parent: Vector, chunk: u32) -> Vector {{\n\
+             {genes}    return de_trial_genes(mutation, parent, chunk);\n}}\n"
         )
 }

@@ -3,7 +3,7 @@
 use wgpu::BufferUsages as Usages;
 
 use super::Kernel;
-use super::layout::Layout;
+use super::layout::BufferLayout;
 use crate::engine::{Space, Step};
 
 /// What an app needs to draw from a buffer or to copy it.
@@ -27,15 +27,12 @@ pub(super) struct Buffers {
 impl Buffers {
     pub fn new(kernel: &Kernel, space: &Space, data: &[f64]) -> Self {
         let (gpu, layout) = (&kernel.gpu, &kernel.layout);
-        let shards = layout.stretches(0..layout.rows * layout.row_bytes());
+        let shards = layout.segments(0..layout.rows * layout.row_bytes());
         let shards =
             shards.map(|shard| gpu.buffer("rows", shard.rows * layout.row_bytes(), EXPOSED));
+        let control_bytes = layout.control_bytes + layout.more_control_bytes;
         Self {
-            control: gpu.buffer(
-                "control",
-                layout.control_bytes + layout.more_control_bytes,
-                Usages::STORAGE | COPIED,
-            ),
+            control: gpu.buffer("control", control_bytes, Usages::STORAGE | COPIED),
             constants: constants(kernel, space, data),
             scalars: gpu.buffer("scalars", layout.scalar_bytes, EXPOSED),
             report: gpu.buffer("report", layout.report_bytes, Usages::STORAGE | COPIED),
@@ -49,32 +46,24 @@ impl Buffers {
         }
     }
 
-    /// Group 0.
+    /// Creates bind group 0.
     pub fn bind(&self, kernel: &Kernel) -> wgpu::BindGroup {
         let window = |index: u64| {
             let (size, end) = (kernel.gpu.uniform_window(), self.constants.size());
             self.constants
                 .slice(index * size..end.min((index + 1) * size))
         };
-        let constants = kernel
-            .layout
-            .uniform_data
-            .map_or(self.constants.slice(..), |_| window(0));
+        let layout = &kernel.layout;
+        let constants = (layout.uniform_data).map_or(self.constants.slice(..), |_| window(0));
         let fixed = [
-            self.control.slice(..kernel.layout.control_bytes),
+            self.control.slice(..layout.control_bytes),
             constants,
             self.scalars.slice(..),
             self.report.slice(..),
         ];
         let shards = self.shards.iter().map(|shard| shard.slice(..));
-        bind(
-            kernel,
-            0,
-            fixed
-                .into_iter()
-                .chain(shards)
-                .chain(kernel.layout.overflow().map(|_| window(1))),
-        )
+        let overflow = layout.overflow().map(|_| window(1));
+        bind(kernel, 0, fixed.into_iter().chain(shards).chain(overflow))
     }
 
     pub fn write_control(&mut self, kernel: &Kernel, bytes: &[u8]) {
@@ -87,13 +76,13 @@ impl Buffers {
         let (queue, layout) = (kernel.gpu.queue(), &kernel.layout);
         for (span, values) in &step.row_writes {
             let mut rows = values.chunks(layout.dim);
-            for stretch in layout.stretches(layout.row_range(*span)) {
+            for segment in layout.segments(layout.row_range(*span)) {
                 let padding = std::iter::repeat_n(0.0, layout.stride() - layout.dim);
-                let rows = rows.by_ref().take(stretch.rows as usize);
+                let rows = rows.by_ref().take(segment.rows as usize);
                 let padded = rows.flat_map(|row| row.iter().copied().chain(padding.clone()));
                 let bytes = layout.precision.encode(padded);
-                let offset = stretch.first_row * layout.row_bytes();
-                queue.write_buffer(&self.shards[stretch.shard], offset, &bytes);
+                let offset = segment.first_row * layout.row_bytes();
+                queue.write_buffer(&self.shards[segment.shard], offset, &bytes);
                 self.uploaded += bytes.len() as u64;
             }
         }
@@ -115,23 +104,15 @@ impl Buffers {
         }
         let (layout, size) = (&kernel.layout, kernel.layout.row_bytes());
         let needed = step.moves.len() as u64 * size;
-        let transit = self
-            .transit
-            .take()
-            .filter(|transit| transit.size() >= needed);
+        let transit = self.transit.take().filter(|old| old.size() >= needed);
         let transit = transit.unwrap_or_else(|| kernel.gpu.buffer("transit", needed, COPIED));
         for (index, (source, _)) in (0..).zip(&step.moves) {
-            self.copy_rows(
-                layout,
-                layout.row_range(*source),
-                &transit,
-                index * size,
-                encoder,
-            );
+            let range = layout.row_range(*source);
+            self.copy_rows(layout, range, &transit, index * size, encoder);
         }
         for (index, (_, destination)) in (0..).zip(&step.moves) {
-            for stretch in layout.stretches(layout.row_range(*destination)) {
-                let (shard, offset) = (&self.shards[stretch.shard], stretch.first_row * size);
+            for segment in layout.segments(layout.row_range(*destination)) {
+                let (shard, offset) = (&self.shards[segment.shard], segment.first_row * size);
                 encoder.copy_buffer_to_buffer(&transit, index * size, shard, offset, size);
             }
         }
@@ -141,24 +122,19 @@ impl Buffers {
     /// Copies a [`Layout::row_range`] to `offset` in `destination`.
     pub fn copy_rows(
         &self,
-        layout: &Layout,
+        layout: &BufferLayout,
         range: std::ops::Range<u64>,
         destination: &wgpu::Buffer,
         mut offset: u64,
         encoder: &mut wgpu::CommandEncoder,
     ) {
-        for stretch in layout.stretches(range) {
-            let (start, size) = (
-                stretch.first_row * layout.row_bytes(),
-                stretch.rows * layout.row_bytes(),
+        for segment in layout.segments(range) {
+            let start = segment.first_row * layout.row_bytes();
+            let (shard, size) = (
+                &self.shards[segment.shard],
+                segment.rows * layout.row_bytes(),
             );
-            encoder.copy_buffer_to_buffer(
-                &self.shards[stretch.shard],
-                start,
-                destination,
-                offset,
-                size,
-            );
+            encoder.copy_buffer_to_buffer(shard, start, destination, offset, size);
             offset += size;
         }
     }
@@ -179,14 +155,12 @@ pub(super) fn bind<'a>(
                 size: buffer.size().try_into().ok(),
             }),
         });
-    kernel
-        .gpu
-        .device()
-        .create_bind_group(&wgpu::BindGroupDescriptor {
-            label: Some("adepbx"),
-            layout: &kernel.generation.get_bind_group_layout(group),
-            entries: &entries.collect::<Vec<_>>(),
-        })
+    let device = kernel.gpu.device();
+    device.create_bind_group(&wgpu::BindGroupDescriptor {
+        label: Some("adepbx"),
+        layout: &kernel.generation.get_bind_group_layout(group),
+        entries: &entries.collect::<Vec<_>>(),
+    })
 }
 
 /// The bounds, followed by a function's constants or a table.

@@ -1,6 +1,6 @@
 //! The steps of one submission in the form that the shader reads.
 
-use super::layout::Layout;
+use super::layout::BufferLayout;
 use super::wire::{DeviceTask, Header, REPORT_HEADER_WORDS, TALLY_WORDS, best_words, sketch_words};
 use crate::algorithm::common::ranking::sketch::device_key;
 use crate::engine::{Span, Step, Task};
@@ -17,14 +17,20 @@ pub(super) struct Generation {
 #[derive(Default)]
 pub(super) struct Control {
     pub generations: Vec<Generation>,
-    /// For the control buffer.
+    /// The contents of the control buffer.
     pub bytes: Vec<u8>,
     pub report_words: usize,
 }
 
 impl Control {
-    /// Adds a step. One that is `foreseen` reports the best of the generation that it reads.
-    pub fn push(&mut self, step: &Step, foreseen: bool, mut header: Header, layout: &Layout) {
+    /// Adds a step. A `speculative` one also reports the best of the generation that it reads.
+    pub fn push(
+        &mut self,
+        step: &Step,
+        speculative: bool,
+        mut header: Header,
+        layout: &BufferLayout,
+    ) {
         let good_enough = step
             .good_enough
             .map_or(0, |score| device_key(score, layout.precision));
@@ -35,7 +41,7 @@ impl Control {
         let mut first_trial = 0;
         let tasks = step.tasks.iter().map(|task| {
             let (old, new) = (layout.start(task.old), layout.start(task.new));
-            let (key, index, room) = task
+            let (key, index, capacity) = task
                 .cutoff
                 .map_or((0, 0, 0), |at| (at.key, at.index, at.room));
             let [key_low, key_high] = task.stream.words();
@@ -54,23 +60,23 @@ impl Control {
                 spare_rows: layout.spare_rows(task.old.region) as u32,
                 old_scalars: old.1 as u32,
                 new_scalars: new.1 as u32,
-                notes: region.first_note(layout.constrained) as u32,
+                first_aux: region.first_note(layout.constrained) as u32,
                 tally: self.reserve(TALLY_WORDS),
                 best: 0,
                 sketch: 0,
-                room,
+                capacity,
                 cutoff_low: key as u32,
                 cutoff_high: (key >> 32) as u32,
                 cutoff_index: index,
                 plan: task.plan,
             };
-            if foreseen {
+            if speculative {
                 device_task.best = self.reserve(best_words(layout.dim, layout.precision));
             }
-            if room > 0 {
+            if capacity > 0 {
                 let histogram = device_task.has_histogram();
                 device_task.sketch =
-                    self.reserve(sketch_words(room as usize, histogram, layout.precision));
+                    self.reserve(sketch_words(capacity as usize, histogram, layout.precision));
             }
             header.end_group += task.plan.size.div_ceil(header.members);
             first_trial += task.trials as u32;
@@ -115,26 +121,24 @@ impl Generation {
         found.ok()
     }
 
-    /// If this generation does all that `step` asks for, its number for each of the step's tasks.
+    /// If this generation does all that `step` asks for, its index of each of the step's tasks.
     pub fn covers(&self, step: &Step) -> Option<Vec<usize>> {
         let ranks = |span: &Span| {
             let found = self.find(span.place.region);
             found.is_some_and(|number| self.tasks[number].0.old == span.place)
         };
-        // Both are in the order of the regions.
+        // Both lists of reads are in the order of the regions.
         let mut rows = self.row_reads.iter();
-        let reads = step
-            .row_reads
-            .iter()
-            .all(|span| rows.any(|read| read == span))
+        let has_row = |span| rows.any(|read| read == span);
+        let reads = step.row_reads.iter().all(has_row)
             && step.best_reads.iter().all(ranks)
             && step.scalar_reads.is_empty();
         let writes = step.row_writes.len() + step.scalar_writes.len() + step.moves.len();
-        // A stream belongs to one generation of one life, and so decides the rest of the plan.
-        let essence = |task: &Task| (task.old, task.new, task.stream, task.trials);
+        // A stream belongs to one generation of one epoch, and so determines the rest of the plan.
+        let identity = |task: &Task| (task.old, task.new, task.stream, task.trials);
         let same = |task: &Task| {
             let found = self.find(task.old.region);
-            found.filter(|&number| essence(&self.tasks[number].0) == essence(task))
+            found.filter(|&number| identity(&self.tasks[number].0) == identity(task))
         };
         (reads && writes == 0).then(|| step.tasks.iter().map(same).collect())?
     }

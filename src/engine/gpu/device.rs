@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use strum::{Display, VariantArray};
 
-use super::error_scopes::Objections;
+use super::pending_errors::PendingErrors;
 use crate::problem::Precision;
 use crate::support::error::{Error, Result};
 use crate::support::named::named;
@@ -63,7 +63,7 @@ impl DeviceInfo {
             },
             backend: adapter.backend.to_string(),
             f64: features.contains(Precision::F64.features()),
-            // Browsers withhold it.
+            // Browsers withhold the name.
             name: match IN_BROWSER && adapter.name.is_empty() {
                 true => "the browser's adapter".into(),
                 false => adapter.name,
@@ -81,7 +81,7 @@ pub struct Gpu {
     pub(super) submission_limit: Option<Duration>,
     /// Whether it gets the kernels and the queueing that suit hardware. Tests set it on any device.
     pub(crate) acts_as_card: bool,
-    pub(super) objections: Objections,
+    pub(super) pending_errors: PendingErrors,
 }
 
 impl Gpu {
@@ -101,8 +101,8 @@ impl Gpu {
         adapters().await.iter().map(describe).collect()
     }
 
-    /// How many of the first adapters are cards of the best one's kind. A card may be listed under
-    /// several backends, and an integrated one would hold a discrete one back.
+    /// How many leading adapters are hardware of the best one's type and backend. A GPU may be
+    /// listed under several backends, and an integrated one would slow a discrete one down.
     #[cfg(feature = "mpi")]
     pub(crate) fn peers() -> usize {
         let kind =
@@ -159,7 +159,7 @@ impl Gpu {
             queue,
             submission_limit: (info.kind == DeviceKind::Gpu).then_some(Duration::from_millis(250)),
             acts_as_card: info.kind == DeviceKind::Gpu,
-            objections: Objections::default(),
+            pending_errors: PendingErrors::default(),
             info,
         }
     }
@@ -229,7 +229,7 @@ async fn adapters() -> Vec<wgpu::Adapter> {
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
     // The same behaviour in debug and release builds; `WGPU_VALIDATION=1` turns the layers on.
     descriptor.flags = wgpu::InstanceFlags::empty();
-    // Past its budget a driver would page instead of refusing.
+    // Past its memory budget a driver would page instead of failing the allocation.
     descriptor.memory_budget_thresholds.for_resource_creation = Some(95);
     let mut adapters = platform::adapters(descriptor.with_env()).await;
     adapters.retain(|adapter| {

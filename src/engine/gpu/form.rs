@@ -1,21 +1,21 @@
-//! How a workgroup's threads share its individuals. No result depends on it.
+//! How a workgroup's invocations share its individuals. No result depends on the form.
 
 use super::Program;
 use crate::engine::{Batch, Space};
 
-/// The most individuals that a dispatch ranks, and the longest head that it sorts.
+/// The most individuals that a dispatch ranks, and the most top ranks that it sorts.
 pub(crate) const MAX_RANKED: usize = 4096;
 pub(crate) const MAX_HEAD: usize = 192;
 
-/// Up to so many individuals are ranked by comparing every pair.
+/// The largest population that is ranked by comparing every pair.
 const PAIRWISE: usize = 128;
 
-/// A batch is spread over so many workgroups, on a card and on a CPU, before any grows fuller.
+/// The workgroups to occupy, on hardware and in software, before any takes more members.
 const SPREAD: [usize; 2] = [128, 8];
 
-/// Where a trial lies until it is judged. Each has a file in `shaders/form`.
+/// Where a trial is stored until selection. Each has a file in `shaders/form`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Home {
+pub(super) enum TrialStorage {
     Registers,
     Shared,
     Transposed,
@@ -24,11 +24,11 @@ pub(super) enum Home {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Form {
-    pub home: Home,
+    pub storage: TrialStorage,
     pub workgroup: usize,
     /// The most individuals of a workgroup.
     pub members: usize,
-    /// The threads that share a row.
+    /// The invocations that share a row.
     pub row_lanes: usize,
     /// The chunks of each trial that are made at a time.
     pub tile: usize,
@@ -36,22 +36,19 @@ pub(super) struct Form {
 
 /// The sizes of a ranking's arrays: a power of two of individuals, and whether all are listed.
 pub(super) fn ranked(batch: &Batch) -> (usize, bool) {
-    let room = batch.largest().next_power_of_two().clamp(32, MAX_RANKED);
-    (room, room <= PAIRWISE)
+    let capacity = batch.largest().next_power_of_two().clamp(32, MAX_RANKED);
+    (capacity, capacity <= PAIRWISE)
 }
 
 impl Form {
     /// The best form that the device has the workgroup memory for.
     pub fn choose(program: &Program, batch: &Batch, space: &Space) -> Result<Self, String> {
-        let limit = program
-            .gpu
-            .device()
-            .limits()
-            .max_compute_workgroup_storage_size;
-        // More than this would leave a card room for too few workgroups at once.
-        let room = (limit as usize).min(32 << 10);
+        let limits = program.gpu.device().limits();
+        let limit = limits.max_compute_workgroup_storage_size;
+        // More workgroup memory than this would lower a GPU's occupancy too far.
+        let capacity = (limit as usize).min(32 << 10);
         let mut forms = Self::candidates(program, batch, space).into_iter();
-        let form = forms.find(|form| form.bytes(program, batch, space) <= room);
+        let form = forms.find(|form| form.bytes(program, batch, space) <= capacity);
         form.ok_or(format!(
             "it needs more than this device's {limit} bytes of workgroup memory"
         ))
@@ -67,7 +64,7 @@ impl Form {
             false => chunks.min(32).max(chunks.div_ceil(8)),
         };
         let row_lanes = row_lanes.next_power_of_two().max(program.team).min(most);
-        // Each workgroup ranks for itself, so large ones repeat that less. Small ones idle less.
+        // Each workgroup repeats the ranking, which favours large ones. Small ones idle less.
         let workgroup = match largest.saturating_mul(row_lanes) {
             ..=32 => 32,
             2048.. if software => 256,
@@ -78,14 +75,14 @@ impl Form {
         let individuals = batch.total(|region| region.individuals) as usize;
         let spread =
             (individuals / SPREAD[usize::from(software)]).clamp(1, largest.next_power_of_two());
-        let form = |home, workgroup: usize, row_lanes: usize, tile| {
+        let form = |storage, workgroup: usize, row_lanes: usize, tile| {
             let at_once = workgroup / row_lanes;
             let members = match program.team > 1 || program.external {
                 true => at_once,
                 false => (1 << spread.ilog2()).clamp(at_once, workgroup),
             };
             Self {
-                home,
+                storage,
                 workgroup,
                 members,
                 row_lanes,
@@ -93,10 +90,10 @@ impl Form {
             }
         };
         if program.external {
-            return vec![form(Home::InPlace, workgroup, row_lanes, chunks)];
+            return vec![form(TrialStorage::InPlace, workgroup, row_lanes, chunks)];
         }
         if software && row_lanes == 1 && program.is_short {
-            let mut form = form(Home::Registers, workgroup, 1, chunks);
+            let mut form = form(TrialStorage::Registers, workgroup, 1, chunks);
             form.members = workgroup;
             if batch.device_head.is_some() {
                 let share = individuals
@@ -109,48 +106,44 @@ impl Form {
             }
             return vec![form];
         }
-        // Every thread would run all of a selection's code, which costs more than a round trip.
+        // In software every invocation runs all of the radix selection: a round trip costs less.
         if software && batch.device_head.is_some() && !ranked(batch).1 {
             return Vec::new();
         }
         if software && row_lanes == 1 {
-            return vec![form(
-                Home::InPlace,
-                workgroup.min(if largest < 256 { 16 } else { 64 }),
-                1,
-                chunks,
-            )];
+            let workgroup = workgroup.min(if largest < 256 { 16 } else { 64 });
+            return vec![form(TrialStorage::InPlace, workgroup, 1, chunks)];
         }
-        let narrower = std::iter::successors(Some(workgroup), |threads| Some(threads / 2));
-        let narrower = narrower.take_while(|&threads| threads >= row_lanes.max(workgroup.min(32)));
+        let narrower = std::iter::successors(Some(workgroup), |size| Some(size / 2));
+        let narrower = narrower.take_while(|&size| size >= row_lanes.max(workgroup.min(32)));
         let mut forms: Vec<_> = narrower
-            .map(|threads| form(Home::Shared, threads, row_lanes, chunks))
+            .map(|size| form(TrialStorage::Shared, size, row_lanes, chunks))
             .collect();
         // One cache line of each row at a time.
         let line = 32 / space.precision.bytes();
         forms.push(match program.team {
-            1 => form(Home::Transposed, most.min(64), line, line),
-            _ => form(Home::InPlace, workgroup, row_lanes, chunks),
+            1 => form(TrialStorage::Transposed, most.min(64), line, line),
+            _ => form(TrialStorage::InPlace, workgroup, row_lanes, chunks),
         });
         if program.team == 1 {
-            forms.push(form(Home::Transposed, 32, line, line));
+            forms.push(form(TrialStorage::Transposed, 32, line, line));
         }
         forms
     }
 
-    /// At least the workgroup memory that the shader declares.
+    /// An upper bound on the workgroup memory that the shader declares.
     fn bytes(&self, program: &Program, batch: &Batch, space: &Space) -> usize {
         let real = space.precision.bytes();
-        let ranking = batch.device_head.map_or(0, |head| {
+        let ranking = batch.device_head.map_or(0, |top| {
             let (ranked, lists_all) = ranked(batch);
-            let listed = 64 + if lists_all { ranked } else { head + 64 };
-            3 * real * listed + 4 * head + ranked / 4 + 2400
+            let listed = 64 + if lists_all { ranked } else { top + 64 };
+            3 * real * listed + 4 * top + ranked / 4 + 2400
         });
         let shares = if program.team > 1 { self.workgroup } else { 1 };
         let cooperation = self.members * (40 + 2 * real) + 4 * real * shares;
-        let form = match self.home {
-            Home::Registers => 0,
-            Home::InPlace => cooperation,
+        let form = match self.storage {
+            TrialStorage::Registers => 0,
+            TrialStorage::InPlace => cooperation,
             _ => cooperation + 4 * real * self.members * (self.tile | 1),
         };
         // The tally, and each variable's padding.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use wgpu::BufferBindingType::{self, Storage, Uniform};
 
 use super::assembly::assemble;
-use super::layout::Layout;
+use super::layout::BufferLayout;
 use super::wire::FIXED_BINDINGS;
 use super::{Gpu, Program};
 use crate::engine::{Batch, Space};
@@ -14,11 +14,11 @@ use crate::support::error::{Error, Result};
 const READ: BufferBindingType = Storage { read_only: true };
 const WRITTEN: BufferBindingType = Storage { read_only: false };
 
-/// The pipelines for one problem and one shape of batch. Clones share them.
+/// The pipelines for one problem and workload. Clones share them.
 #[derive(Clone)]
 pub(crate) struct Kernel {
     pub(super) gpu: Gpu,
-    pub(super) layout: Arc<Layout>,
+    pub(super) layout: Arc<BufferLayout>,
     pub(super) generation: wgpu::ComputePipeline,
     /// The first half of ask and tell.
     pub(super) propose: Option<wgpu::ComputePipeline>,
@@ -26,7 +26,7 @@ pub(crate) struct Kernel {
 
 impl Kernel {
     pub fn new(program: &Program, batch: &Batch, space: &Space) -> Result<Self> {
-        let layout = Layout::new(program, batch, space).map_err(Error::unsupported)?;
+        let layout = BufferLayout::new(program, batch, space).map_err(Error::unsupported)?;
         let source = assemble(program, &layout, space);
         let device = program.gpu.device();
         let (generation, propose) = program.gpu.make("the shader", || {
@@ -37,13 +37,9 @@ impl Kernel {
             };
             let written =
                 std::iter::repeat_n(WRITTEN, FIXED_BINDINGS as usize - 2 + layout.shards());
-            let own = buffer_layout(
-                device,
-                [READ, constants]
-                    .into_iter()
-                    .chain(written)
-                    .chain(layout.overflow().map(|_| Uniform)),
-            );
+            let overflow = layout.overflow().map(|_| Uniform);
+            let types = [READ, constants].into_iter().chain(written).chain(overflow);
+            let own = buffer_layout(device, types);
             let second = match &program.bind_group {
                 Some((layout, _)) => Some(layout.clone()),
                 None => program
@@ -66,7 +62,7 @@ impl Kernel {
                     layout: Some(&pipeline_layout),
                     module: &module,
                     entry_point: Some(entry_point),
-                    // One thread would clear all of it, and the shader sets what it reads.
+                    // Zeroing runs on one invocation, and the shader initialises what it reads.
                     compilation_options: wgpu::PipelineCompilationOptions {
                         zero_initialize_workgroup_memory: false,
                         ..Default::default()
@@ -74,10 +70,8 @@ impl Kernel {
                     cache: None,
                 })
             };
-            (
-                pipeline("generation"),
-                program.external.then(|| pipeline("propose")),
-            )
+            let generation = pipeline("generation");
+            (generation, program.external.then(|| pipeline("propose")))
         })?;
         Ok(Self {
             gpu: program.gpu.clone(),

@@ -1,7 +1,7 @@
 //! Where each region lies in the device's buffers, and whether they fit its limits.
 
 use super::Program;
-use super::form::{Form, Home};
+use super::form::{Form, TrialStorage};
 use super::wire::{DeviceTask, Header, REPORT_HEADER_WORDS, TALLY_WORDS, best_words, sketch_words};
 use crate::algorithm::common::ranking::sketch;
 use crate::engine::memory::mebibytes;
@@ -11,15 +11,15 @@ use crate::problem::Precision;
 /// Every access to a row branches on its shard, so their number is kept modest.
 const MAX_SHARDS: u32 = 28;
 
-/// Rows and scalars hold the first halves of all regions, then the second pages. Runs that are in
-/// step are therefore read back in one copy. Rows that outgrow a binding continue in more shards.
+/// The buffers hold page 0 of all regions, then page 1, and so on, so runs on the same page are
+/// read back in one copy. Rows that outgrow a binding continue in further buffers, the shards.
 #[derive(Clone, Debug)]
-pub(crate) struct Layout {
+pub(crate) struct BufferLayout {
     pub batch: Batch,
     pub(super) form: Form,
     pub precision: Precision,
     pub constrained: bool,
-    /// The numbers that ask and tell takes for each point.
+    /// The numbers that `tell` takes for each point: its objectives and constraints.
     pub told_stride: usize,
     pub objectives: usize,
     pub dim: usize,
@@ -30,10 +30,10 @@ pub(crate) struct Layout {
     /// See [`Program::uniform_data`].
     pub uniform_data: Option<[usize; 2]>,
     pub scalar_bytes: u64,
-    /// One generation's window on the control buffer, and the room for the others of a burst.
+    /// The size of one generation's binding of the control buffer, and of the rest of a burst.
     pub control_bytes: u64,
     pub more_control_bytes: u64,
-    /// Of that window.
+    /// The alignment of that binding's dynamic offset.
     pub alignment: usize,
     pub report_bytes: u64,
     /// The rows and the scalars that ask and tell exchange.
@@ -41,7 +41,7 @@ pub(crate) struct Layout {
 }
 
 /// Part of a span of rows that lies in one shard.
-pub(crate) struct Stretch {
+pub(crate) struct Segment {
     pub shard: usize,
     pub first_row: u64,
     pub rows: u64,
@@ -50,7 +50,7 @@ pub(crate) struct Stretch {
 /// Ranges closer than this many bytes are fetched in one copy.
 pub(super) const GAP: u64 = 2048;
 
-impl Layout {
+impl BufferLayout {
     pub fn new(program: &Program, batch: &Batch, space: &Space) -> Result<Self, String> {
         let (precision, constrained) = (space.precision, space.constrained);
         let told_stride = space.objectives.max(1) + space.constraints.count();
@@ -69,14 +69,11 @@ impl Layout {
         };
 
         let form = Form::choose(program, batch, space)?;
-        let pages = batch.pages() + usize::from(form.home == Home::Transposed);
+        let pages = batch.pages() + usize::from(form.storage == TrialStorage::Transposed);
         let rows = batch.total(|region| pages * region.shape.rows);
         let shard_rows = limit / row_bytes as u64;
-        let buffers = program
-            .gpu
-            .device()
-            .limits()
-            .max_storage_buffers_per_shader_stage;
+        let limits = program.gpu.device().limits();
+        let buffers = limits.max_storage_buffers_per_shader_stage;
         let taken = program.storage_bindings(space.dim(), precision);
         let shards = buffers.saturating_sub(taken).min(MAX_SHARDS);
         if rows > (shard_rows * u64::from(shards)).min(u32::MAX.into()) {
@@ -93,11 +90,7 @@ impl Layout {
         let control_bytes = bound("rankings", size_of::<Header>() + 4, &|region| {
             size_of::<DeviceTask>() + 4 * region.lookup_words()
         })?;
-        let alignment = program
-            .gpu
-            .device()
-            .limits()
-            .min_storage_buffer_offset_alignment as usize;
+        let alignment = limits.min_storage_buffer_offset_alignment as usize;
         let framing = batch.spare_pages * (size_of::<Header>() + alignment);
         let more_control_bytes = bound("bursts", framing, &|region| {
             batch.spare_pages * (size_of::<DeviceTask>() + 4 * region.shape.lookup)
@@ -106,15 +99,12 @@ impl Layout {
         let best = batch
             .device_head
             .map_or(0, |_| best_words(space.dim(), precision));
-        let report_bytes = bound(
-            "reports",
-            4 * REPORT_HEADER_WORDS * generations,
-            &|region| {
-                let sketch = sketch_words(sketch::max_room(region.individuals), true, precision);
-                4 * (generations * (TALLY_WORDS + best)
-                    + usize::from(region.may_be_sketched()) * sketch)
-            },
-        )?;
+        let headers = 4 * REPORT_HEADER_WORDS * generations;
+        let report_bytes = bound("reports", headers, &|region| {
+            let sketch = sketch_words(sketch::max_room(region.individuals), true, precision);
+            4 * (generations * (TALLY_WORDS + best)
+                + usize::from(region.may_be_sketched()) * sketch)
+        })?;
         let score_bytes = real * told_stride;
         let exchange_bytes = match program.external {
             false => None,
@@ -151,7 +141,7 @@ impl Layout {
             report_bytes,
             exchange_bytes,
         };
-        let largest = program.gpu.device().limits().max_buffer_size;
+        let largest = limits.max_buffer_size;
         match layout.most_read() {
             bytes if bytes > largest => Err(format!(
                 "a generation may read back {} and this device's largest buffer is {}",
@@ -218,7 +208,7 @@ impl Layout {
         )
     }
 
-    /// The first of a region's rows after its last page, which only [`Home::Transposed`] has.
+    /// The first of a region's rows after its last page. Only [`TrialStorage::Transposed`] has any.
     pub fn spare_rows(&self, region: usize) -> u64 {
         let page = self.batch.pages();
         self.start(Place { region, page }).0
@@ -238,12 +228,12 @@ impl Layout {
     }
 
     /// Cuts a [`row_range`](Self::row_range) at the ends of the shards.
-    pub fn stretches(&self, bytes: std::ops::Range<u64>) -> impl Iterator<Item = Stretch> + use<> {
+    pub fn segments(&self, bytes: std::ops::Range<u64>) -> impl Iterator<Item = Segment> + use<> {
         let (start, end) = (bytes.start / self.row_bytes(), bytes.end / self.row_bytes());
         let shard_rows = self.shard_rows;
         (start / shard_rows..end.div_ceil(shard_rows)).map(move |shard| {
             let first = start.max(shard * shard_rows);
-            Stretch {
+            Segment {
                 shard: shard as usize,
                 first_row: first - shard * shard_rows,
                 rows: end.min((shard + 1) * shard_rows) - first,

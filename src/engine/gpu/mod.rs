@@ -11,20 +11,21 @@ mod kernel;
 mod layout;
 #[cfg(test)]
 pub(crate) mod math;
-mod pace;
+mod pending_errors;
 mod program;
 mod readback;
 mod signal;
 #[cfg(test)]
 mod translation_tests;
 mod view;
+mod watchdog;
 mod wire;
 
 pub use device::{DeviceInfo, DeviceKind, Gpu};
 pub(crate) use engine::GpuEngine;
 pub(crate) use form::{MAX_HEAD, MAX_RANKED};
 pub(crate) use kernel::Kernel;
-pub(crate) use layout::Layout;
+pub(crate) use layout::BufferLayout;
 pub(crate) use program::Program;
 pub(crate) use signal::Receipt;
 pub use view::PointBuffers;

@@ -1,4 +1,4 @@
-//! A problem's part of the shader, and how many threads share an evaluation.
+//! A problem's part of the shader, and how many invocations share an evaluation.
 
 use super::Gpu;
 use super::wire::FIXED_BINDINGS;
@@ -8,7 +8,7 @@ use crate::support::error::{Error, Result};
 use crate::table::Table;
 use crate::wgsl::source as user_source;
 
-/// Up to this many vec4s, one thread keeps a whole trial in registers.
+/// Up to this many vec4s, one invocation keeps a whole trial in registers.
 const SOLO_CHUNKS: usize = 16;
 
 /// The private memory that WGSL promises. Other backends offer more.
@@ -31,21 +31,21 @@ const SEVERAL: &str = wgsl!("objective/several");
 /// The objective's side of a shader.
 pub(crate) struct Program {
     pub(super) gpu: Gpu,
-    /// `enable` and its like, which must open the module.
+    /// Directives such as `enable`, which must come first in the module.
     pub(super) directives: String,
     pub(super) source: String,
     pub(super) constants: Vec<f64>,
     pub(super) table: Option<Table>,
     pub(super) bind_group: Option<(wgpu::BindGroupLayout, wgpu::BindGroup)>,
-    /// The threads that share an evaluation. It decides the order of sums, so it depends on the
-    /// problem alone and never on the batch.
+    /// The invocations that share an evaluation. The team fixes the order of sums, so it depends on
+    /// the problem alone and never on the workload.
     pub(super) team: usize,
-    /// Whether one thread can keep a whole trial in registers.
+    /// Whether one invocation can keep a whole trial in registers.
     pub(super) is_short: bool,
     /// The operations of one evaluation, erring on the high side.
     pub(super) most_operations: u64,
     pub(super) external: bool,
-    /// Those of a user's source.
+    /// The constraints that a user's source declares.
     pub constraints: Constraints,
     pub objectives: usize,
 }
@@ -53,7 +53,7 @@ pub(crate) struct Program {
 impl Program {
     pub fn new(mut gpu: Gpu, problem: &Problem, precision: Precision) -> Result<Self> {
         // One session's errors must not reach another on the same device.
-        gpu.objections = Default::default();
+        gpu.pending_errors = Default::default();
         let dim = problem.bounds.dim();
         let is_short = dim.div_ceil(4) <= SOLO_CHUNKS;
         let mut program = Self {
@@ -84,7 +84,7 @@ impl Program {
                 program.team = program.team.min(shader.parts.next_power_of_two());
                 program.most_operations = function.operations();
             }
-            Objective::Wgsl(source) => program.adopt(problem, source, precision)?,
+            Objective::Wgsl(source) => program.add_user_source(problem, source, precision)?,
             _ => {
                 program.source =
                     [wgsl!("objective/external"), SEVERAL, wgsl!("constraints")].concat();
@@ -109,7 +109,12 @@ impl Program {
         }
     }
 
-    fn adopt(&mut self, problem: &Problem, source: &str, precision: Precision) -> Result<()> {
+    fn add_user_source(
+        &mut self,
+        problem: &Problem,
+        source: &str,
+        precision: Precision,
+    ) -> Result<()> {
         let dim = problem.bounds.dim();
         let columns = problem.table.as_ref().map(Table::columns);
         let user = user_source::prepare(&problem.name, source, precision, dim, columns)?;
@@ -125,11 +130,8 @@ impl Program {
             Some(table) => {
                 check_table(&self.gpu, table, dim, precision)?;
                 self.team = self.team.max((table.rows() / 32).next_power_of_two());
-                format!(
-                    "const COLUMNS = {}u;\n{}",
-                    table.columns(),
-                    wgsl!("objective/term")
-                )
+                let columns = table.columns();
+                format!("const COLUMNS = {columns}u;\n{}", wgsl!("objective/term"))
             }
         };
         let value = match problem.table {
@@ -153,10 +155,8 @@ impl Program {
             )));
         }
         // Decided here and not by a constant, since any mention of a private array has it zeroed.
-        let load = format!(
-            "fn load_point() {{ {} }}\n",
-            if needs_copy { "copy_point();" } else { "" }
-        );
+        let copy = if needs_copy { "copy_point();" } else { "" };
+        let load = format!("fn load_point() {{ {copy} }}\n");
         self.source = [USER_FILES, &load, &adapter, &body].concat();
         self.directives = user.directives;
         self.constraints = user.constraints;
@@ -164,14 +164,14 @@ impl Program {
         Ok(())
     }
 
-    /// The vec4s of data in each of one or two uniform bindings, if the constants are better read
-    /// that way: they fit, and neighbouring threads read the same place. The bounds open the first.
-    /// On lavapipe it saves a third of a Rastrigin generation, and half of a composition's.
+    /// The vec4s of data in each of two uniform bindings, if the constants fit and neighbouring
+    /// invocations read the same address. The first binding starts with the bounds. On lavapipe
+    /// uniforms save a third of a Rastrigin generation, and half of a composition's.
     pub(super) fn uniform_data(&self, dim: usize, precision: Precision) -> Option<[usize; 2]> {
         let window = self.gpu.uniform_window() as usize / (4 * precision.bytes());
-        let room = window.checked_sub(7 * dim.div_ceil(4) + 1)? + 1;
+        let capacity = window.checked_sub(7 * dim.div_ceil(4) + 1)? + 1;
         let data = self.constants.len() / 4 + 1;
-        let parts = [data.min(room), data.saturating_sub(room)];
+        let parts = [data.min(capacity), data.saturating_sub(capacity)];
         (self.is_short && self.table.is_none() && parts[1] <= window).then_some(parts)
     }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::buffers::Buffers;
 use super::control::{Control, Generation};
-use super::layout::{GAP, Layout};
+use super::layout::{BufferLayout, GAP};
 use super::wire::{DeviceTask, Header, candidate_words, sketch_words};
 use crate::algorithm::common::ranking::sketch::Sketch;
 use crate::algorithm::common::strategy::Tally;
@@ -51,9 +51,9 @@ impl Copies {
 
 /// The results of one submission.
 pub(super) struct Download {
-    layout: Arc<Layout>,
+    layout: Arc<BufferLayout>,
     pub control: Control,
-    /// The generation that is being read, and its number for each task of the host's step.
+    /// The generation that is being read, and its index of each task of the host's step.
     pub current: usize,
     pub numbers: Vec<usize>,
     /// The bytes of the staging buffer that it fills.
@@ -64,21 +64,14 @@ pub(super) struct Download {
 }
 
 impl Download {
-    /// `asked` is the first generation's step, unless that was foreseen.
-    pub fn new(layout: Arc<Layout>, control: Control, asked: Option<&Step>) -> Self {
+    /// `asked` is the first generation's step, unless that generation is speculative.
+    pub fn new(layout: Arc<BufferLayout>, control: Control, asked: Option<&Step>) -> Self {
         let (mut scalars, mut rows) = (Copies::default(), Copies::default());
         // No later dispatch reports the best of the last generation, so its scores are read.
-        let last = control
-            .generations
-            .last()
-            .into_iter()
-            .flat_map(|last| &last.tasks);
-        let ranked = last.filter_map(|(task, _)| scores_to_rank(&layout, task));
-        let spans = ranked.chain(
-            asked
-                .iter()
-                .flat_map(|step| step.scalar_reads.iter().copied()),
-        );
+        let last = control.generations.last();
+        let tasks = last.into_iter().flat_map(|last| &last.tasks);
+        let ranked = tasks.filter_map(|(task, _)| scores_to_rank(&layout, task));
+        let spans = ranked.chain(asked.iter().flat_map(|step| &step.scalar_reads).copied());
         let report = 4 * control.report_words as u64;
         let offset = scalars.plan(&mut spans.map(|span| layout.scalar_range(span)), report);
         let spans = control.generations.iter().flat_map(|each| &each.row_reads);
@@ -105,7 +98,6 @@ impl Download {
         self.control.generations.len() - self.current
     }
 
-    /// Records the copies to the staging buffer.
     pub fn record(
         &self,
         buffers: &Buffers,
@@ -127,9 +119,9 @@ impl Download {
         encoder.copy_buffer_to_buffer(source, start as u64, staging, 0, size as u64);
     }
 
-    /// Takes the mapped bytes.
+    /// Copies the results out of the mapped staging buffer, and unmaps it.
     pub fn collect(&mut self, gpu: &super::Gpu, staging: &wgpu::Buffer) -> Result<()> {
-        let copied = gpu.guarded(|| {
+        let copied = gpu.scoped(|| {
             let view = staging.get_mapped_range(..self.size)?;
             self.words.resize(view.len() / 4, 0);
             bytemuck::cast_slice_mut(&mut self.words).copy_from_slice(&view);
@@ -142,7 +134,7 @@ impl Download {
             .map_err(Error::device_lost)
     }
 
-    /// Checks that the current generation ran as written.
+    /// Checks that the current generation ran to its end, without hitting the loop cap.
     pub fn check(&self) -> Result<()> {
         let Generation { tasks, header, .. } = self.generation();
         let report = &self.words[header.report as usize..];
@@ -150,7 +142,7 @@ impl Download {
             return Err(Error::LoopCap);
         }
         let complete = |(_, task): &(_, DeviceTask)| self.sum(task, 0) == u64::from(task.plan.size);
-        // The next one reports this one's best.
+        // The next generation reports this one's best, so it must have run too.
         let next = self.control.generations.get(self.current + 1);
         let followed =
             next.is_none_or(|next| self.words[next.header.report as usize] == header.stamp);
@@ -180,21 +172,16 @@ impl Download {
 }
 
 /// The survivors' scores, if the host has not asked for them because the device ranks them.
-fn scores_to_rank(layout: &Layout, task: &Task) -> Option<Span> {
+fn scores_to_rank(layout: &BufferLayout, task: &Task) -> Option<Span> {
     let count = task.plan.size as usize * scalars_per_score(layout.constrained);
-    layout
-        .batch
-        .device_head
-        .and(task.variation)
-        .map(|_| task.new.span(0, count))
+    let ranked = layout.batch.device_head.and(task.variation);
+    ranked.map(|_| task.new.span(0, count))
 }
 
 /// One or two words, the low one first.
 fn join(words: &[u32]) -> u64 {
-    words
-        .iter()
-        .rev()
-        .fold(0, |high, &word| high << 32 | u64::from(word))
+    let high_first = words.iter().rev();
+    high_first.fold(0, |high, &word| high << 32 | u64::from(word))
 }
 
 impl Readback for Download {
@@ -224,14 +211,14 @@ impl Readback for Download {
 
     fn sketch(&self, task: usize) -> Sketch {
         let (task, precision) = (self.task(task), self.layout.precision);
-        let (room, width) = (task.room as usize, candidate_words(precision));
+        let (capacity, width) = (task.capacity as usize, candidate_words(precision));
         let words = &self.words[task.sketch as usize..]
-            [..sketch_words(room, task.has_histogram(), precision)];
+            [..sketch_words(capacity, task.has_histogram(), precision)];
         let count = words[0] as usize;
-        let (entries, histogram) = words[1..].split_at(room * width);
+        let (entries, histogram) = words[1..].split_at(capacity * width);
         let entries = entries
             .chunks_exact(width)
-            .take(if count <= room { count } else { 0 });
+            .take(if count <= capacity { count } else { 0 });
         Sketch {
             count,
             candidates: entries.map(|entry| (join(&entry[1..]), entry[0])).collect(),

@@ -22,7 +22,7 @@ pub(super) struct Signal {
     received: Pin<Box<dyn Future<Output = Option<Outcome>> + Send>>,
     /// Unknown when the caller submits.
     pub submission: Option<wgpu::SubmissionIndex>,
-    /// Since when a waiting caller has found the queue empty.
+    /// When a waiting caller first found the queue empty.
     drained_at: Option<Instant>,
 }
 
@@ -53,7 +53,7 @@ impl Signal {
             if matches!(wait, Wait::Peek) {
                 return Poll::Pending;
             }
-            self.check_patience(drained)?;
+            self.check_timeout(drained)?;
             if let Wait::Wake(waker) = wait {
                 watcher.watch(gpu.device(), gpu.queue(), self.submission.as_ref(), waker);
                 return Poll::Pending;
@@ -62,13 +62,13 @@ impl Signal {
         }
     }
 
-    /// Ready after the callback, where that runs without the device being polled.
+    /// Resolves after the callback. For browsers, where callbacks run without polling the device.
     pub async fn arrival(self) {
         self.received.await;
     }
 
-    /// Gives up once the queue has been drained for the whole grace with no callback.
-    fn check_patience(&mut self, drained: bool) -> Result<()> {
+    /// Fails once the queue has been empty for [`GRACE`] with no callback.
+    fn check_timeout(&mut self, drained: bool) -> Result<()> {
         let since = self.drained_at.take().unwrap_or_else(Instant::now);
         if !drained || since.elapsed() < GRACE {
             self.drained_at = drained.then_some(since);

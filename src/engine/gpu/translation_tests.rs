@@ -4,16 +4,15 @@
 use naga::{Scalar, TypeInner};
 
 use super::assembly::assemble;
-use super::layout::Layout;
+use super::layout::BufferLayout;
 use super::{Gpu, Program, wire};
 use crate::algorithm::{self, Algorithm};
 use crate::engine::{Batch, Region, Space};
+use crate::problem::constraints::Constraints;
 use crate::suite::{Classic, Data, Suite};
 use crate::{Bounds, Goal, Precision, Problem, Table};
 
 /// The shader that has every variation and every switch on.
-use crate::problem::constraints::Constraints;
-
 fn module(gpu: &Gpu, problem: &Problem, shard_rows: Option<u64>) -> naga::Module {
     let dim = problem.bounds.dim();
     let program = Program::new(gpu.clone(), problem, Precision::F32).unwrap();
@@ -52,7 +51,7 @@ fn module(gpu: &Gpu, problem: &Problem, shard_rows: Option<u64>) -> naga::Module
     let constraints = constraints.unwrap_or(Constraints::VIOLATION);
     let space = Space::new(&bounds, None, Precision::F32, constraints, Goal::Minimize).unwrap();
     let space = space.with_objectives(program.objectives);
-    let mut layout = Layout::new(&program, &batch, &space).unwrap();
+    let mut layout = BufferLayout::new(&program, &batch, &space).unwrap();
     layout.shard_rows = shard_rows.unwrap_or(layout.shard_rows);
 
     let source = assemble(&program, &layout, &space);
@@ -70,24 +69,16 @@ fn assert_same_layout<T: bytemuck::Pod + std::fmt::Debug>(module: &naga::Module,
             TypeInner::Scalar(Scalar::F32) => format!("{:?}", f32::from_bits(offset / 4)),
             &TypeInner::Array { base, stride, .. } => {
                 let starts = (0..ty.inner.size(module.to_ctx())).step_by(stride as usize);
-                format!(
-                    "[{}]",
-                    Vec::from_iter(starts.map(|start| part(base, start))).join(", ")
-                )
+                let items = Vec::from_iter(starts.map(|start| part(base, start)));
+                format!("[{}]", items.join(", "))
             }
             TypeInner::Struct { members, .. } => {
                 let fields = members.iter().map(|member| {
-                    format!(
-                        "{}: {}",
-                        member.name.as_ref().unwrap(),
-                        part(member.ty, member.offset)
-                    )
+                    let name = member.name.as_ref().unwrap();
+                    format!("{name}: {}", part(member.ty, member.offset))
                 });
-                format!(
-                    "{} {{ {} }}",
-                    ty.name.as_ref().unwrap(),
-                    Vec::from_iter(fields).join(", ")
-                )
+                let fields = Vec::from_iter(fields).join(", ");
+                format!("{} {{ {fields} }}", ty.name.as_ref().unwrap())
             }
             other => panic!("{other:?} is not shared with the host"),
         }
@@ -95,20 +86,15 @@ fn assert_same_layout<T: bytemuck::Pod + std::fmt::Debug>(module: &naga::Module,
     let mut types = module.types.iter().map(|(_, ty)| ty);
     let ty = types.find(|ty| ty.name.as_deref() == Some(name)).unwrap();
     let words: Vec<_> = (0..ty.inner.size(module.to_ctx()) / 4).collect();
-    let ours = format!(
-        "{:?}",
-        bytemuck::from_bytes::<T>(bytemuck::cast_slice(&words))
-    );
+    let ours: &T = bytemuck::from_bytes(bytemuck::cast_slice(&words));
+    let ours = format!("{ours:?}");
     assert_eq!(ours.trim_start_matches("Device"), shown(module, ty, 0));
 }
 
 #[test]
 fn the_host_and_the_shader_lay_out_their_structs_alike() {
-    let module = module(
-        &Gpu::best().unwrap(),
-        &Classic::Sphere.problem(2).unwrap(),
-        None,
-    );
+    let sphere = Classic::Sphere.problem(2).unwrap();
+    let module = module(&Gpu::best().unwrap(), &sphere, None);
     assert_same_layout::<wire::Header>(&module, "Header");
     assert_same_layout::<wire::DeviceTask>(&module, "Task");
     assert_same_layout::<algorithm::CauchyParameters>(&module, "CauchyParameters");
@@ -170,27 +156,16 @@ fn every_f32_shader_translates_to_msl_and_hlsl() {
             Problem::ask_tell_constrained(bounds),
         ];
         translate(&gpu, &problems[0], Some(10_000));
-        problems.extend(
-            Classic::ALL
-                .iter()
-                .map(|classic| classic.problem(dim).unwrap()),
-        );
-        problems.extend((1..=25).map(|function| {
-            Suite::Cec2005
-                .problem(function, dim, &Data::Instance(1))
-                .unwrap()
-        }));
-        problems
-            .iter()
-            .for_each(|problem| translate(&gpu, problem, None));
+        let classics = Classic::ALL.iter().map(|classic| classic.problem(dim));
+        let cec2005 =
+            (1..=25).map(|number| Suite::Cec2005.problem(number, dim, &Data::Instance(1)));
+        problems.extend(classics.chain(cec2005).map(Result::unwrap));
+        for problem in &problems {
+            translate(&gpu, problem, None);
+        }
     }
     for function in 1..=20 {
-        translate(
-            &gpu,
-            &Suite::Cec2010
-                .problem(function, 1000, &Data::Instance(1))
-                .unwrap(),
-            None,
-        );
+        let problem = Suite::Cec2010.problem(function, 1000, &Data::Instance(1));
+        translate(&gpu, &problem.unwrap(), None);
     }
 }

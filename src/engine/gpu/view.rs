@@ -1,7 +1,7 @@
 //! The buffers that an app may read, draw or fill.
 
 use super::buffers::Buffers;
-use super::layout::Layout;
+use super::layout::BufferLayout;
 use crate::engine::Span;
 use crate::problem::Precision;
 use crate::problem::score::scalars_per_score;
@@ -33,15 +33,15 @@ pub struct PointBuffers {
     pub values: wgpu::Buffer,
     /// Where the first value is, in `Real`s.
     pub first_value: u32,
-    /// 1, or 2 in a constrained problem. The trials of ask and tell have 1 and the number of
-    /// constraints, whose values follow each point's own. Several objectives count in place of
-    /// the 1, and are all that a population has.
+    /// 1, or 2 in a constrained problem. For the trials of ask and tell it is the number of
+    /// objectives plus that of constraints, whose values follow. For a multi-objective population
+    /// it is the number of objectives.
     pub value_stride: u32,
 }
 
 impl PointBuffers {
     pub(super) fn new(
-        layout: &Layout,
+        layout: &BufferLayout,
         count: usize,
         rows: &wgpu::Buffer,
         values: &wgpu::Buffer,
@@ -78,7 +78,7 @@ impl PointBuffers {
 
 impl Buffers {
     /// The scored rows of a span: one entry for each shard that they lie in.
-    pub fn view(&self, layout: &Layout, span: Span) -> Vec<PointBuffers> {
+    pub fn view(&self, layout: &BufferLayout, span: Span) -> Vec<PointBuffers> {
         let mut first_value = layout.start(span.place).1 as u32;
         let mut value_stride = scalars_per_score(layout.constrained) as u32;
         if layout.objectives > 0 {
@@ -86,14 +86,14 @@ impl Buffers {
             first_value += region.first_note(layout.constrained) as u32;
             value_stride = layout.objectives as u32;
         }
-        let stretches = layout.stretches(layout.row_range(span)).map(|stretch| {
-            let rows = &self.shards[stretch.shard];
-            let mut view = PointBuffers::new(layout, stretch.rows as usize, rows, &self.scalars);
-            view.first_position = stretch.first_row as u32 * view.position_stride;
+        let segments = layout.segments(layout.row_range(span)).map(|segment| {
+            let rows = &self.shards[segment.shard];
+            let mut view = PointBuffers::new(layout, segment.rows as usize, rows, &self.scalars);
+            view.first_position = segment.first_row as u32 * view.position_stride;
             (view.first_value, view.value_stride) = (first_value, value_stride);
             first_value += view.count * view.value_stride;
             view
         });
-        stretches.collect()
+        segments.collect()
     }
 }

@@ -1,4 +1,4 @@
-//! What passes between the host and the shader, word for word. A test holds the two together.
+//! The structs that the host and the shader share. A test checks that their layouts agree.
 
 use crate::algorithm::common::ranking::sketch;
 use crate::algorithm::common::strategy::Plan;
@@ -22,7 +22,7 @@ pub(super) struct Header {
     pub tasks: u32,
     /// Comes back in the report, to show that the dispatch ran.
     pub stamp: u32,
-    /// Always 6: the passes of the loop that detects the driver's cap.
+    /// Always 6: a value that the shader compiler cannot fold. See `check_loop_cap` and `lowest`.
     pub six: u32,
     pub maximize: u32,
     pub table_rows: u32,
@@ -30,7 +30,7 @@ pub(super) struct Header {
     pub members: u32,
     /// Where this generation's part of the report starts.
     pub report: u32,
-    /// The key at which a population evaluates nothing more. Zero is below every key.
+    /// The target's key: a population that reaches it evaluates no more. Zero is below every key.
     pub good_enough_low: u32,
     pub good_enough_high: u32,
 }
@@ -50,17 +50,17 @@ pub(super) struct DeviceTask {
     pub key_high: u32,
     pub old_rows: u32,
     pub new_rows: u32,
-    /// Where its trials may be laid aside.
+    /// The first row of its transposed trials.
     pub spare_rows: u32,
     pub old_scalars: u32,
     pub new_scalars: u32,
-    /// Where the notes start among its scalars.
-    pub notes: u32,
+    /// Where the auxiliary values start among its scalars.
+    pub first_aux: u32,
     /// Where its tally, the old generation's best and its sketch start in the report.
     pub tally: u32,
     pub best: u32,
     pub sketch: u32,
-    pub room: u32,
+    pub capacity: u32,
     pub cutoff_low: u32,
     pub cutoff_high: u32,
     pub cutoff_index: u32,
@@ -79,8 +79,8 @@ pub(super) fn best_words(dim: usize, precision: Precision) -> usize {
 }
 
 /// The count, the candidates and the histogram, as in `shaders/ranking/host.wgsl`.
-pub(super) fn sketch_words(room: usize, histogram: bool, precision: Precision) -> usize {
-    1 + room * candidate_words(precision) + usize::from(histogram) * sketch::bins(precision)
+pub(super) fn sketch_words(capacity: usize, histogram: bool, precision: Precision) -> usize {
+    1 + capacity * candidate_words(precision) + usize::from(histogram) * sketch::bins(precision)
 }
 
 pub(super) fn candidate_words(precision: Precision) -> usize {

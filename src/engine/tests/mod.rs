@@ -19,7 +19,7 @@ pub(crate) fn gpu() -> Device {
         .into()
 }
 
-/// The adapter with the kernels for software, and with those for a card.
+/// The adapter with the kernels for software, and with those for hardware.
 pub(crate) fn forms() -> [Device; 2] {
     [false, true].map(|acts_as_card| match gpu() {
         Device::Gpu(mut gpu) => {
@@ -64,24 +64,13 @@ fn trials(
         variations: vec![variation],
         ..Batch::default()
     };
-    let space = Space::new(
-        &bounds,
-        None,
-        Precision::F32,
-        Default::default(),
-        Goal::Minimize,
-    )
-    .unwrap();
-    let builder = EngineBuilder::new(
-        &problem,
-        device,
-        Some(Precision::F32),
-        Load {
-            individuals: size,
-            bursts: false,
-        },
-    )
-    .unwrap();
+    let (precision, goal) = (Precision::F32, Goal::Minimize);
+    let space = Space::new(&bounds, None, precision, Default::default(), goal).unwrap();
+    let load = Load {
+        individuals: size,
+        bursts: false,
+    };
+    let builder = EngineBuilder::new(&problem, device, Some(precision), load).unwrap();
     let mut engine = builder.engines(&batch, &space, 1).unwrap().remove(0);
 
     let scalars: Vec<_> = (1..=size).map(|rank| rank as f64).collect();
@@ -133,31 +122,27 @@ fn trials(
         step.push(task);
     }
     let readback = engine.run(&step).unwrap();
-    let made: Vec<_> = step
-        .row_reads
-        .iter()
-        .flat_map(|&span| readback.rows(span))
-        .collect();
+    let made = Vec::from_iter(step.row_reads.iter().flat_map(|&span| readback.rows(span)));
     (0..size)
         .cycle()
         .zip(made.chunks(dim).map(<[f64]>::to_vec))
         .collect()
 }
 
-/// Asserts that counts fit a law, by a chi-squared test that chance fails once in a million.
+/// Asserts that counts fit a distribution, by a chi-squared test at a significance of 1e-6.
 fn assert_fits(counts: &[usize], law: &[f64]) {
     let total = counts.iter().sum::<usize>() as f64;
-    let (mut statistic, mut scalars) = (0.0, 0.0f64);
+    let (mut statistic, mut bins) = (0.0, 0.0f64);
     for (&count, &chance) in counts.iter().zip(law) {
         if chance == 0.0 {
             assert_eq!(count, 0, "{counts:?}");
         } else {
             statistic += (count as f64 - total * chance).powi(2) / (total * chance);
-            scalars += 1.0;
+            bins += 1.0;
         }
     }
     // Wilson and Hilferty's approximation of the quantile.
-    let spread = 2.0 / (9.0 * (scalars - 1.0));
-    let limit = (scalars - 1.0) * (1.0 - spread + 4.753 * spread.sqrt()).powi(3);
+    let spread = 2.0 / (9.0 * (bins - 1.0));
+    let limit = (bins - 1.0) * (1.0 - spread + 4.753 * spread.sqrt()).powi(3);
     assert!(statistic < limit, "{statistic} against {limit}: {counts:?}");
 }

@@ -21,21 +21,13 @@ fn cross_every_gene(plan: &mut Plan) {
 fn decode(individual: usize, mut donor: Vec<f64>) -> (f64, Vec<i32>) {
     donor[individual] -= 1.0;
     let scale = -donor.iter().copied().fold(0.0, f64::min);
-    (
-        scale,
-        donor
-            .iter()
-            .map(|gene| (gene / scale).round() as i32)
-            .collect(),
-    )
+    let weights = donor.iter().map(|gene| (gene / scale).round() as i32);
+    (scale, weights.collect())
 }
 
 fn position<T: PartialEq + std::fmt::Debug>(items: &[T], wanted: T) -> usize {
-    assert_eq!(
-        items.iter().filter(|&item| *item == wanted).count(),
-        1,
-        "{items:?}"
-    );
+    let count = items.iter().filter(|&item| *item == wanted).count();
+    assert_eq!(count, 1, "{items:?}");
     items.iter().position(|item| *item == wanted).unwrap()
 }
 
@@ -67,26 +59,16 @@ fn the_scale_factor_is_cauchy_redrawn_at_zero_and_cut_at_one() {
 fn the_two_partners_are_uniform_and_differ_from_each_other_and_the_parent() {
     let uniform: Vec<_> = (0..SIZE * SIZE)
         .map(|pair| {
-            let (plus, minus) = (pair / SIZE, pair % SIZE);
-            f64::from(plus != minus && plus != 0 && minus != 0) / ((SIZE - 1) * (SIZE - 2)) as f64
+            let (r1, r2) = (pair / SIZE, pair % SIZE);
+            f64::from(r1 != r2 && r1 != 0 && r2 != 0) / ((SIZE - 1) * (SIZE - 2)) as f64
         })
         .collect();
     for device in &engines() {
         // With q = N the group's best is individual 0.
-        let adepbx = trials(
-            device,
-            Adepbx::default().q(SIZE),
-            &unit_rows(),
-            2000,
-            cross_every_gene,
-        );
-        let classic = trials(
-            device,
-            DeTargetToBest::default(),
-            &unit_rows(),
-            2000,
-            cross_every_gene,
-        );
+        let (rows, q_is_n) = (unit_rows(), Adepbx::default().q(SIZE));
+        let adepbx = trials(device, q_is_n, &rows, 2000, cross_every_gene);
+        let classic = DeTargetToBest::default();
+        let classic = trials(device, classic, &rows, 2000, cross_every_gene);
         for made in [adepbx, classic] {
             let mut counts = vec![0; SIZE * SIZE];
             for (individual, donor) in made {
@@ -131,13 +113,8 @@ fn the_group_best_has_the_rank_of_the_best_of_q_random_individuals() {
         .map(|rank| f64::from((11 - rank) * (10 - rank) / 2) / 220.0)
         .collect();
     for device in &engines() {
-        let made = trials(
-            device,
-            Adepbx::default().q(3),
-            &unit_rows(),
-            20_000,
-            cross_every_gene,
-        );
+        let algorithm = Adepbx::default().q(3);
+        let made = trials(device, algorithm, &unit_rows(), 20_000, cross_every_gene);
         // The two random partners cancel on average, and leave the group's best.
         let mut shares = [0.0; SIZE];
         for (individual, donor) in &made {
@@ -149,13 +126,8 @@ fn the_group_best_has_the_rank_of_the_best_of_q_random_individuals() {
         }
         // Five standard errors: a weight's variance is at most 1/4 + 2/11.
         let tolerance = 5.0 * (0.44 / made.len() as f64).sqrt();
-        assert!(
-            shares
-                .iter()
-                .zip(&law)
-                .all(|(share, chance)| (share - chance).abs() < tolerance),
-            "{shares:?}"
-        );
+        let near = |(share, chance): (&f64, &f64)| (share - chance).abs() < tolerance;
+        assert!(shares.iter().zip(&law).all(near), "{shares:?}");
     }
 }
 
@@ -167,13 +139,8 @@ fn crossovers(device: &crate::Device, dim: usize, rate: f64) -> Vec<(Option<usiz
     ];
     let values = primes.map(|prime| f64::from(prime.sqrt() as f32));
     let rows = values.map(|value| vec![value; dim]);
-    let made = trials(
-        device,
-        Adepbx::default().crossover_rate(rate),
-        &rows,
-        2000,
-        |_| {},
-    );
+    let algorithm = Adepbx::default().crossover_rate(rate);
+    let made = trials(device, algorithm, &rows, 2000, |_| {});
     let decoded = made.into_iter().filter_map(|(_, trial)| {
         let mut distinct = trial.clone();
         distinct.sort_by(f64::total_cmp);
@@ -238,7 +205,7 @@ fn crossed_genes_follow_a_clipped_normal_rate_and_one_is_forced() {
             }
         }
         assert_eq!(by_count[0], 0);
-        // The rare counts are pooled, as the test needs a few expected in each scalar.
+        // The rare counts are pooled, as the test needs a few expected in each bin.
         let (mut counts, mut chances) = (vec![0], vec![0.0]);
         for (count, chance) in by_count.into_iter().zip(law) {
             match chance < 1e-3 {

@@ -2,44 +2,41 @@
 
 use super::flag;
 use crate::engine::cpu::job::Job;
-use crate::engine::cpu::member::{Member, Recipe};
-use crate::engine::cpu::random::{DRAW_GUIDE, DRAW_MINUS, DRAW_PLUS, Draws};
+use crate::engine::cpu::member::{Member, Mutation};
+use crate::engine::cpu::random::{DRAW_GUIDE, DRAW_R1, DRAW_R2, Draws};
 use crate::problem::lanes::Real;
 
 #[inline(always)]
 fn group_best<R: Real>(job: &Job<R>, draws: Draws) -> u32 {
     let entry = draws.below(DRAW_GUIDE, job.plan.entries);
     let keep = draws.word(DRAW_GUIDE + 1) < job.lookup_word(2 * entry);
-    job.ranked(std::hint::select_unpredictable(
-        keep,
-        entry,
-        job.lookup_word(2 * entry + 1),
-    ))
+    let alias = job.lookup_word(2 * entry + 1);
+    job.ranked(std::hint::select_unpredictable(keep, entry, alias))
 }
 
 #[inline(always)]
-pub(super) fn recipe<R: Real>(job: &Job<R>, individual: u32, draws: Draws) -> Recipe {
+pub(super) fn mutation<R: Real>(job: &Job<R>, individual: u32, draws: Draws) -> Mutation {
     let plan = job.plan;
-    let plus = draws.other_than(DRAW_PLUS, plan.size, individual);
-    Recipe {
+    let r1 = draws.other_than(DRAW_R1, plan.size, individual);
+    Mutation {
         parent: individual,
         base: individual,
         guide: group_best(job, draws),
-        plus,
-        minus: draws.other_than_two(DRAW_MINUS, plan.size, individual, plus),
+        r1,
+        r2: draws.other_than_two(DRAW_R2, plan.size, individual, r1),
         mate: job.random_elite(draws),
-        ..Recipe::default()
+        ..Mutation::default()
     }
 }
 
 #[inline(always)]
 pub(super) fn sums(member: &Member) -> [f32; 4] {
-    let Recipe { scale, rate, .. } = member.recipe;
+    let Mutation { f, cr, .. } = member.mutation;
     let success = flag(member.improved);
     [
-        flag(member.evaluated) * scale,
+        flag(member.evaluated) * f,
         success,
-        success * scale * scale.sqrt(),
-        success * rate * rate.sqrt(),
+        success * f * f.sqrt(),
+        success * cr * cr.sqrt(),
     ]
 }

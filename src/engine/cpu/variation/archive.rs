@@ -1,8 +1,8 @@
 //! Twin: `shaders/variation/archive.wgsl`.
 
-use crate::engine::cpu::job::{Job, Successor};
+use crate::engine::cpu::job::{Job, NewPage};
 use crate::engine::cpu::member::Member;
-use crate::engine::cpu::random::{DRAW_ARCHIVE, DRAW_MINUS, Draws};
+use crate::engine::cpu::random::{DRAW_ARCHIVE, DRAW_R2, Draws};
 use crate::problem::lanes::Real;
 
 const ATTEMPTS: u32 = 8;
@@ -22,23 +22,23 @@ pub(super) fn individual_or_archived<R: Real>(
         if index < size {
             return index;
         }
-        if job.note(flags + index - size) != 0.0 {
+        if job.aux(flags + index - size) != 0.0 {
             return job.plan.extra_rows + index - size;
         }
     }
-    draws.other_than_two(DRAW_MINUS, size, a, b)
+    draws.other_than_two(DRAW_R2, size, a, b)
 }
 
-pub(super) fn carry<R: Real>(new: &mut Successor<R>, flags: u32, member: &Member) {
+pub(super) fn update<R: Real>(new: &mut NewPage<R>, flags: u32, member: &Member) {
     let plan = new.job.plan;
     for turn in (member.individual..plan.archive_new).step_by(plan.size as usize) {
         let place = (turn + plan.archive_shift) % plan.archive_new;
         let row = plan.extra_rows + place;
         let enters = member.improved && turn == member.individual;
-        let full = enters || (place < plan.archive_old && new.job.note(flags + place) != 0.0);
+        let full = enters || (place < plan.archive_old && new.job.aux(flags + place) != 0.0);
         if full {
-            new.copy_row(if enters { member.recipe.parent } else { row }, row);
+            new.copy_row(if enters { member.mutation.parent } else { row }, row);
         }
-        new.set_note(flags + place, u8::from(full).into());
+        new.set_aux(flags + place, u8::from(full).into());
     }
 }

@@ -1,8 +1,8 @@
 //! Twin: `shaders/variation/de.wgsl`.
 
 use crate::engine::cpu::job::Job;
-use crate::engine::cpu::member::Recipe;
-use crate::engine::cpu::random::{DRAW_BASE, DRAW_MINUS, DRAW_PLUS, Draws};
+use crate::engine::cpu::member::Mutation;
+use crate::engine::cpu::random::{DRAW_BASE, DRAW_R1, DRAW_R2, Draws};
 use crate::problem::lanes::Real;
 
 #[inline(always)]
@@ -10,13 +10,13 @@ pub(super) fn rand<R: Real>(
     job: &Job<R>,
     individual: u32,
     draws: Draws,
-    scale: f32,
-    rate: f32,
-) -> Recipe {
-    let partners = target_to_best(job, individual, draws, scale, rate);
-    let taken = [individual, partners.plus, partners.minus];
+    f: f32,
+    cr: f32,
+) -> Mutation {
+    let partners = target_to_best(job, individual, draws, f, cr);
+    let taken = [individual, partners.r1, partners.r2];
     let base = draws.other_than_three(DRAW_BASE, job.plan.size, taken);
-    Recipe {
+    Mutation {
         base,
         guide: base,
         ..partners
@@ -28,10 +28,10 @@ pub(super) fn target_to_best<R: Real>(
     job: &Job<R>,
     individual: u32,
     draws: Draws,
-    scale: f32,
-    rate: f32,
-) -> Recipe {
-    let plus = draws.other_than(DRAW_PLUS, job.plan.size, individual);
-    let minus = draws.other_than_two(DRAW_MINUS, job.plan.size, individual, plus);
-    Recipe::toward(individual, [job.ranked(0), plus, minus], scale, rate)
+    f: f32,
+    cr: f32,
+) -> Mutation {
+    let r1 = draws.other_than(DRAW_R1, job.plan.size, individual);
+    let r2 = draws.other_than_two(DRAW_R2, job.plan.size, individual, r1);
+    Mutation::toward(individual, [job.ranked(0), r1, r2], f, cr)
 }

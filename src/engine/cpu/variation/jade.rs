@@ -2,19 +2,19 @@
 
 use super::{archive, flag};
 use crate::engine::cpu::job::Job;
-use crate::engine::cpu::member::{Member, Recipe};
-use crate::engine::cpu::random::{DRAW_PLUS, Draws};
+use crate::engine::cpu::member::{Member, Mutation};
+use crate::engine::cpu::random::{DRAW_R1, Draws};
 use crate::problem::lanes::Real;
 
 #[inline(always)]
-pub(super) fn recipe<R: Real>(job: &Job<R>, individual: u32, draws: Draws) -> Recipe {
-    let plus = draws.other_than(DRAW_PLUS, job.plan.size, individual);
-    let minus = archive::individual_or_archived(job, draws, 0, individual, plus);
-    Recipe::toward(individual, [job.random_elite(draws), plus, minus], 0.0, 0.0)
+pub(super) fn mutation<R: Real>(job: &Job<R>, individual: u32, draws: Draws) -> Mutation {
+    let r1 = draws.other_than(DRAW_R1, job.plan.size, individual);
+    let r2 = archive::individual_or_archived(job, draws, 0, individual, r1);
+    Mutation::toward(individual, [job.random_elite(draws), r1, r2], 0.0, 0.0)
 }
 
 #[inline(always)]
 pub(super) fn sums(member: &Member) -> [f32; 4] {
-    let Recipe { scale, rate, .. } = member.recipe;
-    [1.0, scale, scale * scale, rate].map(|amount| flag(member.improved) * amount)
+    let Mutation { f, cr, .. } = member.mutation;
+    [1.0, f, f * f, cr].map(|amount| flag(member.improved) * amount)
 }

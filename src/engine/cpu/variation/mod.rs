@@ -1,7 +1,7 @@
-//! Each algorithm's choices for one individual. Twins: `shaders/variation`.
+//! Each algorithm's variation operators. Twins: `shaders/variation`.
 //!
-//! A shader's `record` is two functions here: `sums`, which runs on every thread, and `carry`,
-//! which writes notes and extra rows afterwards.
+//! A shader's `record` is two functions here: `sums`, which runs on every thread, and
+//! `write_state`, which writes auxiliary values and extra rows afterwards.
 
 mod adepbx;
 mod archive;
@@ -16,8 +16,8 @@ mod swarm;
 
 use multiversion::multiversion;
 
-use super::job::{Job, Successor};
-use super::member::{Member, Recipe};
+use super::job::{Job, NewPage};
+use super::member::{Member, Mutation};
 use super::random::Draws;
 use super::store::Chunk;
 use super::trial;
@@ -25,29 +25,29 @@ use crate::algorithm::{CauchyParameters, Variation};
 use crate::problem::lanes::{LANES, Real};
 
 #[inline(always)]
-pub(super) fn recipe<R: Real>(
+pub(super) fn mutation<R: Real>(
     variation: Variation,
     job: &Job<R>,
     individual: u32,
     draws: Draws,
-) -> Recipe {
-    let (scale, rate) = (job.plan.scale_factor, job.plan.crossover_rate);
+) -> Mutation {
+    let (f, cr) = (job.plan.scale_factor, job.plan.crossover_rate);
     match variation {
-        Variation::Adepbx => adepbx::recipe(job, individual, draws),
-        Variation::Rand => de::rand(job, individual, draws, scale, rate),
-        Variation::TargetToBest => de::target_to_best(job, individual, draws, scale, rate),
-        Variation::Jade => jade::recipe(job, individual, draws),
-        Variation::Jde => jde::recipe(job, individual, draws),
-        Variation::Sade => sade::recipe(job, individual, draws),
-        Variation::Swarm => swarm::recipe(job, individual),
-        Variation::Shade => shade::recipe(job, individual, draws),
-        Variation::Srtde => srtde::recipe(job, draws),
-        Variation::Front => front::recipe(job, individual, draws),
+        Variation::Adepbx => adepbx::mutation(job, individual, draws),
+        Variation::Rand => de::rand(job, individual, draws, f, cr),
+        Variation::TargetToBest => de::target_to_best(job, individual, draws, f, cr),
+        Variation::Jade => jade::mutation(job, individual, draws),
+        Variation::Jde => jde::mutation(job, individual, draws),
+        Variation::Sade => sade::mutation(job, individual, draws),
+        Variation::Swarm => swarm::mutation(job, individual),
+        Variation::Shade => shade::mutation(job, individual, draws),
+        Variation::Srtde => srtde::mutation(job, draws),
+        Variation::Front => front::mutation(job, individual, draws),
     }
 }
 
-/// Fills in F and Cr for the variations that draw them around the plan's two centres. Doing a
-/// block at once, apart from [`recipe`], lets the arithmetic be vectorised.
+/// Draws F and Cr for the variations that centre them on the plan's means. Drawing a block at once,
+/// outside [`mutation`], lets the arithmetic be vectorised.
 #[inline(always)]
 pub(super) fn draw_parameters<R: Real>(variation: Variation, job: &Job<R>, members: &mut [Member]) {
     if !matches!(variation, Variation::Adepbx | Variation::Jade) {
@@ -55,15 +55,15 @@ pub(super) fn draw_parameters<R: Real>(variation: Variation, job: &Job<R>, membe
     }
     let (plan, key, first) = (*job.plan, job.task.stream.words(), members[0].individual);
     let CauchyParameters { cauchy_floor } = plan.parameters();
-    let (mut scales, mut rates) = ([0.0; LANES], [0.0; LANES]);
+    let (mut fs, mut crs) = ([0.0; LANES], [0.0; LANES]);
     // An opaque length keeps this a loop, which is then vectorised instead of unrolled.
     for lane in 0..std::hint::black_box(LANES).min(LANES) {
         let draws = Draws::open(key, first + lane as u32);
-        scales[lane] = draws.cauchy_scale(plan.scale_factor, cauchy_floor);
-        rates[lane] = draws.normal_rate(plan.crossover_rate, 0.1);
+        fs[lane] = draws.cauchy_f(plan.scale_factor, cauchy_floor);
+        crs[lane] = draws.normal_cr(plan.crossover_rate, 0.1);
     }
-    for (member, parameters) in members.iter_mut().zip(scales.into_iter().zip(rates)) {
-        (member.recipe.scale, member.recipe.rate) = parameters;
+    for (member, parameters) in members.iter_mut().zip(fs.into_iter().zip(crs)) {
+        (member.mutation.f, member.mutation.cr) = parameters;
     }
 }
 
@@ -77,7 +77,7 @@ pub(super) fn genes<R: Real>(
     match variation {
         Variation::Swarm => swarm::genes(job, member, row),
         Variation::Front => front::genes(job, member, row),
-        _ => trial::differential(job, member, row),
+        _ => trial::de_trial(job, member, row),
     }
 }
 
@@ -92,31 +92,31 @@ pub(super) fn sums<R: Real>(variation: Variation, job: &Job<R>, member: &Member)
     }
 }
 
-/// Whether the variation has anything to [`carry`].
-pub(super) fn carries(variation: Variation) -> bool {
+/// Whether the variation needs [`write_state`].
+pub(super) fn has_state(variation: Variation) -> bool {
     use Variation::{Adepbx, Rand, Sade, TargetToBest};
     !matches!(variation, Adepbx | Rand | TargetToBest | Sade)
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-pub(super) fn carry<R: Real>(new: &mut Successor<'_, R>, members: &[Member]) {
+pub(super) fn write_state<R: Real>(new: &mut NewPage<'_, R>, members: &[Member]) {
     let Some(variation) = new.job.task.variation else {
         return;
     };
     for member in members {
         match variation {
-            Variation::Jade => archive::carry(new, 0, member),
-            Variation::Jde => jde::carry(new, member),
-            Variation::Swarm => swarm::carry(new, member),
-            Variation::Shade => shade::carry(new, member),
-            Variation::Srtde => srtde::carry(new, member),
-            Variation::Front => front::carry(new, member),
+            Variation::Jade => archive::update(new, 0, member),
+            Variation::Jde => jde::write_state(new, member),
+            Variation::Swarm => swarm::write_state(new, member),
+            Variation::Shade => shade::write_state(new, member),
+            Variation::Srtde => srtde::write_state(new, member),
+            Variation::Front => front::write_state(new, member),
             _ => {}
         }
     }
 }
 
-/// 1 or 0, to weigh a sum without a branch that chance would decide.
+/// 1 or 0, to weight a sum without an unpredictable branch.
 #[inline(always)]
 fn flag(condition: bool) -> f32 {
     f32::from(u8::from(condition))

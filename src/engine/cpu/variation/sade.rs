@@ -3,18 +3,16 @@
 use super::{de, flag};
 use crate::algorithm::SadeParameters;
 use crate::engine::cpu::job::Job;
-use crate::engine::cpu::member::{Member, Recipe};
-use crate::engine::cpu::random::{DRAW_CHOICE, DRAW_PULL, Draws};
+use crate::engine::cpu::member::{Member, Mutation};
+use crate::engine::cpu::random::{DRAW_CHOICE, DRAW_EXTRA, Draws};
 use crate::problem::lanes::Real;
 
 const ATTEMPTS: u32 = 8;
 
-fn scale(draws: Draws) -> f32 {
+fn draw_f(draws: Draws) -> f32 {
     let mut attempts =
-        (0..ATTEMPTS).map(|attempt| 0.5 + 0.3 * draws.normal(DRAW_PULL + 2 * attempt));
-    attempts
-        .find(|&scale| scale > 0.0 && scale <= 2.0)
-        .unwrap_or(0.5)
+        (0..ATTEMPTS).map(|attempt| 0.5 + 0.3 * draws.normal(DRAW_EXTRA + 2 * attempt));
+    attempts.find(|&f| f > 0.0 && f <= 2.0).unwrap_or(0.5)
 }
 
 #[inline(always)]
@@ -23,12 +21,12 @@ fn takes_rand<R: Real>(job: &Job<R>, draws: Draws) -> bool {
 }
 
 #[inline(always)]
-pub(super) fn recipe<R: Real>(job: &Job<R>, individual: u32, draws: Draws) -> Recipe {
-    let epoch = Draws::open([job.plan.epoch_low, job.plan.epoch_high], individual);
-    let rate = epoch.normal_rate(job.plan.crossover_rate, 0.1);
+pub(super) fn mutation<R: Real>(job: &Job<R>, individual: u32, draws: Draws) -> Mutation {
+    let period = Draws::open([job.plan.epoch_low, job.plan.epoch_high], individual);
+    let cr = period.normal_cr(job.plan.crossover_rate, 0.1);
     match takes_rand(job, draws) {
-        true => de::rand(job, individual, draws, scale(draws), rate),
-        false => de::target_to_best(job, individual, draws, scale(draws), rate),
+        true => de::rand(job, individual, draws, draw_f(draws), cr),
+        false => de::target_to_best(job, individual, draws, draw_f(draws), cr),
     }
 }
 
@@ -39,6 +37,6 @@ pub(super) fn sums<R: Real>(job: &Job<R>, member: &Member) -> [f32; 4] {
         flag(member.evaluated & rand),
         flag(success & rand),
         flag(success & !rand),
-        flag(success) * member.recipe.rate,
+        flag(success) * member.mutation.cr,
     ]
 }

@@ -1,4 +1,4 @@
-//! A burst's way through the device: laying it out, recording it, submitting it and its arrival.
+//! Preparing, recording and submitting a burst, and waiting for its results.
 
 use std::ops::Range;
 use std::task::{Poll, ready};
@@ -16,23 +16,24 @@ use crate::support::platform::{CLOCK_STEP, Instant};
 pub(super) struct Burst {
     pub download: Download,
     pub staging: wgpu::Buffer,
-    /// The workgroups of its first generation that are being run. That is all, unless it is split.
+    /// The workgroups of the first generation that are submitted: all, unless it is split.
     slice: Range<u32>,
-    pub flight: Option<Flight>,
+    pub flight: Option<InFlight>,
 }
 
-pub(super) struct Flight {
+pub(super) struct InFlight {
     signal: Signal,
     submitted: Instant,
-    /// Since when the host has had nothing to do but wait for it.
+    /// When the host began to wait for the submission.
     pub awaited: Instant,
-    /// How long it is known to have been running.
+    /// A lower bound on the time that the submission has run.
     busy_for: Duration,
 }
 
 impl GpuEngine {
-    /// Lays out `asked`, and the steps that `forecast` gives for `ahead`, if there are any.
-    pub(super) fn lay_out(
+    /// Lays out a burst: `asked`, then the steps that `forecast` gives for `ahead`. `None` if
+    /// empty.
+    pub(super) fn prepare_burst(
         &mut self,
         asked: Option<&Step>,
         ahead: Range<usize>,
@@ -44,7 +45,7 @@ impl GpuEngine {
         let mut step = Step::default();
         for number in ahead {
             let first = control.generations.first();
-            let most = first.map_or(1, |first| self.pace.generations(first.header.end_group));
+            let most = first.map_or(1, |first| self.watchdog.generations(first.header.end_group));
             step.clear();
             if control.generations.len() >= most || !forecast(number, &mut step) {
                 break;
@@ -54,23 +55,22 @@ impl GpuEngine {
         (!control.generations.is_empty()).then(|| Download::new(layout.clone(), control, asked))
     }
 
-    /// A buffer for a download to arrive in.
     pub(super) fn staging_for(&mut self, download: &Download) -> Result<wgpu::Buffer> {
         if let Some(free) = self.staging.pop().filter(|it| it.size() >= download.size) {
             return Ok(free);
         }
         let usage = wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST;
-        self.guarded(|engine| {
+        self.scoped(|engine| {
             let gpu = &engine.kernel.gpu;
             let staging = gpu.buffer("staging", download.size, usage);
-            // A lost device makes invalid buffers in silence. This shows it here, and not to the app.
+            // A lost device silently makes invalid buffers. A write raises the error in our scope.
             gpu.queue().write_buffer(&staging, 0, &[0; 4]);
             staging
         })
     }
 
-    /// Adds a burst, and records everything that comes before its dispatches.
-    pub(super) fn open(
+    /// Queues a burst, and records the uploads and clears that precede its dispatches.
+    pub(super) fn record_uploads(
         &mut self,
         asked: Option<&Step>,
         mut download: Download,
@@ -87,11 +87,8 @@ impl GpuEngine {
         let mut bytes = std::mem::take(&mut download.control.bytes);
         bytes[..size_of::<Header>()].copy_from_slice(bytemuck::bytes_of(&header));
         self.buffers.write_control(&self.kernel, &bytes);
-        encoder.clear_buffer(
-            &self.buffers.report,
-            0,
-            Some(4 * download.control.report_words as u64),
-        );
+        let report_bytes = 4 * download.control.report_words as u64;
+        encoder.clear_buffer(&self.buffers.report, 0, Some(report_bytes));
         let (slice, flight) = (0..header.end_group, None);
         self.bursts.push_back(Burst {
             download,
@@ -102,7 +99,7 @@ impl GpuEngine {
     }
 
     /// Records the last burst's dispatches and, after the last of them, the readback.
-    pub(super) fn close(&mut self, encoder: &mut wgpu::CommandEncoder) {
+    pub(super) fn record_dispatches(&mut self, encoder: &mut wgpu::CommandEncoder) {
         let Some(mut burst) = self.bursts.pop_back() else {
             return;
         };
@@ -127,7 +124,7 @@ impl GpuEngine {
             encoder.on_submitted_work_done(move || drop(sender.send(Ok(()))));
         }
         let (submitted, busy_for) = (Instant::now(), Duration::ZERO);
-        burst.flight = Some(Flight {
+        burst.flight = Some(InFlight {
             signal,
             submitted,
             awaited: submitted,
@@ -136,46 +133,43 @@ impl GpuEngine {
         self.bursts.push_back(burst);
     }
 
-    /// Runs `work`, after which nothing is under way if the device objected.
-    pub(super) fn guarded<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> Result<T> {
-        let done = self.kernel.gpu.clone().guarded(|| work(self));
+    /// Runs `work` in error scopes, and drops all bursts if the device reports an error.
+    pub(super) fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> Result<T> {
+        let done = self.kernel.gpu.clone().scoped(|| work(self));
         done.map_err(|error| {
             self.bursts.clear();
-            // An app hears of a loss only when the device is polled.
+            // The app's device-lost callback runs only when the device is polled.
             drop(self.kernel.gpu.device().poll(wgpu::PollType::Poll));
             Error::device_lost(error)
         })
     }
 
-    /// Submits what `open` records, and then the last burst.
+    /// Submits the commands that `open` records, and then the last burst's dispatches.
     pub(super) fn submit(
         &mut self,
         open: impl FnOnce(&mut Self, &mut wgpu::CommandEncoder),
     ) -> Result<()> {
-        self.guarded(|engine| {
+        self.scoped(|engine| {
             let gpu = engine.kernel.gpu.clone();
             let mut encoder = gpu.device().create_command_encoder(&Default::default());
             open(engine, &mut encoder);
-            engine.close(&mut encoder);
+            engine.record_dispatches(&mut encoder);
             let submission = gpu.queue().submit([encoder.finish()]);
-            if let Some(flight) = engine
-                .bursts
-                .back_mut()
-                .and_then(|burst| burst.flight.as_mut())
-            {
+            let last = engine.bursts.back_mut();
+            if let Some(flight) = last.and_then(|burst| burst.flight.as_mut()) {
                 flight.signal.submission = Some(submission);
             }
         })
     }
 
     /// Waits for the first burst, and submits the rest of its generation if that was split.
-    pub(super) fn arrive(&mut self, wait: Wait) -> Poll<Result<Completion>> {
+    pub(super) fn poll_burst(&mut self, wait: Wait) -> Poll<Result<Completion>> {
         while let Some(burst) = self.bursts.front_mut()
             && let Some(flight) = &mut burst.flight
         {
             let started = Instant::now();
             let gpu = &self.kernel.gpu;
-            ready!(gpu.poll_objections(wait))?;
+            ready!(gpu.poll_errors(wait))?;
             let polled = flight.signal.poll(gpu, wait, &mut self.watcher);
             self.usage.device_time += started.elapsed();
             // A future is woken on time, but a frame loop may come back long after the work ended.
@@ -190,7 +184,8 @@ impl GpuEngine {
             let groups = burst.slice.len() * burst.download.left();
             if groups > 0 {
                 let longest = flight.submitted.elapsed() + CLOCK_STEP;
-                self.pace.observe(groups as u32, flight.busy_for..=longest);
+                self.watchdog
+                    .observe(groups as u32, flight.busy_for..=longest);
             }
             burst.flight = None;
             if burst.is_last_slice() {
@@ -200,16 +195,12 @@ impl GpuEngine {
             }
             let mut header = burst.download.generation().header;
             header.first_group = burst.slice.end;
-            header.end_group = header
-                .end_group
-                .min(burst.slice.end.saturating_add(self.pace.groups()));
+            let end = burst.slice.end.saturating_add(self.watchdog.groups());
+            header.end_group = header.end_group.min(end);
             burst.slice = header.first_group..header.end_group;
             self.usage.dispatches += 1;
-            self.submit(|engine, _| {
-                engine
-                    .buffers
-                    .write_control(&engine.kernel, bytemuck::bytes_of(&header))
-            })?;
+            let bytes = bytemuck::bytes_of(&header);
+            self.submit(|engine, _| engine.buffers.write_control(&engine.kernel, bytes))?;
         }
         if let Some(burst) = self.bursts.front() {
             burst.download.check()?;
@@ -218,8 +209,8 @@ impl GpuEngine {
         Poll::Ready(Ok(Completion::Done))
     }
 
-    /// The steps that may be under way at once, since each writes a page after the current one.
-    pub(super) fn reach(&self) -> usize {
+    /// The most steps that may be in flight, since each writes a page after the current one.
+    pub(super) fn max_in_flight(&self) -> usize {
         self.kernel.layout.batch.pages() - 1
     }
 }

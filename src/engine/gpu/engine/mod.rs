@@ -1,8 +1,8 @@
-//! The GPU engine as a run sees it: its set-up, and which burst answers which step.
+//! The GPU engine: its set-up, and which burst answers which step.
 //!
-//! Given a forecast, one submission holds a *burst* of steps and a second is queued behind it. The
-//! host still plans and absorbs each step in turn, and one that was foreseen is answered from its
-//! burst. Every generation has a page of its own, so work that proves unwanted spoils nothing.
+//! Given a forecast, one submission holds a *burst* of speculative steps, and a second is queued
+//! behind it. The host still plans each step in turn, and one that matches the forecast is answered
+//! from its burst. Every generation writes its own page, so a misprediction spoils nothing.
 
 mod bursts;
 
@@ -10,8 +10,8 @@ use std::collections::VecDeque;
 use std::task::{Poll, ready};
 
 use super::buffers::{self, Buffers};
-use super::pace::Pace;
 use super::signal::Signal;
+use super::watchdog::Watchdog;
 use super::wire::Header;
 use super::{Kernel, PointBuffers, Program, program};
 use crate::engine::{Completion, Engine, Forecast, Readback, Space, Span, Step, Usage, Wait};
@@ -24,19 +24,19 @@ use bursts::Burst;
 pub(crate) struct GpuEngine {
     kernel: Kernel,
     buffers: Buffers,
-    /// Group 0, and the user's or that of ask and tell.
+    /// Bind group 0, and bind group 1: the user's, or that of ask and tell.
     own_group: wgpu::BindGroup,
     second_group: Option<wgpu::BindGroup>,
     /// What the headers of all generations have in common.
     header: Header,
-    /// The first holds the current step.
+    /// The first burst holds the current step.
     bursts: VecDeque<Burst>,
     /// Staging buffers that are free.
     staging: Vec<wgpu::Buffer>,
-    /// Grows with each step and falls when work is thrown away. No more steps than this are made
-    /// ahead, which keeps the waste in proportion.
-    confidence: usize,
-    pace: Pace,
+    /// The most steps to run speculatively. It grows by one with each step and is quartered by a
+    /// misprediction, which bounds the wasted work.
+    lookahead: usize,
+    watchdog: Watchdog,
     most_operations: u64,
     watcher: Watcher,
     usage: Usage,
@@ -45,11 +45,9 @@ pub(crate) struct GpuEngine {
 impl GpuEngine {
     pub fn new(kernel: Kernel, program: &Program, space: &Space) -> Result<Self> {
         let gpu = &program.gpu;
-        let data = program
-            .table
-            .as_ref()
-            .map_or(&program.constants[..], Table::values);
-        let table_rows = program.table.as_ref().map_or(0, Table::rows) as u32;
+        let table = program.table.as_ref();
+        let data = table.map_or(&program.constants[..], Table::values);
+        let table_rows = table.map_or(0, Table::rows) as u32;
         let (members, most_operations) = (kernel.layout.form.members, program.most_operations);
         let mut engine = gpu.make("the buffers", || {
             let buffers = Buffers::new(&kernel, space, data);
@@ -69,8 +67,8 @@ impl GpuEngine {
                 },
                 bursts: VecDeque::new(),
                 staging: Vec::new(),
-                confidence: usize::MAX,
-                pace: Pace::new(gpu.submission_limit, members, most_operations, table_rows),
+                lookahead: usize::MAX,
+                watchdog: Watchdog::new(gpu.submission_limit, members, most_operations, table_rows),
                 most_operations,
                 watcher: Watcher::default(),
                 usage: Usage::default(),
@@ -104,7 +102,8 @@ impl GpuEngine {
         })?;
         signal.submission = Some(submission);
         if IN_BROWSER {
-            gpu.objections.await_too("the bindings", signal.arrival());
+            gpu.pending_errors
+                .add_to_set_up("the bindings", signal.arrival());
             return Ok(());
         }
         match signal.poll(&gpu, Wait::Block, &mut self.watcher) {
@@ -128,12 +127,8 @@ impl GpuEngine {
         if let Some(group) = &self.second_group {
             pass.set_bind_group(1, group, &[]);
         }
-        let widest = self
-            .kernel
-            .gpu
-            .device()
-            .limits()
-            .max_compute_workgroups_per_dimension;
+        let limits = self.kernel.gpu.device().limits();
+        let widest = limits.max_compute_workgroups_per_dimension;
         for (offset, groups) in dispatches {
             let rows = groups.div_ceil(widest);
             pass.set_bind_group(0, &self.own_group, &[offset]);
@@ -152,16 +147,23 @@ impl Engine for GpuEngine {
     }
 
     fn start_ahead(&mut self, step: &Step, forecast: Forecast) -> Result<()> {
-        let foreseen = self.take_up(step);
-        let length = self.reach().min(self.confidence) / 2;
-        if !foreseen && let Some(download) = self.lay_out(Some(step), 1..length, forecast) {
+        let speculative = self.take_up(step);
+        let length = self.max_in_flight().min(self.lookahead) / 2;
+        if !speculative && let Some(download) = self.prepare_burst(Some(step), 1..length, forecast)
+        {
             let staging = self.staging_for(&download)?;
             self.submit(|engine, encoder| {
-                engine.open(Some(step), download, staging, engine.pace.groups(), encoder)
+                engine.record_uploads(
+                    Some(step),
+                    download,
+                    staging,
+                    engine.watchdog.groups(),
+                    encoder,
+                )
             })?;
         }
-        // The next burst is queued as the host turns to this one. A software driver would block
-        // until this one is done, so there it is queued once that has arrived.
+        // The next burst is queued when the host starts on this one. A software driver would block
+        // until this one is done, so there the next is queued one step later.
         let turn = usize::from(!self.kernel.gpu.acts_as_card);
         let only = self.bursts.front().filter(|_| self.bursts.len() == 1);
         let Some(download) = only
@@ -171,12 +173,14 @@ impl Engine for GpuEngine {
             return Ok(());
         };
         let (left, groups) = (download.left(), download.generation().header.end_group);
-        let end = self.reach().min(left + length);
-        if self.pace.generations(groups) > 1
-            && let Some(download) = self.lay_out(None, left..end, forecast)
+        let end = self.max_in_flight().min(left + length);
+        if self.watchdog.generations(groups) > 1
+            && let Some(download) = self.prepare_burst(None, left..end, forecast)
         {
             let staging = self.staging_for(&download)?;
-            self.submit(|engine, encoder| engine.open(None, download, staging, u32::MAX, encoder))?;
+            self.submit(|engine, encoder| {
+                engine.record_uploads(None, download, staging, u32::MAX, encoder)
+            })?;
         }
         Ok(())
     }
@@ -186,42 +190,37 @@ impl Engine for GpuEngine {
     }
 
     fn take_up(&mut self, step: &Step) -> bool {
-        self.confidence = self.confidence.min(8 * self.reach()) + 1;
+        self.lookahead = self.lookahead.min(8 * self.max_in_flight()) + 1;
         match self.bursts.front_mut() {
             Some(burst) if burst.download.left() > 1 => burst.download.current += 1,
             _ => {
-                let done = self
-                    .bursts
-                    .pop_front()
-                    .filter(|burst| burst.flight.is_none());
+                let done = self.bursts.pop_front();
+                let done = done.filter(|burst| burst.flight.is_none());
                 self.staging.extend(done.map(|burst| burst.staging));
             }
         }
-        let Some(Burst {
-            download, flight, ..
-        }) = self.bursts.front_mut()
-        else {
+        let Some(burst) = self.bursts.front_mut() else {
             return false;
         };
-        let Some(numbers) = download.generation().covers(step) else {
-            self.confidence /= 4;
+        let Some(numbers) = burst.download.generation().covers(step) else {
+            self.lookahead /= 4;
             self.bursts.clear();
             return false;
         };
-        download.numbers = numbers;
-        if let Some(flight) = flight {
+        burst.download.numbers = numbers;
+        if let Some(flight) = &mut burst.flight {
             flight.awaited = Instant::now();
         }
         true
     }
 
     fn poll(&mut self, wait: Wait) -> Poll<Result<Completion>> {
-        let completion = ready!(self.arrive(wait));
+        let completion = ready!(self.poll_burst(wait));
         // A caller who waited too soon may still submit.
         if !matches!(completion, Ok(Completion::Done) | Err(Error::Call { .. })) {
             self.bursts.clear();
         }
-        // The cap counts the loops of all of a thread's members, so the step is redone with fewer.
+        // The loop cap counts all of an invocation's members, so the step is redone with fewer.
         let workgroup = self.kernel.layout.form.workgroup as u32;
         if matches!(completion, Err(Error::LoopCap)) && self.header.members > workgroup {
             self.header.members = (self.header.members / 4).next_multiple_of(workgroup);
@@ -239,14 +238,9 @@ impl Engine for GpuEngine {
     }
 
     fn usage(&self) -> Usage {
-        let staging = self
-            .bursts
-            .iter()
-            .map(|burst| &burst.staging)
-            .chain(&self.staging);
-        let extra = staging
-            .chain([&self.buffers.constants])
-            .map(wgpu::Buffer::size);
+        let in_use = self.bursts.iter().map(|burst| &burst.staging);
+        let extra = in_use.chain(&self.staging).chain([&self.buffers.constants]);
+        let extra = extra.map(wgpu::Buffer::size);
         Usage {
             bytes_moved: self.usage.bytes_moved + self.buffers.uploaded,
             memory: self.kernel.layout.bytes() + extra.sum::<u64>(),
@@ -263,16 +257,17 @@ impl Engine for GpuEngine {
         if self.take_up(step) {
             return Ok(());
         }
-        let Some(download) = self.lay_out(Some(step), 1..self.reach(), forecast) else {
+        let Some(download) = self.prepare_burst(Some(step), 1..self.max_in_flight(), forecast)
+        else {
             return Ok(());
         };
         let groups = download.generation().header.end_group;
         let staging = self.staging_for(&download)?;
-        self.guarded(|engine| {
-            engine.open(Some(step), download, staging, u32::MAX, encoder);
+        self.scoped(|engine| {
+            engine.record_uploads(Some(step), download, staging, u32::MAX, encoder);
             match engine.kernel.propose.as_ref().filter(|_| groups > 0) {
                 Some(propose) => engine.dispatch(propose, [(0, groups)], encoder),
-                None => engine.close(encoder),
+                None => engine.record_dispatches(encoder),
             }
         })?;
         self.usage.dispatches += u64::from(self.kernel.propose.is_some() && groups > 0);
@@ -280,32 +275,28 @@ impl Engine for GpuEngine {
     }
 
     fn record_rest(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<()> {
-        self.guarded(|engine| engine.close(encoder))
+        self.scoped(|engine| engine.record_dispatches(encoder))
     }
 
     fn set_table(&mut self, table: &Table, space: &Space) -> Result<()> {
         let gpu = self.kernel.gpu.clone();
         program::check_table(&gpu, table, space.dim(), space.precision)?;
-        gpu.objections.withdraw("the table");
+        gpu.pending_errors.forget("the table");
         let constants = || buffers::constants(&self.kernel, space, table.values());
         self.buffers.constants = gpu.make("the table", constants)?;
         self.own_group = gpu
-            .guarded(|| self.buffers.bind(&self.kernel))
+            .scoped(|| self.buffers.bind(&self.kernel))
             .map_err(Error::device_lost)?;
         self.header.table_rows = table.rows() as u32;
-        self.pace = Pace::new(
-            gpu.submission_limit,
-            self.kernel.layout.form.members,
-            self.most_operations,
-            self.header.table_rows,
-        );
+        let (members, rows) = (self.kernel.layout.form.members, self.header.table_rows);
+        self.watchdog = Watchdog::new(gpu.submission_limit, members, self.most_operations, rows);
         Ok(())
     }
 
     fn set_bind_group(&mut self, group: wgpu::BindGroup) -> Result<()> {
         let gpu = self.kernel.gpu.clone();
         let previous = self.second_group.replace(group);
-        gpu.objections.withdraw("the bind group");
+        gpu.pending_errors.forget("the bind group");
         // wgpu checks a group against the pipeline when a dispatch is encoded.
         let checked = gpu.make("the bind group", || {
             let mut encoder = gpu.device().create_command_encoder(&Default::default());

@@ -122,12 +122,8 @@ fn worst(
 ) -> (f64, String) {
     let values = evaluate(precision, expression, pairs);
     let measure = |(&[a, b], found): (&[f64; 2], f64)| {
-        (
-            error_in_ulps(precision, found, reference(a, b)),
-            a,
-            b,
-            found,
-        )
+        let error = error_in_ulps(precision, found, reference(a, b));
+        (error, a, b, found)
     };
     let errors = pairs.iter().zip(values).map(measure);
     let (error, a, b, found) = errors.max_by(|x, y| x.0.total_cmp(&y.0)).unwrap();
