@@ -13,7 +13,7 @@ struct suite_Sums {
     second: Vector,
 }
 
-fn suite_valley(left: Vector, right: Vector) -> Vector {
+fn suite_rosenbrock(left: Vector, right: Vector) -> Vector {
     let wall = left * (left + 2.0) - right;
     return 100.0 * wall * wall + left * left;
 }
@@ -29,58 +29,58 @@ fn suite_schwefel(z: Vector) -> Vector {
 
 // The summands of four variables z_i, where `left` holds z_(i-1). All basic functions share one
 // sine, because a software adapter executes every branch of a composition.
-fn suite_summands(block: u32, z: Vector, left: Vector, factors: Vector) -> suite_Sums {
+fn suite_summands(basic: u32, z: Vector, left: Vector, factors: Vector) -> suite_Sums {
     var first = z * z;
     var angle = z;
-    if block == SUITE_ELLIPTIC {
+    if basic == SUITE_ELLIPTIC {
         first *= factors;
-    } else if block == SUITE_GRIEWANK {
+    } else if basic == SUITE_GRIEWANK {
         angle *= factors;
-    } else if block == SUITE_ROSENBROCK || block == SUITE_GRIEWANK_ROSENBROCK {
-        first = suite_valley(left, z);
+    } else if basic == SUITE_ROSENBROCK || basic == SUITE_GRIEWANK_ROSENBROCK {
+        first = suite_rosenbrock(left, z);
         angle = first * (0.5 * SUITE_INVERSE_PI);
-    } else if block == SUITE_SCAFFER {
+    } else if basic == SUITE_SCAFFER {
         first += left * left;
         first = select(first, Vector(1e21), first > Vector(1e21));
         angle = sqrt(first) * SUITE_INVERSE_PI;
     }
     var phase = suite_fraction(angle);
-    if block == SUITE_ACKLEY {
-        phase = suite_resolved(angle);
+    if basic == SUITE_ACKLEY {
+        phase = suite_guarded_fraction(angle);
     }
     let wave = suite_sine_squared(phase);
-    if block == SUITE_GRIEWANK_ROSENBROCK {
+    if basic == SUITE_GRIEWANK_ROSENBROCK {
         first = first * (first * 0.00025) + 2.0 * wave;
-    } else if block == SUITE_SCAFFER {
+    } else if basic == SUITE_SCAFFER {
         let growth = first * 0.001;
         first = (wave + growth * (1.0 + 0.5 * growth)) / ((1.0 + growth) * (1.0 + growth));
-    } else if block == SUITE_WEIERSTRASS {
+    } else if basic == SUITE_WEIERSTRASS {
         first = suite_weierstrass(z);
     } else if SUITE_HAS_SCHWEFEL {
         first = suite_schwefel(z);
-    } else if block == SUITE_LARGEST {
+    } else if basic == SUITE_LARGEST {
         return suite_Sums(abs(z), abs(z));
     }
-    return suite_Sums(first, select(wave, 2.0 * wave, block == SUITE_GRIEWANK));
+    return suite_Sums(first, select(wave, 2.0 * wave, basic == SUITE_GRIEWANK));
 }
 
 // Combines two partial values of the second sum, which for Griewank is 1 - Π cos.
-fn suite_join(block: u32, one: Vector, other: Vector) -> Vector {
-    if block == SUITE_GRIEWANK {
+fn suite_join(basic: u32, one: Vector, other: Vector) -> Vector {
+    if basic == SUITE_GRIEWANK {
         return one + other * (1.0 - one);
     }
-    return select(one + other, max(one, other), block == SUITE_LARGEST);
+    return select(one + other, max(one, other), basic == SUITE_LARGEST);
 }
 
-fn suite_finish(block: u32, sums: vec2<Real>, size: u32) -> Real {
-    if block == SUITE_RASTRIGIN {
+fn suite_finish(basic: u32, sums: vec2<Real>, size: u32) -> Real {
+    if basic == SUITE_RASTRIGIN {
         return sums.x + 20.0 * sums.y;
-    } else if block == SUITE_GRIEWANK {
+    } else if basic == SUITE_GRIEWANK {
         return sums.x * 0.00025 + sums.y;
-    } else if block == SUITE_ACKLEY {
+    } else if basic == SUITE_ACKLEY {
         let means = sums / Real(size);
         return -20.0 * real_expm1(-0.2 * sqrt(means.x)) - SUITE_E * real_expm1(-2.0 * means.y);
-    } else if block == SUITE_LARGEST {
+    } else if basic == SUITE_LARGEST {
         return select(sums.y, sums.x, real_is_nan(sums.x));
     }
     return sums.x;

@@ -23,7 +23,7 @@ fn suite_fraction(t: Vector) -> Vector {
 }
 
 // t - round(t), but never smaller in magnitude than the rounding error of t.
-fn suite_resolved(t: Vector) -> Vector {
+fn suite_guarded_fraction(t: Vector) -> Vector {
     let blur = min(abs(t) * SUITE_EPSILON, Vector(0.25));
     let fraction = suite_fraction(t);
     return select(fraction, blur, abs(fraction) < blur);
@@ -37,7 +37,7 @@ fn suite_sine_squared(t: Vector) -> Vector {
 
 // sin^2(pi t) and sin(pi t) cos(pi t).
 fn suite_harmonics(t: Vector) -> array<Vector, 2> {
-    let fraction = suite_resolved(t);
+    let fraction = suite_guarded_fraction(t);
     let sine = suite_sine(fraction);
     return array(sine * sine, sine * suite_sine(0.5 - abs(fraction)));
 }
@@ -50,7 +50,7 @@ fn suite_triple(u: Vector) -> Vector {
 
 // Weierstrass's function less its value at 0: 21 terms, in three groups of seven.
 fn suite_weierstrass(t: Vector) -> Vector {
-    let phase = suite_resolved(t);
+    let phase = suite_guarded_fraction(t);
     var frequency = Real(1.0);
     var weight = Real(0.5);
     var sum = Vector();
@@ -71,7 +71,7 @@ fn suite_weierstrass(t: Vector) -> Vector {
 }
 
 // Rounds t to a multiple of 1/2, with ties away from zero, wherever |offset| >= 1/2.
-fn suite_step(t: Vector, offset: Vector) -> Vector {
+fn suite_round_to_half(t: Vector, offset: Vector) -> Vector {
     let size = 0.5 * floor(2.0 * abs(t) + 0.5);
     return select(select(size, -size, t < Vector()), t, abs(offset) < Vector(0.5));
 }

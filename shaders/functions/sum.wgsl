@@ -3,7 +3,7 @@
 // A thread's share holds its groups' total in x, and the two sums over its slice in y and z.
 
 // A team combines Griewank's Π cos as a logarithm and a sign, so a small 1 - Π cos stays accurate.
-const SUITE_SHARES_PRODUCT = SUITE_REST.block == SUITE_GRIEWANK && TEAM > 1u;
+const SUITE_SHARES_PRODUCT = SUITE_REST.basic == SUITE_GRIEWANK && TEAM > 1u;
 
 fn suite_groups(lane: u32) -> Real {
     var sum = Real(0.0);
@@ -18,7 +18,7 @@ fn suite_groups(lane: u32) -> Real {
 
 fn suite_rest(lane: u32) -> vec2<Real> {
     let chunks = suite_chunks(SUITE_REST);
-    let serial = SUITE_REST.block == SUITE_PREFIX || SUITE_REST.block == SUITE_LARGEST;
+    let serial = SUITE_REST.basic == SUITE_PREFIX || SUITE_REST.basic == SUITE_LARGEST;
     let slice = select((chunks + TEAM - 1u) / TEAM, chunks, serial);
     let begin = min(lane * slice, chunks);
     return suite_sums(SUITE_REST, begin, min(begin + slice, chunks));
@@ -45,7 +45,7 @@ fn function_value(total: Vector) -> Real {
         let excess = real_expm1(total.z);
         sums.y = select(-excess, 2.0 + excess, total.w < 0.0);
     }
-    var value = SUITE_WEIGHT * total.x + suite_finish(SUITE_REST.block, sums, SUITE_REST.size);
+    var value = SUITE_WEIGHT * total.x + suite_finish(SUITE_REST.basic, sums, SUITE_REST.size);
     if SUITE_NOISE > 0.0 {
         value *= 1.0 + SUITE_NOISE * noise();
     }

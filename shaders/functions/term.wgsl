@@ -2,8 +2,8 @@
 
 // Written by `Source::term` in src/suite/function/shader.rs. The last four fields index constants.
 struct suite_Term {
-    block: u32,
-    warp: u32,
+    basic: u32,
+    transform: u32,
     size: u32,
     scale: Real,
     gathered: bool,
@@ -27,7 +27,7 @@ fn suite_chunks(term: suite_Term) -> u32 {
 fn suite_point(chunk: u32) -> Vector {
     let x = trial_chunk(chunk);
     if SUITE_STEPPED {
-        return suite_step(x, x - constant(SUITE_STEP_CENTRE + chunk));
+        return suite_round_to_half(x, x - constant(SUITE_STEP_CENTRE + chunk));
     }
     return x;
 }
@@ -92,19 +92,19 @@ fn suite_argument(term: suite_Term, chunk: u32) -> Vector {
     } else {
         z = suite_shifted(term, chunk);
     }
-    if term.warp == SUITE_WARP_LESS_ONE {
+    if term.transform == SUITE_WARP_LESS_ONE {
         return z - 1.0;
-    } else if term.warp == SUITE_WARP_STEP {
-        return suite_step(z, z);
+    } else if term.transform == SUITE_WARP_STEP {
+        return suite_round_to_half(z, z);
     }
     return z;
 }
 
 // The basic function's two sums over the chunks in [begin, end).
 fn suite_sums(term: suite_Term, begin: u32, end: u32) -> vec2<Real> {
-    let block = term.block;
-    let ring = block == SUITE_GRIEWANK_ROSENBROCK || block == SUITE_SCAFFER;
-    let open = block == SUITE_ROSENBROCK;
+    let basic = term.basic;
+    let ring = basic == SUITE_GRIEWANK_ROSENBROCK || basic == SUITE_SCAFFER;
+    let open = basic == SUITE_ROSENBROCK;
     let pairs_up = ring || open;
     let counts_all = !pairs_up && term.size % 4u == 0u;
     if term.rotated && SUITE_KEEPS_INPUT {
@@ -116,29 +116,29 @@ fn suite_sums(term: suite_Term, begin: u32, end: u32) -> vec2<Real> {
     for (var next = begin + u32(!pairs_up); next <= end; next++) {
         let chunk = select(next, suite_chunks(term), pairs_up && next == 0u) - 1u;
         var z = suite_argument(term, chunk);
-        if block == SUITE_PREFIX {
+        if basic == SUITE_PREFIX {
             z += Vector(0.0, z.xyz);
             z += Vector(0.0, 0.0, z.xy) + carry;
         }
         let left = Vector(carry, z.xyz);
         carry = select(z.w, z[(term.size - 1u) % 4u], next == 0u);
         var factors = Vector();
-        if block == SUITE_ELLIPTIC || block == SUITE_GRIEWANK {
+        if basic == SUITE_ELLIPTIC || basic == SUITE_GRIEWANK {
             factors = constant(term.factors + chunk);
         }
-        let summands = suite_summands(block, z, left, factors);
+        let summands = suite_summands(basic, z, left, factors);
         // Masks out the padding, the early iteration, and for Rosenbrock the pair (z_D, z_1).
         let index = 4u * chunk + vec4(0u, 1u, 2u, 3u);
         let inside = (index < vec4(select(0u, term.size, next > begin))) & (index >= vec4(u32(open)));
         let counted = inside | vec4(counts_all);
         sums.first += select(Vector(), summands.first, counted);
-        sums.second = suite_join(block, sums.second, select(Vector(), summands.second, counted));
+        sums.second = suite_join(basic, sums.second, select(Vector(), summands.second, counted));
     }
-    let pairs = suite_join(block, sums.second, sums.second.zwxy);
+    let pairs = suite_join(basic, sums.second, sums.second.zwxy);
     let first = (sums.first.x + sums.first.z) + (sums.first.y + sums.first.w);
-    return vec2(first, suite_join(block, pairs, pairs.yxwz).x);
+    return vec2(first, suite_join(basic, pairs, pairs.yxwz).x);
 }
 
 fn suite_value(term: suite_Term) -> Real {
-    return suite_finish(term.block, suite_sums(term, 0u, suite_chunks(term)), term.size);
+    return suite_finish(term.basic, suite_sums(term, 0u, suite_chunks(term)), term.size);
 }

@@ -26,7 +26,7 @@ fn sade_takes_rand() -> bool {
 
 fn sade_mutation() -> Mutation {
     // The period's stream gives the same Cr for several generations, with nothing stored.
-    let period = open_stream(task.plan.epoch_low, task.plan.epoch_high);
+    let period = open_stream(task.plan.period_low, task.plan.period_high);
     let cr = normal_cr(period, task.plan.crossover_rate, 0.1);
     let f = sade_f();
     if sade_takes_rand() {

@@ -94,7 +94,7 @@ macro_rules! algorithms {
         #[derive(Clone, Debug)]
         pub(crate) enum State {
             $($variant($state),)+
-            Groups(coevolution::Cooperation),
+            Groups(coevolution::Coevolution),
             Front(pareto::State),
             Minima(Box<minima::Minima>),
             Tracker(Box<tracking::Tracker>),

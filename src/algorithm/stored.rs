@@ -3,9 +3,9 @@
 use super::niching::{minima, tracking};
 use super::population::stored::{AdepbxState, DeState, SadeState, ShadeState, SrtdeState};
 use super::{Algorithm, DmsLPso, Jade, Jde, cma, coevolution, pareto};
-use crate::support::stored::{as_they_are, stored_enums};
+use crate::support::stored::{stored_as_serde, stored_enums};
 
-as_they_are! { Algorithm }
+stored_as_serde! { Algorithm }
 
 stored_enums! {
     State(super::State) {
@@ -14,7 +14,7 @@ stored_enums! {
         "jde" => Jde(state: Jde), "sade" => Sade(state: SadeState),
         "dms-l-pso" => DmsLPso(state: DmsLPso), "l-shade" => LShade(state: ShadeState),
         "l-srtde" => LSrtde(state: SrtdeState), "cma-es" => CmaEs(state: cma::stored::State),
-        "groups" => Groups(state: coevolution::stored::Cooperation),
+        "groups" => Groups(state: coevolution::stored::Coevolution),
         "front" => Front(state: pareto::stored::State),
         "minima" => Minima(state: Box<minima::stored::Minima>),
         "tracker" => Tracker(state: Box<tracking::stored::Tracker>),

@@ -91,7 +91,7 @@ pub(super) async fn match_native(
     form: Form,
 ) -> TestResult {
     let mut gpu = gpu.clone();
-    gpu.acts_as_card = form.as_card;
+    gpu.acts_as_hardware = form.as_card;
     let open = |problem, device: Device| {
         let optimizer = Optimizer::new(problem).device(device).precision(precision);
         optimizer

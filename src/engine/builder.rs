@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::gpu::{self, DeviceInfo};
-use super::{Batch, Device, Engine, Load, Space, choose, cpu, memory};
+use super::{Device, Engine, Load, SearchSpace, Workload, choose, cpu, memory};
 use crate::problem::constraints::Constraints;
 use crate::problem::{Objective, Precision, Problem};
 use crate::support::error::Result;
@@ -76,34 +76,39 @@ impl<'a> EngineBuilder<'a> {
 
     /// Why `count` engines for this workload would not fit, or `None` if they fit. Allocates
     /// nothing.
-    pub fn obstacle(&self, batch: &Batch, space: &Space, count: usize) -> Option<String> {
-        if let Some(obstacle) = memory::address_obstacle(batch, space) {
+    pub fn obstacle(
+        &self,
+        workload: &Workload,
+        space: &SearchSpace,
+        count: usize,
+    ) -> Option<String> {
+        if let Some(obstacle) = memory::address_obstacle(workload, space) {
             return Some(obstacle);
         }
         let host_bytes = match &self.program {
-            None => cpu::memory(batch, space, &self.problem),
-            Some(program) => match gpu::BufferLayout::new(program, batch, space) {
+            None => cpu::memory(workload, space, &self.problem),
+            Some(program) => match gpu::BufferLayout::new(program, workload, space) {
                 Ok(layout) if program.shares_host_memory() => layout.bytes(),
                 Ok(_) => 0,
                 Err(obstacle) => return Some(obstacle),
             },
         };
-        memory::obstacle(batch, space, host_bytes, count)
+        memory::obstacle(workload, space, host_bytes, count)
     }
 
     /// `count` engines that share one compiled shader.
     pub fn engines(
         &self,
-        batch: &Batch,
-        space: &Space,
+        workload: &Workload,
+        space: &SearchSpace,
         count: usize,
     ) -> Result<Vec<Box<dyn Engine + 'a>>> {
         let Some(program) = &self.program else {
             return Ok((0..count)
-                .map(|_| cpu::engine(&self.problem, self.source.clone(), batch, space))
+                .map(|_| cpu::engine(&self.problem, self.source.clone(), workload, space))
                 .collect());
         };
-        let kernel = gpu::Kernel::new(program, batch, space)?;
+        let kernel = gpu::Kernel::new(program, workload, space)?;
         let engine = |_| -> Result<Box<dyn Engine + 'a>> {
             let engine = gpu::GpuEngine::new(kernel.clone(), program, space)?;
             Ok(Box::new(engine))

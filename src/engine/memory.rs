@@ -1,6 +1,6 @@
 //! Whether a workload fits the host's memory.
 
-use super::{Batch, Region, Space};
+use super::{Region, SearchSpace, Workload};
 use crate::support::platform::usable_memory;
 
 /// A run's bookkeeping, apart from what grows with its population or dimension.
@@ -13,11 +13,11 @@ const ALWAYS_FITS: u64 = 64 << 20;
 const MOST_BYTES_PER_ROW: usize = 256;
 
 /// Why a region's bytes could not be counted in a `usize`, which in a browser has 32 bits.
-pub(super) fn address_obstacle(batch: &Batch, space: &Space) -> Option<String> {
+pub(super) fn address_obstacle(workload: &Workload, space: &SearchSpace) -> Option<String> {
     let position = (2 * space.precision.bytes() + 8) * space.dim().next_multiple_of(8);
     let row = position + 8 * space.constraints.count() + 64 * space.objectives + MOST_BYTES_PER_ROW;
-    let overflows = |region: &Region| region.shape.rows.checked_mul(row).is_none();
-    (batch.regions.iter().any(overflows)).then(|| {
+    let overflows = |region: &Region| region.footprint.rows.checked_mul(row).is_none();
+    (workload.regions.iter().any(overflows)).then(|| {
         format!(
             "it needs more memory than {}-bit addresses reach",
             usize::BITS
@@ -27,8 +27,8 @@ pub(super) fn address_obstacle(batch: &Batch, space: &Space) -> Option<String> {
 
 /// Why the host cannot hold `engines` engines of `engine_bytes` each, or `None` if it can.
 pub(super) fn obstacle(
-    batch: &Batch,
-    space: &Space,
+    workload: &Workload,
+    space: &SearchSpace,
     engine_bytes: u64,
     engines: usize,
 ) -> Option<String> {
@@ -38,9 +38,9 @@ pub(super) fn obstacle(
         count => 48 * count + 64 + 8 * space.dim(),
     };
     // The scores as f64, the ranking's keys, its order, and the lookup.
-    let bookkeeping = batch.total(|region| {
-        8 * (region.scalars(space.constrained) + region.shape.scored + region.lookup_words())
-            + choosing * region.shape.scored
+    let bookkeeping = workload.total(|region| {
+        8 * (region.scalars(space.constrained) + region.footprint.scored + region.lookup_words())
+            + choosing * region.footprint.scored
             + 16 * space.dim()
             + BYTES_PER_REGION
     });

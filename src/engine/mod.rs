@@ -24,9 +24,9 @@ pub(crate) use builder::EngineBuilder;
 pub use choice::Device;
 pub(crate) use choice::{Load, choose, open_ahead};
 use gpu::PointBuffers;
-pub(crate) use points::Evaluated;
-pub(crate) use space::Space;
-pub(crate) use step::{Batch, Place, Region, Span, Step, Task};
+pub(crate) use points::EvaluationSpans;
+pub(crate) use space::SearchSpace;
+pub(crate) use step::{Place, Region, Span, Step, Task, Workload};
 
 /// How long [`Engine::poll`] may take.
 #[derive(Clone, Copy)]
@@ -95,7 +95,7 @@ pub(crate) trait Engine: Send {
     }
 
     /// Makes `step` current if it was forecast. Otherwise discards all speculative work.
-    fn take_up(&mut self, _step: &Step) -> bool {
+    fn use_forecast(&mut self, _step: &Step) -> bool {
         false
     }
 
@@ -112,12 +112,12 @@ pub(crate) trait Engine: Send {
     }
 
     /// Changes the bounds. The dimension and the presence of each kind of variable stay.
-    fn set_space(&mut self, space: &Space);
+    fn set_space(&mut self, space: &SearchSpace);
 
     fn usage(&self) -> Usage;
 
     /// Replaces the table by one with the same columns.
-    fn set_table(&mut self, table: &Table, space: &Space) -> Result<()>;
+    fn set_table(&mut self, table: &Table, space: &SearchSpace) -> Result<()>;
 
     fn set_bind_group(&mut self, _group: wgpu::BindGroup) -> Result<()> {
         Ok(())
@@ -135,7 +135,7 @@ pub(crate) trait Engine: Send {
     }
 
     /// Records the selection and the readback of a step that [`record`](Self::record) began.
-    fn record_rest(&mut self, _encoder: &mut wgpu::CommandEncoder) -> Result<()> {
+    fn record_selection(&mut self, _encoder: &mut wgpu::CommandEncoder) -> Result<()> {
         Err(Error::unsupported(NO_COMMANDS))
     }
 
@@ -167,7 +167,7 @@ pub(crate) trait Engine: Send {
 
 impl dyn Engine + '_ {
     /// Like [`run`](Engine::run), but awaits the step unless `blocking`.
-    pub async fn carry_out(&mut self, step: &Step, blocking: bool) -> Result<&dyn Readback> {
+    pub async fn execute(&mut self, step: &Step, blocking: bool) -> Result<&dyn Readback> {
         self.start(step)?;
         until(blocking, |wait| self.poll(wait)).await?;
         Ok(self.readback())

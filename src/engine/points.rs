@@ -1,24 +1,24 @@
 //! Evaluating given points, in a region that is kept for them.
 
-use super::{Place, Readback, Region, Space, Span, Step, Task};
+use super::{Place, Readback, Region, SearchSpace, Span, Step, Task};
 use crate::algorithm::common::stream::Stream;
 use crate::problem::score::{Score, Scores, scalars_per_score};
 
 /// Where the results of some points will lie.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Evaluated {
+pub(crate) struct EvaluationSpans {
     scores: Span,
     objectives: Option<Span>,
     constraints: Option<Span>,
 }
 
-impl Evaluated {
+impl EvaluationSpans {
     /// Adds the evaluation of `points` to the step. `region` describes region `number`.
     pub fn ask(
         points: Vec<f64>,
         number: usize,
         region: &Region,
-        space: &Space,
+        space: &SearchSpace,
         stream: Stream,
         step: &mut Step,
     ) -> Self {
@@ -27,12 +27,12 @@ impl Evaluated {
             region: number,
             page: 0,
         };
-        let mut task = Task::seeding(place, count, count, stream);
+        let mut task = Task::initialisation(place, count, count, stream);
         task.plan.keeps_constraints = space.constrained.into();
         step.row_writes.push((place.span(0, count), points));
         step.push(task);
         let scores = place.span(0, count * scalars_per_score(space.constrained));
-        let first = region.first_note(space.constrained);
+        let first = region.first_aux(space.constrained);
         let objectives = place.span(first, count * space.objectives);
         let aux = place.span(first + objectives.len, count * space.constraints.count());
         let constraints = space.constrained.then_some(aux);

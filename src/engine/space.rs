@@ -1,14 +1,14 @@
 //! The search space as the engines see it.
 
 use crate::algorithm::Repair;
-use crate::numerics::space as lengths;
+use crate::numerics::space::Space;
 use crate::problem::constraints::Constraints;
 use crate::problem::{Bounds, Goal, Precision, Variable};
 use crate::support::error::Result;
 
 /// Finite bounds that the precision holds exactly, and how scores are made.
 #[derive(Clone, Debug)]
-pub(crate) struct Space {
+pub(crate) struct SearchSpace {
     /// With [`Repair::None`] the bounds are the widest finite ones.
     pub variables: Vec<Variable>,
     /// The range that redraws and velocities use: the bounds, or where they are infinite the
@@ -23,7 +23,7 @@ pub(crate) struct Space {
     pub goal: Goal,
 }
 
-impl Space {
+impl SearchSpace {
     pub fn new(
         bounds: &Bounds,
         repair: Option<Repair>,
@@ -62,8 +62,8 @@ impl Space {
     }
 
     /// The view of the space that searches on the host use.
-    pub fn lengths(&self) -> lengths::Space<'_> {
-        lengths::Space {
+    pub fn numeric(&self) -> Space<'_> {
+        Space {
             variables: &self.variables,
             precision: self.precision,
         }

@@ -1,8 +1,8 @@
 //! The work that the host hands an engine, and the memory that it needs.
 
-use super::Space;
+use super::SearchSpace;
 use crate::algorithm::common::ranking::sketch::{Cutoff, EXACT_LIMIT};
-use crate::algorithm::common::strategy::{Plan, Shape};
+use crate::algorithm::common::strategy::{Footprint, Plan};
 use crate::algorithm::common::stream::Stream;
 use crate::algorithm::{RepairRule, Survival, Variation};
 use crate::problem::score::{Score, scalars_per_score};
@@ -12,35 +12,38 @@ use crate::problem::score::{Score, scalars_per_score};
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Region {
     pub individuals: usize,
-    pub shape: Shape,
+    pub footprint: Footprint,
 }
 
 impl Region {
     pub fn plain(individuals: usize) -> Self {
-        let shape = Shape::plain(individuals);
-        Self { individuals, shape }
+        let footprint = Footprint::plain(individuals);
+        Self {
+            individuals,
+            footprint,
+        }
     }
 
     /// For evaluating given points. Its auxiliary values are their objectives, then constraints.
-    pub fn for_points(count: usize, space: &Space) -> Self {
+    pub fn for_points(count: usize, space: &SearchSpace) -> Self {
         let mut region = Self::plain(count);
-        region.shape.notes = count * (space.objectives + space.constraints.count());
-        region.shape.lookup = space.constraints.separate_count();
+        region.footprint.aux = count * (space.objectives + space.constraints.count());
+        region.footprint.lookup = space.constraints.separate_count();
         region
     }
 
     /// The index of the first auxiliary value, after the scores.
-    pub fn first_note(&self, constrained: bool) -> usize {
-        self.shape.scored * scalars_per_score(constrained)
+    pub fn first_aux(&self, constrained: bool) -> usize {
+        self.footprint.scored * scalars_per_score(constrained)
     }
 
     pub fn scalars(&self, constrained: bool) -> usize {
-        self.first_note(constrained) + self.shape.notes
+        self.first_aux(constrained) + self.footprint.aux
     }
 
     /// The most words that one of its tasks adds to the lookup.
     pub fn lookup_words(&self) -> usize {
-        self.shape.scored + self.shape.lookup
+        self.footprint.scored + self.footprint.lookup
     }
 
     pub fn may_be_sketched(&self) -> bool {
@@ -50,7 +53,7 @@ impl Region {
 
 /// Everything that an engine must allocate and compile for.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Batch {
+pub(crate) struct Workload {
     /// The regions of one run. Region `k` of run `r` is number `r * regions.len() + k`.
     pub regions: Vec<Region>,
     pub runs: usize,
@@ -60,12 +63,12 @@ pub(crate) struct Batch {
     /// The most rows that a step samples from each region, besides its best.
     pub sample: usize,
     /// Set if each dispatch ranks the populations that it reads: the most top ranks that it sorts.
-    pub device_head: Option<usize>,
+    pub device_top_ranks: Option<usize>,
     /// The pages of each region beyond two, which let an engine work ahead of the host.
     pub spare_pages: usize,
 }
 
-impl Batch {
+impl Workload {
     pub fn pages(&self) -> usize {
         2 + self.spare_pages
     }
@@ -136,7 +139,7 @@ pub(crate) struct Task {
 }
 
 impl Task {
-    pub fn seeding(place: Place, size: usize, given: usize, stream: Stream) -> Self {
+    pub fn initialisation(place: Place, size: usize, given: usize, stream: Stream) -> Self {
         Self {
             old: place,
             new: place,
@@ -200,7 +203,7 @@ impl Step {
     }
 
     /// Gives the tasks from `first` on these weights for their separate constraints.
-    pub fn weigh(&mut self, first: usize, weights: &[f64]) {
+    pub fn set_weights(&mut self, first: usize, weights: &[f64]) {
         if weights.is_empty() || self.tasks.len() == first {
             return;
         }

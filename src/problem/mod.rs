@@ -50,7 +50,7 @@ pub struct Problem<'a> {
     /// The known minimum of a built-in function. The engines work with the value minus this bias.
     pub(crate) bias: Option<f64>,
     /// The bias is the minimum only while every |x_j| is at most this. If finite, the bias is 0.
-    pub(crate) bias_reach: f64,
+    pub(crate) bias_radius: f64,
     /// Whether f64 is the default wherever the device has it.
     pub(crate) prefers_f64: bool,
     pub(crate) closures: ConstraintClosures<'a>,
@@ -66,7 +66,7 @@ pub(crate) enum Objective<'a> {
     Wgsl(Arc<str>),
     Function(Arc<dyn Function + 'a>),
     Point(Arc<PointClosure<'a>>),
-    Several(Arc<objectives::ObjectivesClosure<'a>>),
+    Multi(Arc<objectives::ObjectivesClosure<'a>>),
     Batch(Arc<BatchClosure<'a>>),
     AskTell(Constraints),
 }
@@ -78,7 +78,7 @@ impl<'a> Problem<'a> {
             bounds,
             objective,
             bias: None,
-            bias_reach: f64::INFINITY,
+            bias_radius: f64::INFINITY,
             prefers_f64: false,
             closures: ConstraintClosures::default(),
             equality_tolerance: None,
@@ -314,7 +314,7 @@ impl<'a> Problem<'a> {
             ends.fold(0.0, f64::max)
         };
         let reach = bounds.map_or(f64::INFINITY, ends);
-        self.bias.filter(|_| reach <= self.bias_reach)
+        self.bias.filter(|_| reach <= self.bias_radius)
     }
 
     /// Whether the problem has a Rust closure, and so cannot run on a GPU.
@@ -322,7 +322,7 @@ impl<'a> Problem<'a> {
         self.closures.any().is_some()
             || matches!(
                 self.objective,
-                Objective::Point(_) | Objective::Several(_) | Objective::Batch(_)
+                Objective::Point(_) | Objective::Multi(_) | Objective::Batch(_)
             )
     }
 

@@ -20,7 +20,7 @@ impl<'a> Problem<'a> {
         objectives: impl Fn(&[f64], &mut [f64]) + Send + Sync + 'a,
         bounds: Bounds,
     ) -> Self {
-        Self::new(Objective::Several(Arc::new(objectives)), bounds).with_objectives(count)
+        Self::new(Objective::Multi(Arc::new(objectives)), bounds).with_objectives(count)
     }
 
     /// Gives an [ask-and-tell](Self::ask_tell) or [batch](Self::from_batch_fn) problem `count`

@@ -108,7 +108,7 @@ impl<'a> Cohort<'a> {
         let held = self.is_idle()
             && self.engine.is_ahead()
             && self.plan(config)
-            && self.engine.take_up(&self.step);
+            && self.engine.use_forecast(&self.step);
         if held {
             self.phase = Phase::InFlight;
         }
@@ -154,7 +154,7 @@ impl<'a> Cohort<'a> {
             let reason = "the encoder given to record_ask was dropped: ask again";
             return Err(Error::call(reason));
         }
-        self.engine.record_rest(encoder)?;
+        self.engine.record_selection(encoder)?;
         self.phase = Phase::InFlight;
         Ok(())
     }
@@ -207,8 +207,11 @@ impl<'a> Cohort<'a> {
             return Poll::Ready(Ok(false));
         }
         let (readback, elapsed) = (self.engine.readback(), meter.elapsed());
-        let threads =
-            config.batch.device_head.map_or(self.step.trials(), |_| 0) / TRIALS_PER_THREAD;
+        let threads = config
+            .workload
+            .device_top_ranks
+            .map_or(self.step.trials(), |_| 0)
+            / TRIALS_PER_THREAD;
         let threads = threads.min(rayon::current_num_threads());
         let advanced = AtomicBool::new(false);
         crate::support::threads::for_each(&mut self.runs, threads, |run| {

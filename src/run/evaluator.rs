@@ -2,7 +2,9 @@
 
 use crate::algorithm::common::stream::Stream;
 use crate::engine::gpu::{DeviceInfo, DeviceKind};
-use crate::engine::{Batch, Device, Engine, EngineBuilder, Evaluated, Load, Region, Space, Step};
+use crate::engine::{
+    Device, Engine, EngineBuilder, EvaluationSpans, Load, Region, SearchSpace, Step, Workload,
+};
 use crate::problem::score::Score;
 use crate::problem::{Bounds, Goal, Objective, Precision, Problem, Solution};
 use crate::support::error::{Error, Result};
@@ -24,9 +26,9 @@ const BLOCK_POINTS: usize = 4096;
 pub struct Evaluator<'a> {
     engine: Box<dyn Engine + 'a>,
     device: DeviceInfo,
-    space: Space,
+    space: SearchSpace,
     bias: Option<f64>,
-    bias_reach: f64,
+    bias_radius: f64,
     block: usize,
     noise: Stream,
 }
@@ -51,7 +53,7 @@ impl<'a> Evaluator<'a> {
         };
         let builder = EngineBuilder::new(problem, &device.into(), precision, load)?;
         let unused = Bounds::uniform(problem.bounds.dim(), 0.0..=0.0)?;
-        let space = Space::new(
+        let space = SearchSpace::new(
             &unused,
             None,
             builder.precision,
@@ -59,17 +61,17 @@ impl<'a> Evaluator<'a> {
             Goal::Minimize,
         )?
         .with_objectives(builder.objectives);
-        let batch = Batch {
+        let workload = Workload {
             regions: vec![Region::for_points(block, &space)],
             runs: 1,
-            ..Batch::default()
+            ..Workload::default()
         };
         Ok(Self {
-            engine: builder.engines(&batch, &space, 1)?.remove(0),
+            engine: builder.engines(&workload, &space, 1)?.remove(0),
             device: builder.info,
             space,
             bias: problem.minimum(),
-            bias_reach: problem.bias_reach,
+            bias_radius: problem.bias_radius,
             block,
             noise: Stream::new(rand::random()),
         })
@@ -121,7 +123,7 @@ impl<'a> Evaluator<'a> {
             solutions.extend(block.chunks(dim).enumerate().map(|(index, point)| {
                 let bias = self
                     .bias
-                    .filter(|_| point.iter().all(|x| x.abs() <= self.bias_reach));
+                    .filter(|_| point.iter().all(|x| x.abs() <= self.bias_radius));
                 let own = &values[index * constraints.count()..][..constraints.count()];
                 Solution::new(point.to_vec(), scores[index], Goal::Minimize, bias)
                     .with_constraints(constraints, own)
@@ -139,9 +141,10 @@ impl<'a> Evaluator<'a> {
         self.noise = self.noise.child(0);
         let (space, mut step) = (&self.space, Step::default());
         let region = Region::for_points(self.block, space);
-        let evaluated = Evaluated::ask(points.to_vec(), 0, &region, space, self.noise, &mut step);
-        step.weigh(0, &vec![1.0; space.constraints.separate_count()]);
-        let readback = self.engine.carry_out(&step, blocking).await?;
+        let evaluated =
+            EvaluationSpans::ask(points.to_vec(), 0, &region, space, self.noise, &mut step);
+        step.set_weights(0, &vec![1.0; space.constraints.separate_count()]);
+        let readback = self.engine.execute(&step, blocking).await?;
         Ok((evaluated.read(readback), evaluated.objectives(readback)))
     }
 

@@ -4,10 +4,10 @@ use std::time::Duration;
 
 use super::{cell, settings};
 use crate::suite::Suite;
-use crate::support::stored::{as_they_are, stored};
+use crate::support::stored::{stored, stored_as_serde};
 use crate::{Algorithm, Precision, Repair, StopReason};
 
-as_they_are! { Suite }
+stored_as_serde! { Suite }
 
 type Curve = Vec<(u64, [f64; 3])>;
 

@@ -61,7 +61,7 @@ impl Classic {
         let function = Sum::of(Term::new(basic, dim, shift));
         let mut problem = Problem::built_in(self.to_string(), function, bounds, 0.0, false);
         if self == Self::Schwefel {
-            problem.bias_reach = limit;
+            problem.bias_radius = limit;
         }
         Ok(problem)
     }

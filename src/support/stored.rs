@@ -140,7 +140,7 @@ macro_rules! stored_enums {
 }
 
 /// Stores primitive and public types in their serde form.
-macro_rules! as_they_are {
+macro_rules! stored_as_serde {
     ($($type:ty),+ $(,)?) => {$(
         impl $crate::support::stored::Stored<Self> for $type {
             fn store(live: &Self, out: &mut Vec<u8>) {
@@ -154,10 +154,10 @@ macro_rules! as_they_are {
     )+};
 }
 
-pub(crate) use {as_they_are, stored, stored_enums};
+pub(crate) use {stored, stored_as_serde, stored_enums};
 
-as_they_are! { bool, u32, u64, usize, f64, String, std::time::Duration }
-as_they_are! { [f64; 2], (f64, Option<f64>), (u64, [f64; 3]) }
+stored_as_serde! { bool, u32, u64, usize, f64, String, std::time::Duration }
+stored_as_serde! { [f64; 2], (f64, Option<f64>), (u64, [f64; 3]) }
 
 impl<Live, Form: Stored<Live>> Stored<Option<Live>> for Option<Form> {
     fn store(live: &Option<Live>, out: &mut Vec<u8>) {

@@ -5,7 +5,7 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::run::CmaRun;
-use super::{Bar, CmaEs, State};
+use super::{CmaCutoff, CmaEs, State};
 use crate::algorithm::common::stream::Stream;
 use crate::numerics::space::Space;
 use crate::numerics::unit_box::UnitBox;
@@ -31,9 +31,9 @@ impl CmaEs {
     ) -> State {
         let (mut axes, mut generator) = (UnitBox::new(space).axes, stream.generator());
         let jump = JUMP_RANGE[0] * libm::pow(JUMP_RANGE[1] / JUMP_RANGE[0], generator.random());
-        let mut launch = self.launch(size, Bar::None);
-        launch.step_size = SCATTER * jump;
-        let mut state = self.life(launch);
+        let mut run_config = self.run_config(size, CmaCutoff::None);
+        run_config.step_size = SCATTER * jump;
+        let mut state = self.epoch(run_config);
         state.centre = best.to_vec();
         let Some(first) = number.checked_rem(axes.len() as u64) else {
             return state;
@@ -51,7 +51,7 @@ impl CmaEs {
             state.centre[axis.variable] =
                 axis.value(space, if fits { from + offset } else { from - offset });
         }
-        let run = CmaRun::new(self, launch, space, axes, &state.centre);
+        let run = CmaRun::new(self, run_config, space, axes, &state.centre);
         state.run = Some(Box::new(run));
         state
     }

@@ -16,14 +16,14 @@ use serde::{Deserialize, Serialize};
 
 use super::Traits;
 use super::common::sampler::{Sampler, Told};
-use super::common::strategy::{Method, Shape};
+use super::common::strategy::{Footprint, Method};
 use super::common::stream::Stream;
 use crate::numerics::space::Space;
 use crate::numerics::unit_box::UnitBox;
 use crate::problem::score::Score;
 use crate::support::error::{Result, check_range};
 use run::CmaRun;
-pub(crate) use {run::Launch, termination::Bar};
+pub(crate) use {run::RunConfig, termination::CmaCutoff};
 
 /// A full covariance of more variables takes over 16 MB, and seconds to factorise.
 const MAX_FULL: usize = 2048;
@@ -66,29 +66,29 @@ impl CmaEs {
         diagonal_above: usize,
     }
 
-    pub(crate) fn usual_size(dim: usize) -> usize {
+    pub(crate) fn default_lambda(dim: usize) -> usize {
         4 + (3.0 * libm::log(dim as f64)) as usize
     }
 
     /// The settings of a run over the whole starting box.
-    pub(crate) fn launch(&self, size: usize, bar: Bar) -> Launch {
-        Launch {
+    pub(crate) fn run_config(&self, size: usize, cutoff: CmaCutoff) -> RunConfig {
+        RunConfig {
             size,
             step_size: self.step_size,
-            bar,
+            cutoff,
         }
     }
 
     /// The state of an epoch, whose run starts at the best point of the initial population.
-    pub(crate) fn life(&self, launch: Launch) -> State {
+    pub(crate) fn epoch(&self, run_config: RunConfig) -> State {
         State {
             settings: self.clone(),
-            launch,
+            run_config,
             centre: Vec::new(),
             run: None,
             restarts: Bipop {
-                base: launch.size,
-                large: launch.size,
+                base: run_config.size,
+                large: run_config.size,
                 lead: 0.0,
                 is_small: false,
             },
@@ -103,25 +103,25 @@ impl Method for CmaEs {
     }
 
     fn start(&self, size: usize) -> super::State {
-        super::State::CmaEs(self.life(self.launch(size, Bar::None)))
+        super::State::CmaEs(self.epoch(self.run_config(size, CmaCutoff::None)))
     }
 
     fn traits(&self, dim: usize) -> Traits {
         Traits {
-            population: Self::usual_size(dim),
+            population: Self::default_lambda(dim),
             ..Traits::sampled()
         }
     }
 
-    fn shape(&self, size: usize) -> Shape {
-        Shape::plain(size)
+    fn footprint(&self, size: usize) -> Footprint {
+        Footprint::plain(size)
     }
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct State {
     settings: CmaEs,
-    launch: Launch,
+    run_config: RunConfig,
     /// The initial mean. Empty until the run starts.
     centre: Vec<f64>,
     /// `None` until the run starts, and if every variable is fixed.
@@ -147,21 +147,21 @@ impl State {
     }
 
     /// Sets the cut-off to the best score so far.
-    pub fn raise_bar(&mut self, best: Score) {
+    pub fn set_cutoff(&mut self, best: Score) {
         if let Some(run) = &mut self.run {
-            run.termination.bar = match run.termination.bar {
-                Bar::Hasty(_) => Bar::Hasty(best),
-                _ => Bar::Patient(best),
+            run.termination.cutoff = match run.termination.cutoff {
+                CmaCutoff::Hasty(_) => CmaCutoff::Hasty(best),
+                _ => CmaCutoff::Patient(best),
             };
         }
     }
 
-    pub fn first_step(&self) -> f64 {
-        self.launch.step_size
+    pub fn initial_step_size(&self) -> f64 {
+        self.run_config.step_size
     }
 
     /// The root mean square move of the mean since the start, as fractions of the ranges.
-    pub fn travel(&self, space: Space) -> f64 {
+    pub fn distance_moved(&self, space: Space) -> f64 {
         let run = self.run.as_ref();
         run.map_or(0.0, |run| run.distance(space, &self.centre))
     }
@@ -178,19 +178,19 @@ impl State {
         restarts.lead += evaluations as f64 * if restarts.is_small { -1.0 } else { 1.0 };
         restarts.is_small = self.settings.small_restarts && restarts.lead > 0.0;
         let doubled = restarts.large.saturating_mul(2).min(capacity);
-        let mut launch = self.settings.launch(doubled, Bar::Patient(best));
+        let mut run_config = self.settings.run_config(doubled, CmaCutoff::Patient(best));
         if restarts.is_small {
             let [size, step]: [f64; 2] = stream.generator().random();
             let most = (restarts.large as f64 / restarts.base as f64 / 2.0).max(1.0);
-            launch.size =
+            run_config.size =
                 ((restarts.base as f64 * libm::pow(most, size * size)) as usize).min(capacity);
-            launch.step_size *= libm::pow(MIN_SIGMA_FACTOR, step);
+            run_config.step_size *= libm::pow(MIN_SIGMA_FACTOR, step);
         } else {
-            restarts.large = launch.size;
+            restarts.large = run_config.size;
         }
-        let mut next = self.settings.life(launch);
+        let mut next = self.settings.epoch(run_config);
         next.restarts = restarts;
-        (launch.size, super::State::CmaEs(next))
+        (run_config.size, super::State::CmaEs(next))
     }
 }
 
@@ -202,14 +202,21 @@ impl Sampler for State {
     fn begin(&mut self, space: Space, best: &[f64]) {
         let axes = UnitBox::new(space).axes;
         self.centre = best.to_vec();
-        self.run = (!axes.is_empty())
-            .then(|| Box::new(CmaRun::new(&self.settings, self.launch, space, axes, best)));
+        self.run = (!axes.is_empty()).then(|| {
+            Box::new(CmaRun::new(
+                &self.settings,
+                self.run_config,
+                space,
+                axes,
+                best,
+            ))
+        });
     }
 
     fn propose(&mut self, space: Space, stream: Stream, points: &mut Vec<f64>) {
         match &mut self.run {
             Some(run) => run.propose(space, stream, &self.centre, points),
-            None => points.extend(self.centre.repeat(self.launch.size)),
+            None => points.extend(self.centre.repeat(self.run_config.size)),
         }
     }
 
@@ -218,7 +225,7 @@ impl Sampler for State {
         let magnitudes = scores.iter().map(|score| score.value.abs());
         let least = magnitudes.fold(f64::MAX, f64::min);
         if let Some(run) = &mut self.run {
-            run.learn(space, &scores, told.relaxation, space.rounding(least));
+            run.learn(space, &scores, told.penalty, space.rounding(least));
         }
     }
 
@@ -229,7 +236,7 @@ impl Sampler for State {
     fn is_consistent(&self, dim: usize, capacity: usize) -> bool {
         let Bipop { base, large, .. } = self.restarts;
         let run_fits = |run: &CmaRun| self.has_begun() && run.is_consistent(dim, capacity);
-        let sizes = [base, large, self.launch.size];
+        let sizes = [base, large, self.run_config.size];
         [0, dim].contains(&self.centre.len())
             && sizes.iter().all(|size| (4..=capacity).contains(size))
             && self.run.as_deref().is_none_or(run_fits)

@@ -5,8 +5,8 @@
 use super::CmaEs;
 use super::covariance::Covariance;
 use super::gaussian::Gaussian;
-use super::termination::{Bar, Stop, Termination};
-use crate::algorithm::common::penalty::Relaxation;
+use super::termination::{CmaCutoff, Stop, Termination};
+use crate::algorithm::common::penalty::AdaptivePenalty;
 use crate::algorithm::common::stream::Stream;
 use crate::numerics::axis::Axis;
 use crate::numerics::space::Space;
@@ -29,11 +29,11 @@ const MIN_KEPT_WIDTH: f64 = 1e-4;
 
 /// The initial settings of a CMA-ES run: λ, σ₀ and the cut-off.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Launch {
+pub(crate) struct RunConfig {
     pub size: usize,
     /// σ₀, as a fraction of each starting range.
     pub step_size: f64,
-    pub bar: Bar,
+    pub cutoff: CmaCutoff,
 }
 
 #[derive(Clone, Debug)]
@@ -49,19 +49,20 @@ impl CmaRun {
     /// empty.
     pub fn new(
         settings: &CmaEs,
-        launch: Launch,
+        run_config: RunConfig,
         space: Space,
         axes: Vec<Axis>,
         centre: &[f64],
     ) -> Self {
-        let deviation =
-            |axis: &Axis| (launch.step_size * axis.width).max(least_deviation(space, axis, centre));
+        let deviation = |axis: &Axis| {
+            (run_config.step_size * axis.width).max(least_deviation(space, axis, centre))
+        };
         let deviations = axes.iter().map(deviation);
         let cov = Covariance::new(deviations.collect(), axes.len() <= settings.diagonal_above);
         Self {
-            gaussian: Gaussian::new(launch.size, unfolded(space, &axes, centre), cov),
+            gaussian: Gaussian::new(run_config.size, unfolded(space, &axes, centre), cov),
             axes,
-            termination: Termination::new(launch.bar),
+            termination: Termination::new(run_config.cutoff),
             stop: None,
         }
     }
@@ -140,7 +141,7 @@ impl CmaRun {
 
     /// Ranks the offspring by their penalised scores, updates the distribution and tests
     /// termination.
-    pub fn learn(&mut self, space: Space, scores: &[Score], penalty: Relaxation, tolfun: f64) {
+    pub fn learn(&mut self, space: Space, scores: &[Score], penalty: AdaptivePenalty, tolfun: f64) {
         let mut order: Vec<_> = (0..scores.len()).collect();
         order.sort_by_key(|&index| penalty.apply(scores[index]).key());
         self.gaussian.update(&order);

@@ -5,16 +5,16 @@ use std::collections::VecDeque;
 use super::{CmaEs, covariance, gaussian, run, termination};
 use crate::algorithm::common::stored::Score;
 use crate::numerics::axis;
-use crate::support::stored::{as_they_are, stored, stored_enums};
+use crate::support::stored::{stored, stored_as_serde, stored_enums};
 
-as_they_are! { CmaEs }
+stored_as_serde! { CmaEs }
 
 stored! {
     State(super::State) {
-        settings: CmaEs, launch: Launch, centre: Vec<f64>, descent as run: Option<Box<CmaRun>>,
+        settings: CmaEs, launch as run_config: RunConfig, centre: Vec<f64>, descent as run: Option<Box<CmaRun>>,
         restarts: Bipop,
     }
-    Launch(run::Launch) { size: usize, step_size: f64, bar: Bar }
+    RunConfig(run::RunConfig) { size: usize, step_size: f64, bar as cutoff: CmaCutoff }
     Bipop(super::Bipop) { base: usize, large: usize, lead: f64, is_small: bool }
     CmaRun(run::CmaRun) {
         axes: Vec<Axis>, gaussian: Gaussian, trend as termination: Termination,
@@ -30,13 +30,13 @@ stored! {
         waiting as pending_rate: f64,
     }
     Termination(termination::Termination) {
-        bar: Bar, leaders as history: VecDeque<Score>, best: Score, best_median: Score,
+        bar as cutoff: CmaCutoff, leaders as history: VecDeque<Score>, best: Score, best_median: Score,
         idle as stagnation: u64,
     }
 }
 
 stored_enums! {
-    Bar(termination::Bar) {
+    CmaCutoff(termination::CmaCutoff) {
         "none" => None, "patient" => Patient(score: Score), "eager" => Eager(score: Score),
         "hasty" => Hasty(score: Score),
     }

@@ -7,14 +7,14 @@ use crate::problem::score::Score;
 /// A run is cut off once its recent best exceeds the cut-off by this multiple of its recent range.
 const PATIENT_GAP: f64 = 1000.0;
 
-/// That multiple under [`Bar::Eager`] and [`Bar::Hasty`], and the one by which a hasty run must
+/// That multiple under [`CmaCutoff::Eager`] and [`CmaCutoff::Hasty`], and the one by which a hasty run must
 /// lead.
 const EAGER_GAP: f64 = 7.0;
 const HASTY_LEAD: f64 = 200.0;
 
 /// A cut-off: the best score known from elsewhere. A run that is unlikely to reach it stops early.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Bar {
+pub(crate) enum CmaCutoff {
     None,
     Patient(Score),
     /// Stops the run at a smaller gap than `Patient` does.
@@ -34,7 +34,7 @@ pub(in crate::algorithm) enum Stop {
 
 #[derive(Clone, Debug)]
 pub(in crate::algorithm) struct Termination {
-    pub bar: Bar,
+    pub cutoff: CmaCutoff,
     /// The best score of each recent generation.
     pub history: VecDeque<Score>,
     /// The best score and the best median so far, and the generations since either improved.
@@ -44,9 +44,9 @@ pub(in crate::algorithm) struct Termination {
 }
 
 impl Termination {
-    pub fn new(bar: Bar) -> Self {
+    pub fn new(cutoff: CmaCutoff) -> Self {
         Self {
-            bar,
+            cutoff,
             history: VecDeque::new(),
             best: Score::WORST,
             best_median: Score::WORST,
@@ -73,18 +73,18 @@ impl Termination {
         let (low, range) = extent(recent().map(|score| score.value));
         let (violation, violation_range) = extent(recent().map(|score| score.violation));
         let is_settled = violation_range <= violation / PATIENT_GAP;
-        let is_behind = |bar: Score, times: f64| match bar.violation > 0.0 {
-            true => violation - bar.violation > PATIENT_GAP * violation_range,
-            false => is_settled && low - bar.value > times * range,
+        let is_behind = |cutoff: Score, times: f64| match cutoff.violation > 0.0 {
+            true => violation - cutoff.violation > PATIENT_GAP * violation_range,
+            false => is_settled && low - cutoff.value > times * range,
         };
-        let (is_lost, is_won) = match self.bar {
-            Bar::None => (false, false),
-            Bar::Patient(bar) => (is_behind(bar, PATIENT_GAP), false),
-            Bar::Eager(bar) => (is_behind(bar, EAGER_GAP), false),
-            Bar::Hasty(bar) => {
-                let is_ahead = bar.value - low > HASTY_LEAD * range;
-                let is_feasible = bar.violation == 0.0 && violation == 0.0;
-                (is_behind(bar, EAGER_GAP), is_ahead && is_feasible)
+        let (is_lost, is_won) = match self.cutoff {
+            CmaCutoff::None => (false, false),
+            CmaCutoff::Patient(cutoff) => (is_behind(cutoff, PATIENT_GAP), false),
+            CmaCutoff::Eager(cutoff) => (is_behind(cutoff, EAGER_GAP), false),
+            CmaCutoff::Hasty(cutoff) => {
+                let is_ahead = cutoff.value - low > HASTY_LEAD * range;
+                let is_feasible = cutoff.violation == 0.0 && violation == 0.0;
+                (is_behind(cutoff, EAGER_GAP), is_ahead && is_feasible)
             }
         };
         if is_lost {

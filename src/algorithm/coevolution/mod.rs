@@ -26,7 +26,7 @@ const LOW_PERIOD: u32 = 8;
 const MAX_LOSS: f64 = 1e-6;
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Cooperation {
+pub(crate) struct Coevolution {
     settings: CmaEs,
     /// A generation is full at `width` points, and never has more than `capacity`.
     width: usize,
@@ -50,7 +50,7 @@ pub(crate) struct Cooperation {
     turns: Vec<usize>,
 }
 
-impl Cooperation {
+impl Coevolution {
     pub fn new(
         settings: CmaEs,
         space: Space,
@@ -143,7 +143,7 @@ impl Cooperation {
     }
 }
 
-impl Sampler for Cooperation {
+impl Sampler for Coevolution {
     fn propose(&mut self, space: Space, stream: Stream, points: &mut Vec<f64>) {
         if let Some(grouping) = &self.grouping {
             return grouping.propose(&self.context, self.width, points);

@@ -6,7 +6,7 @@ use crate::algorithm::cma::stored::{Axis, CmaRun};
 use crate::support::stored::{stored, stored_enums};
 
 stored! {
-    Cooperation(super::Cooperation, without turns) {
+    Coevolution(super::Coevolution, without turns) {
         settings: CmaEs, width: usize, room as capacity: usize, shared as context: Vec<f64>,
         first_value: f64, value: f64, tolerance: f64, grouping: Option<Box<Grouping>>,
         groups: Vec<Vec<usize>>, parts: Vec<Subproblem>, cursor: usize, evaluations: u64,

@@ -5,8 +5,8 @@ use rand::RngExt;
 use super::line_search::BrentStep;
 use crate::algorithm::CmaEs;
 use crate::algorithm::cma::run::CmaRun;
-use crate::algorithm::cma::termination::{Bar, Stop, Termination};
-use crate::algorithm::common::penalty::Relaxation;
+use crate::algorithm::cma::termination::{CmaCutoff, Stop, Termination};
+use crate::algorithm::common::penalty::AdaptivePenalty;
 use crate::algorithm::common::stream::Stream;
 use crate::numerics::axis::Axis;
 use crate::numerics::space::Space;
@@ -43,7 +43,7 @@ pub(super) struct GroupCma {
 }
 
 /// The cut-off is 0, because a run's values are relative to the group's term when the run began.
-const CUTOFF: Bar = Bar::Patient(feasible(0.0));
+const CUTOFF: CmaCutoff = CmaCutoff::Patient(feasible(0.0));
 
 const fn feasible(value: f64) -> Score {
     Score {
@@ -67,7 +67,8 @@ impl Subproblem {
             [] => return None,
             [axis] => Solver::Line(BrentStep::new(space, axis, context[axis.variable])),
             _ => {
-                let launch = settings.launch(CmaEs::usual_size(axes.len()).min(capacity), CUTOFF);
+                let launch =
+                    settings.run_config(CmaEs::default_lambda(axes.len()).min(capacity), CUTOFF);
                 let run = CmaRun::new(settings, launch, space, axes, context);
                 Solver::Group(Box::new(GroupCma {
                     run,
@@ -140,7 +141,7 @@ impl Subproblem {
                     Vec::from_iter(deltas.iter().map(|delta| feasible(group.offset + delta)));
                 // The offset is a running sum, which has a rounding error too.
                 group.rounding = rounding.max(f64::EPSILON * group.offset.abs());
-                (group.run).learn(space, &scores, Relaxation::default(), group.rounding);
+                (group.run).learn(space, &scores, AdaptivePenalty::default(), group.rounding);
                 group.offset -= gain;
             }
         }
@@ -176,7 +177,7 @@ impl GroupCma {
             for axis in &axes {
                 centre[axis.variable] = axis.value_at(space, generator.random());
             }
-            let launch = settings.launch((2 * self.run.size()).min(capacity), CUTOFF);
+            let launch = settings.run_config((2 * self.run.size()).min(capacity), CUTOFF);
             (self.run, self.offset) = (CmaRun::new(settings, launch, space, axes, &centre), 0.0);
         }
     }

@@ -29,15 +29,15 @@ const MAX_PENALTY: f64 = 1e36;
 
 /// The default penalises nothing, so that feasibility ranks first.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Relaxation {
+pub(crate) struct AdaptivePenalty {
     /// The greatest violation that is penalised, and not ranked last: the initial population's.
     pub slack: f64,
     pub penalty: f64,
     /// The raw score of the individual with the best penalised score.
-    pub leader: Score,
+    pub best: Score,
 }
 
-impl Relaxation {
+impl AdaptivePenalty {
     /// Starts at the values' interquartile range over the median violation, if that is usable.
     pub fn begin(scores: Scores) -> Option<Self> {
         let mut values: Vec<_> = finite(scores).map(|score| score.value).collect();
@@ -50,7 +50,7 @@ impl Relaxation {
             .then_some(Self {
                 slack: quantile(&mut violations, 1.0)?.min(MAX_PENALTY),
                 penalty,
-                leader: Score::WORST,
+                best: Score::WORST,
             })
     }
 
@@ -59,7 +59,7 @@ impl Relaxation {
         let keyed = finite(scores).map(|score| (self.apply(score).key(), score));
         let mut all: Vec<_> = keyed.collect();
         let &(key, nearest) = all.iter().min_by_key(|(_, score)| score.key())?;
-        let leader = all.iter().min_by_key(|(key, _)| key)?.1;
+        let best = all.iter().min_by_key(|(key, _)| key)?.1;
         let ahead = all.iter().filter(|(other, _)| *other < key).count();
         let size = all.len();
         let [whole, half, quarter] = [1, 2, 4].map(|parts| {
@@ -79,19 +79,19 @@ impl Relaxation {
         let log_change = log_change + if strayed { STRAYED_RISE } else { 0.0 };
         Some(Self {
             penalty: (self.penalty * libm::exp(log_change)).clamp(MIN_PENALTY, MAX_PENALTY),
-            leader,
+            best,
             ..self
         })
     }
 
     /// Whether the best point is infeasible and, under the `last` penalty, beats the last best.
     pub fn gained_on(self, last: Self) -> bool {
-        self.leader.violation > 0.0 && last.apply(self.leader).beats(last.apply(last.leader))
+        self.best.violation > 0.0 && last.apply(self.best).beats(last.apply(last.best))
     }
 
     /// The penalty for one of `size` individuals. Over the second half it grows to 81 times, which
     /// keeps some individuals near the feasible set while the common penalty is too low.
-    /// Twin: `relax` in `shaders/survival/relaxed.wgsl`.
+    /// Twin: `penalise` in `shaders/survival/penalised.wgsl`.
     #[inline]
     pub fn for_individual(self, individual: u32, size: u32) -> Self {
         let root = (4.0 * f64::from(individual) / f64::from(size) - 1.0).max(1.0);

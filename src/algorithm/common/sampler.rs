@@ -1,6 +1,6 @@
 //! Populations whose points the host draws, and the engine only evaluates.
 
-use super::penalty::Relaxation;
+use super::penalty::AdaptivePenalty;
 use super::ranking::Need;
 use super::strategy::{Context, Strategy};
 use super::stream::Stream;
@@ -12,7 +12,7 @@ use crate::problem::score::{Point, Scores};
 #[derive(Clone, Copy)]
 pub(crate) struct Told<'a> {
     pub scores: Scores<'a>,
-    pub relaxation: Relaxation,
+    pub penalty: AdaptivePenalty,
     /// The values of each point's constraints, if the algorithm's traits ask for them.
     pub values: &'a [f64],
     pub constraints: Constraints,

@@ -3,9 +3,9 @@
 use super::ranking::{self, sketch};
 use super::{penalty, repair::Repair, stream};
 use crate::problem::{Goal, Precision, constraints, score};
-use crate::support::stored::{Loaded, Stored, as_they_are, stored};
+use crate::support::stored::{Loaded, Stored, stored, stored_as_serde};
 
-as_they_are! { Repair, Goal, Precision }
+stored_as_serde! { Repair, Goal, Precision }
 
 stored! {
     Score(score::Score) { value: f64, violation: f64 }
@@ -13,14 +13,14 @@ stored! {
     Constraints(constraints::Constraints) {
         equalities: usize, inequalities: usize, tolerance: f64, separate: bool,
     }
-    Relaxation(penalty::Relaxation) { slack: f64, penalty: f64, leader: Score }
+    AdaptivePenalty(penalty::AdaptivePenalty) { slack: f64, penalty: f64, leader as best: Score }
     Ranking(ranking::Ranking) {
         need: Need, order: Vec<u32>, best: Score, best_index: u32,
         threshold: Option<Threshold>, cutoff: Option<Cutoff>,
     }
     Need(ranking::Need) { sorted: usize, elite: usize, scores: bool }
     Threshold(sketch::Threshold) { key: u64, tie_share: u32 }
-    Cutoff(sketch::Cutoff) { key: u64, index: u32, room: u32 }
+    Cutoff(sketch::Cutoff) { key: u64, index: u32, room as capacity: u32 }
 }
 
 impl Stored<stream::Stream> for u64 {

@@ -5,7 +5,7 @@ use std::f32::consts::TAU;
 use bytemuck::{Pod, bytes_of, bytes_of_mut};
 use rand::RngExt;
 
-use super::penalty::Relaxation;
+use super::penalty::AdaptivePenalty;
 use super::ranking::{Need, Ranking};
 use super::stream::{Purpose, Stream};
 use crate::algorithm::{State, Traits};
@@ -23,7 +23,7 @@ pub(crate) trait Method: Send + Sync {
     fn traits(&self, dim: usize) -> Traits;
 
     /// The memory of a population of `size`. It must not allocate: `size` may be absurd.
-    fn shape(&self, size: usize) -> Shape;
+    fn footprint(&self, size: usize) -> Footprint;
 }
 
 /// One population's adaptive state. Each generation calls `need`, `plan` and `adapt` in turn.
@@ -37,7 +37,7 @@ pub(crate) trait Strategy {
     }
 
     /// Sees the initial population. Its auxiliary values are valid only with several objectives.
-    fn seeded(&mut self, _context: &Context, _feedback: &Feedback) {}
+    fn initialised(&mut self, _context: &Context, _feedback: &Feedback) {}
 
     /// Learns from the generation just made.
     fn adapt(&mut self, _context: &Context, _feedback: &Feedback) {}
@@ -55,20 +55,20 @@ pub(crate) trait Strategy {
 
 /// The memory that one generation of a population takes.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Shape {
+pub(crate) struct Footprint {
     /// Rows of positions. The individuals come first.
     pub rows: usize,
     /// How many of the first rows have a score.
     pub scored: usize,
     /// The number of auxiliary values, which the variation keeps after the scores.
-    pub notes: usize,
+    pub aux: usize,
     /// How many auxiliary values of each individual the host reads. They come first.
-    pub reported_notes: usize,
+    pub reported_aux: usize,
     /// The most words that `plan` pushes.
     pub lookup: usize,
 }
 
-impl Shape {
+impl Footprint {
     /// A row and a score for each individual, and nothing else.
     pub fn plain(size: usize) -> Self {
         Self {
@@ -133,13 +133,16 @@ pub(crate) struct Context {
     pub generation: u64,
     pub progress: Fraction,
     /// The random stream of this epoch.
-    pub life: Stream,
+    pub epoch: Stream,
 }
 
 impl Context {
     /// A generator for this generation and purpose.
     pub fn generator(&self, purpose: Purpose) -> rand_pcg::Pcg64Mcg {
-        self.life.child(self.generation).branch(purpose).generator()
+        self.epoch
+            .child(self.generation)
+            .branch(purpose)
+            .generator()
     }
 
     /// Whether the generation is a positive multiple of `period`. A period of 0 gives false.
@@ -148,8 +151,8 @@ impl Context {
     }
 
     /// A stream that changes every `length` generations.
-    pub fn epoch(&self, length: u64) -> Stream {
-        let periods = self.life.branch(Purpose::Epoch);
+    pub fn period(&self, length: u64) -> Stream {
+        let periods = self.epoch.branch(Purpose::Period);
         periods.child(self.generation / length)
     }
 }
@@ -159,22 +162,22 @@ pub(crate) struct Standing<'a> {
     pub ranking: &'a Ranking,
     /// Valid if the [`Need`] asked for them.
     pub scores: Scores<'a>,
-    pub relaxation: Relaxation,
+    pub penalty: AdaptivePenalty,
 }
 
 impl Standing<'_> {
     /// The sort key by which the ranking orders a row.
     pub fn key(&self, row: u32) -> (u64, u64) {
-        self.relaxation.apply(self.scores.get(row as usize)).key()
+        self.penalty.apply(self.scores.get(row as usize)).key()
     }
 }
 
 /// What an engine reports of a generation.
 pub(crate) struct Feedback<'a> {
     pub tally: Tally,
-    /// The scores and auxiliary values are valid only if the [`Shape`] reports auxiliary values.
+    /// The scores and auxiliary values are valid only if the [`Footprint`] reports auxiliary values.
     pub scores: Scores<'a>,
-    pub notes: &'a [f64],
+    pub aux: &'a [f64],
 }
 
 /// Sums over a population. They are integers, so the order of addition does not matter.
@@ -231,8 +234,8 @@ pub(crate) struct Plan {
     pub archive_new: u32,
     pub archive_shift: u32,
     /// The random key of the period, which stays the same for several generations.
-    pub epoch_low: u32,
-    pub epoch_high: u32,
+    pub period_low: u32,
+    pub period_high: u32,
     pub scale_factor: f32,
     pub crossover_rate: f32,
     /// The bytes of the algorithm's own struct of parameters.

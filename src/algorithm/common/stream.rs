@@ -12,11 +12,11 @@ pub(crate) struct Stream(pub(crate) u64);
 /// The branches of a stream that are not numbered from zero.
 #[derive(Clone, Copy)]
 pub(crate) enum Purpose {
-    Seeding = 1,
+    Initialising = 1,
     Planning,
     Adapting,
     Refining,
-    Epoch,
+    Period,
     Migrating,
     Rank,
     Refreshing,

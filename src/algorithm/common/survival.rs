@@ -11,7 +11,7 @@ pub(crate) enum Survival {
     OneToOne,
     /// One-to-one selection under the [adaptive penalty](super::penalty), except that a trial whose
     /// raw score beats the whole population's is always kept.
-    Relaxed,
+    Penalised,
     /// Every trial is kept in a row of its own, and the host chooses among old and new.
     Deferred,
 }

@@ -5,14 +5,14 @@ use crate::problem::score::Score;
 use crate::problem::{Precision, Variable};
 
 #[derive(Clone, Debug)]
-pub(crate) struct Survey {
+pub(crate) struct ConstraintScaling {
     /// The points that are yet to be told, one after another.
     pub(super) points: Vec<f64>,
     /// The constraints' values at the points that have been told.
     pub(super) values: Vec<f64>,
 }
 
-impl Survey {
+impl ConstraintScaling {
     pub fn new(points: Vec<f64>) -> Self {
         let values = Vec::new();
         Self { points, values }
@@ -33,7 +33,7 @@ impl Survey {
     }
 }
 
-impl Searcher for Survey {
+impl Searcher for ConstraintScaling {
     fn ask(&mut self, space: &[Variable], _: Precision, limit: usize, out: &mut Vec<f64>) -> usize {
         let count = (self.points.len() / space.len()).min(limit);
         out.extend(&self.points[..count * space.len()]);

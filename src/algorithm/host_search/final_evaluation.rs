@@ -9,7 +9,7 @@ use crate::problem::score::Score;
 use crate::problem::{Precision, Variable};
 
 #[derive(Clone, Debug)]
-pub(crate) struct Appraisal {
+pub(crate) struct FinalEvaluation {
     pub(super) constraints: Constraints,
     /// The most promising first.
     pub(super) candidates: Vec<Estimate>,
@@ -76,7 +76,7 @@ impl Estimate {
     }
 }
 
-impl Appraisal {
+impl FinalEvaluation {
     /// Spends `budget` evaluations, half of them on halving, on as many `candidates` as it can.
     pub fn new(mut candidates: Vec<Vec<f64>>, constraints: Constraints, budget: u64) -> Self {
         let rounds = |count: usize| u64::from(count.next_power_of_two().ilog2());
@@ -129,7 +129,7 @@ impl Appraisal {
     }
 }
 
-impl Searcher for Appraisal {
+impl Searcher for FinalEvaluation {
     fn ask(&mut self, _: &[Variable], _: Precision, limit: usize, points: &mut Vec<f64>) -> usize {
         let count = self.left().min(limit as u64) as usize;
         points.extend((0..count).flat_map(|ahead| &self.candidates[self.turn(ahead)].position));

@@ -8,30 +8,30 @@ use super::common::searcher::Searcher;
 use super::local::{lbfgs, sqp};
 use crate::problem::constraints::Constraints;
 use crate::problem::score::Score;
-use constraint_scaling::Survey;
-use final_evaluation::Appraisal;
+use constraint_scaling::ConstraintScaling;
+use final_evaluation::FinalEvaluation;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum HostMethod {
-    QuasiNewton,
+    Lbfgs,
     Sqp,
 }
 
 /// A running [`HostMethod`], or a measurement with the same ask-and-tell interface.
 #[derive(Clone, Debug)]
 pub(crate) enum HostSearch {
-    QuasiNewton(lbfgs::Lbfgs),
+    Lbfgs(lbfgs::Lbfgs),
     Sqp(sqp::Sqp),
-    Survey(Survey),
-    Appraisal(Appraisal),
+    ConstraintScaling(ConstraintScaling),
+    FinalEvaluation(FinalEvaluation),
 }
 
 impl HostMethod {
     /// The local search for constraints: SQP, or L-BFGS if there are too many variables for SQP.
-    pub fn following(dim: usize) -> Self {
+    pub fn for_constraints(dim: usize) -> Self {
         match dim <= sqp::MAX_DIM {
             true => Self::Sqp,
-            false => Self::QuasiNewton,
+            false => Self::Lbfgs,
         }
     }
 
@@ -46,7 +46,7 @@ impl HostMethod {
     ) -> HostSearch {
         match self {
             Self::Sqp => HostSearch::Sqp(sqp::Sqp::new(start, score, budget, constraints)),
-            Self::QuasiNewton => HostSearch::QuasiNewton(lbfgs::Lbfgs::new(start, score, budget)),
+            Self::Lbfgs => HostSearch::Lbfgs(lbfgs::Lbfgs::new(start, score, budget)),
         }
     }
 }
@@ -54,19 +54,19 @@ impl HostMethod {
 impl HostSearch {
     pub fn searcher(&self) -> &dyn Searcher {
         match self {
-            Self::QuasiNewton(search) => search,
+            Self::Lbfgs(search) => search,
             Self::Sqp(search) => search,
-            Self::Survey(search) => search,
-            Self::Appraisal(search) => search,
+            Self::ConstraintScaling(search) => search,
+            Self::FinalEvaluation(search) => search,
         }
     }
 
     pub fn searcher_mut(&mut self) -> &mut dyn Searcher {
         match self {
-            Self::QuasiNewton(search) => search,
+            Self::Lbfgs(search) => search,
             Self::Sqp(search) => search,
-            Self::Survey(search) => search,
-            Self::Appraisal(search) => search,
+            Self::ConstraintScaling(search) => search,
+            Self::FinalEvaluation(search) => search,
         }
     }
 }

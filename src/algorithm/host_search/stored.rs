@@ -6,8 +6,8 @@ use crate::algorithm::local::{lbfgs, sqp};
 use crate::support::stored::{stored, stored_enums};
 
 stored! {
-    Survey(constraint_scaling::Survey) { points: Vec<f64>, values: Vec<f64> }
-    Appraisal(final_evaluation::Appraisal) {
+    ConstraintScaling(constraint_scaling::ConstraintScaling) { points: Vec<f64>, values: Vec<f64> }
+    FinalEvaluation(final_evaluation::FinalEvaluation) {
         constraints: Constraints, candidates: Vec<Estimate>, round: u64, last_round: u64, told: u64,
     }
     Estimate(final_evaluation::Estimate) {
@@ -16,10 +16,10 @@ stored! {
 }
 
 stored_enums! {
-    HostMethod(super::HostMethod) { "quasi-newton" => QuasiNewton, "sqp" => Sqp }
+    HostMethod(super::HostMethod) { "quasi-newton" => Lbfgs, "sqp" => Sqp }
     HostSearch(super::HostSearch) {
-        "quasi-newton" => QuasiNewton(search: lbfgs::stored::Lbfgs),
-        "sqp" => Sqp(search: sqp::stored::Sqp), "survey" => Survey(survey: Survey),
-        "appraisal" => Appraisal(appraisal: Appraisal),
+        "quasi-newton" => Lbfgs(search: lbfgs::stored::Lbfgs),
+        "sqp" => Sqp(search: sqp::stored::Sqp), "survey" => ConstraintScaling(scaling: ConstraintScaling),
+        "appraisal" => FinalEvaluation(evaluation: FinalEvaluation),
     }
 }

@@ -1,14 +1,14 @@
 //! CMA-ES in one niche, as both a niche search and a follower run it.
 
 use crate::algorithm::cma::run::CmaRun;
-use crate::algorithm::common::penalty::Relaxation;
+use crate::algorithm::common::penalty::AdaptivePenalty;
 use crate::numerics::space::Space;
 use crate::problem::score::{Point, Scores};
 
 #[derive(Clone, Debug)]
 pub(super) struct NicheCma {
     pub run: CmaRun,
-    pub penalty: Option<Relaxation>,
+    pub penalty: Option<AdaptivePenalty>,
 }
 
 /// When the adaptive penalty of a constrained problem starts.
@@ -47,9 +47,9 @@ impl NicheCma {
         self.run
             .learn(space, &list, penalty.unwrap_or_default(), tolfun);
         self.penalty = match start {
-            PenaltyStart::Once if is_first && scores.constrained => Relaxation::begin(scores),
+            PenaltyStart::Once if is_first && scores.constrained => AdaptivePenalty::begin(scores),
             PenaltyStart::Repeatedly if !scores.constrained => None,
-            PenaltyStart::Repeatedly if penalty.is_none() => Relaxation::begin(scores),
+            PenaltyStart::Repeatedly if penalty.is_none() => AdaptivePenalty::begin(scores),
             _ => penalty.and_then(|last| last.next(scores, 0.0)),
         };
     }

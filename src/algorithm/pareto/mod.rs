@@ -17,7 +17,7 @@ use std::sync::Arc;
 
 use super::common::ranking::Need;
 use super::common::strategy::{
-    Context, Feedback, Method, Plan, Shape, Standing, Strategy, Tally, cauchy_floor, parameters,
+    Context, Feedback, Footprint, Method, Plan, Standing, Strategy, Tally, cauchy_floor, parameters,
 };
 use super::common::stream::Purpose;
 use super::population::adepbx;
@@ -26,7 +26,7 @@ use super::{Adepbx, RepairRule, Traits, Variation};
 use crate::problem::score::{Score, Scores};
 use crate::support::error::Result;
 use penalty::Penalty;
-pub(crate) use selection::Points;
+pub(crate) use selection::ObjectiveVectors;
 
 /// The auxiliary values per trial: F, and Cr or −1 if the trial changed a single variable.
 const AUX_PER_TRIAL: usize = 2;
@@ -67,7 +67,7 @@ impl Method for MultiObjective {
             kept: Vec::new(),
             order: Vec::new(),
             elite: 1,
-            harvest: Harvest::default(),
+            pareto_set: ParetoSet::default(),
         })
     }
 
@@ -79,13 +79,13 @@ impl Method for MultiObjective {
         }
     }
 
-    fn shape(&self, size: usize) -> Shape {
-        let reported_notes = 2 * self.objectives + AUX_PER_TRIAL;
-        Shape {
+    fn footprint(&self, size: usize) -> Footprint {
+        let reported_aux = 2 * self.objectives + AUX_PER_TRIAL;
+        Footprint {
             rows: 2 * size,
             scored: 2 * size,
-            notes: reported_notes * size,
-            reported_notes,
+            aux: reported_aux * size,
+            reported_aux,
             lookup: 3 * size,
         }
     }
@@ -104,12 +104,12 @@ pub(crate) struct State {
     /// The places from best to worst, and p. Trial i has the (i mod p)th as its mate.
     order: Vec<u32>,
     elite: usize,
-    pub harvest: Harvest,
+    pub pareto_set: ParetoSet,
 }
 
 /// The Pareto set of a run that has stopped, as far as its rows have reached the host.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Harvest {
+pub(crate) struct ParetoSet {
     /// The number of rows read back so far.
     pub fetched: usize,
     pub rows: Vec<u32>,
@@ -136,7 +136,7 @@ impl State {
         let lists = |list: &[u32], end: usize| {
             list.len() == size && list.iter().all(|&entry| (entry as usize) < end)
         };
-        let set = &self.harvest;
+        let set = &self.pareto_set;
         let (rows, positions, values) = (&set.rows, &set.positions, &set.values);
         self.objectives == objectives
             && (1..=size).contains(&self.elite)
@@ -153,7 +153,7 @@ impl State {
         feedback: &Feedback<'a>,
         rows: usize,
     ) -> (Cow<'a, [f64]>, bool) {
-        let values = &feedback.notes[..rows * self.objectives];
+        let values = &feedback.aux[..rows * self.objectives];
         let penalty = self.penalty.as_ref();
         match penalty.and_then(|it| it.apply(values, feedback.scores, context.progress.as_f64())) {
             Some(penalised) => (penalised.into(), true),
@@ -162,7 +162,13 @@ impl State {
     }
 
     /// Survivor selection. Unless the objectives are penalised, feasible points come first.
-    fn select(&mut self, context: &Context, scores: Scores, points: Points, penalised: bool) {
+    fn select(
+        &mut self,
+        context: &Context,
+        scores: Scores,
+        points: ObjectiveVectors,
+        penalised: bool,
+    ) {
         let rows = 0..(points.values.len() / self.objectives) as u32;
         let key = |row: &u32| (scores.get(*row as usize).key(), *row);
         // The best-scoring row survives, so that too low a penalty never loses a feasible point.
@@ -181,7 +187,7 @@ impl State {
         let survivors = chosen.iter().map(|each| each.row).chain(rest);
         self.kept = survivors.take(context.size).collect();
 
-        let stream = context.life.child(context.generation);
+        let stream = context.epoch.child(context.generation);
         let ties = stream.branch(Purpose::Planning);
         let merits = chosen.iter().zip(0..).map(|(each, place): (_, u32)| {
             let tie = ties.child(place.into()).words()[0];
@@ -209,7 +215,12 @@ fn hard_violation(score: Score, penalised: bool) -> f64 {
     }
 }
 
-fn beats(scores: Scores, points: Points, penalised: bool, [row, other]: [u32; 2]) -> bool {
+fn beats(
+    scores: Scores,
+    points: ObjectiveVectors,
+    penalised: bool,
+    [row, other]: [u32; 2],
+) -> bool {
     let [own, theirs] = [row, other].map(|row| scores.get(row as usize));
     own.is_number()
         && match theirs.is_number()
@@ -249,15 +260,15 @@ impl Strategy for State {
         })
     }
 
-    fn seeded(&mut self, context: &Context, feedback: &Feedback) {
+    fn initialised(&mut self, context: &Context, feedback: &Feedback) {
         let objectives = self.objectives;
         if let Some(penalty) = &mut self.penalty {
-            let values = &feedback.notes[..context.size * objectives];
+            let values = &feedback.aux[..context.size * objectives];
             *penalty = Penalty::new(values, objectives, feedback.scores);
         }
         let (values, penalised) = self.compared(context, feedback, context.size);
         let values = &*values;
-        let points = Points { values, objectives };
+        let points = ObjectiveVectors { values, objectives };
         self.select(context, feedback.scores, points, penalised);
     }
 
@@ -267,18 +278,18 @@ impl Strategy for State {
         let mates = self.order[..self.elite].to_vec();
         let (values, penalised) = self.compared(context, feedback, size + tried);
         let (values, objectives) = (&*values, self.objectives);
-        let points = Points { values, objectives };
+        let points = ObjectiveVectors { values, objectives };
         self.select(context, feedback.scores, points, penalised);
         let mut is_kept = vec![false; 2 * size];
         for &row in &self.kept {
             is_kept[row as usize] = true;
         }
 
-        let notes = &feedback.notes[2 * size * self.objectives..]
+        let aux = &feedback.aux[2 * size * self.objectives..]
             .as_chunks::<AUX_PER_TRIAL>()
             .0[..tried];
         let (mut trials, mut successes, mut sums) = ([0.0; 2], [0.0; 2], [0.0; 4]);
-        for ((row, &[scale, rate]), &mate) in (size..).zip(notes).zip(mates.iter().cycle()) {
+        for ((row, &[scale, rate]), &mate) in (size..).zip(aux).zip(mates.iter().cycle()) {
             let wins =
                 is_kept[row] && beats(feedback.scores, points, penalised, [row as u32, mate]);
             let success = f64::from(wins);

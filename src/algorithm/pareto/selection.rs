@@ -22,7 +22,7 @@ macro_rules! padded {
 
 /// Objective vectors, one row after another. The `rows` passed to a method must be finite.
 #[derive(Clone, Copy)]
-pub(crate) struct Points<'a> {
+pub(crate) struct ObjectiveVectors<'a> {
     pub values: &'a [f64],
     pub objectives: usize,
 }
@@ -35,7 +35,7 @@ pub(super) struct Survivor {
     pub crowding: f32,
 }
 
-impl<'a> Points<'a> {
+impl<'a> ObjectiveVectors<'a> {
     pub fn of(self, row: u32) -> &'a [f64] {
         &self.values[row as usize * self.objectives..][..self.objectives]
     }
@@ -74,7 +74,7 @@ impl<'a> Points<'a> {
     }
 }
 
-fn choose<const M: usize>(points: Points, rows: &[u32], count: usize) -> Vec<Survivor> {
+fn choose<const M: usize>(points: ObjectiveVectors, rows: &[u32], count: usize) -> Vec<Survivor> {
     let count = count.min(rows.len());
     if count == 0 {
         return Vec::new();
@@ -103,7 +103,7 @@ fn choose<const M: usize>(points: Points, rows: &[u32], count: usize) -> Vec<Sur
     .collect()
 }
 
-fn non_dominated<const M: usize>(points: Points, rows: &[u32]) -> Vec<u32> {
+fn non_dominated<const M: usize>(points: ObjectiveVectors, rows: &[u32]) -> Vec<u32> {
     let mut entries = points.entries::<M>(rows);
     let mut ranks = non_dominated_sort(&mut entries, points.objectives, usize::MAX).into_iter();
     entries.retain(|_| ranks.next() == Some(1));
@@ -111,7 +111,7 @@ fn non_dominated<const M: usize>(points: Points, rows: &[u32]) -> Vec<u32> {
     entries.iter().map(|entry| entry.row).collect()
 }
 
-fn spread<const M: usize>(points: Points, rows: &[u32], count: usize) -> Vec<u32> {
+fn spread<const M: usize>(points: ObjectiveVectors, rows: &[u32], count: usize) -> Vec<u32> {
     let mut entries = points.entries::<M>(rows);
     prune(&mut entries, points.objectives, count, Some(0));
     let mut rows: Vec<_> = entries.iter().map(|entry| entry.row).collect();
@@ -138,7 +138,7 @@ mod tests {
         for objectives in 2..=8 {
             for (count, range) in [(0, 2), (1, 2), (9, 3), (257, 5), (700, 1 << 20)] {
                 let values = &cloud(count, objectives, range);
-                let points = Points { values, objectives };
+                let points = ObjectiveVectors { values, objectives };
                 let rows = Vec::from_iter(0..count as u32);
                 let is_free =
                     |&&row: &&u32| !rows.iter().any(|&other| points.dominates(other, row));
@@ -156,7 +156,10 @@ mod tests {
     fn no_point_is_chosen_without_all_that_dominate_it() {
         for objectives in 2..=8 {
             let values = &cloud(300, objectives, 1000);
-            let (points, rows) = (Points { values, objectives }, Vec::from_iter(0..300));
+            let (points, rows) = (
+                ObjectiveVectors { values, objectives },
+                Vec::from_iter(0..300),
+            );
             for count in [1, 40, 299, 300] {
                 let chosen =
                     Vec::from_iter(points.choose(&rows, count).iter().map(|each| each.row));
@@ -174,7 +177,7 @@ mod tests {
         for [wide, tall] in [[1.0, 1.0], [1e-300, 1.7e308]] {
             let point = |row| [wide * place(row), tall * (1.0 - 2.0 * place(row))];
             let values = &Vec::from_iter((0..=2000).flat_map(point));
-            let rows = Points {
+            let rows = ObjectiveVectors {
                 values,
                 objectives: 2,
             }

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::group_best;
 use crate::algorithm::common::ranking::Need;
 use crate::algorithm::common::strategy::{
-    CauchyParameters, Context, Feedback, Fraction, Method, Plan, Shape, Standing, Strategy,
+    CauchyParameters, Context, Feedback, Footprint, Fraction, Method, Plan, Standing, Strategy,
 };
 use crate::algorithm::common::stream::Purpose;
 use crate::algorithm::{Traits, Variation};
@@ -81,10 +81,10 @@ impl Method for Adepbx {
         Traits::of(Variation::Adepbx)
     }
 
-    fn shape(&self, size: usize) -> Shape {
-        Shape {
+    fn footprint(&self, size: usize) -> Footprint {
+        Footprint {
             lookup: 2 * group_best::depth(size, self.group(size)),
-            ..Shape::plain(size)
+            ..Footprint::plain(size)
         }
     }
 }
@@ -181,7 +181,7 @@ mod tests {
             &Feedback {
                 tally,
                 scores: crate::problem::score::Scores::first(0, &[], false),
-                notes: &[],
+                aux: &[],
             },
             [1.0, 2.0, 0.5, 3.0],
         );

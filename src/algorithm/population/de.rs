@@ -4,7 +4,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::algorithm::common::ranking::Need;
-use crate::algorithm::common::strategy::{Context, Method, Plan, Shape, Standing, Strategy};
+use crate::algorithm::common::strategy::{Context, Footprint, Method, Plan, Standing, Strategy};
 use crate::algorithm::{Traits, Variation};
 use crate::support::error::{Result, check_range};
 
@@ -53,8 +53,8 @@ macro_rules! classic {
                 Traits::of(Variation::$variation)
             }
 
-            fn shape(&self, size: usize) -> Shape {
-                Shape::plain(size)
+            fn footprint(&self, size: usize) -> Footprint {
+                Footprint::plain(size)
             }
         }
     };

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::algorithm::common::ranking::Need;
 use crate::algorithm::common::strategy::{
-    Context, MAX_SEARCHES, Method, Plan, Shape, Standing, Strategy, parameters,
+    Context, Footprint, MAX_SEARCHES, Method, Plan, Standing, Strategy, parameters,
 };
 use crate::algorithm::{RepairRule, Traits, Variation};
 use crate::support::error::{Result, check_range};
@@ -82,7 +82,7 @@ impl DmsLPso {
         mut visit: impl FnMut(u32, &[u32]),
     ) {
         let mut particles: Vec<_> = (0..context.size as u32).collect();
-        particles.shuffle(&mut context.epoch(self.regroup_period).generator());
+        particles.shuffle(&mut context.period(self.regroup_period).generator());
         for swarm in particles.chunks(self.swarm_size) {
             let best = swarm.iter().min_by_key(|&&particle| standing.key(particle));
             visit(*best.unwrap_or(&swarm[0]), swarm);
@@ -116,11 +116,11 @@ impl Method for DmsLPso {
         }
     }
 
-    fn shape(&self, size: usize) -> Shape {
-        Shape {
+    fn footprint(&self, size: usize) -> Footprint {
+        Footprint {
             rows: 3 * size,
             lookup: size,
-            ..Shape::plain(size)
+            ..Footprint::plain(size)
         }
     }
 }

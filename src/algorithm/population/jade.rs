@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::algorithm::common::ranking::Need;
 use crate::algorithm::common::strategy::{
-    CauchyParameters, Context, Feedback, Method, Plan, Shape, Standing, Strategy,
+    CauchyParameters, Context, Feedback, Footprint, Method, Plan, Standing, Strategy,
 };
 use crate::algorithm::{Traits, Variation};
 use crate::support::error::{Result, check_range};
@@ -70,11 +70,11 @@ impl Method for Jade {
         Traits::of(Variation::Jade)
     }
 
-    fn shape(&self, size: usize) -> Shape {
-        Shape {
+    fn footprint(&self, size: usize) -> Footprint {
+        Footprint {
             rows: size + self.archive_size(size),
-            notes: self.archive_size(size),
-            ..Shape::plain(size)
+            aux: self.archive_size(size),
+            ..Footprint::plain(size)
         }
     }
 }

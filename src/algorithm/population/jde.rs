@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::algorithm::common::ranking::Need;
 use crate::algorithm::common::strategy::{
-    Context, Method, Plan, Shape, Standing, Strategy, parameters,
+    Context, Footprint, Method, Plan, Standing, Strategy, parameters,
 };
 use crate::algorithm::{Traits, Variation};
 use crate::support::error::{Result, check_range};
@@ -71,10 +71,10 @@ impl Method for Jde {
         Traits::of(Variation::Jde)
     }
 
-    fn shape(&self, size: usize) -> Shape {
-        Shape {
-            notes: 2 * size,
-            ..Shape::plain(size)
+    fn footprint(&self, size: usize) -> Footprint {
+        Footprint {
+            aux: 2 * size,
+            ..Footprint::plain(size)
         }
     }
 }

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::success::{lehmer_mean, reduced_size};
 use crate::algorithm::common::ranking::Need;
 use crate::algorithm::common::strategy::{
-    Context, Feedback, Method, Plan, Shape, Standing, Strategy, cauchy_floor,
+    Context, Feedback, Footprint, Method, Plan, Standing, Strategy, cauchy_floor,
 };
 use crate::algorithm::{MIN_POPULATION, Traits, Variation};
 use crate::support::error::{Result, check_range};
@@ -76,12 +76,12 @@ impl Method for LShade {
         }
     }
 
-    fn shape(&self, size: usize) -> Shape {
-        Shape {
+    fn footprint(&self, size: usize) -> Footprint {
+        Footprint {
             rows: size + self.archive_size(size),
             scored: size,
-            notes: AUX * size + self.archive_size(size),
-            reported_notes: AUX,
+            aux: AUX * size + self.archive_size(size),
+            reported_aux: AUX,
             lookup: 3 * self.memory_size,
         }
     }
@@ -119,8 +119,8 @@ impl Strategy for State {
     }
 
     fn adapt(&mut self, context: &Context, feedback: &Feedback) {
-        let notes = &feedback.notes.as_chunks::<AUX>().0[..context.size];
-        let successes = notes.iter().filter(|[scale, ..]| *scale > 0.0);
+        let aux = &feedback.aux.as_chunks::<AUX>().0[..context.size];
+        let successes = aux.iter().filter(|[scale, ..]| *scale > 0.0);
         if let Some(scale) = lehmer_mean(successes.clone().map(|&[scale, _, gain]| (scale, gain))) {
             let rate = lehmer_mean(successes.map(|&[_, rate, gain]| (rate, gain)));
             self.memory[self.next_slot] = (scale, rate);

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::success::{lehmer_mean, reduced_size};
 use crate::algorithm::common::ranking::Need;
 use crate::algorithm::common::strategy::{
-    Context, Feedback, Method, Plan, Shape, Standing, Strategy, parameters,
+    Context, Feedback, Footprint, Method, Plan, Standing, Strategy, parameters,
 };
 use crate::algorithm::{RepairRule, Traits, Variation};
 use crate::support::error::{Result, check_range};
@@ -73,12 +73,12 @@ impl Method for LSrtde {
         }
     }
 
-    fn shape(&self, size: usize) -> Shape {
-        Shape {
+    fn footprint(&self, size: usize) -> Footprint {
+        Footprint {
             rows: 3 * size,
             scored: 3 * size,
-            notes: AUX * size,
-            reported_notes: AUX,
+            aux: AUX * size,
+            reported_aux: AUX,
             lookup: 3 * size + self.memory_size,
         }
     }
@@ -162,8 +162,8 @@ impl Strategy for State {
     }
 
     fn adapt(&mut self, context: &Context, feedback: &Feedback) {
-        let notes = &feedback.notes.as_chunks::<AUX>().0[..context.size];
-        let rows = (2 * context.size as u32..).zip(notes);
+        let aux = &feedback.aux.as_chunks::<AUX>().0[..context.size];
+        let rows = (2 * context.size as u32..).zip(aux);
         // NaN is never worse than NaN, so without the second test NaNs would take over the ring.
         let enters =
             |row: u32, share: f64| share > 0.0 && feedback.scores.get(row as usize).is_number();
@@ -172,7 +172,7 @@ impl Strategy for State {
             .map(|(row, _)| row)
             .collect();
         self.success_rate = self.accepted.len() as f64 / context.size as f64;
-        let successes = notes.iter().filter(|[share, _]| *share > 0.0);
+        let successes = aux.iter().filter(|[share, _]| *share > 0.0);
         if let Some(rate) = lehmer_mean(successes.map(|&[share, gain]| (share, gain))) {
             self.memory[self.next_slot] = self.memory[self.next_slot].midpoint(rate);
             self.next_slot = (self.next_slot + 1) % self.memory.len();

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::algorithm::common::ranking::Need;
 use crate::algorithm::common::strategy::{
-    Context, Feedback, MAX_SEARCHES, Method, Plan, Shape, Standing, Strategy, parameters,
+    Context, Feedback, Footprint, MAX_SEARCHES, Method, Plan, Standing, Strategy, parameters,
 };
 use crate::algorithm::common::stream::Purpose;
 use crate::algorithm::{RepairRule, Traits, Variation};
@@ -85,8 +85,8 @@ impl Method for Sade {
         }
     }
 
-    fn shape(&self, size: usize) -> Shape {
-        Shape::plain(size)
+    fn footprint(&self, size: usize) -> Footprint {
+        Footprint::plain(size)
     }
 }
 
@@ -115,10 +115,10 @@ impl Strategy for State {
     }
 
     fn plan(&mut self, context: &Context, _: &Standing, _: &mut Vec<u32>) -> Plan {
-        let [epoch_low, epoch_high] = context.epoch(self.settings.rate_lifetime).words();
+        let [period_low, period_high] = context.period(self.settings.rate_lifetime).words();
         Plan {
-            epoch_low,
-            epoch_high,
+            period_low,
+            period_high,
             crossover_rate: self.crossover_rate as f32,
             ..Plan::steady(context)
         }

@@ -2,9 +2,9 @@
 
 use super::{adepbx, de, l_shade, l_srtde, sade};
 use crate::algorithm::{DmsLPso, Jade, Jde, LShade, Sade};
-use crate::support::stored::{as_they_are, stored};
+use crate::support::stored::{stored, stored_as_serde};
 
-as_they_are! { DmsLPso, Jade, Jde, LShade, Sade }
+stored_as_serde! { DmsLPso, Jade, Jde, LShade, Sade }
 
 stored! {
     AdepbxState(adepbx::State, without ranks) {

@@ -273,7 +273,10 @@ fn watch<'a>(
             lock(convergence).observe(progress);
         }
         bar.update(|| {
-            let (generation, value) = (progress.generation(), summary::short(progress.value()));
+            let (generation, value) = (
+                progress.generation(),
+                crate::numbers::short(progress.value()),
+            );
             (
                 progress.fraction(),
                 format!("generation {generation}, best {value}"),

@@ -6,7 +6,7 @@ use adepbx::study::Summary;
 use adepbx::{Outcome, Precision, Problem, RunOutcome, Solution, StopReason};
 use serde_json::{Value, json};
 
-pub use crate::numbers::short;
+use crate::numbers::short;
 use crate::numbers::{SHOWN, listed};
 
 /// A run with no more error than this has found the known minimum.

@@ -8,7 +8,7 @@ use super::objective::{Evaluation, Kind};
 use super::pass::StepPass;
 use super::store::{Page, Store};
 use crate::algorithm::common::strategy::Tally;
-use crate::engine::{Batch, Completion, Engine, Readback, Space, Span, Step, Usage, Wait};
+use crate::engine::{Completion, Engine, Readback, SearchSpace, Span, Step, Usage, Wait, Workload};
 use crate::problem::lanes::Real;
 use crate::support::error::{Error, Result};
 use crate::support::platform::Instant;
@@ -16,7 +16,7 @@ use crate::table::Table;
 
 pub(super) struct CpuEngine<'a, R> {
     evaluation: Evaluation<'a, R>,
-    batch: Batch,
+    workload: Workload,
     results: Results<R>,
     /// The trials of the last `ask`.
     points: Vec<f64>,
@@ -33,15 +33,16 @@ struct Results<R> {
 }
 
 impl<'a, R: Real> CpuEngine<'a, R> {
-    pub fn new(evaluation: Evaluation<'a, R>, batch: &Batch, space: &Space) -> Self {
+    pub fn new(evaluation: Evaluation<'a, R>, workload: &Workload, space: &SearchSpace) -> Self {
         let constants = Constants::new(space);
-        let store = |number| Store::new(batch.region(number), constants.chunks, space.constrained);
-        let stores: Vec<_> = (0..batch.region_count()).map(store).collect();
+        let store =
+            |number| Store::new(workload.region(number), constants.chunks, space.constrained);
+        let stores: Vec<_> = (0..workload.region_count()).map(store).collect();
         let bytes = |store: &Store<R>| 2 * store.pages[0].bytes() as u64;
         let memory = stores.iter().map(bytes).sum();
         Self {
             evaluation,
-            batch: batch.clone(),
+            workload: workload.clone(),
             results: Results {
                 constants,
                 stores,
@@ -81,7 +82,7 @@ impl<'a, R: Real> CpuEngine<'a, R> {
         let step_pass = StepPass {
             evaluation: &self.evaluation,
             constants: &results.constants,
-            batch: &self.batch,
+            workload: &self.workload,
             step,
             pass,
         };
@@ -120,11 +121,11 @@ impl<R: Real> Engine for CpuEngine<'_, R> {
         &self.results
     }
 
-    fn set_space(&mut self, space: &Space) {
+    fn set_space(&mut self, space: &SearchSpace) {
         self.results.constants = Constants::new(space);
     }
 
-    fn set_table(&mut self, table: &Table, space: &Space) -> Result<()> {
+    fn set_table(&mut self, table: &Table, space: &SearchSpace) -> Result<()> {
         space.precision.check_table(table)?;
         if let Kind::Wgsl(_, own) = &mut self.evaluation.kind {
             *own = Some(table.clone());
@@ -162,11 +163,11 @@ impl<R: Real> Engine for CpuEngine<'_, R> {
         let mut found = vec![0.0; count];
         for task in &step.tasks {
             let Store { members, pages } = &mut stores[task.old.region];
-            let region = self.batch.region(task.old.region);
-            let first_note = region.first_note(constants.constrained);
+            let region = self.workload.region(task.old.region);
+            let first_aux = region.first_aux(constants.constrained);
             let kept = (task.plan.keeps_constraints * task.plan.size) as usize * count;
             let slot = task.plan.first_slot as usize;
-            let (objectives, aux) = pages[task.new.page].parts_mut().1[first_note..]
+            let (objectives, aux) = pages[task.new.page].parts_mut().1[first_aux..]
                 .split_at_mut((slot + task.plan.size as usize) * constants.objectives);
             let aux = &mut aux[..kept];
             let weights = &step.lookup[task.plan.weights as usize..];

@@ -6,7 +6,7 @@ use super::store::Chunk;
 
 use crate::algorithm::Survival;
 use crate::algorithm::common::strategy::Plan;
-use crate::engine::{Space, Task};
+use crate::engine::{SearchSpace, Task};
 use crate::problem::Goal;
 use crate::problem::constraints::Constraints;
 use crate::problem::lanes::{LANES, Real};
@@ -33,7 +33,7 @@ pub(super) struct Constants<R> {
 }
 
 impl<R: Real> Constants<R> {
-    pub fn new(space: &Space) -> Self {
+    pub fn new(space: &SearchSpace) -> Self {
         let chunks = space.dim().div_ceil(LANES);
         let rows = space.constants(chunks * LANES);
         let [
@@ -147,7 +147,7 @@ pub(super) struct Job<'a, R> {
     pub rows: &'a [Chunk<R>],
     pub scalars: &'a [R],
     pub survival: Survival,
-    pub first_note: usize,
+    pub first_aux: usize,
 }
 
 impl<R: Real> Job<'_, R> {
@@ -172,7 +172,7 @@ impl<R: Real> Job<'_, R> {
 
     #[inline(always)]
     pub fn aux(&self, index: u32) -> f64 {
-        self.scalars[self.first_note + index as usize].into()
+        self.scalars[self.first_aux + index as usize].into()
     }
 
     #[inline(always)]
@@ -224,6 +224,6 @@ impl<R: Real> NewPage<'_, R> {
     }
 
     pub fn set_aux(&mut self, index: u32, value: f64) {
-        self.scalars[self.job.first_note + index as usize] = R::of(value);
+        self.scalars[self.job.first_aux + index as usize] = R::of(value);
     }
 }

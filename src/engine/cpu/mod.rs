@@ -17,7 +17,7 @@ mod variation;
 
 use std::sync::Arc;
 
-use super::{Batch, Engine, Space};
+use super::{Engine, SearchSpace, Workload};
 use crate::problem::lanes::LANES;
 use crate::problem::{Objective, Precision, Problem};
 use crate::wgsl::native::NativeSource;
@@ -27,23 +27,23 @@ use objective::Evaluation;
 pub(super) fn engine<'a>(
     problem: &Problem<'a>,
     source: Option<Arc<NativeSource>>,
-    batch: &Batch,
-    space: &Space,
+    workload: &Workload,
+    space: &SearchSpace,
 ) -> Box<dyn Engine + 'a> {
     match space.precision {
         Precision::F32 => {
             let evaluation = Evaluation::new(problem, source, |function| function.native_f32());
-            Box::new(CpuEngine::new(evaluation, batch, space))
+            Box::new(CpuEngine::new(evaluation, workload, space))
         }
         Precision::F64 => {
             let evaluation = Evaluation::new(problem, source, |function| function.native_f64());
-            Box::new(CpuEngine::new(evaluation, batch, space))
+            Box::new(CpuEngine::new(evaluation, workload, space))
         }
     }
 }
 
 /// The bytes that an engine for this workload takes.
-pub(super) fn memory(batch: &Batch, space: &Space, problem: &Problem) -> u64 {
+pub(super) fn memory(workload: &Workload, space: &SearchSpace, problem: &Problem) -> u64 {
     let stride = space.dim().next_multiple_of(LANES);
     let exchanges = matches!(
         problem.objective,
@@ -51,13 +51,17 @@ pub(super) fn memory(batch: &Batch, space: &Space, problem: &Problem) -> u64 {
     );
     let keeps_members = exchanges
         || matches!(problem.objective, Objective::Wgsl(_))
-        || batch.variations.iter().copied().any(variation::has_state);
+        || workload
+            .variations
+            .iter()
+            .copied()
+            .any(variation::has_state);
     let each = usize::from(keeps_members) * size_of::<member::Member>()
         + usize::from(exchanges)
             * 8
             * (space.dim() + space.objectives.max(1) + space.constraints.count().max(1));
-    batch.total(|region| {
-        let numbers = region.shape.rows * stride + region.scalars(space.constrained);
+    workload.total(|region| {
+        let numbers = region.footprint.rows * stride + region.scalars(space.constrained);
         2 * numbers * space.precision.bytes() + region.individuals * each
     })
 }

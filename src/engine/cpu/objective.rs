@@ -23,10 +23,10 @@ pub(super) enum Kind<'a, R> {
         noisy: bool,
     },
     Point(Arc<PointClosure<'a>>),
-    Several(Arc<ObjectivesClosure<'a>>),
+    Multi(Arc<ObjectivesClosure<'a>>),
     /// Evaluates all of a thread's trials at once.
     Wgsl(Arc<NativeSource>, Option<Table>),
-    /// `Batch` and `AskTell` evaluate all of a step's trials at once, between its two passes.
+    /// `Workload` and `AskTell` evaluate all of a step's trials at once, between its two passes.
     Batch(Arc<BatchClosure<'a>>),
     AskTell,
 }
@@ -57,7 +57,7 @@ impl<'a, R: Real> Evaluation<'a, R> {
                 noisy: function.without_noise().is_some(),
             },
             Objective::Point(closure) => Kind::Point(closure.clone()),
-            Objective::Several(closure) => Kind::Several(closure.clone()),
+            Objective::Multi(closure) => Kind::Multi(closure.clone()),
             Objective::Batch(closure) => Kind::Batch(closure.clone()),
             _ => source.map_or(Kind::AskTell, |source| {
                 Kind::Wgsl(source, problem.table.clone())
@@ -88,7 +88,7 @@ impl<'a, R: Real> Evaluation<'a, R> {
             transpose(rows, constants.chunks, &mut scratch.columns);
             values = native.evaluate(&scratch.columns[..constants.dim], noise, &mut scratch.spare);
         }
-        if !constants.constrained && !matches!(self.kind, Kind::Point(_) | Kind::Several(_)) {
+        if !constants.constrained && !matches!(self.kind, Kind::Point(_) | Kind::Multi(_)) {
             let scored = members.iter_mut().zip(values.0);
             for (member, value) in scored.filter(|(member, _)| member.evaluated) {
                 member.score = constants.score(value.into(), 0.0);
@@ -117,7 +117,7 @@ impl<'a, R: Real> Evaluation<'a, R> {
             scratch.point.extend(genes.iter().map(|&gene| gene.into()));
             let value = match &self.kind {
                 Kind::Point(closure) => closure(&scratch.point).map_err(Error::objective)?,
-                Kind::Several(closure) => {
+                Kind::Multi(closure) => {
                     let found = &mut [f64::NAN; *OBJECTIVES.end()][..constants.objectives];
                     closure(&scratch.point, found);
                     constants.keep_objectives(found, objectives, lane)

@@ -9,7 +9,7 @@ use super::objective::{Evaluation, Kind};
 use super::store::{Chunk, Store};
 use super::{source, variation};
 use crate::algorithm::common::strategy::Tally;
-use crate::engine::{Batch, Step, Task};
+use crate::engine::{Step, Task, Workload};
 use crate::problem::lanes::{LANES, Real};
 use crate::support::error::Result;
 use crate::support::platform::Instant;
@@ -25,7 +25,7 @@ const MAX_PIECES_PER_THREAD: usize = 64;
 pub(super) struct StepPass<'a, 'f, R> {
     pub evaluation: &'a Evaluation<'f, R>,
     pub constants: &'a Constants<R>,
-    pub batch: &'a Batch,
+    pub workload: &'a Workload,
     pub step: &'a Step,
     pub pass: Pass,
 }
@@ -64,7 +64,7 @@ impl<'a, R: Real> StepPass<'a, '_, R> {
             worth(PIECE_WORK).min(threads * MAX_PIECES_PER_THREAD)
         };
         let grain = match self.evaluation.kind {
-            Kind::Point(_) | Kind::Several(_) | Kind::Wgsl(_, Some(_)) => 1,
+            Kind::Point(_) | Kind::Multi(_) | Kind::Wgsl(_, Some(_)) => 1,
             Kind::Wgsl(..) => source::GRAIN,
             _ => LANES,
         };
@@ -117,7 +117,7 @@ impl<'a, R: Real> StepPass<'a, '_, R> {
             (second, first)
         };
         let (rows, scalars) = old.parts();
-        let region = self.batch.region(task.old.region);
+        let region = self.workload.region(task.old.region);
         let job = Job {
             task,
             plan: &task.plan,
@@ -125,8 +125,8 @@ impl<'a, R: Real> StepPass<'a, '_, R> {
             lookup: &self.step.lookup,
             rows,
             scalars,
-            survival: self.batch.survival,
-            first_note: region.first_note(self.constants.constrained),
+            survival: self.workload.survival,
+            first_aux: region.first_aux(self.constants.constrained),
         };
         let keeps = self.pass != Pass::Whole
             || matches!(self.evaluation.kind, Kind::Wgsl(..))
@@ -150,7 +150,7 @@ impl<'j, R: Real> Work<'j, R> {
         let (slot, size) = (plan.first_slot as usize, plan.size as usize);
         let (chunks, width) = (job.constants.chunks, job.constants.scalars_per_score());
         let rows = self.rows[slot * chunks..][..size * chunks].chunks_mut(length * chunks);
-        let (scores, aux) = self.scalars.split_at_mut(job.first_note);
+        let (scores, aux) = self.scalars.split_at_mut(job.first_aux);
         let each = job.constants.objectives;
         let (objectives, aux) = aux.split_at_mut((slot + size) * each);
         let mut objectives = objectives[slot * each..].chunks_mut(length * each.max(1));

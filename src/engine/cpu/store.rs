@@ -98,7 +98,7 @@ pub(super) struct Store<R> {
 impl<R: Real> Store<R> {
     pub fn new(region: &Region, chunks: usize, constrained: bool) -> Self {
         let page = |_| Page {
-            rows: Rows::new(region.shape.rows * chunks * LANES),
+            rows: Rows::new(region.footprint.rows * chunks * LANES),
             scalars: vec![R::default(); region.scalars(constrained)],
         };
         Self {

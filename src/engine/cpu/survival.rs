@@ -2,7 +2,7 @@
 
 use super::job::Job;
 use crate::algorithm::Survival;
-use crate::algorithm::common::penalty::Relaxation;
+use crate::algorithm::common::penalty::AdaptivePenalty;
 use crate::problem::lanes::Real;
 use crate::problem::score::Score;
 
@@ -18,7 +18,7 @@ impl<R: Real> Job<'_, R> {
     pub fn selection_rule(&self, individual: u32, parent: Score, trial: Score) -> Selection {
         match self.survival {
             Survival::OneToOne => one_to_one(parent, trial),
-            Survival::Relaxed => self.penalised(individual, parent, trial),
+            Survival::Penalised => self.penalised(individual, parent, trial),
             Survival::Deferred => Selection {
                 accepted: true,
                 improved: false,
@@ -30,10 +30,10 @@ impl<R: Real> Job<'_, R> {
     #[cold]
     #[inline(never)]
     fn penalised(&self, individual: u32, parent: Score, trial: Score) -> Selection {
-        let adaptive = Relaxation {
+        let adaptive = AdaptivePenalty {
             slack: self.plan.slack.into(),
             penalty: self.plan.penalty.into(),
-            ..Relaxation::default()
+            ..AdaptivePenalty::default()
         };
         let own = adaptive.for_individual(individual, self.plan.size);
         let [before, after] = [parent, trial].map(|score| own.apply(score));

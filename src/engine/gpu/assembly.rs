@@ -7,7 +7,7 @@ use super::form::{self, TrialStorage};
 use super::layout::BufferLayout;
 use super::wire::FIXED_BINDINGS;
 use crate::algorithm::{Survival, Variation};
-use crate::engine::{Region, Space};
+use crate::engine::{Region, SearchSpace};
 use crate::problem::Precision;
 use crate::wgsl::math;
 
@@ -41,13 +41,13 @@ fn variation_source(variation: Variation) -> (&'static str, &'static [&'static s
     }
 }
 
-pub(super) fn assemble(program: &Program, layout: &BufferLayout, space: &Space) -> String {
-    let batch = &layout.batch;
-    let (form, (ranked, lists_all)) = (layout.form, form::ranked(batch));
+pub(super) fn assemble(program: &Program, layout: &BufferLayout, space: &SearchSpace) -> String {
+    let workload = &layout.workload;
+    let (form, (ranked, lists_all)) = (layout.form, form::ranked(workload));
     let counts = [
         ("DIM", space.dim()),
         ("CHUNKS", layout.stride() / 4),
-        ("TASKS", batch.region_count()),
+        ("TASKS", workload.region_count()),
         ("TEAM", program.team),
         ("WORKGROUP", form.workgroup),
         ("MEMBERS", form.members),
@@ -57,18 +57,18 @@ pub(super) fn assemble(program: &Program, layout: &BufferLayout, space: &Space) 
         ("EQUALITIES", space.constraints.equalities),
         ("OBJECTIVES", space.objectives),
         ("RANKED", ranked),
-        ("TOP_RANKS", batch.device_head.unwrap_or(0)),
+        ("TOP_RANKS", workload.device_top_ranks.unwrap_or(0)),
     ];
-    let sketches = batch.regions.iter().any(Region::may_be_sketched);
+    let sketches = workload.regions.iter().any(Region::may_be_sketched);
     let switches = [
         ("CONSTRAINED", space.constrained),
         ("INTEGERS", space.has_integers()),
         ("LOGARITHMS", space.has_logarithms()),
         ("SEPARATE", space.constraints.separate),
-        ("REDRAWS", batch.redraws),
+        ("REDRAWS", workload.redraws),
         ("SKETCHES", sketches),
         ("LISTS_ALL", lists_all),
-        ("ON_CARD", program.gpu.acts_as_card),
+        ("ON_CARD", program.gpu.acts_as_hardware),
         ("EXTERNAL", program.external),
     ];
     let mut source = program.directives.clone() + &math::library(space.precision);
@@ -88,15 +88,15 @@ pub(super) fn assemble(program: &Program, layout: &BufferLayout, space: &Space) 
         ),
         Precision::F64 => format!("const EQUALITY_TOLERANCE = {}lu;\n", tolerance.to_bits()),
     };
-    let (rule, file) = match batch.survival {
+    let (rule, file) = match workload.survival {
         Survival::OneToOne => ("one_to_one", ""),
-        Survival::Relaxed => ("penalised", wgsl!("survival/penalised")),
+        Survival::Penalised => ("penalised", wgsl!("survival/penalised")),
         Survival::Deferred => ("deferred", wgsl!("survival/deferred")),
     };
     source += &format!(
         "{file}fn selection_rule(parent: Score, trial: Score) -> Selection {{ return {rule}(parent, trial); }}\n"
     );
-    source += match batch.device_head {
+    source += match workload.device_top_ranks {
         Some(_) => concat!(wgsl!("ranking/window"), wgsl!("ranking/device")),
         None => wgsl!("ranking/host"),
     };
@@ -108,7 +108,7 @@ pub(super) fn assemble(program: &Program, layout: &BufferLayout, space: &Space) 
         TrialStorage::InPlace => [COOPERATIVE, wgsl!("form/in_place"), ""],
     });
     let atomic = form.storage == TrialStorage::InPlace && program.team > 1;
-    source + &rows(layout, atomic) + &variations(&batch.variations) + &program.source
+    source + &rows(layout, atomic) + &variations(&workload.variations) + &program.source
 }
 
 /// The binding of the constants, and `datum` to read their data.

@@ -4,7 +4,7 @@ use wgpu::BufferUsages as Usages;
 
 use super::Kernel;
 use super::layout::BufferLayout;
-use crate::engine::{Space, Step};
+use crate::engine::{SearchSpace, Step};
 
 /// What an app needs to draw from a buffer or to copy it.
 const EXPOSED: Usages = Usages::STORAGE.union(Usages::VERTEX).union(COPIED);
@@ -25,7 +25,7 @@ pub(super) struct Buffers {
 }
 
 impl Buffers {
-    pub fn new(kernel: &Kernel, space: &Space, data: &[f64]) -> Self {
+    pub fn new(kernel: &Kernel, space: &SearchSpace, data: &[f64]) -> Self {
         let (gpu, layout) = (&kernel.gpu, &kernel.layout);
         let shards = layout.segments(0..layout.rows * layout.row_bytes());
         let shards =
@@ -164,7 +164,7 @@ pub(super) fn bind<'a>(
 }
 
 /// The bounds, followed by a function's constants or a table.
-pub(super) fn constants(kernel: &Kernel, space: &Space, data: &[f64]) -> wgpu::Buffer {
+pub(super) fn constants(kernel: &Kernel, space: &SearchSpace, data: &[f64]) -> wgpu::Buffer {
     let layout = &kernel.layout;
     let offset = 7 * layout.row_bytes();
     let bytes = layout.precision.encode(data.iter().copied());
@@ -179,7 +179,7 @@ pub(super) fn constants(kernel: &Kernel, space: &Space, data: &[f64]) -> wgpu::B
     buffer
 }
 
-pub(super) fn write_space(kernel: &Kernel, constants: &wgpu::Buffer, space: &Space) {
+pub(super) fn write_space(kernel: &Kernel, constants: &wgpu::Buffer, space: &SearchSpace) {
     let rows = space.constants(kernel.layout.stride());
     let bytes = space.precision.encode(rows.into_iter().flatten());
     kernel.gpu.queue().write_buffer(constants, 0, &bytes);

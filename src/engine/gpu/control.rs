@@ -43,9 +43,9 @@ impl Control {
             let (old, new) = (layout.start(task.old), layout.start(task.new));
             let (key, index, capacity) = task
                 .cutoff
-                .map_or((0, 0, 0), |at| (at.key, at.index, at.room));
+                .map_or((0, 0, 0), |at| (at.key, at.index, at.capacity));
             let [key_low, key_high] = task.stream.words();
-            let region = layout.batch.region(task.old.region);
+            let region = layout.workload.region(task.old.region);
             let mut device_task = DeviceTask {
                 first_group: header.end_group,
                 variation: task.variation.map_or(0, |variation| variation as u32),
@@ -60,7 +60,7 @@ impl Control {
                 spare_rows: layout.spare_rows(task.old.region) as u32,
                 old_scalars: old.1 as u32,
                 new_scalars: new.1 as u32,
-                first_aux: region.first_note(layout.constrained) as u32,
+                first_aux: region.first_aux(layout.constrained) as u32,
                 tally: self.reserve(TALLY_WORDS),
                 best: 0,
                 sketch: 0,
@@ -91,7 +91,7 @@ impl Control {
             self.bytes.extend(bytemuck::bytes_of(task));
         }
         if !step.lookup.is_empty() {
-            let all_tasks = layout.batch.region_count() * size_of::<DeviceTask>();
+            let all_tasks = layout.workload.region_count() * size_of::<DeviceTask>();
             self.bytes
                 .resize(offset + size_of::<Header>() + all_tasks, 0);
             self.bytes

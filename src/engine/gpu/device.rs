@@ -80,7 +80,7 @@ pub struct Gpu {
     info: DeviceInfo,
     pub(super) submission_limit: Option<Duration>,
     /// Whether it gets the kernels and the queueing that suit hardware. Tests set it on any device.
-    pub(crate) acts_as_card: bool,
+    pub(crate) acts_as_hardware: bool,
     pub(super) pending_errors: PendingErrors,
 }
 
@@ -158,7 +158,7 @@ impl Gpu {
             device,
             queue,
             submission_limit: (info.kind == DeviceKind::Gpu).then_some(Duration::from_millis(250)),
-            acts_as_card: info.kind == DeviceKind::Gpu,
+            acts_as_hardware: info.kind == DeviceKind::Gpu,
             pending_errors: PendingErrors::default(),
             info,
         }

@@ -1,11 +1,11 @@
 //! How a workgroup's invocations share its individuals. No result depends on the form.
 
 use super::Program;
-use crate::engine::{Batch, Space};
+use crate::engine::{SearchSpace, Workload};
 
 /// The most individuals that a dispatch ranks, and the most top ranks that it sorts.
 pub(crate) const MAX_RANKED: usize = 4096;
-pub(crate) const MAX_HEAD: usize = 192;
+pub(crate) const MAX_TOP_RANKS: usize = 192;
 
 /// The largest population that is ranked by comparing every pair.
 const PAIRWISE: usize = 128;
@@ -35,29 +35,33 @@ pub(super) struct Form {
 }
 
 /// The sizes of a ranking's arrays: a power of two of individuals, and whether all are listed.
-pub(super) fn ranked(batch: &Batch) -> (usize, bool) {
-    let capacity = batch.largest().next_power_of_two().clamp(32, MAX_RANKED);
+pub(super) fn ranked(workload: &Workload) -> (usize, bool) {
+    let capacity = workload.largest().next_power_of_two().clamp(32, MAX_RANKED);
     (capacity, capacity <= PAIRWISE)
 }
 
 impl Form {
     /// The best form that the device has the workgroup memory for.
-    pub fn choose(program: &Program, batch: &Batch, space: &Space) -> Result<Self, String> {
+    pub fn choose(
+        program: &Program,
+        workload: &Workload,
+        space: &SearchSpace,
+    ) -> Result<Self, String> {
         let limits = program.gpu.device().limits();
         let limit = limits.max_compute_workgroup_storage_size;
         // More workgroup memory than this would lower a GPU's occupancy too far.
         let capacity = (limit as usize).min(32 << 10);
-        let mut forms = Self::candidates(program, batch, space).into_iter();
-        let form = forms.find(|form| form.bytes(program, batch, space) <= capacity);
+        let mut forms = Self::candidates(program, workload, space).into_iter();
+        let form = forms.find(|form| form.bytes(program, workload, space) <= capacity);
         form.ok_or(format!(
             "it needs more than this device's {limit} bytes of workgroup memory"
         ))
     }
 
-    fn candidates(program: &Program, batch: &Batch, space: &Space) -> Vec<Self> {
-        let (chunks, largest) = (space.dim().div_ceil(4), batch.largest());
-        let (software, most) = (!program.gpu.acts_as_card, program.max_workgroup());
-        let ranks_many = batch.device_head.is_some() && largest >= 1024;
+    fn candidates(program: &Program, workload: &Workload, space: &SearchSpace) -> Vec<Self> {
+        let (chunks, largest) = (space.dim().div_ceil(4), workload.largest());
+        let (software, most) = (!program.gpu.acts_as_hardware, program.max_workgroup());
+        let ranks_many = workload.device_top_ranks.is_some() && largest >= 1024;
         let row_lanes = match software {
             true if program.team == 1 => 1,
             true => chunks.div_ceil(8),
@@ -72,7 +76,7 @@ impl Form {
             _ => 64,
         };
         let workgroup = workgroup.max(row_lanes).min(most);
-        let individuals = batch.total(|region| region.individuals) as usize;
+        let individuals = workload.total(|region| region.individuals) as usize;
         let spread =
             (individuals / SPREAD[usize::from(software)]).clamp(1, largest.next_power_of_two());
         let form = |storage, workgroup: usize, row_lanes: usize, tile| {
@@ -95,7 +99,7 @@ impl Form {
         if software && row_lanes == 1 && program.is_short {
             let mut form = form(TrialStorage::Registers, workgroup, 1, chunks);
             form.members = workgroup;
-            if batch.device_head.is_some() {
+            if workload.device_top_ranks.is_some() {
                 let share = individuals
                     .div_ceil(rayon::current_num_threads())
                     .min(largest);
@@ -107,7 +111,7 @@ impl Form {
             return vec![form];
         }
         // In software every invocation runs all of the radix selection: a round trip costs less.
-        if software && batch.device_head.is_some() && !ranked(batch).1 {
+        if software && workload.device_top_ranks.is_some() && !ranked(workload).1 {
             return Vec::new();
         }
         if software && row_lanes == 1 {
@@ -132,19 +136,19 @@ impl Form {
     }
 
     /// An upper bound on the workgroup memory that the shader declares.
-    fn bytes(&self, program: &Program, batch: &Batch, space: &Space) -> usize {
+    fn bytes(&self, program: &Program, workload: &Workload, space: &SearchSpace) -> usize {
         let real = space.precision.bytes();
-        let ranking = batch.device_head.map_or(0, |top| {
-            let (ranked, lists_all) = ranked(batch);
+        let ranking = workload.device_top_ranks.map_or(0, |top| {
+            let (ranked, lists_all) = ranked(workload);
             let listed = 64 + if lists_all { ranked } else { top + 64 };
             3 * real * listed + 4 * top + ranked / 4 + 2400
         });
         let shares = if program.team > 1 { self.workgroup } else { 1 };
-        let cooperation = self.members * (40 + 2 * real) + 4 * real * shares;
+        let coevolution = self.members * (40 + 2 * real) + 4 * real * shares;
         let form = match self.storage {
             TrialStorage::Registers => 0,
-            TrialStorage::InPlace => cooperation,
-            _ => cooperation + 4 * real * self.members * (self.tile | 1),
+            TrialStorage::InPlace => coevolution,
+            _ => coevolution + 4 * real * self.members * (self.tile | 1),
         };
         // The tally, and each variable's padding.
         ranking + form + 400

@@ -8,7 +8,7 @@ use super::assembly::assemble;
 use super::layout::BufferLayout;
 use super::wire::FIXED_BINDINGS;
 use super::{Gpu, Program};
-use crate::engine::{Batch, Space};
+use crate::engine::{SearchSpace, Workload};
 use crate::support::error::{Error, Result};
 
 const READ: BufferBindingType = Storage { read_only: true };
@@ -25,8 +25,8 @@ pub(crate) struct Kernel {
 }
 
 impl Kernel {
-    pub fn new(program: &Program, batch: &Batch, space: &Space) -> Result<Self> {
-        let layout = BufferLayout::new(program, batch, space).map_err(Error::unsupported)?;
+    pub fn new(program: &Program, workload: &Workload, space: &SearchSpace) -> Result<Self> {
+        let layout = BufferLayout::new(program, workload, space).map_err(Error::unsupported)?;
         let source = assemble(program, &layout, space);
         let device = program.gpu.device();
         let (generation, propose) = program.gpu.make("the shader", || {

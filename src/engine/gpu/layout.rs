@@ -5,7 +5,7 @@ use super::form::{Form, TrialStorage};
 use super::wire::{DeviceTask, Header, REPORT_HEADER_WORDS, TALLY_WORDS, best_words, sketch_words};
 use crate::algorithm::common::ranking::sketch;
 use crate::engine::memory::mebibytes;
-use crate::engine::{Batch, Place, Region, Space, Span};
+use crate::engine::{Place, Region, SearchSpace, Span, Workload};
 use crate::problem::Precision;
 
 /// Every access to a row branches on its shard, so their number is kept modest.
@@ -15,7 +15,7 @@ const MAX_SHARDS: u32 = 28;
 /// read back in one copy. Rows that outgrow a binding continue in further buffers, the shards.
 #[derive(Clone, Debug)]
 pub(crate) struct BufferLayout {
-    pub batch: Batch,
+    pub workload: Workload,
     pub(super) form: Form,
     pub precision: Precision,
     pub constrained: bool,
@@ -51,14 +51,18 @@ pub(crate) struct Segment {
 pub(super) const GAP: u64 = 2048;
 
 impl BufferLayout {
-    pub fn new(program: &Program, batch: &Batch, space: &Space) -> Result<Self, String> {
+    pub fn new(
+        program: &Program,
+        workload: &Workload,
+        space: &SearchSpace,
+    ) -> Result<Self, String> {
         let (precision, constrained) = (space.precision, space.constrained);
         let told_stride = space.objectives.max(1) + space.constraints.count();
         let real = precision.bytes();
         let row_bytes = space.dim().next_multiple_of(4) * real;
         let limit = program.gpu.binding_limit();
         let bound = |what: &str, extra: usize, measure: &dyn Fn(&Region) -> usize| {
-            let bytes = batch.total(measure).saturating_add(extra as u64);
+            let bytes = workload.total(measure).saturating_add(extra as u64);
             if bytes <= limit {
                 return Ok(bytes);
             }
@@ -68,9 +72,9 @@ impl BufferLayout {
             ))
         };
 
-        let form = Form::choose(program, batch, space)?;
-        let pages = batch.pages() + usize::from(form.storage == TrialStorage::Transposed);
-        let rows = batch.total(|region| pages * region.shape.rows);
+        let form = Form::choose(program, workload, space)?;
+        let pages = workload.pages() + usize::from(form.storage == TrialStorage::Transposed);
+        let rows = workload.total(|region| pages * region.footprint.rows);
         let shard_rows = limit / row_bytes as u64;
         let limits = program.gpu.device().limits();
         let buffers = limits.max_storage_buffers_per_shader_stage;
@@ -85,23 +89,23 @@ impl BufferLayout {
         }
 
         let scalar_bytes = bound("scores", 0, &|region| {
-            batch.pages() * real * region.scalars(constrained)
+            workload.pages() * real * region.scalars(constrained)
         })?;
         let control_bytes = bound("rankings", size_of::<Header>() + 4, &|region| {
             size_of::<DeviceTask>() + 4 * region.lookup_words()
         })?;
         let alignment = limits.min_storage_buffer_offset_alignment as usize;
-        let framing = batch.spare_pages * (size_of::<Header>() + alignment);
+        let framing = workload.spare_pages * (size_of::<Header>() + alignment);
         let more_control_bytes = bound("bursts", framing, &|region| {
-            batch.spare_pages * (size_of::<DeviceTask>() + 4 * region.shape.lookup)
+            workload.spare_pages * (size_of::<DeviceTask>() + 4 * region.footprint.lookup)
         })?;
-        let generations = batch.pages() - 1;
-        let best = batch
-            .device_head
+        let generations = workload.pages() - 1;
+        let best = workload
+            .device_top_ranks
             .map_or(0, |_| best_words(space.dim(), precision));
         let headers = 4 * REPORT_HEADER_WORDS * generations;
         let report_bytes = bound("reports", headers, &|region| {
-            let sketch = sketch_words(sketch::max_room(region.individuals), true, precision);
+            let sketch = sketch_words(sketch::max_capacity(region.individuals), true, precision);
             4 * (generations * (TALLY_WORDS + best)
                 + usize::from(region.may_be_sketched()) * sketch)
         })?;
@@ -115,15 +119,15 @@ impl BufferLayout {
         };
 
         let mut starts = vec![(0, 0)];
-        for (index, region) in batch.regions.iter().enumerate() {
+        for (index, region) in workload.regions.iter().enumerate() {
             let (row, scalar) = starts[index];
             starts.push((
-                row + region.shape.rows,
+                row + region.footprint.rows,
                 scalar + region.scalars(constrained),
             ));
         }
         let layout = Self {
-            batch: batch.clone(),
+            workload: workload.clone(),
             form,
             precision,
             constrained,
@@ -156,9 +160,9 @@ impl BufferLayout {
     /// best rows.
     fn most_read(&self) -> u64 {
         let (real, row) = (self.precision.bytes(), self.row_bytes() as usize);
-        let wanted = self.batch.total(|region| {
-            let rows = region.individuals.min(self.batch.sample) + 2;
-            (self.batch.pages() - 1) * (rows * row + 3 * GAP as usize)
+        let wanted = self.workload.total(|region| {
+            let rows = region.individuals.min(self.workload.sample) + 2;
+            (self.workload.pages() - 1) * (rows * row + 3 * GAP as usize)
                 + real * region.scalars(self.constrained)
                 + 2 * GAP as usize
         });
@@ -199,8 +203,8 @@ impl BufferLayout {
 
     /// The first row and the first scalar of a place.
     pub fn start(&self, place: Place) -> (u64, u64) {
-        let count = self.batch.regions.len();
-        let runs_before = place.page * self.batch.runs + place.region / count;
+        let count = self.workload.regions.len();
+        let runs_before = place.page * self.workload.runs + place.region / count;
         let (within, run) = (self.starts[place.region % count], self.starts[count]);
         (
             (runs_before * run.0 + within.0) as u64,
@@ -210,7 +214,7 @@ impl BufferLayout {
 
     /// The first of a region's rows after its last page. Only [`TrialStorage::Transposed`] has any.
     pub fn spare_rows(&self, region: usize) -> u64 {
-        let page = self.batch.pages();
+        let page = self.workload.pages();
         self.start(Place { region, page }).0
     }
 

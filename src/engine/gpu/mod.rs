@@ -23,7 +23,7 @@ mod wire;
 
 pub use device::{DeviceInfo, DeviceKind, Gpu};
 pub(crate) use engine::GpuEngine;
-pub(crate) use form::{MAX_HEAD, MAX_RANKED};
+pub(crate) use form::{MAX_RANKED, MAX_TOP_RANKS};
 pub(crate) use kernel::Kernel;
 pub(crate) use layout::BufferLayout;
 pub(crate) use program::Program;

@@ -174,7 +174,7 @@ impl Download {
 /// The survivors' scores, if the host has not asked for them because the device ranks them.
 fn scores_to_rank(layout: &BufferLayout, task: &Task) -> Option<Span> {
     let count = task.plan.size as usize * scalars_per_score(layout.constrained);
-    let ranked = layout.batch.device_head.and(task.variation);
+    let ranked = layout.workload.device_top_ranks.and(task.variation);
     ranked.map(|_| task.new.span(0, count))
 }
 

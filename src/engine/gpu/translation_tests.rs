@@ -7,7 +7,7 @@ use super::assembly::assemble;
 use super::layout::BufferLayout;
 use super::{Gpu, Program, wire};
 use crate::algorithm::{self, Algorithm};
-use crate::engine::{Batch, Region, Space};
+use crate::engine::{Region, SearchSpace, Workload};
 use crate::problem::constraints::Constraints;
 use crate::suite::{Classic, Data, Suite};
 use crate::{Bounds, Goal, Precision, Problem, Table};
@@ -23,24 +23,24 @@ fn module(gpu: &Gpu, problem: &Problem, shard_rows: Option<u64>) -> naga::Module
         .filter_map(|method| method.traits(dim).variation)
         .chain([algorithm::Variation::Front])
         .collect();
-    let batch = Batch {
+    let workload = Workload {
         regions: vec![Region::plain(16_385)],
         runs: 1,
         variations,
         redraws: true,
-        survival: crate::algorithm::Survival::Relaxed,
-        ..Batch::default()
+        survival: crate::algorithm::Survival::Penalised,
+        ..Workload::default()
     };
-    let ranked = Batch {
+    let ranked = Workload {
         regions: vec![Region::plain(1000)],
-        device_head: Some(77),
+        device_top_ranks: Some(77),
         spare_pages: 1,
-        ..batch.clone()
+        ..workload.clone()
     };
-    let batch = if gpu.acts_as_card && shard_rows.is_none() {
+    let workload = if gpu.acts_as_hardware && shard_rows.is_none() {
         ranked
     } else {
-        batch
+        workload
     };
     let bounds = Bounds::uniform(dim, 1.0..=2.0)
         .unwrap()
@@ -49,9 +49,10 @@ fn module(gpu: &Gpu, problem: &Problem, shard_rows: Option<u64>) -> naga::Module
         .unwrap();
     let constraints = Some(program.constraints).filter(|own| own.separate);
     let constraints = constraints.unwrap_or(Constraints::VIOLATION);
-    let space = Space::new(&bounds, None, Precision::F32, constraints, Goal::Minimize).unwrap();
+    let space =
+        SearchSpace::new(&bounds, None, Precision::F32, constraints, Goal::Minimize).unwrap();
     let space = space.with_objectives(program.objectives);
-    let mut layout = BufferLayout::new(&program, &batch, &space).unwrap();
+    let mut layout = BufferLayout::new(&program, &workload, &space).unwrap();
     layout.shard_rows = shard_rows.unwrap_or(layout.shard_rows);
 
     let source = assemble(&program, &layout, &space);
@@ -137,9 +138,9 @@ fn translate(gpu: &Gpu, problem: &Problem, shard_rows: Option<u64>) {
 #[test]
 fn every_f32_shader_translates_to_msl_and_hlsl() {
     let mut gpu = Gpu::best().unwrap();
-    gpu.acts_as_card = false;
+    gpu.acts_as_hardware = false;
     translate(&gpu, &Classic::Sphere.problem(10).unwrap(), None);
-    gpu.acts_as_card = true;
+    gpu.acts_as_hardware = true;
     translate(&gpu, &Classic::Sphere.problem(20_000).unwrap(), None);
     for dim in [10, 200] {
         let bounds = Bounds::uniform(dim, 0.0..=1.0).unwrap();

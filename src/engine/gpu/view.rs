@@ -82,8 +82,8 @@ impl Buffers {
         let mut first_value = layout.start(span.place).1 as u32;
         let mut value_stride = scalars_per_score(layout.constrained) as u32;
         if layout.objectives > 0 {
-            let region = layout.batch.region(span.place.region);
-            first_value += region.first_note(layout.constrained) as u32;
+            let region = layout.workload.region(span.place.region);
+            first_value += region.first_aux(layout.constrained) as u32;
             value_stride = layout.objectives as u32;
         }
         let segments = layout.segments(layout.row_range(span)).map(|segment| {

@@ -21,9 +21,9 @@ pub(crate) fn gpu() -> Device {
 
 /// The adapter with the kernels for software, and with those for hardware.
 pub(crate) fn forms() -> [Device; 2] {
-    [false, true].map(|acts_as_card| match gpu() {
+    [false, true].map(|acts_as_hardware| match gpu() {
         Device::Gpu(mut gpu) => {
-            gpu.acts_as_card = acts_as_card;
+            gpu.acts_as_hardware = acts_as_hardware;
             gpu.into()
         }
         other => other,
@@ -55,33 +55,33 @@ fn trials(
         ),
     };
     let variation = method.traits(dim).variation.unwrap();
-    let batch = Batch {
+    let workload = Workload {
         regions: vec![Region {
             individuals: size,
-            shape: method.shape(size),
+            footprint: method.footprint(size),
         }],
         runs: repeats,
         variations: vec![variation],
-        ..Batch::default()
+        ..Workload::default()
     };
     let (precision, goal) = (Precision::F32, Goal::Minimize);
-    let space = Space::new(&bounds, None, precision, Default::default(), goal).unwrap();
+    let space = SearchSpace::new(&bounds, None, precision, Default::default(), goal).unwrap();
     let load = Load {
         individuals: size,
         bursts: false,
     };
     let builder = EngineBuilder::new(&problem, device, Some(precision), load).unwrap();
-    let mut engine = builder.engines(&batch, &space, 1).unwrap().remove(0);
+    let mut engine = builder.engines(&workload, &space, 1).unwrap().remove(0);
 
     let scalars: Vec<_> = (1..=size).map(|rank| rank as f64).collect();
     let scores = Scores::all(&scalars, false);
-    let life = Stream::new(1);
+    let epoch = Stream::new(1);
     let context = Context {
         size,
         first_size: size,
         generation: 0,
         progress: Fraction::new(0, 1),
-        life,
+        epoch,
     };
     let mut state = method.start(size);
     let ranking = Ranking::exact(scores, state.strategy().need(&context));
@@ -94,7 +94,7 @@ fn trials(
         &Standing {
             ranking: &ranking,
             scores,
-            relaxation: Default::default(),
+            penalty: Default::default(),
         },
         &mut step.lookup,
     );
@@ -103,7 +103,7 @@ fn trials(
     adjust(&mut plan);
     for region in 0..repeats {
         let old = Place { region, page: 0 };
-        let stream = life.child(region as u64);
+        let stream = epoch.child(region as u64);
         let task = Task {
             old,
             new: Place { page: 1, ..old },

@@ -10,7 +10,7 @@ use tokens::Token;
 pub(super) use tokens::is_name;
 
 use crate::support::error::{Error, Result};
-use crate::wgsl::source::Fault;
+use crate::wgsl::source::Diagnostic;
 
 const MAX_BYTES: usize = 16 << 10;
 
@@ -65,7 +65,7 @@ impl Scope<'_> {
             }
             Ok(sides)
         };
-        parse().map_err(|fault: Fault| fault.into_error(title, text))
+        parse().map_err(|fault: Diagnostic| fault.into_error(title, text))
     }
 
     fn find(&self, name: &str) -> Result<Option<Symbol>, String> {

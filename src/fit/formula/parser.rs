@@ -6,7 +6,7 @@
 use std::f64::consts::{LOG10_E, PI};
 
 use super::tokens::{Token, split};
-use super::{Fault, Scope, Side, Symbol};
+use super::{Diagnostic, Scope, Side, Symbol};
 
 const MAX_DEPTH: usize = 100;
 
@@ -46,7 +46,7 @@ pub(super) struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(text: &'a str, scope: &'a Scope) -> Result<Self, Fault> {
+    pub fn new(text: &'a str, scope: &'a Scope) -> Result<Self, Diagnostic> {
         let tokens = split(text)?.into_iter().peekable();
         Ok(Self {
             tokens,
@@ -58,7 +58,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Parses a whole expression, followed by the token `end` or else by the end of the text.
-    pub fn side(&mut self, end: Option<&'static str>) -> Result<Side, Fault> {
+    pub fn side(&mut self, end: Option<&'static str>) -> Result<Side, Diagnostic> {
         self.side.start = self.peek().1;
         let value = self.binary(0)?;
         self.side.body += &format!("return {};", real(value)?);
@@ -80,7 +80,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn expect(&mut self, wanted: Token) -> Result<(), Fault> {
+    fn expect(&mut self, wanted: Token) -> Result<(), Diagnostic> {
         let (found, offset) = self.peek();
         let reason = match (found, wanted) {
             _ if found == wanted => {
@@ -96,7 +96,7 @@ impl<'a> Parser<'a> {
             (_, Token::Punct(sign)) => format!("expected `{sign}`"),
             _ => "expected the end of the formula".into(),
         };
-        Err(Fault::new(offset, reason))
+        Err(Diagnostic::new(offset, reason))
     }
 
     fn emit(&mut self, offset: usize, is_condition: bool, expression: String) -> Value {
@@ -118,7 +118,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn binary(&mut self, level: usize) -> Result<Value, Fault> {
+    fn binary(&mut self, level: usize) -> Result<Value, Diagnostic> {
         let Some(signs) = LEVELS.get(level) else {
             return self.unary();
         };
@@ -134,12 +134,12 @@ impl<'a> Parser<'a> {
     }
 
     /// As in mathematics, `-x^2` is `-(x^2)` and `a^b^c` is `a^(b^c)`.
-    fn unary(&mut self) -> Result<Value, Fault> {
+    fn unary(&mut self) -> Result<Value, Diagnostic> {
         let offset = self.peek().1;
         self.depth += 1;
         if self.depth > MAX_DEPTH {
             let reason = format!("a formula nests at most {MAX_DEPTH} deep");
-            return Err(Fault::new(offset, reason));
+            return Err(Diagnostic::new(offset, reason));
         }
         let value = match self.take(&["-", "+", "!"]) {
             Some("+") => self.unary()?,
@@ -161,7 +161,7 @@ impl<'a> Parser<'a> {
         Ok(value)
     }
 
-    fn power(&mut self, base: Value, exponent: Value) -> Result<Value, Fault> {
+    fn power(&mut self, base: Value, exponent: Value) -> Result<Value, Diagnostic> {
         let expression = match exponent.literal {
             Some(count @ (2.0 | 3.0 | 4.0)) => vec![real(base)?; count as usize].join(" * "),
             _ => format!("pow({}, {})", real(base)?, real(exponent)?),
@@ -169,7 +169,7 @@ impl<'a> Parser<'a> {
         Ok(self.emit(base.offset, false, expression))
     }
 
-    fn atom(&mut self) -> Result<Value, Fault> {
+    fn atom(&mut self) -> Result<Value, Diagnostic> {
         let (token, offset) = self.peek();
         self.tokens.next();
         match token {
@@ -181,18 +181,18 @@ impl<'a> Parser<'a> {
                 self.expect(Token::Punct(")"))?;
                 Ok(Value { offset, ..value })
             }
-            _ => Err(Fault::new(offset, "expected a number, a name or `(`")),
+            _ => Err(Diagnostic::new(offset, "expected a number, a name or `(`")),
         }
     }
 
-    fn variable(&mut self, name: &str, offset: usize) -> Result<Value, Fault> {
+    fn variable(&mut self, name: &str, offset: usize) -> Result<Value, Diagnostic> {
         let symbol = match self.scope.find(name) {
             Ok(None) if matches!(name, "pi" | "PI") => return Ok(self.literal(offset, PI)),
             Ok(None) => Err(self.scope.unknown(name)),
             Ok(Some(symbol)) => Ok(symbol),
             Err(reason) => Err(reason),
         };
-        let symbol = symbol.map_err(|reason| Fault::new(offset, reason))?;
+        let symbol = symbol.map_err(|reason| Diagnostic::new(offset, reason))?;
         self.side.symbols.insert(symbol);
         let expression = match symbol {
             Symbol::Parameter(index) => format!("x[{index}]"),
@@ -201,7 +201,7 @@ impl<'a> Parser<'a> {
         Ok(self.emit(offset, false, expression))
     }
 
-    fn call(&mut self, name: &str, offset: usize) -> Result<Value, Fault> {
+    fn call(&mut self, name: &str, offset: usize) -> Result<Value, Diagnostic> {
         let functions = FUNCTIONS.iter().zip(1..);
         let all = || {
             functions
@@ -218,7 +218,7 @@ impl<'a> Parser<'a> {
                 _ => String::new(),
             };
             let reason = format!("there is no function `{name}`{hint}");
-            return Err(Fault::new(offset, reason));
+            return Err(Diagnostic::new(offset, reason));
         };
         let mut values = vec![self.binary(0)?];
         while self.take(&[","]).is_some() {
@@ -228,7 +228,7 @@ impl<'a> Parser<'a> {
         let expression = match (name, &values[..]) {
             _ if values.len() != count => {
                 let reason = format!("`{name}` takes {count} arguments; got {}", values.len());
-                return Err(Fault::new(offset, reason));
+                return Err(Diagnostic::new(offset, reason));
             }
             ("pow", &[base, exponent]) => return self.power(Value { offset, ..base }, exponent),
             ("select", &[no, yes, test]) => format!(
@@ -249,14 +249,14 @@ impl<'a> Parser<'a> {
     }
 }
 
-fn real(value: Value) -> Result<String, Fault> {
+fn real(value: Value) -> Result<String, Diagnostic> {
     let reason =
         "a number is needed here, not a condition; use `select(if_false, if_true, condition)`";
     let name = (!value.is_condition).then(|| format!("v{}", value.number));
-    name.ok_or_else(|| Fault::new(value.offset, reason))
+    name.ok_or_else(|| Diagnostic::new(value.offset, reason))
 }
 
-fn condition(value: Value) -> Result<String, Fault> {
+fn condition(value: Value) -> Result<String, Diagnostic> {
     let name = value.is_condition.then(|| format!("v{}", value.number));
-    name.ok_or_else(|| Fault::new(value.offset, "a condition is needed here, such as `x < 1`"))
+    name.ok_or_else(|| Diagnostic::new(value.offset, "a condition is needed here, such as `x < 1`"))
 }

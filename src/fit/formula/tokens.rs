@@ -1,6 +1,6 @@
 //! The lexer: it splits a formula into numbers, names and punctuation.
 
-use super::Fault;
+use super::Diagnostic;
 
 /// Longer tokens come first, so that the longest match wins.
 const PUNCTUATION: [&str; 20] = [
@@ -27,14 +27,14 @@ fn in_a_name(letter: char) -> bool {
 }
 
 /// Each token with its offset. The last is [`Token::End`].
-pub(super) fn split(text: &str) -> Result<Vec<(Token<'_>, usize)>, Fault> {
+pub(super) fn split(text: &str) -> Result<Vec<(Token<'_>, usize)>, Diagnostic> {
     let (mut tokens, mut rest) = (Vec::new(), text.trim_start());
     while let Some(first) = rest.chars().next() {
         let offset = text.len() - rest.len();
         let (token, length) = if first.is_ascii_digit() || first == '.' {
-            number(rest).map_err(|reason| Fault::new(offset, reason))?
+            number(rest).map_err(|reason| Diagnostic::new(offset, reason))?
         } else if first == '`' {
-            let unclosed = || Fault::new(offset, "this ` is never closed");
+            let unclosed = || Diagnostic::new(offset, "this ` is never closed");
             let (name, _) = rest[1..].split_once('`').ok_or_else(unclosed)?;
             (Token::Name(name), name.len() + 2)
         } else if in_a_name(first) {
@@ -50,7 +50,7 @@ pub(super) fn split(text: &str) -> Result<Vec<(Token<'_>, usize)>, Fault> {
                 ""
             };
             let reason = format!("{first:?} has no meaning in a formula{hint}");
-            return Err(Fault::new(offset, reason));
+            return Err(Diagnostic::new(offset, reason));
         };
         tokens.push((token, offset));
         rest = rest[length..].trim_start();

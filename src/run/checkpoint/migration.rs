@@ -162,10 +162,10 @@ fn portfolio_from_1(mut portfolio: Value) -> Option<Value> {
 
 fn population_from_1(population: &mut Value) -> Option<()> {
     let names = "life stream first_size origin generation evaluations budget record record_at";
-    let life = names
+    let epoch = names
         .split(' ')
         .map(|name| Some((name.into(), take(population, name)?)));
-    let life = Value::Map(life.collect::<Option<_>>()?);
+    let epoch = Value::Map(epoch.collect::<Option<_>>()?);
     if let Some(placed) = take(population, "unseeded").filter(Value::is_integer) {
         *get(population, "stage")? = variant("unseeded", placed);
     }
@@ -176,5 +176,5 @@ fn population_from_1(population: &mut Value) -> Option<()> {
         put(ranking, "best_index", best)?;
     }
     put(population, "lagging", Value::Array(Vec::new()))?;
-    put(population, "life", life)
+    put(population, "life", epoch)
 }

@@ -5,17 +5,17 @@ use std::time::Duration;
 
 use super::identity;
 use crate::algorithm::common::stored::Ranking;
-use crate::algorithm::common::stored::{Point, Relaxation, Score};
+use crate::algorithm::common::stored::{AdaptivePenalty, Point, Score};
 use crate::algorithm::host_search::stored::{Estimate, HostMethod, HostSearch};
 use crate::algorithm::stored::State;
 use crate::run::config::{arms, limits, settings};
 use crate::run::schedule::auto::{monitor, portfolio};
 use crate::run::schedule::{self, islands, searches};
 use crate::run::{Initialization, Island, Migration, StopReason, meter, population, state};
-use crate::support::stored::{as_they_are, stored, stored_enums};
+use crate::support::stored::{stored, stored_as_serde, stored_enums};
 use crate::{Algorithm, Goal, Precision, Repair, problem};
 
-as_they_are! { Initialization, Island, StopReason, (Migration, u64) }
+stored_as_serde! { Initialization, Island, StopReason, (Migration, u64) }
 
 stored! {
     Header(super::Header) {
@@ -60,10 +60,10 @@ stored! {
         population: usize, scale_factor: Option<f64>, crossover_rate: Option<f64>,
         elite: Option<usize>,
     }
-    Population(population::Population, without region, page, scalars, notes, awaited) {
-        island: usize, stage: Stage, life: Epoch, size: usize, scored: usize, state: State,
+    Population(population::Population, without region, page, scalars, aux, awaited) {
+        island: usize, stage: Stage, life as epoch: Epoch, size: usize, scored: usize, state: State,
         lagging: Vec<State>, ranking: Option<Ranking>, crowd as last_candidates: usize,
-        spread: f64, magnitude: f64, relaxation: Option<Relaxation>,
+        spread: f64, magnitude: f64, relaxation as penalty: Option<AdaptivePenalty>,
     }
     Epoch(population::Epoch) {
         life as number: u64, stream: u64, first_size: usize, origin: Spent, generation: u64,
@@ -93,7 +93,7 @@ stored_enums! {
         "appraising" => Evaluating(why: StopReason), "finished" => Finished(why: StopReason),
     }
     Stage(population::Stage) {
-        "unseeded" => Uninitialized(placed: usize), "evolving" => Evolving, "ended" => Ended,
+        "unseeded" => Uninitialised(placed: usize), "evolving" => Evolving, "ended" => Ended,
         "resting" => Resting, "dormant" => Dormant,
     }
     // The problem tells a front from one best point, so the two are stored alike.

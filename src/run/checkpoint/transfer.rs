@@ -28,9 +28,9 @@ impl Block {
 }
 
 pub(super) fn payload_bytes(config: &Config) -> usize {
-    let regions = config.batch.regions[..config.lineup.islands.len()].iter();
+    let regions = config.workload.regions[..config.lineup.islands.len()].iter();
     let numbers = regions.map(|region| {
-        region.shape.rows * config.space.dim() + region.scalars(config.space.constrained)
+        region.footprint.rows * config.space.dim() + region.scalars(config.space.constrained)
     });
     numbers.sum::<usize>() * config.settings.runs * config.space.precision.bytes()
 }
@@ -40,13 +40,13 @@ fn blocks(config: &Config, cohort: &Cohort) -> Vec<Vec<Block>> {
     let dim = config.space.dim();
     let (mut groups, mut left) = (Vec::<Vec<Block>>::new(), 0);
     for island in cohort.runs.iter().flat_map(|run| &run.islands) {
-        let region = config.batch.region(island.region);
+        let region = config.workload.region(island.region);
         let cut = |total: usize, most: usize| {
             (0..total)
                 .step_by(most)
                 .map(move |start| island.place().span(start, most.min(total - start)))
         };
-        let rows = cut(region.shape.rows, BLOCK_NUMBERS / dim).map(Block::Rows);
+        let rows = cut(region.footprint.rows, BLOCK_NUMBERS / dim).map(Block::Rows);
         for block in rows
             .chain(cut(region.scalars(config.space.constrained), BLOCK_NUMBERS).map(Block::Scalars))
         {
@@ -92,7 +92,7 @@ pub(super) fn download(
 }
 
 pub(super) fn upload(config: &Config, cohorts: &mut [Cohort], mut payload: &[u8]) -> Result<()> {
-    let (precision, regions) = (config.space.precision, config.batch.regions.len());
+    let (precision, regions) = (config.space.precision, config.workload.regions.len());
     for cohort in cohorts {
         for group in blocks(config, cohort) {
             let mut step = Step::default();

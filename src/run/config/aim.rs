@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::settings::{Aim, Settings};
-use crate::algorithm::common::strategy::{Method, Shape};
+use crate::algorithm::common::strategy::{Footprint, Method};
 use crate::algorithm::niching::minima::Minima;
 use crate::algorithm::niching::tracking::Tracker;
 use crate::algorithm::{Algorithm, CmaEs, State, Traits, pareto};
@@ -48,7 +48,7 @@ impl AimPopulation {
                     rows: size,
                 }));
             }
-            (Aim::Minima(_), ..) => ("the search for every minimum", CmaEs::usual_size(dim)),
+            (Aim::Minima(_), ..) => ("the search for every minimum", CmaEs::default_lambda(dim)),
             (Aim::Tracking, ..) => ("tracking", Tracker::least_size(dim)),
             _ => return Ok(None),
         };
@@ -111,7 +111,7 @@ impl Method for Niching {
         }
     }
 
-    fn shape(&self, size: usize) -> Shape {
-        Shape::plain(size)
+    fn footprint(&self, size: usize) -> Footprint {
+        Footprint::plain(size)
     }
 }

@@ -75,7 +75,7 @@ pub(crate) fn gpu_width(dim: usize, evaluations: Option<u64>) -> usize {
 pub(crate) fn arms(dim: usize, evaluations: Option<u64>, starts: usize) -> Vec<Arm> {
     use Role::{Groups, Hop, Multistart, Near, Shrinking, Steady, Wide};
     let (budget, width) = (budget(dim, evaluations), gpu_width(dim, evaluations) as f64);
-    let (variables, small) = (dim as f64, CmaEs::usual_size(dim) as f64);
+    let (variables, small) = (dim as f64, CmaEs::default_lambda(dim) as f64);
     let arm = |algorithm: Algorithm, role, weight, usual_size: f64, first_turn| {
         let mut arm = Arm {
             algorithm,

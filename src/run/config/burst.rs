@@ -5,8 +5,8 @@ use super::settings::Settings;
 use crate::algorithm::Variation;
 use crate::algorithm::common::strategy::{Context, Fraction};
 use crate::algorithm::common::stream::Stream;
-use crate::engine::gpu::{MAX_HEAD, MAX_RANKED};
-use crate::engine::{Batch, Load, Space};
+use crate::engine::gpu::{MAX_RANKED, MAX_TOP_RANKS};
+use crate::engine::{Load, SearchSpace, Workload};
 
 /// This length keeps round trips below one in 16 generations, while F_m and Cr_m lag by at most 48.
 const GPU_DEFAULT: u64 = 24;
@@ -19,7 +19,7 @@ const MAX_BYTES: u64 = 128 << 20;
 const TASK_BYTES: usize = 256;
 
 /// The most top ranks that any population needs sorted, if a dispatch can rank them all.
-pub(crate) fn device_head(lineup: &Lineup) -> Option<usize> {
+pub(crate) fn device_top_ranks(lineup: &Lineup) -> Option<usize> {
     let mut heads = lineup.islands.iter().map(|island| {
         let size = Some(island.size).filter(|&size| island.traits.bursts && size <= MAX_RANKED)?;
         let context = Context {
@@ -27,12 +27,12 @@ pub(crate) fn device_head(lineup: &Lineup) -> Option<usize> {
             first_size: size,
             generation: 0,
             progress: Fraction::new(0, 1),
-            life: Stream::default(),
+            epoch: Stream::default(),
         };
         Some(island.method.start(size).strategy().need(&context).sorted)
     });
     let longest = heads.try_fold(1, |longest, head| Some(head?.max(longest)));
-    longest.filter(|&head| head <= MAX_HEAD)
+    longest.filter(|&head| head <= MAX_TOP_RANKS)
 }
 
 /// The default burst on a GPU. A population of N loses its diversity within about N generations
@@ -55,16 +55,16 @@ pub(crate) fn load(settings: &Settings, lineup: &Lineup) -> Load {
         individuals: lineup.individuals.saturating_mul(settings.runs),
         bursts: settings.burst != Some(1)
             && lineup.noise.keeps_scores()
-            && device_head(lineup).is_some(),
+            && device_top_ranks(lineup).is_some(),
     }
 }
 
 /// The spare pages that two bursts take, within `MAX_BYTES`.
-pub(crate) fn spare_pages(burst: u64, batch: &Batch, space: &Space) -> usize {
+pub(crate) fn spare_pages(burst: u64, workload: &Workload, space: &SearchSpace) -> usize {
     let (real, stride) = (space.precision.bytes(), space.dim().next_multiple_of(4));
-    let page = batch.total(|region| {
-        real * ((region.shape.rows + 1) * stride + region.scalars(space.constrained))
-            + 4 * region.shape.lookup
+    let page = workload.total(|region| {
+        real * ((region.footprint.rows + 1) * stride + region.scalars(space.constrained))
+            + 4 * region.footprint.lookup
             + TASK_BYTES
     });
     (2 * burst.min(MAX_LENGTH) + 1)

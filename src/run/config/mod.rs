@@ -15,7 +15,7 @@ pub(super) mod start;
 mod workload;
 
 use crate::algorithm::common::stream::{Purpose, Stream, draw_seed};
-use crate::engine::{Batch, EngineBuilder, Space};
+use crate::engine::{EngineBuilder, SearchSpace, Workload};
 use crate::problem::score::Score;
 use crate::problem::{Bounds, Objective, Problem, Solution};
 use crate::support::error::Result;
@@ -34,7 +34,7 @@ const OVERLAP_INDIVIDUALS: usize = 1 << 16;
 pub(crate) struct Config {
     pub settings: Settings,
     pub bounds: Bounds,
-    pub space: Space,
+    pub space: SearchSpace,
     /// The known minimum of a built-in function, which the engines leave out of its values.
     pub bias: Option<f64>,
     pub seed: u64,
@@ -52,7 +52,7 @@ pub(crate) struct Config {
     /// How many engines share the runs.
     pub cohorts: usize,
     /// What each of those engines must hold.
-    pub batch: Batch,
+    pub workload: Workload,
 }
 
 impl Config {
@@ -69,7 +69,7 @@ impl Config {
         settings.relax.get_or_insert(true);
         let seed = *settings.seed.get_or_insert_with(draw_seed);
         settings.precision = Some(builder.precision);
-        let space = Space::new(
+        let space = SearchSpace::new(
             bounds,
             settings.repair,
             builder.precision,
@@ -83,25 +83,25 @@ impl Config {
         } else {
             1
         };
-        let mut batch = workload::fit(&settings, &lineup, &space, builder, cohorts)?;
+        let mut workload = workload::fit(&settings, &lineup, &space, builder, cohorts)?;
         // Sketches and bursts assume that no score ever gets worse.
         let monotone =
-            builder.is_gpu() && batch.survival.is_elitist() && lineup.noise.keeps_scores();
-        let head = burst::device_head(&lineup).filter(|_| monotone);
+            builder.is_gpu() && workload.survival.is_elitist() && lineup.noise.keeps_scores();
+        let head = burst::device_top_ranks(&lineup).filter(|_| monotone);
         let burst = *settings
             .burst
             .get_or_insert(head.map_or(1, |_| burst::gpu_default(&lineup)));
         // Results depend on `burst` alone, so the device may work as far ahead as memory allows.
         if burst > 1 && overlap && !settings.host_ranks && head.is_some() {
-            let ahead = |spare_pages| Batch {
-                device_head: head,
+            let ahead = |spare_pages| Workload {
+                device_top_ranks: head,
                 spare_pages,
-                ..batch.clone()
+                ..workload.clone()
             };
             let fits = |pages| builder.obstacle(&ahead(pages), &space, cohorts).is_none();
-            let pages = last_that(0, burst::spare_pages(burst, &batch, &space) + 1, fits);
+            let pages = last_that(0, burst::spare_pages(burst, &workload, &space) + 1, fits);
             if pages > 0 {
-                batch = ahead(pages);
+                workload = ahead(pages);
             }
         }
         lineup.check_start(settings.start.len())?;
@@ -119,7 +119,7 @@ impl Config {
             burst,
             lineup,
             cohorts,
-            batch,
+            workload,
         })
     }
 
@@ -138,7 +138,7 @@ impl Config {
 
     /// Whether the best individual can be lost in the next generation.
     pub fn may_lose_best(&self) -> bool {
-        !self.batch.survival.is_elitist()
+        !self.workload.survival.is_elitist()
             || !self.lineup.noise.keeps_scores()
             || self.lineup.samples
     }

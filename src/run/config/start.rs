@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use strum::{Display, VariantArray};
 
 use crate::algorithm::common::stream::Stream;
-use crate::engine::Space;
+use crate::engine::SearchSpace;
 use crate::problem::Bounds;
 use crate::support::error::{Error, Result};
 use crate::support::named::named;
@@ -27,7 +27,7 @@ pub enum Initialization {
 named!(Initialization, "initialization");
 
 /// The starting points one after another, as the precision holds them.
-pub(crate) fn check(points: &[Vec<f64>], bounds: &Bounds, space: &Space) -> Result<Vec<f64>> {
+pub(crate) fn check(points: &[Vec<f64>], bounds: &Bounds, space: &SearchSpace) -> Result<Vec<f64>> {
     let mut values = Vec::with_capacity(points.len() * space.dim());
     for point in points {
         if point.len() != space.dim() {
@@ -61,7 +61,7 @@ pub(crate) fn check(points: &[Vec<f64>], bounds: &Bounds, space: &Space) -> Resu
 }
 
 /// `count` points, one after another.
-pub(crate) fn latin_hypercube(count: usize, space: &Space, stream: Stream) -> Vec<f64> {
+pub(crate) fn latin_hypercube(count: usize, space: &SearchSpace, stream: Stream) -> Vec<f64> {
     let mut generator = stream.generator();
     let mut points = vec![0.0; count * space.dim()];
     let mut strata: Vec<_> = (0..count as u32).collect();

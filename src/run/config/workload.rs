@@ -4,7 +4,7 @@ use super::limits::SCALING_POINTS;
 use super::lineup::{IslandConfig, Lineup};
 use super::settings::Settings;
 use crate::algorithm::{MIN_POPULATION, RepairRule, Survival};
-use crate::engine::{Batch, EngineBuilder, Region, Space};
+use crate::engine::{EngineBuilder, Region, SearchSpace, Workload};
 use crate::support::error::{Error, Result};
 
 /// Individuals are numbered in 32 bits, and some algorithms keep three rows for each. A browser
@@ -17,18 +17,24 @@ const COLLAPSE_SAMPLE: usize = 128;
 const RESTART_SAMPLE: usize = 8;
 
 /// The workload of one cohort, with no population larger than `cap`.
-fn workload(settings: &Settings, lineup: &Lineup, space: &Space, runs: usize, cap: usize) -> Batch {
+fn workload(
+    settings: &Settings,
+    lineup: &Lineup,
+    space: &SearchSpace,
+    runs: usize,
+    cap: usize,
+) -> Workload {
     let (islands, dim, constraints) = (&lineup.islands, space.dim(), space.constraints);
     let region = |island: &IslandConfig| match island.traits.reads_constraints {
         true => Region::for_points(island.rows(cap), space),
         false => Region {
             individuals: island.rows(cap),
-            shape: island.method.shape(island.rows(cap)),
+            footprint: island.method.footprint(island.rows(cap)),
         },
     };
     let mut regions: Vec<_> = islands.iter().map(region).collect();
     for region in &mut regions {
-        region.shape.lookup += constraints.separate_count();
+        region.footprint.lookup += constraints.separate_count();
     }
     // One more region serves the searches on the host. A central difference takes 2·D points.
     let points = (usize::from(lineup.searches()) * 2 * dim)
@@ -46,13 +52,13 @@ fn workload(settings: &Settings, lineup: &Lineup, space: &Space, runs: usize, ca
         .collect();
     variations.sort_unstable();
     variations.dedup();
-    Batch {
+    Workload {
         regions,
         runs,
         variations,
         survival: match space.constrained && settings.relax == Some(true) {
             _ if space.objectives > 0 => Survival::Deferred,
-            true => Survival::Relaxed,
+            true => Survival::Penalised,
             false => Survival::OneToOne,
         },
         redraws: islands
@@ -61,7 +67,7 @@ fn workload(settings: &Settings, lineup: &Lineup, space: &Space, runs: usize, ca
         sample: settings
             .collapse
             .map_or(RESTART_SAMPLE, |_| COLLAPSE_SAMPLE),
-        ..Batch::default()
+        ..Workload::default()
     }
 }
 
@@ -69,10 +75,10 @@ fn workload(settings: &Settings, lineup: &Lineup, space: &Space, runs: usize, ca
 pub(super) fn fit(
     settings: &Settings,
     lineup: &Lineup,
-    space: &Space,
+    space: &SearchSpace,
     builder: &EngineBuilder,
     cohorts: usize,
-) -> Result<Batch> {
+) -> Result<Workload> {
     let shaped = |runs: usize, cap| workload(settings, lineup, space, runs.div_ceil(cohorts), cap);
     let obstacle = |runs, cap| match cap > MAX_POPULATION {
         true => Some(format!(

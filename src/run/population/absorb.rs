@@ -2,7 +2,7 @@
 
 use super::{Awaited, Population, Stage};
 use crate::algorithm::Survival;
-use crate::algorithm::common::penalty::Relaxation;
+use crate::algorithm::common::penalty::AdaptivePenalty;
 use crate::algorithm::common::ranking::Ranking;
 use crate::algorithm::common::ranking::sketch::Sketch;
 use crate::algorithm::common::strategy::Feedback;
@@ -24,7 +24,7 @@ impl Population {
         let Awaited {
             task,
             scalars,
-            notes,
+            aux,
             sample,
             rows,
         } = std::mem::take(&mut self.awaited);
@@ -36,8 +36,8 @@ impl Population {
         if let Some(span) = scalars {
             readback.scalars(span, &mut self.scalars);
         }
-        if let Some(span) = notes {
-            readback.scalars(span, &mut self.notes);
+        if let Some(span) = aux {
+            readback.scalars(span, &mut self.aux);
         }
         if let Some((number, task)) = task {
             self.advance(config, &task, readback, number, spent);
@@ -62,7 +62,7 @@ impl Population {
         number: usize,
         spent: Spent,
     ) {
-        self.life.evaluations += readback.tally(number).evaluated;
+        self.epoch.evaluations += readback.tally(number).evaluated;
         if !self.kind().learn(self, config, task) {
             return;
         }
@@ -73,29 +73,29 @@ impl Population {
         let feedback = Feedback {
             tally: readback.tally(number),
             scores,
-            notes: &self.notes,
+            aux: &self.aux,
         };
-        if !self.is_initialized() {
-            (self.stage, self.life.origin) = (Stage::Evolving, spent);
-            if config.batch.survival == Survival::Relaxed {
-                self.relaxation = Relaxation::begin(scores);
+        if !self.is_initialised() {
+            (self.stage, self.epoch.origin) = (Stage::Evolving, spent);
+            if config.workload.survival == Survival::Penalised {
+                self.penalty = AdaptivePenalty::begin(scores);
             }
             let context = self.context(config, spent);
-            return self.state.strategy_mut().seeded(&context, &feedback);
+            return self.state.strategy_mut().initialised(&context, &feedback);
         }
         let context = self.context(config, spent);
         self.state.strategy_mut().adapt(&context, &feedback);
-        let (last, progress) = (self.relaxation, context.progress.as_f64());
-        self.relaxation = last.and_then(|last| last.next(feedback.scores, progress));
-        self.life.generation += 1;
+        let (last, progress) = (self.penalty, context.progress.as_f64());
+        self.penalty = last.and_then(|last| last.next(feedback.scores, progress));
+        self.epoch.generation += 1;
         if self
-            .relaxation
+            .penalty
             .zip(last)
             .is_some_and(|(now, last)| now.gained_on(last))
         {
-            self.life.record_at = self.life.generation;
+            self.epoch.record_at = self.epoch.generation;
         }
-        if self.life.generation.is_multiple_of(config.burst)
+        if self.epoch.generation.is_multiple_of(config.burst)
             && let [current, next] = &mut self.lagging[..]
         {
             *current = std::mem::replace(next, self.state.clone());
@@ -123,16 +123,16 @@ impl Population {
                 precision,
                 self.last_candidates,
             )),
-            _ => Some(match self.relaxation {
-                Some(relaxation) => Ranking::relaxed(self.scores(config), relaxation, need),
+            _ => Some(match self.penalty {
+                Some(penalty) => Ranking::penalised(self.scores(config), penalty, need),
                 None => Ranking::exact(self.scores(config), need),
             }),
         };
         if let Some(best) = self
             .best()
-            .filter(|best| best.score.beats(self.life.record))
+            .filter(|best| best.score.beats(self.epoch.record))
         {
-            (self.life.record, self.life.record_at) = (best.score, self.life.generation);
+            (self.epoch.record, self.epoch.record_at) = (best.score, self.epoch.generation);
         }
     }
 }

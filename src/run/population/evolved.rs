@@ -21,7 +21,7 @@ impl Kind for Evolved {
         step: &mut Step,
     ) -> usize {
         match config.lineup.noise.reevaluation(spent.generations) {
-            _ if !of.is_initialized() => of.initialize(config, allowance, step),
+            _ if !of.is_initialised() => of.initialise(config, allowance, step),
             Some(count) if of.size <= allowance => of.reevaluate(config, count, step),
             _ => of
                 .task(config, 0, spent, allowance, step)
@@ -30,20 +30,20 @@ impl Kind for Evolved {
     }
 
     fn learn(&self, of: &mut Population, _: &Config, task: &Task) -> bool {
-        task.variation.is_some() || !of.is_initialized()
+        task.variation.is_some() || !of.is_initialised()
     }
 
     fn has_stalled(&self, of: &Population, config: &Config) -> bool {
         let epsilon = config.space.precision.epsilon();
-        let unimproved = of.life.generation - of.life.record_at;
+        let unimproved = of.epoch.generation - of.epoch.record_at;
         // Around a minimum, values stop differing while positions still do by about √ε of their size.
         let flat = of.spread <= 10.0 * epsilon.sqrt() * of.magnitude && unimproved >= 20;
-        let idle = of.life.budget.is_none() && unimproved >= 100 + 10 * config.space.dim() as u64;
+        let idle = of.epoch.budget.is_none() && unimproved >= 100 + 10 * config.space.dim() as u64;
         flat || idle
     }
 
     fn is_consistent(&self, of: &Population, config: &Config) -> bool {
-        (MIN_POPULATION..=of.life.first_size).contains(&of.size) && of.front_is_consistent(config)
+        (MIN_POPULATION..=of.epoch.first_size).contains(&of.size) && of.front_is_consistent(config)
     }
 }
 
@@ -51,8 +51,8 @@ impl Population {
     /// Plans to evaluate the parents again, for the `count`th time, and returns their number. An
     /// algorithm that keeps several sets of individuals has each set evaluated in turn.
     fn reevaluate(&mut self, config: &Config, count: u64, step: &mut Step) -> usize {
-        let stream = self.life.stream.branch(Purpose::Refreshing).child(count);
-        let mut task = Task::seeding(self.place(), self.size, self.size, stream);
+        let stream = self.epoch.stream.branch(Purpose::Refreshing).child(count);
+        let mut task = Task::initialisation(self.place(), self.size, self.size, stream);
         task.plan.first_slot =
             (count % (self.scored / self.size).max(1) as u64) as u32 * task.plan.size;
         self.awaited.task = Some((step.push(task), task));
@@ -94,31 +94,31 @@ impl Population {
             0 => ranking.need,
             _ => self.state.strategy().need(&context),
         };
-        let bursts_ahead = context.generation / config.burst - self.life.generation / config.burst;
+        let bursts_ahead = context.generation / config.burst - self.epoch.generation / config.burst;
         let state = match self.lagging.is_empty() {
             true => &mut self.state,
             false => self.lagging.get_mut(bursts_ahead as usize)?,
         };
         let order = step.lookup.len();
-        if config.batch.device_head.is_none() {
+        if config.workload.device_top_ranks.is_none() {
             step.lookup.extend_from_slice(&ranking.order);
         }
         let lookup = step.lookup.len();
         let scores = Scores::first(self.scored, &self.scalars, config.space.constrained);
-        let relaxation = self.relaxation.unwrap_or_default();
+        let penalty = self.penalty.unwrap_or_default();
         let standing = Standing {
             ranking,
             scores,
-            relaxation,
+            penalty,
         };
         let mut plan = state
             .strategy_mut()
             .plan(&context, &standing, &mut step.lookup);
         (plan.order, plan.lookup) = (order as u32, step.share_lookup(lookup) as u32);
-        (plan.slack, plan.penalty) = (relaxation.slack as f32, relaxation.penalty as f32);
+        (plan.slack, plan.penalty) = (penalty.slack as f32, penalty.penalty as f32);
         plan.best = ranking.best_index;
         plan.fresh = (context.generation == 0).into();
-        plan.extra_rows = self.life.first_size as u32;
+        plan.extra_rows = self.epoch.first_size as u32;
         plan.sorted = need.sorted.min(self.scored) as u32;
         match ranking.threshold {
             None => plan.elite = need.elite.min(self.scored) as u32,
@@ -137,7 +137,7 @@ impl Population {
             given: 0,
             trials: (plan.size as usize).min(allowance),
             repair: island.repair,
-            stream: self.life.stream.child(context.generation),
+            stream: self.epoch.stream.child(context.generation),
             plan,
             cutoff: ranking.cutoff,
         })

@@ -3,7 +3,7 @@
 use super::Population;
 use crate::algorithm::State;
 use crate::algorithm::common::ranking::Ranking;
-use crate::algorithm::pareto::{Harvest, Points};
+use crate::algorithm::pareto::{ObjectiveVectors, ParetoSet};
 use crate::engine::{Readback, Span, Step};
 use crate::problem::Solution;
 use crate::problem::score::{Point, Score, Scores};
@@ -15,14 +15,14 @@ const BLOCK_NUMBERS: usize = 1 << 22;
 /// The auxiliary values that hold the objectives of some rows, if there are several.
 pub(crate) fn objectives_of(config: &Config, rows: Span) -> Option<Span> {
     let first = config
-        .batch
+        .workload
         .region(rows.place.region)
-        .first_note(config.space.constrained);
+        .first_aux(config.space.constrained);
     let each = config.space.objectives;
     (each > 0).then(|| rows.place.span(first + rows.start * each, rows.len * each))
 }
 
-fn keep_non_dominated(harvest: &mut Harvest, dim: usize, objectives: usize) {
+fn keep_non_dominated(pareto_set: &mut ParetoSet, dim: usize, objectives: usize) {
     fn pick<T: Copy>(all: &[T], each: usize, chosen: &[u32]) -> Vec<T> {
         let parts = chosen
             .iter()
@@ -30,13 +30,13 @@ fn keep_non_dominated(harvest: &mut Harvest, dim: usize, objectives: usize) {
         parts.flatten().copied().collect()
     }
     let (values, all) = (
-        &harvest.values,
-        Vec::from_iter(0..harvest.rows.len() as u32),
+        &pareto_set.values,
+        Vec::from_iter(0..pareto_set.rows.len() as u32),
     );
-    let chosen = Points { values, objectives }.non_dominated(&all);
-    harvest.rows = pick(&harvest.rows, 1, &chosen);
-    harvest.positions = pick(&harvest.positions, dim, &chosen);
-    harvest.values = pick(&harvest.values, objectives, &chosen);
+    let chosen = ObjectiveVectors { values, objectives }.non_dominated(&all);
+    pareto_set.rows = pick(&pareto_set.rows, 1, &chosen);
+    pareto_set.positions = pick(&pareto_set.positions, dim, &chosen);
+    pareto_set.values = pick(&pareto_set.values, objectives, &chosen);
 }
 
 impl Population {
@@ -46,7 +46,7 @@ impl Population {
         let State::Front(state) = &self.state else {
             return objectives == 0;
         };
-        let scored = self.is_initialized().then_some(self.scored);
+        let scored = self.is_initialised().then_some(self.scored);
         state.is_consistent(objectives, config.space.dim(), size, scored)
     }
 
@@ -55,9 +55,9 @@ impl Population {
         let State::Front(state) = &self.state else {
             return None;
         };
-        let start = state.harvest.fetched;
+        let start = state.pareto_set.fetched;
         let left = self.scored.checked_sub(start).filter(|&left| left > 0)?;
-        let most = (BLOCK_NUMBERS / config.space.dim() / config.batch.runs).max(1);
+        let most = (BLOCK_NUMBERS / config.space.dim() / config.workload.runs).max(1);
         let rows = self.place().span(start, left.min(most));
         step.row_reads.push(rows);
         step.scalar_reads.extend(objectives_of(config, rows));
@@ -88,26 +88,28 @@ impl Population {
             .clone()
             .map(|(_, score)| score.violation)
             .fold(f64::INFINITY, f64::min);
-        let harvest = &mut state.harvest;
-        harvest.fetched = rows.start + rows.len;
+        let pareto_set = &mut state.pareto_set;
+        pareto_set.fetched = rows.start + rows.len;
         for (row, score) in kept {
-            if score.violation == least && (rows.start..harvest.fetched).contains(&row) {
+            if score.violation == least && (rows.start..pareto_set.fetched).contains(&row) {
                 let index = row - rows.start;
-                harvest.rows.push(row as u32);
-                harvest.positions.extend(&positions[index * dim..][..dim]);
-                harvest
+                pareto_set.rows.push(row as u32);
+                pareto_set
+                    .positions
+                    .extend(&positions[index * dim..][..dim]);
+                pareto_set
                     .values
                     .extend(&values[index * objectives..][..objectives]);
             }
         }
-        if harvest.fetched < self.scored {
+        if pareto_set.fetched < self.scored {
             return None;
         }
-        keep_non_dominated(harvest, dim, objectives);
-        let first = *harvest.rows.first()?;
+        keep_non_dominated(pareto_set, dim, objectives);
+        let first = *pareto_set.rows.first()?;
         let score = scores.get(first as usize);
         self.ranking = Some(Ranking::of_best(first, score, self.ranking.as_ref()?.need));
-        let position = harvest.positions[..dim].to_vec();
+        let position = pareto_set.positions[..dim].to_vec();
         Some(Point { position, score })
     }
 
@@ -117,16 +119,16 @@ impl Population {
         let State::Front(state) = &self.state else {
             return Default::default();
         };
-        let Harvest {
+        let ParetoSet {
             positions, values, ..
-        } = &state.harvest;
+        } = &state.pareto_set;
         let first = values
             .get(..objectives)
             .map_or(vec![f64::NAN; objectives], <[_]>::to_vec);
         if best.violation > 0.0 {
             return (first, Vec::new());
         }
-        let points = Points { values, objectives };
+        let points = ObjectiveVectors { values, objectives };
         let solution = |index: u32| {
             let (position, values) = (&positions[index as usize * dim..][..dim], points.of(index));
             let score = Score {

@@ -9,7 +9,7 @@ mod sampled;
 use super::config::Config;
 use super::config::limits::Spent;
 use crate::algorithm::State;
-use crate::algorithm::common::penalty::Relaxation;
+use crate::algorithm::common::penalty::AdaptivePenalty;
 use crate::algorithm::common::ranking::{Need, Ranking};
 use crate::algorithm::common::strategy::{Context, Fraction, Standing};
 use crate::algorithm::common::stream::Stream;
@@ -24,7 +24,7 @@ pub(crate) struct Population {
     pub region: usize,
     pub page: usize,
     pub stage: Stage,
-    pub life: Epoch,
+    pub epoch: Epoch,
     pub size: usize,
     /// The rows that have a score.
     pub scored: usize,
@@ -32,7 +32,7 @@ pub(crate) struct Population {
     /// With bursts, the copies of `state` from which this burst and the next are planned.
     pub lagging: Vec<State>,
     /// The penalty by which it ranks and selects, until the constraints are enforced strictly.
-    pub relaxation: Option<Relaxation>,
+    pub penalty: Option<AdaptivePenalty>,
     /// `None` when the scores must be read first.
     pub ranking: Option<Ranking>,
     /// The number of candidates that the last sketch listed.
@@ -45,14 +45,14 @@ pub(crate) struct Population {
     /// The scores as last read. A checkpoint has them with the positions.
     pub scalars: Vec<f64>,
     /// The auxiliary values that the last generation reported.
-    pub notes: Vec<f64>,
+    pub aux: Vec<f64>,
     pub awaited: Awaited,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Stage {
     /// Holds the number of individuals that already have a position.
-    Uninitialized(usize),
+    Uninitialised(usize),
     Evolving,
     /// The scheduler has ended its epoch, and its best point is being refined.
     Ended,
@@ -104,7 +104,7 @@ impl Individual {
 pub(crate) struct Awaited {
     task: Option<(usize, Task)>,
     scalars: Option<Span>,
-    notes: Option<Span>,
+    aux: Option<Span>,
     sample: Option<[Span; 2]>,
     /// A first population, from whose best a sampler begins.
     rows: Option<Span>,
@@ -139,7 +139,7 @@ impl Population {
     }
 
     /// A population of `size` that is yet to be initialised. `run` is the run's stream.
-    pub fn new(config: &Config, run: Stream, island: usize, life: u64, size: usize) -> Self {
+    pub fn new(config: &Config, run: Stream, island: usize, epoch: u64, size: usize) -> Self {
         let own = &config.lineup.islands[island];
         let state = own.method.start(size);
         let lags = config.burst > 1 && own.traits.bursts;
@@ -147,10 +147,10 @@ impl Population {
             island,
             region: 0,
             page: 0,
-            stage: Stage::Uninitialized(0),
-            life: Epoch {
-                number: life,
-                stream: run.child(island as u64).child(life),
+            stage: Stage::Uninitialised(0),
+            epoch: Epoch {
+                number: epoch,
+                stream: run.child(island as u64).child(epoch),
                 first_size: size,
                 origin: Spent::default(),
                 generation: 0,
@@ -167,13 +167,13 @@ impl Population {
                 Vec::new()
             },
             state,
-            relaxation: None,
+            penalty: None,
             ranking: None,
             last_candidates: 0,
             spread: f64::INFINITY,
             magnitude: 1.0,
             scalars: Vec::new(),
-            notes: Vec::new(),
+            aux: Vec::new(),
             awaited: Awaited::default(),
         }
     }
@@ -183,22 +183,22 @@ impl Population {
         Self {
             region: self.region,
             page: self.page,
-            stage: Stage::Uninitialized(kept.min(size)),
-            ..Self::new(config, run, self.island, self.life.number + 1, size)
+            stage: Stage::Uninitialised(kept.min(size)),
+            ..Self::new(config, run, self.island, self.epoch.number + 1, size)
         }
     }
 
     /// Whether a loaded population lies within the memory of island `number`.
     pub fn is_consistent(&self, config: &Config, number: usize) -> bool {
-        let region = config.batch.region(number);
+        let region = config.workload.region(number);
         let (order, best) = self.ranking.as_ref().map_or((&[0][..], 0), |ranking| {
             (&ranking.order, ranking.best_index)
         });
         self.island == number
             && matches!(self.lagging.len(), 0 | 2)
             && self.kind().is_consistent(self, config)
-            && self.life.first_size <= region.individuals
-            && self.scored <= region.shape.scored
+            && self.epoch.first_size <= region.individuals
+            && self.scored <= region.footprint.scored
             && (best as usize) < self.scored
             && order
                 .iter()
@@ -214,7 +214,7 @@ impl Population {
     }
 
     pub fn is_awake(&self) -> bool {
-        matches!(self.stage, Stage::Uninitialized(_) | Stage::Evolving)
+        matches!(self.stage, Stage::Uninitialised(_) | Stage::Evolving)
     }
 
     pub fn is_dormant(&self) -> bool {
@@ -224,14 +224,14 @@ impl Population {
     /// The individuals that have a position.
     pub fn placed(&self) -> usize {
         match self.stage {
-            Stage::Uninitialized(placed) => placed,
+            Stage::Uninitialised(placed) => placed,
             Stage::Dormant => 0,
             _ => self.size,
         }
     }
 
-    pub fn is_initialized(&self) -> bool {
-        !matches!(self.stage, Stage::Uninitialized(_) | Stage::Dormant)
+    pub fn is_initialised(&self) -> bool {
+        !matches!(self.stage, Stage::Uninitialised(_) | Stage::Dormant)
     }
 
     fn individual(&self, index: u32, score: Score) -> Individual {
@@ -251,7 +251,7 @@ impl Population {
     /// Its best `count` individuals. The host must have its scores.
     pub fn best_few(&self, config: &Config, count: usize) -> Vec<Individual> {
         let scores = self.scores(config);
-        if scores.len() == 0 || !self.is_initialized() {
+        if scores.len() == 0 || !self.is_initialised() {
             return Vec::new();
         }
         let order = Ranking::exact(scores, Need::new(count, 0))
@@ -264,8 +264,8 @@ impl Population {
 
     /// Whether its best individual under the penalty is infeasible.
     pub fn is_led_by_infeasible(&self) -> bool {
-        self.relaxation
-            .is_some_and(|relaxed| relaxed.leader.violation > 0.0)
+        self.penalty
+            .is_some_and(|penalised| penalised.best.violation > 0.0)
     }
 
     /// Whether it has collapsed, or has stagnated and is unlikely to find a better point. Neither
@@ -275,16 +275,16 @@ impl Population {
     }
 
     fn context(&self, config: &Config, spent: Spent) -> Context {
-        let of_run = config.limits.progress(self.life.origin, spent);
-        let progress = self.life.budget.map_or(of_run, |budget| {
-            of_run.max(Fraction::new(self.life.evaluations, budget))
+        let of_run = config.limits.progress(self.epoch.origin, spent);
+        let progress = self.epoch.budget.map_or(of_run, |budget| {
+            of_run.max(Fraction::new(self.epoch.evaluations, budget))
         });
         Context {
             size: self.size,
-            first_size: self.life.first_size,
-            generation: self.life.generation,
+            first_size: self.epoch.first_size,
+            generation: self.epoch.generation,
             progress,
-            life: self.life.stream,
+            epoch: self.epoch.stream,
         }
     }
 
@@ -300,7 +300,7 @@ impl Population {
         let standing = Standing {
             ranking,
             scores: self.scores(config),
-            relaxation: self.relaxation.unwrap_or_default(),
+            penalty: self.penalty.unwrap_or_default(),
         };
         let chosen = self
             .state

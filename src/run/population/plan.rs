@@ -27,15 +27,15 @@ impl Population {
     }
 
     /// Plans the first population: the points that are given, and the rest from the starting box.
-    pub(super) fn initialize(
+    pub(super) fn initialise(
         &mut self,
         config: &Config,
         allowance: usize,
         step: &mut Step,
     ) -> usize {
-        let stream = self.life.stream.branch(Purpose::Seeding);
+        let stream = self.epoch.stream.branch(Purpose::Initialising);
         let first = self.placed();
-        let takes_start = (self.island, self.life.number) == (0, 0);
+        let takes_start = (self.island, self.epoch.number) == (0, 0);
         let mut points = if takes_start {
             config.start.clone()
         } else {
@@ -50,34 +50,38 @@ impl Population {
             step.row_writes
                 .push((self.place().span(first, given - first), points));
         }
-        let mut task = Task::seeding(self.place(), self.size, given, stream);
+        let mut task = Task::initialisation(self.place(), self.size, given, stream);
         task.trials = self.size.min(allowance);
         self.send(config, task, step)
     }
 
     pub(super) fn place_after(&self, config: &Config, generations: usize) -> Place {
         Place {
-            page: (self.page + generations) % config.batch.pages(),
+            page: (self.page + generations) % config.workload.pages(),
             region: self.region,
         }
     }
 
     pub(super) fn send(&mut self, config: &Config, task: Task, step: &mut Step) -> usize {
         self.awaited.task = Some((step.push(task), task));
-        let device_ranks = config.batch.device_head.and(task.variation).is_some();
+        let device_ranks = config
+            .workload
+            .device_top_ranks
+            .and(task.variation)
+            .is_some();
         if task.cutoff.is_none() && !device_ranks {
             let scored = (task.plan.first_slot + task.plan.size) as usize;
             self.read_scalars(config, task.new, scored, step);
         }
         // Reads auxiliary values only for the individuals alive, who may fill little of the region.
-        let region = config.batch.region(self.region);
-        let count = region.shape.reported_notes * task.plan.size as usize;
+        let region = config.workload.region(self.region);
+        let count = region.footprint.reported_aux * task.plan.size as usize;
         if count > 0 && (task.variation.is_some() || config.space.objectives > 0) {
-            let notes = task
+            let aux = task
                 .new
-                .span(region.first_note(config.space.constrained), count);
-            self.awaited.notes = Some(notes);
-            step.scalar_reads.push(notes);
+                .span(region.first_aux(config.space.constrained), count);
+            self.awaited.aux = Some(aux);
+            step.scalar_reads.push(aux);
         }
         task.trials
     }
@@ -105,7 +109,7 @@ impl Population {
     }
 
     pub(super) fn sample_span(&self, config: &Config, place: Place) -> Span {
-        let count = self.size.min(config.batch.sample);
+        let count = self.size.min(config.workload.sample);
         place.span(self.size - count, count)
     }
 

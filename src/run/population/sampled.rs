@@ -25,7 +25,7 @@ impl Kind for Sampled {
         // The sampler will start from the best point of an ordinary first population.
         of.awaited.rows = Some(of.place().span(0, of.size));
         step.row_reads.extend(of.awaited.rows);
-        of.initialize(config, allowance, step)
+        of.initialise(config, allowance, step)
     }
 
     fn learn(&self, of: &mut Population, config: &Config, task: &Task) -> bool {
@@ -38,11 +38,11 @@ impl Kind for Sampled {
         {
             let told = Told {
                 scores: Scores::first(task.trials, &of.scalars, config.space.constrained),
-                relaxation: of.relaxation.unwrap_or_default(),
-                values: &of.notes,
+                penalty: of.penalty.unwrap_or_default(),
+                values: &of.aux,
                 constraints: config.space.constraints,
             };
-            sampler.learn(config.space.lengths(), told);
+            sampler.learn(config.space.numeric(), told);
         }
         true
     }
@@ -52,9 +52,9 @@ impl Kind for Sampled {
     }
 
     fn is_consistent(&self, of: &Population, config: &Config) -> bool {
-        let rows = config.batch.region(of.island).individuals;
+        let rows = config.workload.region(of.island).individuals;
         let is_sound = |sampler: &dyn Sampler| {
-            (sampler.has_begun() || !of.is_initialized())
+            (sampler.has_begun() || !of.is_initialised())
                 && sampler.is_consistent(config.space.dim(), rows)
         };
         config.space.objectives == 0
@@ -68,7 +68,7 @@ impl Population {
     pub(super) fn begin_sampling(&mut self, config: &Config, rows: Span, readback: &dyn Readback) {
         if let Some((ranking, sampler)) = self.ranking.as_ref().zip(self.state.sampler_mut()) {
             let best = rows.place.span(ranking.order[0] as usize, 1);
-            sampler.begin(config.space.lengths(), &readback.rows(best));
+            sampler.begin(config.space.numeric(), &readback.rows(best));
         }
     }
 
@@ -91,22 +91,22 @@ impl Population {
     /// Plans to evaluate what a sampler proposes. The last generation stays whole on its page, for
     /// its best point may still have to be read.
     fn draw(&mut self, config: &Config, allowance: usize, step: &mut Step) -> usize {
-        let stream = self.life.stream.child(self.life.evaluations);
+        let stream = self.epoch.stream.child(self.epoch.evaluations);
         let mut points = Vec::new();
         if let Some(sampler) = self.state.sampler_mut() {
-            sampler.propose(config.space.lengths(), stream, &mut points);
+            sampler.propose(config.space.numeric(), stream, &mut points);
         }
         let size = points.len() / config.space.dim();
         let place = self.place_after(config, 1);
         step.row_writes.push((place.span(0, size), points));
-        let mut task = Task::seeding(place, size, size, stream);
+        let mut task = Task::initialisation(place, size, size, stream);
         task.trials = size.min(allowance);
         let count = size * config.space.constraints.count();
         if count > 0 && config.lineup.islands[self.island].traits.reads_constraints {
             task.plan.keeps_constraints = 1;
-            let first = config.batch.region(self.region).first_note(true);
-            self.awaited.notes = Some(place.span(first, count));
-            step.scalar_reads.extend(self.awaited.notes);
+            let first = config.workload.region(self.region).first_aux(true);
+            self.awaited.aux = Some(place.span(first, count));
+            step.scalar_reads.extend(self.awaited.aux);
         }
         self.send(config, task, step)
     }

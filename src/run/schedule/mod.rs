@@ -10,7 +10,7 @@ use super::config::limits::Spent;
 use super::config::start::latin_hypercube;
 use super::population::Population;
 use crate::algorithm::common::stream::Stream;
-use crate::algorithm::host_search::constraint_scaling::Survey;
+use crate::algorithm::host_search::constraint_scaling::ConstraintScaling;
 use crate::algorithm::host_search::{HostMethod, HostSearch};
 use crate::engine::Step;
 use crate::problem::score::Point;
@@ -20,9 +20,9 @@ use searches::{Active, Request, Searches};
 
 /// SQP where there are constraints to follow, and otherwise L-BFGS.
 fn local_search(config: &Config) -> HostMethod {
-    match config.space.constraints.separate || !config.batch.survival.is_elitist() {
-        true => HostMethod::following(config.space.dim()),
-        false => HostMethod::QuasiNewton,
+    match config.space.constraints.separate || !config.workload.survival.is_elitist() {
+        true => HostMethod::for_constraints(config.space.dim()),
+        false => HostMethod::Lbfgs,
     }
 }
 
@@ -65,7 +65,10 @@ impl Scheduler {
                 &config.space,
                 Stream::default(),
             );
-            searches.start(HostSearch::Survey(Survey::new(points)), None);
+            searches.start(
+                HostSearch::ConstraintScaling(ConstraintScaling::new(points)),
+                None,
+            );
         }
         Self { policy, searches }
     }

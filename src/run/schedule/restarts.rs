@@ -22,9 +22,9 @@ pub(super) fn restart_stalled(run: &mut Between) {
             State::CmaEs(state) => {
                 let (room, stream) = (
                     own.rows(own.size),
-                    island.life.stream.branch(Purpose::Restarting),
+                    island.epoch.stream.branch(Purpose::Restarting),
                 );
-                state.restart(island.life.evaluations, room, known.score, stream)
+                state.restart(island.epoch.evaluations, room, known.score, stream)
             }
             _ if all_restart => (own.size, own.method.start(own.size)),
             _ => continue,

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use crate::algorithm::common::stream::Stream;
 use crate::algorithm::host_search::{HostMethod, HostSearch};
-use crate::engine::{Evaluated, Readback, Span, Step};
+use crate::engine::{EvaluationSpans, Readback, Span, Step};
 use crate::problem::score::Score;
 use crate::run::config::Config;
 use crate::run::population::{Individual, Population};
@@ -21,7 +21,7 @@ pub(crate) enum Awaited {
     /// The row that the next search starts from.
     Start(Span),
     /// The points that the active search asked for.
-    Points(Evaluated),
+    Points(EvaluationSpans),
 }
 
 /// A search that is yet to start.
@@ -104,7 +104,7 @@ impl Searches {
         // The region after the run's islands is kept for these points.
         let region = islands[0].region + islands.len();
         let (space, search, mut points) = (&config.space, search.searcher_mut(), Vec::new());
-        let count = match allowance.min(config.batch.region(region).individuals) {
+        let count = match allowance.min(config.workload.region(region).individuals) {
             0 => 0,
             limit => search.ask(&space.variables, space.precision, limit, &mut points),
         };
@@ -114,8 +114,8 @@ impl Searches {
                 .take()
                 .map_or(Planned::Idle, |ended| Planned::Ended(Box::new(ended)));
         }
-        let shape = config.batch.region(region);
-        let evaluated = Evaluated::ask(points, region, shape, space, stream, step);
+        let footprint = config.workload.region(region);
+        let evaluated = EvaluationSpans::ask(points, region, footprint, space, stream, step);
         self.awaited = Some(Awaited::Points(evaluated));
         Planned::Busy
     }

@@ -80,7 +80,7 @@ impl Session<'_> {
     /// The buffers of [`record_ask`](Self::record_ask), to bind before the first generation. The
     /// count is the most that will ever be asked. `None` unless this is ask and tell on a GPU.
     pub fn trial_buffers(&self) -> Option<PointBuffers> {
-        let most = self.config.batch.total(|region| region.individuals);
+        let most = self.config.workload.total(|region| region.individuals);
         self.cohorts[0].engine.trial_buffers(most as usize)
     }
 

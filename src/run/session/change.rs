@@ -1,7 +1,7 @@
 //! Changing the problem under a session, without compiling again. Nothing here blocks.
 
 use super::Session;
-use crate::engine::{Engine, Space};
+use crate::engine::{Engine, SearchSpace};
 use crate::problem::Bounds;
 use crate::run::config::limits::Limits;
 use crate::run::config::settings::Aim;
@@ -20,7 +20,7 @@ impl Session<'_> {
         let (old, settings) = (&self.config.space, &self.config.settings);
         let minimum = settings.minimum(&self.problem, &bounds);
         settings.check_target_error(minimum)?;
-        let space = Space::new(
+        let space = SearchSpace::new(
             &bounds,
             settings.repair,
             old.precision,
@@ -28,7 +28,7 @@ impl Session<'_> {
             old.goal,
         )?
         .with_objectives(old.objectives);
-        let kinds = |space: &Space| (space.has_integers(), space.has_logarithms());
+        let kinds = |space: &SearchSpace| (space.has_integers(), space.has_logarithms());
         if kinds(&space) != kinds(old) {
             let reason = "a restart cannot add the first integer variable or logarithmic one, or remove the last";
             return Err(Error::setting("bounds", reason));
@@ -101,7 +101,7 @@ impl Session<'_> {
 
     fn each_engine(
         &mut self,
-        change: impl Fn(&mut dyn Engine, &Space) -> Result<()>,
+        change: impl Fn(&mut dyn Engine, &SearchSpace) -> Result<()>,
     ) -> Result<()> {
         for cohort in &mut self.cohorts {
             change(cohort.engine.as_mut(), &self.config.space)?;

@@ -14,12 +14,12 @@ const BLOCK_NUMBERS: usize = 1 << 20;
 impl Session<'_> {
     /// The cohort of a run, and the rows of each of its populations that hold individuals.
     fn locate(&self, run: usize) -> Option<(usize, Vec<Span>)> {
-        let cohort = run / self.config.batch.runs;
+        let cohort = run / self.config.workload.runs;
         let run = self
             .cohorts
             .get(cohort)?
             .runs
-            .get(run % self.config.batch.runs)?;
+            .get(run % self.config.workload.runs)?;
         let spans = run
             .islands
             .iter()
@@ -77,20 +77,17 @@ impl Session<'_> {
             for start in (0..span.len).step_by(most) {
                 let rows = span.place.span(start, most.min(span.len - start));
                 let scores = span.place.span(start * width, rows.len * width);
-                let notes = objectives_of(&self.config, rows);
+                let aux = objectives_of(&self.config, rows);
                 let step = Step {
                     row_reads: vec![rows],
-                    scalar_reads: [scores].into_iter().chain(notes).collect(),
+                    scalar_reads: [scores].into_iter().chain(aux).collect(),
                     ..Step::default()
                 };
                 let started = crate::support::platform::Instant::now();
-                let readback = self.cohorts[cohort]
-                    .engine
-                    .carry_out(&step, blocking)
-                    .await?;
+                let readback = self.cohorts[cohort].engine.execute(&step, blocking).await?;
                 self.meter.busy += started.elapsed();
                 readback.scalars(scores, &mut scalars);
-                notes.inspect(|&notes| readback.scalars(notes, &mut objectives));
+                aux.inspect(|&aux| readback.scalars(aux, &mut objectives));
                 let scores = Scores::all(&scalars, constrained);
                 let solution = |(index, x): (usize, &[f64])| {
                     self.config

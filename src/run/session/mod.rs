@@ -78,7 +78,7 @@ impl<'a> Session<'a> {
         for cohort in &mut self.cohorts {
             cohort.set_runs(
                 &self.config,
-                runs.by_ref().take(self.config.batch.runs).collect(),
+                runs.by_ref().take(self.config.workload.runs).collect(),
             );
         }
         (self.cursor, self.advanced) = (0, false);

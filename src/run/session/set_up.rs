@@ -62,7 +62,7 @@ impl<'a> Session<'a> {
         let load = load(&problem, &settings)?;
         let builder = EngineBuilder::new(&problem, &optimizer.device, settings.precision, load)?;
         let config = Config::new(settings, &problem, &builder)?;
-        let engines = builder.engines(&config.batch, &config.space, config.cohorts)?;
+        let engines = builder.engines(&config.workload, &config.space, config.cohorts)?;
         let mut session = Self {
             problem,
             device: builder.info,

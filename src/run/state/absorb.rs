@@ -48,7 +48,7 @@ impl Run {
         self.spent.generations += u64::from(generation);
         self.spent.time = elapsed;
         if let Some(island) = self.scheduler.searches.island() {
-            self.islands[island].life.evaluations += searched;
+            self.islands[island].epoch.evaluations += searched;
         }
         if evolved > 0 {
             self.evaluated_at = self.spent.generations;
@@ -79,12 +79,10 @@ impl Run {
         self.improved_if(best.map_or(Score::WORST, |best| best.score));
         self.best_alive = best;
         // A first population that is closing in from outside is not stagnant.
-        let gains = |life: &Epoch| life.number == 0 && life.record_at == life.generation;
-        if self
-            .islands
-            .iter()
-            .any(|island| island.is_awake() && island.is_led_by_infeasible() && gains(&island.life))
-        {
+        let gains = |epoch: &Epoch| epoch.number == 0 && epoch.record_at == epoch.generation;
+        if self.islands.iter().any(|island| {
+            island.is_awake() && island.is_led_by_infeasible() && gains(&island.epoch)
+        }) {
             self.improved_at = self.spent.generations;
         }
         self.stage.stop(self.reason_to_stop(config));

@@ -2,7 +2,7 @@
 
 use super::{Run, Stage};
 use crate::algorithm::host_search::HostSearch;
-use crate::algorithm::host_search::final_evaluation::Appraisal;
+use crate::algorithm::host_search::final_evaluation::FinalEvaluation;
 use crate::engine::Step;
 use crate::problem::score::Point;
 use crate::run::StopReason;
@@ -59,18 +59,18 @@ impl Run {
             }
         }
         let budget = config.limits.evaluation_budget(self.spent);
-        let appraisal = Appraisal::new(candidates, config.space.constraints, budget);
-        (self.scheduler.searches).start(HostSearch::Appraisal(appraisal), None);
+        let evaluation = FinalEvaluation::new(candidates, config.space.constraints, budget);
+        (self.scheduler.searches).start(HostSearch::FinalEvaluation(evaluation), None);
         self.stage = Stage::Evaluating(reason);
     }
 
     /// Cuts the final evaluation short if the run was interrupted. A caller who evaluates is asked no more.
     pub(super) fn hurry(&mut self, config: &Config) {
         if let Some(active) = &mut self.scheduler.searches.active
-            && let HostSearch::Appraisal(appraisal) = &mut active.search
+            && let HostSearch::FinalEvaluation(evaluation) = &mut active.search
             && self.stage == Stage::Evaluating(StopReason::Interrupted)
         {
-            appraisal.hurry(if config.caller_evaluates {
+            evaluation.hurry(if config.caller_evaluates {
                 0
             } else {
                 HURRIED_DRAWS
@@ -78,8 +78,8 @@ impl Run {
         }
     }
 
-    pub(super) fn conclude(&mut self, config: &Config, appraisal: Appraisal) {
-        self.estimate = appraisal.result();
+    pub(super) fn conclude(&mut self, config: &Config, evaluation: FinalEvaluation) {
+        self.estimate = evaluation.result();
         if let Some((estimate, known)) = self.estimate.as_ref().zip(self.best_known.as_mut()) {
             let score = estimate.score(config.space.constraints);
             if !config.lineup.noise.keeps_scores() {

@@ -68,13 +68,13 @@ impl Run {
     ) -> Self {
         let scheduler = Scheduler::new(config);
         let islands = (0..config.lineup.islands.len()).map(|number| {
-            let life = scheduler.first_epoch(config, number);
-            let mut island = populate(number, life.map(|(size, _)| size));
-            match life {
-                Some((_, budget)) => island.life.budget = budget,
+            let epoch = scheduler.first_epoch(config, number);
+            let mut island = populate(number, epoch.map(|(size, _)| size));
+            match epoch {
+                Some((_, budget)) => island.epoch.budget = budget,
                 None if island.placed() == 0 => island.stage = population::Stage::Dormant,
                 // Its positions are evaluated, and no more.
-                None => island.life.budget = Some(0),
+                None => island.epoch.budget = Some(0),
             }
             island
         });
@@ -100,7 +100,7 @@ impl Run {
     pub fn renewed(&self, config: &Config) -> Self {
         Self::with_islands(config, self.stream, |number, size| {
             let island = &self.islands[number];
-            match island.life.number == 0 && !island.is_initialized() {
+            match island.epoch.number == 0 && !island.is_initialised() {
                 true => island.clone(),
                 false => {
                     let size = size.unwrap_or(island.placed().max(MIN_POPULATION));
@@ -133,7 +133,7 @@ impl Run {
     /// Gives it the regions of run `slot` of its cohort.
     pub fn assign(&mut self, config: &Config, slot: usize) {
         for island in &mut self.islands {
-            island.region = slot * config.batch.regions.len() + island.island;
+            island.region = slot * config.workload.regions.len() + island.island;
         }
     }
 
@@ -156,13 +156,13 @@ impl Run {
 
     /// Whether a first population has been evaluated.
     pub fn has_begun(&self) -> bool {
-        self.best_alive.is_some() || self.islands.iter().any(Population::is_initialized)
+        self.best_alive.is_some() || self.islands.iter().any(Population::is_initialised)
     }
 
     /// The groups of variables that interact, if the run has found them.
     pub fn groups(&self) -> Option<&[Vec<usize>]> {
         self.islands.iter().find_map(|island| match &island.state {
-            State::Groups(cooperation) => cooperation.groups(),
+            State::Groups(coevolution) => coevolution.groups(),
             _ => None,
         })
     }

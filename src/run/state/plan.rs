@@ -42,19 +42,19 @@ impl Run {
         self.islands.iter_mut().for_each(Population::await_nothing);
         let first = step.tasks.len();
         while !self.is_finished() && !self.plan_once(config, step) {}
-        step.weigh(first, &self.weights);
+        step.set_weights(first, &self.weights);
     }
 
     /// Adds the generation that is `ahead` later than the one just planned, and returns whether the
     /// run is expected to make it. A run that is about to finish adds nothing, and returns true.
     pub fn forecast_step(&mut self, config: &Config, ahead: usize, step: &mut Step) -> bool {
         if self.stage != Stage::Searching {
-            let evaluates_no_more = config.batch.regions.len() == self.islands.len();
+            let evaluates_no_more = config.workload.regions.len() == self.islands.len();
             return self.is_finished() || (self.best_alive.is_some() && evaluates_no_more);
         }
         let individuals: usize = self.islands.iter().map(|island| island.size).sum();
         let spent = self.spent.ahead(ahead as u64, individuals as u64);
-        let steady = self.awaited.generation && self.islands.iter().all(Population::is_initialized);
+        let steady = self.awaited.generation && self.islands.iter().all(Population::is_initialised);
         if !steady
             || config.limits.exhausted(spent).is_some()
             || self.scheduler.acts_by(config, spent)
@@ -66,13 +66,13 @@ impl Run {
         let left = self.islands.iter_mut().try_fold(allowance, |left, island| {
             Some(left - island.forecast_step(config, ahead, spent, left, samples, step)?)
         });
-        step.weigh(first, &self.weights);
+        step.set_weights(first, &self.weights);
         left.is_some()
     }
 
     /// Returns whether it now awaits the engine.
     fn plan_once(&mut self, config: &Config, step: &mut Step) -> bool {
-        let is_unranked = |island: &Population| island.ranking.is_none() && island.is_initialized();
+        let is_unranked = |island: &Population| island.ranking.is_none() && island.is_initialised();
         if !self.scheduler.searches.is_idle() {
             return self.plan_search(config, step);
         }
@@ -109,7 +109,7 @@ impl Run {
             usize::try_from(config.limits.remaining(self.spent)).unwrap_or(usize::MAX);
         for island in self.islands.iter_mut().filter(|island| island.is_awake()) {
             allowance -= island.plan(config, self.spent, allowance, step);
-            if samples && island.is_initialized() {
+            if samples && island.is_initialised() {
                 island.sample(config, step);
             }
         }
@@ -174,8 +174,10 @@ impl Run {
             score,
         };
         match search {
-            HostSearch::Survey(survey) => self.weights = survey.weights(self.weights.len()),
-            HostSearch::Appraisal(appraisal) => self.conclude(config, appraisal),
+            HostSearch::ConstraintScaling(scaling) => {
+                self.weights = scaling.weights(self.weights.len())
+            }
+            HostSearch::FinalEvaluation(evaluation) => self.conclude(config, evaluation),
             _ => {
                 if let Some(origin) = origin.filter(|origin| score.beats(origin.score)) {
                     self.islands[origin.island].replace(config, origin.index, point.clone(), step);

@@ -114,7 +114,7 @@ impl Run {
         let restarts = config.has_islands() || config.lineup.samples;
         let unwatched = !restarts && config.settings.collapse.is_none();
         let spent = matches!(self.stage.reason(), Some(Evaluations | Generations | Time));
-        let variables = config.space.lengths().variables;
+        let variables = config.space.numeric().variables;
         let is_free = variables
             .iter()
             .any(|variable| variable.lower < variable.upper);

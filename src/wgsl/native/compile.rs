@@ -4,7 +4,7 @@ use super::NativeSource;
 use crate::problem::Precision;
 use crate::support::error::Result;
 use crate::wgsl::interpreter::Routine;
-use crate::wgsl::source::Fault;
+use crate::wgsl::source::Diagnostic;
 use crate::wgsl::source::hooks::{self, Contract, Hooks, constraint_calls};
 use crate::wgsl::source::{Checked, check, rename, with_source};
 
@@ -30,7 +30,7 @@ impl NativeSource {
     }
 }
 
-fn compile(text: &str, contract: Contract) -> Result<NativeSource, Fault> {
+fn compile(text: &str, contract: Contract) -> Result<NativeSource, Diagnostic> {
     let Checked {
         mut source,
         standalone,
@@ -54,7 +54,8 @@ fn compile(text: &str, contract: Contract) -> Result<NativeSource, Fault> {
     let routine = |name: &str, shared: &[bool]| {
         let mut functions = compiled.module.functions.iter();
         let found = functions.find(|(_, function)| function.name.as_deref() == Some(name));
-        let (handle, _) = found.ok_or_else(|| Fault::new(0, "the hooks could not be called"))?;
+        let (handle, _) =
+            found.ok_or_else(|| Diagnostic::new(0, "the hooks could not be called"))?;
         Routine::new(&compiled.module, &compiled.info, handle, shared).map_err(|refusal| {
             compiled
                 .unit

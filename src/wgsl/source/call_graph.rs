@@ -4,7 +4,7 @@ use wgpu::naga::valid::ShaderStages;
 use wgpu::naga::{AddressSpace, Block, Function, Handle, Span, Statement};
 
 use super::compile::Compiled;
-use super::diagnostic::Fault;
+use super::diagnostic::Diagnostic;
 use super::tokens::Token;
 
 /// Drivers inline every call, so a few lines can expand into more than they can compile.
@@ -12,7 +12,7 @@ const MAX_OPERATIONS: usize = 1_000_000;
 
 const ALONE: &str = "each point is evaluated on its own";
 
-pub(super) fn check_groups(tokens: &[Token], compiled: &Compiled) -> Result<(), Fault> {
+pub(super) fn check_groups(tokens: &[Token], compiled: &Compiled) -> Result<(), Diagnostic> {
     let globals = &compiled.module.global_variables;
     for (handle, global) in globals.iter() {
         if let Some(binding) = global.binding.filter(|binding| binding.group != 1) {
@@ -31,7 +31,7 @@ pub(super) fn check_hook(
     tokens: &[Token],
     compiled: &Compiled,
     hook: Handle<Function>,
-) -> Result<Option<Span>, Fault> {
+) -> Result<Option<Span>, Diagnostic> {
     let (module, info, unit) = (&compiled.module, &compiled.info, &compiled.unit);
     let refuse = |span, reason: String| Err(unit.error(tokens, span, reason));
     let mut resource = None;

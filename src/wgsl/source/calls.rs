@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use wgpu::naga::{BinaryOperator, Expression, MathFunction, Scalar, Span, TypeInner};
 
 use super::compile::Compiled;
-use super::diagnostic::Fault;
+use super::diagnostic::Diagnostic;
 use super::tokens::{Token, render, same_level, text_at};
 
 const REMAINDER: &str = "remainder";
@@ -125,7 +125,7 @@ fn operations(compiled: &Compiled, prefix: &str) -> impl Iterator<Item = (Operat
 }
 
 /// Rewrites the calls, and returns the declarations that the rewritten text needs.
-pub(super) fn redirect(tokens: &mut [Token], compiled: &Compiled) -> Result<String, Fault> {
+pub(super) fn redirect(tokens: &mut [Token], compiled: &Compiled) -> Result<String, Diagnostic> {
     let mut wrappers = BTreeSet::new();
     for (operation, span) in operations(compiled, "") {
         let unit = &compiled.unit;
@@ -146,7 +146,7 @@ pub(super) fn redirect(tokens: &mut [Token], compiled: &Compiled) -> Result<Stri
 }
 
 /// `tokens` is `left % right` or `left %= right`, and either side may be a scalar beside a vector.
-fn redirect_remainder(tokens: &mut [Token], operation: Operation) -> Result<(), Fault> {
+fn redirect_remainder(tokens: &mut [Token], operation: Operation) -> Result<(), Diagnostic> {
     let is_operator = |&index: &usize| tokens[index].text == "%";
     let operators: Vec<_> = same_level(tokens, 0).filter(is_operator).collect();
     let assignment = operators
@@ -181,7 +181,7 @@ fn redirect_remainder(tokens: &mut [Token], operation: Operation) -> Result<(), 
     Ok(())
 }
 
-pub(super) fn check_none_left(tokens: &[Token], compiled: &Compiled) -> Result<(), Fault> {
+pub(super) fn check_none_left(tokens: &[Token], compiled: &Compiled) -> Result<(), Diagnostic> {
     operations(compiled, "user_")
         .next()
         .map_or(Ok(()), |(Operation { name, bits, .. }, span)| {

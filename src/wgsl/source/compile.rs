@@ -6,7 +6,7 @@ use wgpu::naga::front::wgsl::{self, ParseError};
 use wgpu::naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 use wgpu::naga::{Module, Span};
 
-use super::diagnostic::Fault;
+use super::diagnostic::Diagnostic;
 use super::tokens::Token;
 use crate::problem::Precision;
 
@@ -70,7 +70,7 @@ impl TranslationUnit {
         self.token_at(span.to_range()?.end.checked_sub(1)?)
     }
 
-    pub fn error(&self, tokens: &[Token], span: Span, reason: impl Into<String>) -> Fault {
+    pub fn error(&self, tokens: &[Token], span: Span, reason: impl Into<String>) -> Diagnostic {
         error_at(tokens, self.first_token(span), reason.into())
     }
 
@@ -82,13 +82,13 @@ impl TranslationUnit {
         error.labels().find_map(|(span, _)| self.first_token(span))
     }
 
-    pub fn parse_error(&self, tokens: &[Token], error: &ParseError) -> Fault {
+    pub fn parse_error(&self, tokens: &[Token], error: &ParseError) -> Diagnostic {
         let message = error.message();
         let labels = error.labels().map(|(_, label)| label);
         let adds = |label: &&str| *label != "see msg" && !message.contains(*label);
         let notes = labels.filter(adds).chain(error.notes());
         let diag = error_at(tokens, self.error_token(error), message.to_owned());
-        notes.fold(diag, Fault::with_note)
+        notes.fold(diag, Diagnostic::with_note)
     }
 
     /// Optional features such as f16 pass here, because only the device can refuse them.
@@ -97,7 +97,7 @@ impl TranslationUnit {
         tokens: &[Token],
         module: Module,
         precision: Precision,
-    ) -> Result<Compiled, Fault> {
+    ) -> Result<Compiled, Diagnostic> {
         let mut capabilities = Capabilities::all();
         capabilities.set(Capabilities::FLOAT64, precision == Precision::F64);
         match Validator::new(ValidationFlags::all(), capabilities).validate(&module) {
@@ -120,6 +120,6 @@ impl TranslationUnit {
     }
 }
 
-fn error_at(tokens: &[Token], index: Option<usize>, reason: String) -> Fault {
-    Fault::new(index.map_or(0, |index| tokens[index].offset), reason)
+fn error_at(tokens: &[Token], index: Option<usize>, reason: String) -> Diagnostic {
+    Diagnostic::new(index.map_or(0, |index| tokens[index].offset), reason)
 }

@@ -10,7 +10,7 @@ use std::ops::Range;
 use wgpu::naga::front::wgsl::ParseError;
 use wgpu::naga::proc::ConstantEvaluatorError as FoldError;
 
-use super::diagnostic::Fault;
+use super::diagnostic::Diagnostic;
 use super::items::Item;
 use super::tokens::{Token, closing, is_bare_name, render, same_level, text_at};
 use crate::problem::Precision;
@@ -64,7 +64,12 @@ impl<'a> DeferredConstants<'a> {
     }
 
     /// Adds advice to a diagnostic about constant folding that deferral could not resolve.
-    pub fn explain(&self, tokens: &[Token], diag: Fault, error: Option<&ParseError>) -> Fault {
+    pub fn explain(
+        &self,
+        tokens: &[Token],
+        diag: Diagnostic,
+        error: Option<&ParseError>,
+    ) -> Diagnostic {
         let error_token = tokens.partition_point(|token| token.offset < diag.offset);
         let related = self.names.contains(text_at(tokens, error_token))
             || self.ranges.iter().any(|range| range.contains(&error_token))

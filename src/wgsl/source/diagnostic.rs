@@ -5,13 +5,13 @@ use crate::support::error::Error;
 /// The number of characters of the source line that are shown on each side of the caret.
 const CONTEXT: usize = 80;
 
-pub(crate) struct Fault {
+pub(crate) struct Diagnostic {
     /// The byte offset in the user's source.
     pub offset: usize,
     pub reason: String,
 }
 
-impl Fault {
+impl Diagnostic {
     pub fn new(offset: usize, reason: impl Into<String>) -> Self {
         let reason = reason.into();
         Self { offset, reason }

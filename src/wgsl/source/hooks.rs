@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use wgpu::naga::{ArraySize, Function, Handle, Module, Scalar, Type, TypeInner};
 
-use super::diagnostic::Fault;
+use super::diagnostic::Diagnostic;
 use super::items::Item;
 use super::tokens::{Token, text_at};
 use crate::problem::Precision;
@@ -129,7 +129,7 @@ impl Contract {
     }
 
     /// Checks the declared names before compiling, because naga's diagnostics would be less clear.
-    pub fn check_names(self, tokens: &[Token], items: &[Item]) -> Result<(), Fault> {
+    pub fn check_names(self, tokens: &[Token], items: &[Item]) -> Result<(), Diagnostic> {
         for item in items {
             let supplied = match item.name {
                 "Real" | "DIM" | "Point" | "array" => true,
@@ -179,11 +179,11 @@ impl Contract {
         tokens: &[Token],
         items: &[Item],
         module: &Module,
-    ) -> Result<Hooks, Fault> {
+    ) -> Result<Hooks, Diagnostic> {
         let find = |name| self.find_hook(tokens, items, module, name);
         let value_name = self.value_hook(tokens, items);
         let wanted = signature(value_name);
-        let missing = || Fault::new(0, format!("the source must define `{wanted}`"));
+        let missing = || Diagnostic::new(0, format!("the source must define `{wanted}`"));
         let value = find(value_name)?.ok_or_else(missing)?;
         let length = |handle| result_length(module, &module.functions[handle]).unwrap_or(0);
         let mut others = Vec::new();
@@ -217,7 +217,7 @@ impl Contract {
         items: &[Item],
         module: &Module,
         name: &str,
-    ) -> Result<Option<Handle<Function>>, Fault> {
+    ) -> Result<Option<Handle<Function>>, Diagnostic> {
         let wanted = signature(name);
         let Some(item) = function_named(items, name) else {
             // No typo check for the constraint hooks: older sources may use similar names.

@@ -1,6 +1,6 @@
 //! Rejects sources that would overflow the stack in naga's recursive-descent front end.
 
-use super::diagnostic::Fault;
+use super::diagnostic::Diagnostic;
 use super::items::Item;
 use super::tokens::{Token, text_at};
 
@@ -14,18 +14,18 @@ pub(super) const BRACKET_DEPTH: usize = 5;
 pub(super) const BRACE_DEPTH: usize = 13;
 const ELSE_DEPTH: usize = 7;
 
-pub(super) fn check_size(source: &str) -> Result<(), Fault> {
+pub(super) fn check_size(source: &str) -> Result<(), Diagnostic> {
     let bytes = source.len();
     if bytes > MAX_BYTES {
         let reason = format!(
             "the source may be at most {MAX_BYTES} bytes long; got {bytes}; pass data as a table"
         );
-        return Err(Fault::new(0, reason));
+        return Err(Diagnostic::new(0, reason));
     }
     Ok(())
 }
 
-pub(super) fn check_count(tokens: &[Token], items: &[Item]) -> Result<(), Fault> {
+pub(super) fn check_count(tokens: &[Token], items: &[Item]) -> Result<(), Diagnostic> {
     match items.get(MAX_DECLARATIONS) {
         None => Ok(()),
         Some(item) => Err(tokens[item.range.start].error(format!(
@@ -88,7 +88,7 @@ impl Nesting {
     }
 }
 
-pub(super) fn check_depth(tokens: &[Token]) -> Result<(), Fault> {
+pub(super) fn check_depth(tokens: &[Token]) -> Result<(), Diagnostic> {
     let (mut outer, mut level, mut enclosing) = (Vec::new(), Nesting::default(), 0);
     for (index, token) in tokens.iter().enumerate() {
         match token.text {

@@ -18,7 +18,7 @@ mod tokens;
 
 use compile::Compiled;
 pub(crate) use copy_elision::share_trial;
-pub(crate) use diagnostic::Fault;
+pub(crate) use diagnostic::Diagnostic;
 pub(crate) use hooks::constraint_calls;
 use hooks::{Contract, Hooks};
 use rewriter::Source;
@@ -76,7 +76,7 @@ pub(super) fn with_source<T>(
     name: &str,
     source: &str,
     contract: Contract,
-    work: fn(&str, Contract) -> Result<T, Fault>,
+    work: fn(&str, Contract) -> Result<T, Diagnostic>,
 ) -> Result<T> {
     let text = source.strip_prefix('\u{feff}').unwrap_or(source);
     work(text, contract).map_err(|diag| diag.into_error(name, text))
@@ -91,7 +91,7 @@ pub(super) struct Checked<'a> {
     pub resource: Option<Span>,
 }
 
-pub(super) fn check(text: &str, contract: Contract) -> Result<Checked<'_>, Fault> {
+pub(super) fn check(text: &str, contract: Contract) -> Result<Checked<'_>, Diagnostic> {
     let precision = contract.precision;
     let mut source = Source::read(text)?;
     contract.check_names(&source.tokens, &source.items)?;
@@ -116,7 +116,7 @@ pub(super) fn check(text: &str, contract: Contract) -> Result<Checked<'_>, Fault
     })
 }
 
-fn rewrite(text: &str, contract: Contract) -> Result<UserSource, Fault> {
+fn rewrite(text: &str, contract: Contract) -> Result<UserSource, Diagnostic> {
     let Checked {
         mut source,
         standalone,

@@ -2,7 +2,7 @@
 
 use super::compile::{Compiled, TranslationUnit};
 use super::constants::DeferredConstants;
-use super::diagnostic::Fault;
+use super::diagnostic::Diagnostic;
 use super::items::{self, Item};
 use super::limits;
 use super::tokens::{self, Token, is_bare_name, render};
@@ -25,7 +25,7 @@ pub(crate) struct Source<'a> {
 }
 
 impl<'a> Source<'a> {
-    pub fn read(text: &'a str) -> Result<Self, Fault> {
+    pub fn read(text: &'a str) -> Result<Self, Diagnostic> {
         limits::check_size(text)?;
         let tokens = tokens::lex(text)?;
         limits::check_depth(&tokens)?;
@@ -46,7 +46,7 @@ impl<'a> Source<'a> {
         (render(directives), render(body))
     }
 
-    pub fn check_precision(&self, precision: Precision) -> Result<(), Fault> {
+    pub fn check_precision(&self, precision: Precision) -> Result<(), Diagnostic> {
         let is_f64 = |&(index, token): &(usize, &Token)| {
             (token.text == "f64" && is_bare_name(&self.tokens, index))
                 || (token.is_number() && token.text.ends_with("lf"))
@@ -61,7 +61,7 @@ impl<'a> Source<'a> {
     }
 
     /// Turns each `override` into a `const` with its default value, since nothing can set one.
-    pub fn freeze_overrides(&mut self) -> Result<(), Fault> {
+    pub fn freeze_overrides(&mut self) -> Result<(), Diagnostic> {
         let is_override = |item: &&Item| item.keyword == "override" && !item.name.is_empty();
         for item in self.items.iter().filter(is_override) {
             let declaration = &self.tokens[item.range.clone()];
@@ -87,7 +87,11 @@ impl<'a> Source<'a> {
     }
 
     /// Compiles the source together with the declarations in `supplied`.
-    pub fn compile(&mut self, supplied: &str, precision: Precision) -> Result<Compiled, Fault> {
+    pub fn compile(
+        &mut self,
+        supplied: &str,
+        precision: Precision,
+    ) -> Result<Compiled, Diagnostic> {
         let (mut deferred, mut parsed) = (DeferredConstants::new(precision), 0);
         let (diag, error) = loop {
             let unit = TranslationUnit::new(&self.tokens, self.body, supplied);
@@ -111,7 +115,7 @@ impl<'a> Source<'a> {
     }
 }
 
-fn with_type_hint(diag: Fault, precision: Precision) -> Fault {
+fn with_type_hint(diag: Diagnostic, precision: Precision) -> Diagnostic {
     let says = |words: &[&str]| words.iter().any(|word| diag.reason.contains(word));
     if precision == Precision::F64 && says(&["f32", "Float, width: 4"]) {
         diag.with_note(LITERAL_HINT)

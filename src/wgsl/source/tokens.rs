@@ -1,6 +1,6 @@
 //! The lexer: splits WGSL into tokens that keep their positions in the user's source.
 
-use super::diagnostic::Fault;
+use super::diagnostic::Diagnostic;
 
 /// A word, a number or one punctuation character.
 pub(crate) struct Token<'a> {
@@ -23,13 +23,13 @@ impl Token<'_> {
         self.text.starts_with(|c: char| c.is_ascii_digit())
     }
 
-    pub fn error(&self, reason: impl Into<String>) -> Fault {
-        Fault::new(self.offset, reason)
+    pub fn error(&self, reason: impl Into<String>) -> Diagnostic {
+        Diagnostic::new(self.offset, reason)
     }
 }
 
 /// Comments are dropped, so an open line comment cannot swallow text appended to the source.
-pub(super) fn lex(source: &str) -> Result<Vec<Token<'_>>, Fault> {
+pub(super) fn lex(source: &str) -> Result<Vec<Token<'_>>, Diagnostic> {
     let (mut tokens, mut offset, mut trivia) = (Vec::new(), 0, "\n");
     while let Some(first) = source[offset..].chars().next() {
         let rest = &source[offset..];
@@ -38,7 +38,7 @@ pub(super) fn lex(source: &str) -> Result<Vec<Token<'_>>, Fault> {
             until(is_line_break)
         } else if rest.starts_with("/*") {
             block_comment_length(rest)
-                .ok_or_else(|| Fault::new(offset, "this comment is never closed with `*/`"))?
+                .ok_or_else(|| Diagnostic::new(offset, "this comment is never closed with `*/`"))?
         } else {
             until(|c| !is_blank(c))
         };

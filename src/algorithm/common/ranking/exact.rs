@@ -1,7 +1,7 @@
 //! Ranking from all of the scores, in linear time plus the sort of the top ranks.
 
 use super::{Need, Ranking};
-use crate::algorithm::common::penalty::Relaxation;
+use crate::algorithm::common::penalty::AdaptivePenalty;
 use crate::problem::score::{Score, Scores, key};
 
 impl Ranking {
@@ -15,9 +15,9 @@ impl Ranking {
     }
 
     /// Ranks by the penalised scores. `best` is still the best by the raw scores.
-    pub fn relaxed(scores: Scores, relaxation: Relaxation, need: Need) -> Self {
+    pub fn penalised(scores: Scores, penalty: AdaptivePenalty, need: Need) -> Self {
         let (size, sorted) = (scores.len(), need.sorted.clamp(1, scores.len()));
-        let key = |index| relaxation.apply(scores.get(index)).key();
+        let key = |index| penalty.apply(scores.get(index)).key();
         let best = (0..size).min_by_key(|&index| scores.get(index).key());
         let best = best.unwrap_or(0);
         Self {

@@ -37,7 +37,7 @@ pub(crate) struct Threshold {
 pub(crate) struct Cutoff {
     pub key: u64,
     pub index: u32,
-    pub room: u32,
+    pub capacity: u32,
 }
 
 /// What a dispatch reports in place of the scores.
@@ -56,7 +56,7 @@ pub(crate) fn bins(precision: Precision) -> usize {
 }
 
 /// The most candidates that a dispatch may list.
-pub(crate) fn max_room(size: usize) -> usize {
+pub(crate) fn max_capacity(size: usize) -> usize {
     size / 4
 }
 
@@ -114,7 +114,7 @@ impl Ranking {
             .collect();
         top.sort_unstable();
         let (key, index) = top[listed - 1];
-        let room = capacity_for(last_candidates.max(2 * listed), size);
+        let capacity = capacity_for(last_candidates.max(2 * listed), size);
         let order: Vec<_> = top.iter().map(|entry| entry.1).collect();
         Self {
             need,
@@ -122,7 +122,11 @@ impl Ranking {
             best_index: order[0],
             order,
             threshold,
-            cutoff: Some(Cutoff { key, index, room }),
+            cutoff: Some(Cutoff {
+                key,
+                index,
+                capacity,
+            }),
         }
     }
 
@@ -146,7 +150,7 @@ impl Ranking {
         let top = &mut sketch.candidates[..listed];
         // The device lists them in no fixed order, and results must not depend on it.
         top.sort_unstable();
-        let room = capacity_for(sketch.count, size);
+        let capacity = capacity_for(sketch.count, size);
         Some(Self {
             need,
             order: top.iter().map(|candidate| candidate.1).collect(),
@@ -156,13 +160,17 @@ impl Ranking {
                 violation: 0.0,
             },
             threshold,
-            cutoff: Some(Cutoff { key, index, room }),
+            cutoff: Some(Cutoff {
+                key,
+                index,
+                capacity,
+            }),
         })
     }
 }
 
 fn capacity_for(last_candidates: usize, size: usize) -> u32 {
-    (last_candidates + last_candidates / 2 + size / 128).min(max_room(size)) as u32
+    (last_candidates + last_candidates / 2 + size / 128).min(max_capacity(size)) as u32
 }
 
 impl Threshold {

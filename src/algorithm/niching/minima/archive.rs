@@ -1,7 +1,7 @@
 //! The archive of distinct minima.
 
 use super::UnitBox;
-use crate::algorithm::cma::Bar;
+use crate::algorithm::cma::CmaCutoff;
 use crate::problem::score::{Point, Score};
 
 /// The archive's capacity. The worst minima are dropped.
@@ -27,8 +27,9 @@ impl Archive {
     }
 
     /// The cut-off for a CMA-ES run: the worst score that is still wanted.
-    pub fn bar(&self) -> Bar {
-        self.worst_wanted().map_or(Bar::None, Bar::Eager)
+    pub fn cutoff(&self) -> CmaCutoff {
+        self.worst_wanted()
+            .map_or(CmaCutoff::None, CmaCutoff::Eager)
     }
 
     /// The `count` minima nearest to `from`, with their distances, nearest first.

@@ -126,7 +126,9 @@ impl Minima {
     }
 
     fn next_round(&mut self, dim: usize) {
-        if (self.archive.count - self.counted) as f64 <= MIN_GROWTH * self.counted as f64 {
+        if self.archive.count.saturating_sub(self.counted) as f64
+            <= MIN_GROWTH * self.counted as f64
+        {
             self.draws = (2 * self.draws)
                 .min(MAX_SAMPLE)
                 .min(MAX_COORDINATES / dim)
@@ -142,7 +144,7 @@ impl Minima {
             return;
         };
         let (dim, space) = (unit_box.space.variables.len(), unit_box.space);
-        let size = ((self.lambda_factor * CmaEs::usual_size(unit_box.dim().max(1)) as f64)
+        let size = ((self.lambda_factor * CmaEs::default_lambda(unit_box.dim().max(1)) as f64)
             as usize)
             .min(self.capacity);
         for number in 0.. {
@@ -161,7 +163,7 @@ impl Minima {
                 }
                 let step_size = (SIGMA_FACTOR * gap / (unit_box.dim() as f64).sqrt())
                     .clamp(f64::EPSILON, MAX_SIGMA);
-                let mut launch = self.settings.launch(size, self.archive.bar());
+                let mut launch = self.settings.run_config(size, self.archive.cutoff());
                 launch.step_size = step_size;
                 let axes = unit_box.axes.clone();
                 let run = CmaRun::new(&self.settings, launch, space, axes, &point.position);

@@ -142,7 +142,7 @@ impl NicheSearch {
         let (space, list): (_, Vec<_>) = (unit_box.space, scores.iter().collect());
         match &mut self.stage {
             Stage::Evolving(stage) => {
-                stage.cma.run.termination.bar = archive.bar();
+                stage.cma.run.termination.cutoff = archive.cutoff();
                 let (told, tolfun) = ((&self.asked[..], scores), Some(stage.tolfun));
                 (stage.cma).learn(space, &mut self.best, told, tolfun, PenaltyStart::Once);
                 if stage.tolfun == 0.0 && stage.has_converged(unit_box) {
@@ -253,8 +253,8 @@ impl Evolving {
             return Some(Stage::Over);
         }
         let method = match constraints.count() {
-            0 => HostMethod::QuasiNewton,
-            _ => HostMethod::following(dim),
+            0 => HostMethod::Lbfgs,
+            _ => HostMethod::for_constraints(dim),
         };
         let budget = GRADIENTS * (dim as u64 + 1);
         let search = method.start(best.position.clone(), best.score, budget, constraints);

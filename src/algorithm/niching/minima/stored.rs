@@ -3,7 +3,7 @@
 use super::{archive, clusters, hill_valley, niche_search};
 use crate::algorithm::CmaEs;
 use crate::algorithm::cma::stored::CmaRun;
-use crate::algorithm::common::stored::{Point, Relaxation};
+use crate::algorithm::common::stored::{AdaptivePenalty, Point};
 use crate::algorithm::host_search::stored::HostSearch;
 use crate::algorithm::niching::{niche_cma::NicheCma, stored::flattened};
 use crate::support::stored::{stored, stored_enums};
@@ -38,7 +38,7 @@ stored! {
 flattened! {
     Evolving(niche_search::Evolving) {
         descent = cma.run: CmaRun, first_step = sigma_0: f64, tolerance = tolfun: f64,
-        relaxation = cma.penalty: Option<Relaxation>,
+        relaxation = cma.penalty: Option<AdaptivePenalty>,
     } => niche_search::Evolving {
         cma: NicheCma { run: descent, penalty: relaxation }, sigma_0: first_step, tolfun: tolerance,
     }

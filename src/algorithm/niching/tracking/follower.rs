@@ -1,7 +1,7 @@
 //! A follower: a small CMA-ES that tracks one minimum while the objective changes.
 
 use crate::algorithm::cma::run::CmaRun;
-use crate::algorithm::cma::termination::{Bar, Termination};
+use crate::algorithm::cma::termination::{CmaCutoff, Termination};
 use crate::algorithm::niching::niche_cma::{NicheCma, PenaltyStart};
 use crate::numerics::unit_box::UnitBox;
 use crate::problem::score::{Point, Score, Scores};
@@ -82,6 +82,6 @@ impl Follower {
         if run.spread(unit_box.space) < self.drift || run.stop.is_some() {
             run.widen(unit_box.space, &self.best.position, self.drift);
         }
-        (run.termination, run.stop) = (Termination::new(Bar::None), None);
+        (run.termination, run.stop) = (Termination::new(CmaCutoff::None), None);
     }
 }

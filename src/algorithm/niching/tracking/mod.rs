@@ -8,7 +8,7 @@
 mod follower;
 pub(crate) mod stored;
 
-use crate::algorithm::cma::Bar;
+use crate::algorithm::cma::CmaCutoff;
 use crate::algorithm::cma::run::CmaRun;
 use crate::algorithm::common::sampler::{Sampler, Told};
 use crate::algorithm::common::stream::Stream;
@@ -73,7 +73,7 @@ impl Tracker {
 
     /// The least generation in which the best follower and another can sample, in `dim` variables.
     pub fn least_size(dim: usize) -> usize {
-        4 * CmaEs::usual_size(dim)
+        4 * CmaEs::default_lambda(dim)
     }
 
     fn max_tracked(&self) -> usize {
@@ -141,7 +141,7 @@ impl Tracker {
                 |each: &Follower| unit_box.distance(&each.best.position, &point.position);
             followers().map(distance).fold(f64::INFINITY, f64::min)
         };
-        let size = CmaEs::usual_size(unit_box.dim().max(1)).max(self.size / MAX_TRACKED);
+        let size = CmaEs::default_lambda(unit_box.dim().max(1)).max(self.size / MAX_TRACKED);
         let drawn = match (new_best, unsettled) {
             (Some(_), 0 | 1) => new_best,
             (_, count) if count + self.max_tracked() >= self.size / 2 => None,
@@ -154,7 +154,7 @@ impl Tracker {
         let (Some(drawn), leads) = (drawn.cloned(), new_best.is_some()) else {
             return;
         };
-        let mut launch = self.settings.launch(size, Bar::None);
+        let mut launch = self.settings.run_config(size, CmaCutoff::None);
         launch.step_size = SIGMA_0;
         let (space, axes) = (unit_box.space, unit_box.axes.clone());
         let run = CmaRun::new(&self.settings, launch, space, axes, &drawn.position);

@@ -3,7 +3,7 @@
 use super::follower;
 use crate::algorithm::CmaEs;
 use crate::algorithm::cma::stored::CmaRun;
-use crate::algorithm::common::stored::{Point, Relaxation};
+use crate::algorithm::common::stored::{AdaptivePenalty, Point};
 use crate::algorithm::niching::{niche_cma::NicheCma, stored::flattened};
 use crate::support::stored::stored;
 
@@ -16,7 +16,7 @@ stored! {
 
 flattened! {
     Follower(follower::Follower) {
-        best = best: Point, descent = cma.run: CmaRun, relaxation = cma.penalty: Option<Relaxation>,
+        best = best: Point, descent = cma.run: CmaRun, relaxation = cma.penalty: Option<AdaptivePenalty>,
         anchor = anchor: Vec<f64>, drift = drift: f64, has_settled = has_settled: bool,
         waited = waited: u64,
     } => follower::Follower {

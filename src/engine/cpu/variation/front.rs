@@ -89,7 +89,7 @@ pub(super) fn genes<R: Real>(job: &Job<R>, member: &Member, row: &mut [Chunk<R>]
 pub(super) fn write_state<R: Real>(new: &mut NewPage<R>, member: &Member) {
     let (job, individual, mutation) = (new.job, member.individual, member.mutation);
     let objectives = job.constants.objectives;
-    let aux = job.first_note + 2 * (job.plan.size as usize * objectives + individual as usize);
+    let aux = job.first_aux + 2 * (job.plan.size as usize * objectives + individual as usize);
     let single = is_single(job, member.draws, 1.0);
     let cr = if single { -1.0 } else { mutation.cr };
     new.scalars[aux..][..2].copy_from_slice(&[mutation.f, cr].map(R::from));
@@ -97,6 +97,6 @@ pub(super) fn write_state<R: Real>(new: &mut NewPage<R>, member: &Member) {
     new.copy_row(row, individual);
     job.constants
         .store_score(new.scalars, individual as usize, job.score(row));
-    let [from, to] = [row, individual].map(|row| job.first_note + row as usize * objectives);
+    let [from, to] = [row, individual].map(|row| job.first_aux + row as usize * objectives);
     new.scalars[to..][..objectives].copy_from_slice(&job.scalars[from..][..objectives]);
 }

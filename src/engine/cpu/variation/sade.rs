@@ -22,7 +22,7 @@ fn takes_rand<R: Real>(job: &Job<R>, draws: Draws) -> bool {
 
 #[inline(always)]
 pub(super) fn mutation<R: Real>(job: &Job<R>, individual: u32, draws: Draws) -> Mutation {
-    let period = Draws::open([job.plan.epoch_low, job.plan.epoch_high], individual);
+    let period = Draws::open([job.plan.period_low, job.plan.period_high], individual);
     let cr = period.normal_cr(job.plan.crossover_rate, 0.1);
     match takes_rand(job, draws) {
         true => de::rand(job, individual, draws, draw_f(draws), cr),

@@ -211,7 +211,7 @@ impl GpuEngine {
 
     /// The most steps that may be in flight, since each writes a page after the current one.
     pub(super) fn max_in_flight(&self) -> usize {
-        self.kernel.layout.batch.pages() - 1
+        self.kernel.layout.workload.pages() - 1
     }
 }
 

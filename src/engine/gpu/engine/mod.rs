@@ -14,7 +14,7 @@ use super::signal::Signal;
 use super::watchdog::Watchdog;
 use super::wire::Header;
 use super::{Kernel, PointBuffers, Program, program};
-use crate::engine::{Completion, Engine, Forecast, Readback, Space, Span, Step, Usage, Wait};
+use crate::engine::{Completion, Engine, Forecast, Readback, SearchSpace, Span, Step, Usage, Wait};
 use crate::problem::Goal;
 use crate::support::error::{Error, Result};
 use crate::support::platform::{IN_BROWSER, Instant, Watcher};
@@ -43,7 +43,7 @@ pub(crate) struct GpuEngine {
 }
 
 impl GpuEngine {
-    pub fn new(kernel: Kernel, program: &Program, space: &Space) -> Result<Self> {
+    pub fn new(kernel: Kernel, program: &Program, space: &SearchSpace) -> Result<Self> {
         let gpu = &program.gpu;
         let table = program.table.as_ref();
         let data = table.map_or(&program.constants[..], Table::values);
@@ -147,7 +147,7 @@ impl Engine for GpuEngine {
     }
 
     fn start_ahead(&mut self, step: &Step, forecast: Forecast) -> Result<()> {
-        let speculative = self.take_up(step);
+        let speculative = self.use_forecast(step);
         let length = self.max_in_flight().min(self.lookahead) / 2;
         if !speculative && let Some(download) = self.prepare_burst(Some(step), 1..length, forecast)
         {
@@ -164,7 +164,7 @@ impl Engine for GpuEngine {
         }
         // The next burst is queued when the host starts on this one. A software driver would block
         // until this one is done, so there the next is queued one step later.
-        let turn = usize::from(!self.kernel.gpu.acts_as_card);
+        let turn = usize::from(!self.kernel.gpu.acts_as_hardware);
         let only = self.bursts.front().filter(|_| self.bursts.len() == 1);
         let Some(download) = only
             .map(|burst| &burst.download)
@@ -189,7 +189,7 @@ impl Engine for GpuEngine {
         self.bursts.len() > 1 || self.bursts.iter().any(|burst| burst.download.left() > 1)
     }
 
-    fn take_up(&mut self, step: &Step) -> bool {
+    fn use_forecast(&mut self, step: &Step) -> bool {
         self.lookahead = self.lookahead.min(8 * self.max_in_flight()) + 1;
         match self.bursts.front_mut() {
             Some(burst) if burst.download.left() > 1 => burst.download.current += 1,
@@ -233,7 +233,7 @@ impl Engine for GpuEngine {
         &self.bursts[0].download
     }
 
-    fn set_space(&mut self, space: &Space) {
+    fn set_space(&mut self, space: &SearchSpace) {
         buffers::write_space(&self.kernel, &self.buffers.constants, space);
     }
 
@@ -254,7 +254,7 @@ impl Engine for GpuEngine {
         forecast: Forecast,
         encoder: &mut wgpu::CommandEncoder,
     ) -> Result<()> {
-        if self.take_up(step) {
+        if self.use_forecast(step) {
             return Ok(());
         }
         let Some(download) = self.prepare_burst(Some(step), 1..self.max_in_flight(), forecast)
@@ -274,11 +274,11 @@ impl Engine for GpuEngine {
         Ok(())
     }
 
-    fn record_rest(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<()> {
+    fn record_selection(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<()> {
         self.scoped(|engine| engine.record_dispatches(encoder))
     }
 
-    fn set_table(&mut self, table: &Table, space: &Space) -> Result<()> {
+    fn set_table(&mut self, table: &Table, space: &SearchSpace) -> Result<()> {
         let gpu = self.kernel.gpu.clone();
         program::check_table(&gpu, table, space.dim(), space.precision)?;
         gpu.pending_errors.forget("the table");

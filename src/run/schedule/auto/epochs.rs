@@ -5,8 +5,8 @@ use rand::RngExt;
 use super::portfolio::Portfolio;
 use super::search_budget;
 use super::turn::Turn;
-use crate::algorithm::cma::{Bar, Launch};
-use crate::algorithm::coevolution::Cooperation;
+use crate::algorithm::cma::{CmaCutoff, RunConfig};
+use crate::algorithm::coevolution::Coevolution;
 use crate::algorithm::common::stream::Purpose;
 use crate::algorithm::{Algorithm, State};
 use crate::run::config::arms::Role;
@@ -27,12 +27,12 @@ const NEAR_WIDENING: f64 = 2.5;
 /// The points in a generation of cooperative coevolution, unless a GPU wants more.
 const GROUPS_WIDTH: usize = 256;
 
-/// σ₀ around the best point, after an epoch that began with σ₀ = `step` and ended `travel` away.
-fn near_step(step: f64, travel: f64, gained: bool) -> f64 {
+/// σ₀ around the best point, after an epoch that began with σ₀ = `step` and ended `distance_moved` away.
+fn near_step(step: f64, distance_moved: f64, gained: bool) -> f64 {
     if gained {
         // Better minima are likely to lie as far apart as the last two.
-        NEAR_WIDENING * travel
-    } else if travel > 0.7 * step {
+        NEAR_WIDENING * distance_moved
+    } else if distance_moved > 0.7 * step {
         // The mean did not return to the best point, so the landscape has no trend at this scale.
         step / 4.0
     } else {
@@ -50,33 +50,33 @@ impl Portfolio {
         has_run: bool,
     ) {
         let (config, island) = (run.config, &mut run.islands[turn.arm]);
-        let (arm, space) = (&config.lineup.arms[turn.arm], config.space.lengths());
+        let (arm, space) = (&config.lineup.arms[turn.arm], config.space.numeric());
         self.accounts[turn.arm].earlier += self.work(island, config.space.dim());
         let gained = std::mem::take(&mut self.accounts[turn.arm].gained);
-        let stream = island.life.stream.branch(Purpose::Restarting);
+        let stream = island.epoch.stream.branch(Purpose::Restarting);
         let last = std::mem::replace(island, island.restarted(config, run.stream, size, 0));
         let Algorithm::CmaEs(settings) = &arm.algorithm else {
-            island.life.budget =
+            island.epoch.budget =
                 Some(turn.evaluations - search_budget(config, turn.evaluations) / 2);
             self.turn_end = u64::MAX;
             return;
         };
-        let launch = settings.launch(size, Bar::Hasty(self.record()));
+        let run_config = settings.run_config(size, CmaCutoff::Hasty(self.record()));
         island.state = match (arm.role, run.best_known.map(|best| &best.position)) {
             (Role::Multistart, _) => {
-                island.life.budget = Some(MULTISTART_GENERATIONS * size as u64);
-                State::CmaEs(settings.life(Launch {
+                island.epoch.budget = Some(MULTISTART_GENERATIONS * size as u64);
+                State::CmaEs(settings.epoch(RunConfig {
                     step_size: MULTISTART_STEP,
-                    ..launch
+                    ..run_config
                 }))
             }
             (Role::Hop, Some(best)) => {
-                island.life.budget = Some(size as u64);
-                State::CmaEs(settings.hop(size, space, best, island.life.number, stream))
+                island.epoch.budget = Some(size as u64);
+                State::CmaEs(settings.hop(size, space, best, island.epoch.number, stream))
             }
             (Role::Groups, Some(best)) => {
                 let width = GROUPS_WIDTH.max(self.width);
-                State::Groups(Cooperation::new(
+                State::Groups(Coevolution::new(
                     settings.clone(),
                     space,
                     best,
@@ -88,7 +88,7 @@ impl Portfolio {
             (Role::Near, Some(best)) => {
                 let step = match &last.state {
                     State::CmaEs(last) if has_run => {
-                        near_step(last.first_step(), last.travel(space), gained)
+                        near_step(last.initial_step_size(), last.distance_moved(space), gained)
                     }
                     _ => FIRST_NEAR_STEP,
                 };
@@ -96,19 +96,19 @@ impl Portfolio {
                 let step_size = (step * jitter).clamp(f64::EPSILON, LONGEST_NEAR_STEP);
                 State::CmaEs(
                     settings
-                        .life(Launch {
+                        .epoch(RunConfig {
                             step_size,
-                            ..launch
+                            ..run_config
                         })
                         .around(space, best),
                 )
             }
             // CMA-ES gains little while it learns a narrow valley, so its first run has no cut-off.
-            _ if !has_run => State::CmaEs(settings.life(Launch {
-                bar: Bar::None,
-                ..launch
+            _ if !has_run => State::CmaEs(settings.epoch(RunConfig {
+                cutoff: CmaCutoff::None,
+                ..run_config
             })),
-            _ => State::CmaEs(settings.life(launch)),
+            _ => State::CmaEs(settings.epoch(run_config)),
         };
     }
 }

@@ -82,7 +82,7 @@ impl Portfolio {
     fn end_turn(&self, run: &mut Between, number: usize) -> Option<(Individual, u64)> {
         let (config, island) = (run.config, &mut run.islands[number]);
         let best = island.best().filter(|_| island.is_awake())?;
-        let (evaluations, budget) = (island.life.evaluations, island.life.budget);
+        let (evaluations, budget) = (island.epoch.evaluations, island.epoch.budget);
         let is_over = budget.is_some_and(|most| evaluations >= most) || island.has_stalled(config);
         if !is_over && run.spent.evaluations < self.turn_end {
             return None;
@@ -92,7 +92,7 @@ impl Portfolio {
             _ if !config.lineup.noise.allows_differences || !is_over => 0,
             Role::Multistart | Role::Hop => {
                 // The first search leaves two thirds of the budget to the other arms.
-                let parts = if island.life.number == 0 { 3 } else { 1 };
+                let parts = if island.epoch.number == 0 { 3 } else { 1 };
                 let gradients = MULTISTART_GRADIENTS * (config.space.dim() as u64 + 1);
                 gradients.min(config.limits.remaining(run.spent) / parts)
             }
@@ -149,7 +149,7 @@ impl Portfolio {
         let island = &mut run.islands[turn.arm];
         island.stage = Stage::Evolving;
         if let State::CmaEs(state) = &mut island.state {
-            state.raise_bar(self.record());
+            state.set_cutoff(self.record());
         }
     }
 }
@@ -165,7 +165,7 @@ fn is_of_use(Candidate { arm, island, .. }: &Candidate, run: &Between) -> bool {
         .is_some_and(|best| best.score.value.is_finite());
     match (arm.role, &island.state) {
         (Role::Multistart, _) => {
-            exact && (0..space.dim()).any(|index| space.lengths().can_move(index))
+            exact && (0..space.dim()).any(|index| space.numeric().can_move(index))
         }
         (Role::Groups, State::Groups(_)) => !island.has_stalled(run.config),
         (Role::Groups, _) => {

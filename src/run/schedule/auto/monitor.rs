@@ -1,6 +1,6 @@
 //! Ending `auto`'s local search early once it no longer pays.
 
-use crate::engine::Space;
+use crate::engine::SearchSpace;
 use crate::problem::score::{Point, Score};
 
 /// The search is checked after this many gradients, or after half its age if that is more.
@@ -40,7 +40,7 @@ impl SearchMonitor {
     /// Whether it only crawls, or gains too slowly ever to beat the `record`.
     pub fn gives_up(
         &mut self,
-        space: &Space,
+        space: &SearchSpace,
         (position, score): (&[f64], Score),
         record: Score,
         evaluations: u64,

@@ -5,7 +5,7 @@
 
 use super::monitor::SearchMonitor;
 use super::turn::{Allowance, Candidate, Turn};
-use crate::engine::Space;
+use crate::engine::SearchSpace;
 use crate::problem::score::Score;
 use crate::run::config::arms::Role;
 use crate::run::population::Population;
@@ -104,16 +104,17 @@ impl Portfolio {
     /// local search takes two steps for each gradient.
     pub(super) fn work(&self, island: &Population, dim: usize) -> f64 {
         let (evaluations, generations) = (
-            island.life.evaluations as f64,
-            island.life.generation as f64,
+            island.epoch.evaluations as f64,
+            island.epoch.generation as f64,
         );
-        let searched = (evaluations - (generations + 1.0) * island.life.first_size as f64).max(0.0);
+        let searched =
+            (evaluations - (generations + 1.0) * island.epoch.first_size as f64).max(0.0);
         evaluations.max((generations + 2.0 * searched / (dim + 1) as f64) * self.width as f64)
     }
 
     /// Books a turn that has ended. Returns whether it beat the record.
-    pub(super) fn settle(&mut self, role: Role, island: &Population, space: &Space) -> bool {
-        let (record, found) = (self.record(), island.life.record);
+    pub(super) fn settle(&mut self, role: Role, island: &Population, space: &SearchSpace) -> bool {
+        let (record, found) = (self.record(), island.epoch.record);
         if role == Role::Multistart
             && found.violation == 0.0
             && found.value.is_finite()
@@ -134,7 +135,7 @@ impl Portfolio {
             account.best = found;
         }
         // Rounding does not count, nor does a small gain within the same local minimum.
-        let least = (LEAST_GAIN * account.gain).max(1000.0 * space.lengths().rounding(found.value));
+        let least = (LEAST_GAIN * account.gain).max(1000.0 * space.numeric().rounding(found.value));
         let value = found.value + least;
         if (Score { value, ..found }).beats(record) {
             account.gained_at = Some(account.earlier);
@@ -164,7 +165,7 @@ impl Portfolio {
     pub(super) fn choose(
         &self,
         candidates: &[Candidate],
-        space: &Space,
+        space: &SearchSpace,
         remaining: u64,
     ) -> Option<Turn> {
         let account = |each: &Candidate| self.accounts[each.island.island];

@@ -73,16 +73,16 @@ impl Allowance {
 impl Candidate<'_> {
     /// Whether it has had a turn, and not only its old positions evaluated again.
     pub fn has_run(&self) -> bool {
-        self.island.life.generation > 0 || matches!(self.island.state, State::Groups(_))
+        self.island.epoch.generation > 0 || matches!(self.island.state, State::Groups(_))
     }
 
     /// The work that its next turn counts as, and that turn. `None` if it has nothing to do, or too
     /// little is left.
     pub fn offer(&self, allowance: Allowance) -> Option<(f64, Turn)> {
-        let (arm, life, has_run) = (self.arm, &self.island.life, self.has_run());
+        let (arm, epoch, has_run) = (self.arm, &self.island.epoch, self.has_run());
         let (first, last) = (
             arm.first_turn * allowance.dim as f64,
-            life.evaluations as f64,
+            epoch.evaluations as f64,
         );
         let turn = |evaluations: f64, size: Option<f64>| Turn {
             arm: self.island.island,
@@ -119,12 +119,12 @@ impl Candidate<'_> {
                 } else {
                     FIT * evaluations / last
                 };
-                let size = life.first_size as f64 * libm::pow(length, LENGTH_POWER.recip());
+                let size = epoch.first_size as f64 * libm::pow(length, LENGTH_POWER.recip());
                 let turn = turn(2.0 * evaluations, Some(size.max(arm.usual_size)));
                 (!is_wide || evaluations >= last).then_some((wanted, turn))
             }
             Role::Shrinking => {
-                let longer = LENGTH_GROWTH * life.budget.unwrap_or(0) as f64;
+                let longer = LENGTH_GROWTH * epoch.budget.unwrap_or(0) as f64;
                 let wanted = longer.max(first).max(GPU_GENERATIONS * allowance.width);
                 let evaluations = if has_run {
                     allowance.stretch(wanted, LENGTH_GROWTH)

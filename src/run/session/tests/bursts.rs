@@ -27,7 +27,10 @@ fn optimizer(device: &Device, source: &str, dim: usize, size: usize) -> Optimize
 /// The results, and the bits of the first run's memory.
 fn finish(optimizer: Optimizer, device_ranks: bool) -> (String, Vec<u64>) {
     let mut session = optimizer.session(Goal::Minimize).unwrap();
-    assert_eq!(session.config.batch.device_head.is_some(), device_ranks);
+    assert_eq!(
+        session.config.workload.device_top_ranks.is_some(),
+        device_ranks
+    );
     let outcome = session.run().unwrap();
     let numbers = contents(&mut session)
         .into_iter()
@@ -92,11 +95,11 @@ fn a_run_does_not_depend_on_the_form_that_its_batch_gets() {
     let source = "fn objective(x: Point) -> Real { return abs(x[0]) + abs(x[DIM - 1u]); }";
     let [_, card] = forms();
     // Alone the trials fit in workgroup memory, and in the batch they are transposed.
-    let [alone, batch] = [1, 150].map(|runs| {
+    let [alone, workload] = [1, 150].map(|runs| {
         let optimizer = optimizer(&card, source, 301, 61).algorithm(Jade::default());
         optimizer.runs(runs).max_generations(3).minimize().unwrap()
     });
-    assert_eq!(alone.runs()[0], batch.runs()[0]);
+    assert_eq!(alone.runs()[0], workload.runs()[0]);
 }
 
 #[test]

@@ -13,8 +13,8 @@ use crate::run::config::lineup::Lineup;
 fn contents(session: &mut Session) -> Vec<(Vec<f64>, Vec<f64>)> {
     let (config, cohort) = (&session.config, &mut session.cohorts[0]);
     let read = |island: &crate::run::population::Population| {
-        let region = config.batch.region(island.region);
-        let rows = island.place().span(0, region.shape.rows);
+        let region = config.workload.region(island.region);
+        let rows = island.place().span(0, region.footprint.rows);
         let scalars = island
             .place()
             .span(0, region.scalars(config.space.constrained));
