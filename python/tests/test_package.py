@@ -37,7 +37,7 @@ def test_every_option_is_read_and_documented():
 
 def test_the_version_is_the_librarys():
     manifest = tomllib.loads((ROOT / "Cargo.toml").read_text())
-    assert adepbx.__version__ == manifest["package"]["version"]
+    assert adepbx.__version__ == manifest["workspace"]["package"]["version"]
 
 
 def test_scipy_is_imported_only_when_it_is_needed():
