@@ -10,7 +10,6 @@ import sys
 from collections import defaultdict
 from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
-from os.path import commonprefix
 from pathlib import Path
 
 SOURCE = Path(__file__).resolve().parent.parent / "src"
@@ -39,6 +38,12 @@ def absolute(path: Module, module: Module) -> Module:
     return module + path
 
 
+def shared_depth(first: Module, second: Module) -> int:
+    """The number of leading names that two paths have in common."""
+    shortest = min(len(first), len(second))
+    return next((depth for depth in range(shortest) if first[depth] != second[depth]), shortest)
+
+
 def main() -> None:
     files = [file for file in sorted(SOURCE.rglob("*.rs")) if "tests" not in str(module_of(file))]
     modules = {module_of(file) for file in files}
@@ -61,7 +66,7 @@ def main() -> None:
     graph: dict[Module, set[Module]] = defaultdict(set)
     for module, paths in imports.items():
         for path in map(origin, paths):
-            depth = len(commonprefix([module, path])) + 1
+            depth = shared_depth(module, path) + 1
             if len(module) >= depth and len(path) >= depth and path[:depth] in modules:
                 graph[module[:depth]].add(path[:depth])
 
