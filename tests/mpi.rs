@@ -56,6 +56,32 @@ fn cells(folder: &Path) -> Vec<(std::path::PathBuf, Vec<u8>)> {
         .collect()
 }
 
+/// Starts the campaign `lossy` afresh and kills a rank after three cells. Returns whether the kill
+/// made the campaign fail.
+fn lose_a_rank(folder: &Path) -> bool {
+    let lossy = folder.join("lossy");
+    if lossy.exists() {
+        std::fs::remove_dir_all(&lossy).unwrap();
+    }
+    let mut launcher = mpirun(folder, 2, &format!("{CAMPAIGN} --out lossy"))
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    while cells(&lossy).len() < 3 {
+        if let Some(status) = launcher.try_wait().unwrap() {
+            assert!(status.success());
+            return false;
+        }
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    let killed = Command::new("pkill")
+        .args(["-KILL", "-n", "-P", &launcher.id().to_string()])
+        .status();
+    let has_failed = !launcher.wait().unwrap().success();
+    killed.unwrap().success() && has_failed
+}
+
 #[test]
 fn two_ranks_give_the_results_of_one_even_after_losing_a_rank() {
     let folder = tempfile::tempdir().unwrap();
@@ -65,20 +91,9 @@ fn two_ranks_give_the_results_of_one_even_after_losing_a_rank() {
     json(folder, 2, &format!("{CAMPAIGN} --out two"));
     assert_eq!(runs("one"), runs("two"));
 
-    let mut command = mpirun(folder, 2, &format!("{CAMPAIGN} --out lossy"));
-    let mut launcher = command
-        .stdout(Stdio::null())
-        .stderr(Stdio::null())
-        .spawn()
-        .unwrap();
-    while cells(&folder.join("lossy")).len() < 3 {
-        assert!(launcher.try_wait().unwrap().is_none());
-        std::thread::sleep(Duration::from_millis(1));
-    }
-    let killed = Command::new("pkill")
-        .args(["-KILL", "-n", "-P", &launcher.id().to_string()])
-        .status();
-    assert!(killed.unwrap().success() && !launcher.wait().unwrap().success());
+    // A campaign that ends before the kill arrives shows nothing, so it is run again.
+    let is_cut_short = (0..20).any(|_| lose_a_rank(folder));
+    assert!(is_cut_short, "no campaign failed when a rank was killed");
     let saved = cells(&folder.join("lossy"));
     json(folder, 2, &format!("{CAMPAIGN} --out lossy"));
     assert!(

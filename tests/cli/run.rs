@@ -84,17 +84,18 @@ fn a_budget_that_the_first_population_uses_up_gets_a_warning() {
 }
 
 #[test]
-fn bursts_save_round_trips_and_a_campaign_takes_them_too() {
+fn a_gpu_defaults_to_bursts_and_a_campaign_takes_them_too() {
     let folder = tempfile::tempdir().unwrap();
-    let trips = |options: &str| {
-        let run = format!("run sphere --dim 2 --population 8 --generations 96 {options}");
-        json(folder.path(), &run)["round_trips"].as_u64().unwrap()
+    let run = |options: &str| {
+        let run = "run sphere --dim 2 --population 8 --generations 96 --seed 1 --history";
+        json(folder.path(), &format!("{run} {options}"))
     };
-    assert_eq!(
-        [trips("--device gpu --burst 1"), trips("--device cpu")],
-        [98, 0]
-    );
-    assert!(trips("--device gpu") < 48);
+    let (default, single) = (run("--device gpu"), run("--device gpu --burst 1"));
+    assert_eq!(single["round_trips"], 98);
+    assert_eq!(run("--device cpu")["round_trips"], 0);
+    // The round trips of bursts depend on the machine's speed, but their results do not.
+    assert_eq!(default["runs"], run("--device gpu --burst 24")["runs"]);
+    assert_ne!(default["runs"], single["runs"]);
 
     let compare = "compare cec2005 --instance 1 --dim 9 --functions 1 --runs 2 --evaluations 3000 --device cpu --out out";
     let results = json(

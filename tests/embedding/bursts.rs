@@ -1,15 +1,23 @@
 //! Many generations in a frame, and none past a target.
 
-use adepbx::{Precision, Problem, Status, wgpu};
+use std::time::Duration;
+
+use adepbx::{Optimizer, Precision, Problem, Status, wgpu};
 
 use crate::app::{App, FRAMES};
 use crate::buffers::population;
 use crate::{DIM, assert_refused, assert_same, bowl_problem, cube, start};
 
+/// By default a slow frame shortens the next burst, and these tests count on whole ones.
+fn untimed(app: &App) -> Optimizer<'static> {
+    let gpu = app.gpu().with_submission_limit(Some(Duration::MAX));
+    app.optimizer(bowl_problem()).device(gpu)
+}
+
 #[test]
 fn a_frame_records_many_generations_and_can_draw_the_last_that_arrived() {
     let app = App::new();
-    let optimizer = || app.optimizer(bowl_problem()).max_generations(200).runs(2);
+    let optimizer = || untimed(&app).max_generations(200).runs(2);
     let mut session = start(optimizer());
     assert_refused(session.record_many(&mut app.encoder(), 0), "got 0");
     let mut seen = Vec::new();
@@ -46,7 +54,7 @@ fn a_frame_records_many_generations_and_can_draw_the_last_that_arrived() {
 #[test]
 fn waiting_collects_all_that_was_recorded_and_a_step_makes_one_generation() {
     let app = App::new();
-    let mut session = start(app.optimizer(bowl_problem()));
+    let mut session = start(untimed(&app));
     session.step().unwrap();
     let mut encoder = app.encoder();
     session.record_many(&mut encoder, 7).unwrap();

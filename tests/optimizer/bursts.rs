@@ -8,10 +8,10 @@ use adepbx::{
     Algorithm, Bounds, Device, Goal, Island, Migration, Optimizer, Outcome, Problem, StopReason,
 };
 
-use crate::gpu;
+use crate::{gpu, untimed_gpu};
 
 fn sphere(dim: usize) -> Optimizer<'static> {
-    let optimizer = Optimizer::new(Classic::Sphere.problem(dim).unwrap()).device(gpu());
+    let optimizer = Optimizer::new(Classic::Sphere.problem(dim).unwrap()).device(untimed_gpu());
     optimizer.seed(4).history(true)
 }
 
@@ -71,6 +71,14 @@ fn the_bits_do_not_depend_on_how_generations_are_submitted() {
             "case {number}"
         );
     }
+}
+
+#[test]
+fn the_default_burst_saves_round_trips() {
+    let optimizer = || sphere(2).population(8).max_generations(96);
+    let trips = |optimizer: Optimizer| optimizer.minimize().unwrap().cost().round_trips;
+    assert_eq!(trips(optimizer().burst(1)), 98);
+    assert!(trips(optimizer()) < 48);
 }
 
 #[test]

@@ -4,7 +4,7 @@ use adepbx::algorithm::Auto;
 use adepbx::{Algorithm, Bounds, Device, Evaluator, Goal, Optimizer, Outcome, Problem};
 
 use crate::checkpoints::in_pieces;
-use crate::{Setup, Twin, devices, everywhere, square};
+use crate::{Setup, Twin, devices, everywhere, square, untimed_gpu};
 
 /// Hock and Schittkowski's problem 71.
 const COST: Twin = ("x[0] * x[3] * (x[0] + x[1] + x[2]) + x[2]", |x| {
@@ -344,6 +344,7 @@ fn unrelaxed_constraints_keep_their_bursts() {
     );
     let outcome = setup
         .on(disc)
+        .device(untimed_gpu())
         .relax_constraints(false)
         .max_evaluations(50_000)
         .minimize()

@@ -21,6 +21,7 @@ mod sources;
 mod tracking;
 
 use std::sync::OnceLock;
+use std::time::Duration;
 
 use adepbx::{Algorithm, Bounds, Device, Gpu, Optimizer, Precision, Problem};
 
@@ -28,6 +29,11 @@ fn gpu() -> Gpu {
     static GPU: OnceLock<Gpu> = OnceLock::new();
     GPU.get_or_init(|| Gpu::best().expect("these tests need an adapter"))
         .clone()
+}
+
+/// For tests that count round trips. By default a slow submission shortens the next burst.
+fn untimed_gpu() -> Gpu {
+    gpu().with_submission_limit(Some(Duration::MAX))
 }
 
 /// The adapter, opened again with limits of the test's choosing.

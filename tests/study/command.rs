@@ -61,7 +61,8 @@ fn a_killed_campaign_resumes_to_the_same_bytes() {
 #[test]
 fn ctrl_c_keeps_the_finished_cell_and_drops_the_other() {
     let folder = tempdir().unwrap();
-    let options = UNEVEN.replace("2e4", "2e6");
+    // F1 stops early at its target. F22 never reaches its own, and this budget lasts for days.
+    let options = UNEVEN.replace("2e4", "1e11");
     let mut child = start_and_await_first_cell(compare(folder.path(), &options));
     let signal = format!("kill -INT {}", child.id());
     assert!(

@@ -102,7 +102,12 @@ fn a_run_does_not_depend_on_the_form_that_its_batch_gets() {
 #[test]
 fn the_next_burst_is_queued_while_one_is_read() {
     for device in forms() {
-        let mut session = optimizer(&device, BOWL, 4, 50)
+        let Device::Gpu(gpu) = device else {
+            panic!("{device:?} is not a GPU");
+        };
+        // Under a reachable limit, a slow submission would shorten the next burst.
+        let device = gpu.with_submission_limit(Some(std::time::Duration::MAX));
+        let mut session = optimizer(&device.into(), BOWL, 4, 50)
             .session(Goal::Minimize)
             .unwrap();
         // The seeding, and the whole of the first burst.
