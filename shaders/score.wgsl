@@ -21,9 +21,21 @@ fn rank_key(score: Score) -> Bits {
     return select(ordered_key(score.value), LAST_KEY, score.violation != 0);
 }
 
+// Whether a constrained problem's value is NaN or +∞.
+fn lacks_value(value: Bits) -> bool {
+    return CONSTRAINED && ordered_key(value) >= ordered_key(INFINITY_BITS);
+}
+
+// Orders like the violation, with every point that lacks a value last.
+fn violation_key(score: Score) -> Bits {
+    return select(score.violation, score.violation | SIGN_BIT, lacks_value(score.value));
+}
+
 fn beats(a: Score, b: Score) -> bool {
     let by_value = ordered_key(a.value) < ordered_key(b.value);
-    return select(a.violation < b.violation, by_value, a.violation == b.violation);
+    let first = violation_key(a);
+    let second = violation_key(b);
+    return select(first < second, by_value, first == second);
 }
 
 fn make_score(value: Bits, violation: Bits) -> Score {
@@ -31,10 +43,11 @@ fn make_score(value: Bits, violation: Bits) -> Score {
     if !CONSTRAINED {
         return Score(minimized, 0);
     }
-    let infinite = ordered_key(INFINITY_BITS);
-    let invalid = max(ordered_key(minimized), ordered_key(violation)) >= infinite;
+    let is_nan = (violation & MAGNITUDE_BITS) > INFINITY_BITS;
     let positive = select(violation, 0, violation >= SIGN_BIT);
-    return Score(minimized, select(positive, INFINITY_BITS, invalid));
+    // A point that lacks a value is never feasible: it gets at least the least normal number.
+    let least = select(Bits(), MAGNITUDE_BITS - INFINITY_BITS + 1, lacks_value(minimized));
+    return Score(minimized, select(max(positive, least), INFINITY_BITS, is_nan));
 }
 
 fn unevaluated() -> Score {

@@ -38,7 +38,7 @@ var<workgroup> histograms: array<atomic<u32>, 2u * STRIDE>;
 
 fn key_of(index: u32) -> Key {
     let score = old_score(index);
-    return Key(score.violation, ordered_key(score.value), index);
+    return Key(violation_key(score), ordered_key(score.value), index);
 }
 
 fn precedes(a: Key, b: Key) -> bool {

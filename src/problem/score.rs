@@ -1,9 +1,11 @@
-//! The order of evaluated points: by violation, then by value. Twin: `shaders/score.wgsl`.
+//! The order of evaluated points: those with a value first, by violation and then by value.
+//! Twin: `shaders/score.wgsl`.
 
 /// What the engines minimise: the value without bias, negated when maximising.
 ///
 /// `violation` is zero where the point is feasible, and never NaN. In a constrained problem it is
-/// infinite where the value is NaN or +∞, so that such a point beats none with a finite value.
+/// positive where the value is NaN or +∞. Such a point beats none with a finite value, but its
+/// violation still ranks it among its like, which leads a search to where the objective is defined.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Score {
     pub value: f64,
@@ -17,15 +19,26 @@ impl Score {
         violation: f64::INFINITY,
     };
 
-    /// The sort key: the smaller violation comes first, and then the smaller value.
+    /// The sort key. A violation is never negative, so its sign bit can mark a missing value.
     #[inline]
     pub fn key(self) -> (u64, u64) {
-        (self.violation.to_bits(), key(self.value))
+        let missing = u64::from(!self.is_number()) << 63;
+        (self.violation.to_bits() | missing, key(self.value))
     }
 
     /// Whether the value is neither NaN nor +∞.
+    #[inline]
     pub fn is_number(self) -> bool {
         self.value < f64::INFINITY
+    }
+
+    /// The violation as it compares with that of a point that has a value: infinite if this has none.
+    #[inline]
+    pub fn strict_violation(self) -> f64 {
+        match self.is_number() || self.violation == 0.0 {
+            true => self.violation,
+            false => f64::INFINITY,
+        }
     }
 
     #[inline]

@@ -14,7 +14,7 @@ impl Solution {
             position,
             value: value + bias.unwrap_or(0.0),
             error: bias.filter(|_| minimized).map(|_| value),
-            violation: score.violation,
+            violation: score.strict_violation(),
             standard_error: None,
             constraints: None,
             objectives: Box::default(),

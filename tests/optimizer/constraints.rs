@@ -410,3 +410,49 @@ fn bad_constraints_are_refused() {
         assert!(error.contains(words), "{error}");
     }
 }
+
+#[test]
+fn the_violation_leads_to_where_the_objective_is_defined() {
+    // Ten knots must be in order, as one point in 3.6 million is. Otherwise the value is NaN.
+    let source = "
+        fn objective(x: Point) -> Real {
+            var sum: Real = 0.0;
+            for (var i = 1u; i < DIM; i++) { sum -= log(x[i] - x[i - 1u]); }
+            return sum;
+        }
+        fn inequalities(x: Point) -> array<Real, 9> {
+            var g: array<Real, 9>;
+            for (var i = 0u; i < 9u; i++) { g[i] = x[i] - x[i + 1u]; }
+            return g;
+        }";
+    let problem = Problem::wgsl(source, adepbx::Bounds::uniform(10, 0.0..=1.0).unwrap());
+    for device in crate::devices() {
+        for name in ["adepbx", "l-shade", "l-srtde", "cma-es", "auto"] {
+            for relax in [true, false] {
+                let optimizer = Optimizer::new(problem.clone()).device(device.clone());
+                let optimizer = optimizer.algorithm(name.parse::<Algorithm>().unwrap());
+                let optimizer = optimizer.relax_constraints(relax).seed(1);
+                let outcome = optimizer.max_evaluations(40_000).minimize().unwrap();
+                let excess = outcome.value() - 9.0 * 9.0_f64.ln();
+                assert!(excess.abs() < 0.01, "{name} on {device:?}: {excess}");
+            }
+        }
+    }
+}
+
+#[test]
+fn constraints_do_not_keep_a_run_with_no_value_going() {
+    let problem = Problem::from_fn(|_| f64::NAN, square(-1.0..=1.0));
+    let problem = problem.with_inequalities(1, |x, g| g[0] = x[0] + 0.9);
+    let failed = Optimizer::new(problem).max_evaluations(1 << 30).minimize();
+    let gave_up = |error| {
+        matches!(
+            error,
+            adepbx::Error::NoFiniteValue {
+                evaluations: ..50_000,
+                ..
+            }
+        )
+    };
+    assert!(failed.is_err_and(gave_up));
+}

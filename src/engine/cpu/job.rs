@@ -76,11 +76,16 @@ impl<R: Real> Constants<R> {
     #[inline(always)]
     pub fn score(&self, value: f64, violation: f64) -> Score {
         let value: f64 = R::of(if self.maximize { -value } else { value }).into();
-        let is_valid = value < f64::INFINITY && !violation.is_nan();
-        let violation = match (self.constrained, is_valid) {
-            (true, false) => f64::INFINITY,
-            (true, true) if violation > 0.0 => R::PRECISION.round_up(violation),
-            _ => 0.0,
+        let least = if value < f64::INFINITY {
+            0.0
+        } else {
+            R::PRECISION.least_normal()
+        };
+        let violation = match self.constrained {
+            false => 0.0,
+            true if violation.is_nan() => f64::INFINITY,
+            true if violation > least => R::PRECISION.round_up(violation),
+            true => least,
         };
         Score { value, violation }
     }

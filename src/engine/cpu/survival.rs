@@ -50,7 +50,7 @@ fn one_to_one(parent: Score, trial: Score) -> Selection {
         improved: trial.beats(parent),
         gain: match parent.violation == trial.violation {
             true => parent.value - trial.value,
-            false => parent.violation - trial.violation,
+            false => parent.strict_violation() - trial.violation,
         },
     }
 }

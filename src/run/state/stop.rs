@@ -8,7 +8,8 @@ use crate::run::config::Config;
 use crate::run::config::settings::Aim;
 use crate::run::population::Population;
 
-/// A run with no finite value gives up once it is past both of these.
+/// A run with no finite value gives up once it is past both of these, and its violation has not
+/// fallen in the second half of its generations.
 const HOPELESS_GENERATIONS: u64 = 3;
 const HOPELESS_EVALUATIONS: u64 = 10_000;
 
@@ -145,6 +146,7 @@ impl Run {
                 .then_some(StopReason::Collapse));
         let long_enough = spent.generations >= HOPELESS_GENERATIONS
             && spent.evaluations >= HOPELESS_EVALUATIONS
+            && unimproved >= self.improved_at
             && settings.aim != Aim::Tracking;
         match self.best().is_number() {
             true => reason,

@@ -158,6 +158,7 @@ impl Point {
     /// the objective, with an infinite barrier at infeasible and non-finite points.
     fn merit_of(&self, score: Score) -> f64 {
         match self.is_feasible() {
+            false if self.score.is_number() => score.strict_violation(),
             false => score.violation,
             true if score.violation == 0.0 && score.value.is_finite() => score.value,
             true => f64::INFINITY,
