@@ -229,8 +229,8 @@ async fn adapters() -> Vec<wgpu::Adapter> {
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
     // The same behaviour in debug and release builds; `WGPU_VALIDATION=1` turns the layers on.
     descriptor.flags = wgpu::InstanceFlags::empty();
-    // Past its memory budget a driver would page instead of failing the allocation.
-    descriptor.memory_budget_thresholds.for_resource_creation = Some(95);
+    // No memory budget is set. With one, wgpu's Vulkan back end checks each staging buffer against
+    // the 256 MiB heap that the host can map, and a failure loses the device.
     let mut adapters = platform::adapters(descriptor.with_env()).await;
     adapters.retain(|adapter| {
         let flags = adapter.get_downlevel_capabilities().flags;

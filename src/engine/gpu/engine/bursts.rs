@@ -181,11 +181,10 @@ impl GpuEngine {
                 (false, true) => Err(Error::device_lost("it dropped a submission"))?,
                 _ => self.usage.round_trips += 1,
             }
-            let groups = burst.slice.len() * burst.download.left();
+            let (groups, generations) = (burst.slice.len() as u32, burst.download.left() as u32);
             if groups > 0 {
-                let longest = flight.submitted.elapsed() + CLOCK_STEP;
-                self.watchdog
-                    .observe(groups as u32, flight.busy_for..=longest);
+                let took = flight.busy_for..=flight.submitted.elapsed() + CLOCK_STEP;
+                self.watchdog.observe(groups, generations, took);
             }
             burst.flight = None;
             if burst.is_last_slice() {
