@@ -55,9 +55,10 @@ fn copy_row(old_index: u32, new_index: u32) {
 }
 
 // Sums and differences are taken on x / 16, which is exact and cannot overflow. The `max` changes
-// nothing, but stops a driver from factoring the division back out.
+// nothing, but stops a driver from factoring the division back out. Its bound is known only at run
+// time, because under fast math, as on Metal, a compiler drops a `max` with the lowest float.
 fn sixteenth(genes: Vector) -> Vector {
-    return max(genes * 0.0625, Vector(lowest));
+    return max(genes * 0.0625, Vector(lowest * Real(min(control.header.six, 1u))));
 }
 
 fn is_integer(chunk: u32) -> vec4<bool> {
