@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::gpu::{self, DeviceInfo};
-use super::{Device, Engine, Load, SearchSpace, Workload, choose, cpu, memory};
+use super::{Demand, Device, Engine, SearchSpace, Workload, choose, cpu, memory};
 use crate::problem::constraints::Constraints;
 use crate::problem::{Objective, Precision, Problem};
 use crate::support::error::Result;
@@ -25,7 +25,7 @@ impl<'a> EngineBuilder<'a> {
         problem: &Problem<'a>,
         device: &Device,
         precision: Option<Precision>,
-        load: Load,
+        load: impl Demand,
     ) -> Result<Self> {
         problem.check()?;
         let gpu = match choose(problem, device, precision, load)? {

@@ -1,6 +1,7 @@
 //! Choosing the device for a problem.
 
 use super::gpu::{DeviceInfo, DeviceKind, Gpu};
+use crate::problem::constraints::Constraints;
 use crate::problem::{Objective, Precision, Problem};
 use crate::support::error::{Error, Result};
 use crate::wgsl::native::NativeSource;
@@ -15,6 +16,32 @@ const LEAST_WORK: u64 = 1 << 24;
 
 /// Most GPUs are much slower in f64, and need this many times more work to beat the CPU.
 const F64_HANDICAP: u64 = 4;
+
+/// What an evaluation gives. For WGSL this is known only once the source is compiled.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Outputs {
+    /// The number of objectives if there are several, and otherwise 0.
+    pub objectives: usize,
+    pub constraints: Constraints,
+}
+
+/// The load that a caller would put on a GPU. A run's depends on what an evaluation gives.
+pub(crate) trait Demand {
+    /// `None` if the work will be refused.
+    fn load(&self, outputs: Outputs) -> Option<Load>;
+}
+
+impl Demand for Load {
+    fn load(&self, _: Outputs) -> Option<Load> {
+        Some(*self)
+    }
+}
+
+impl<F: Fn(Outputs) -> Option<Load>> Demand for F {
+    fn load(&self, outputs: Outputs) -> Option<Load> {
+        self(outputs)
+    }
+}
 
 /// How much one generation asks of a device.
 #[derive(Clone, Copy)]
@@ -96,7 +123,7 @@ pub(crate) fn choose(
     problem: &Problem,
     device: &Device,
     precision: Option<Precision>,
-    load: Load,
+    load: impl Demand,
 ) -> Result<Device> {
     let chosen = match device {
         Device::Auto => {
@@ -131,7 +158,7 @@ pub(crate) async fn open_ahead(
     problem: &Problem<'_>,
     device: &Device,
     precision: Option<Precision>,
-    load: Load,
+    load: impl Demand,
 ) -> Result<Device> {
     let index = match device {
         _ if problem.is_native_only() => None,
@@ -164,22 +191,36 @@ impl Requirement {
 }
 
 /// `None` if the native engine is better than any adapter.
-fn automatic(problem: &Problem, precision: Option<Precision>, load: Load) -> Option<Requirement> {
+fn automatic(
+    problem: &Problem,
+    precision: Option<Precision>,
+    load: impl Demand,
+) -> Option<Requirement> {
     let precision = precision.or(problem.prefers_f64.then_some(Precision::F64));
     let need = |hardware| Requirement {
         hardware,
         precision,
     };
-    let operations = match &problem.objective {
+    let (operations, outputs) = match &problem.objective {
         _ if problem.is_native_only() => return None,
-        Objective::Function(function) => function.operations(),
+        Objective::Function(function) => (function.operations(), Outputs::default()),
         _ => match NativeSource::of(problem, precision.unwrap_or(Precision::F32))? {
-            Ok(source) => source.operations(problem.table.as_ref()),
+            Ok(source) => {
+                let (objectives, constraints) = (source.objectives, source.constraints);
+                (
+                    source.operations(problem.table.as_ref()),
+                    Outputs {
+                        objectives,
+                        constraints,
+                    },
+                )
+            }
             // Any adapter may run what the interpreter cannot, and otherwise gives the same error.
             Err(_) => return Some(need(false)),
         },
     };
-    load.suits_a_gpu(operations, problem.bounds.dim(), precision)
+    load.load(outputs)?
+        .suits_a_gpu(operations, problem.bounds.dim(), precision)
         .then(|| need(true))
 }
 

@@ -22,7 +22,7 @@ use crate::support::error::{Error, Result};
 use crate::table::Table;
 pub(crate) use builder::EngineBuilder;
 pub use choice::Device;
-pub(crate) use choice::{Load, choose, open_ahead};
+pub(crate) use choice::{Demand, Load, Outputs, choose, open_ahead};
 use gpu::PointBuffers;
 pub(crate) use points::EvaluationSpans;
 pub(crate) use space::SearchSpace;

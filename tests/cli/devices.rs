@@ -53,6 +53,31 @@ fn a_card_gets_only_large_work_and_fails_the_check_if_it_computes_nothing() {
     };
     let small = stdout(with_card("run rastrigin --generations 1").output().unwrap());
     assert!(small.contains("native engine"), "{small}");
+    // Each of these would make too little work in a generation, or wait for the host after each.
+    let source = "fn objective(x: Point) -> Real { return x[0]; }";
+    let constraint = "fn violation(x: Point) -> Real { return x[1]; }";
+    std::fs::write(folder.path().join("free.wgsl"), source).unwrap();
+    std::fs::write(
+        folder.path().join("bound.wgsl"),
+        [source, constraint].concat(),
+    )
+    .unwrap();
+    let large = "--dim 32 --bounds=-1:1 --generations 1 --population 4096";
+    for arguments in [
+        format!("run bound.wgsl {large}"),
+        "run rastrigin --generations 1 --population 65536 --minima".into(),
+        "run cec2005:10 --instance 1 --dim 10 --runs 5 --algorithm auto --precision f32 --target 1e9".into(),
+    ] {
+        let summary = stdout(with_card(&arguments).output().unwrap());
+        assert!(summary.contains("native engine"), "{summary}");
+    }
+    for arguments in ["free.wgsl", "bound.wgsl --no-relax"] {
+        assert_fails(
+            &mut with_card(&format!("run {arguments} {large}")),
+            1,
+            "device was lost",
+        );
+    }
     assert_fails(
         &mut with_card("run rastrigin --generations 1 --population 4096"),
         1,

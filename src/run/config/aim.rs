@@ -7,11 +7,11 @@ use crate::algorithm::common::strategy::{Footprint, Method};
 use crate::algorithm::niching::minima::Minima;
 use crate::algorithm::niching::tracking::Tracker;
 use crate::algorithm::{Algorithm, CmaEs, State, Traits, pareto};
-use crate::problem::constraints::Constraints;
+use crate::engine::Outputs;
 use crate::support::error::{Error, Result};
 
 /// The default number of points in a generation of niching.
-const NICHING_WIDTH: usize = 64;
+pub(super) const NICHING_WIDTH: usize = 64;
 
 /// The most points, and coordinates in all, in a generation of hill-valley clustering.
 const CLUSTERING_POINTS: usize = 1024;
@@ -19,14 +19,6 @@ const CLUSTERING_NUMBERS: usize = 1 << 18;
 
 /// The generations of a run that goes on until it is stopped.
 pub(crate) const ENDLESS: u64 = u64::MAX;
-
-/// What an evaluation gives. For WGSL this is known only once the source is compiled.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Outputs {
-    /// The number of objectives if there are several, and otherwise 0.
-    pub objectives: usize,
-    pub constraints: Constraints,
-}
 
 pub(super) struct AimPopulation {
     pub method: Arc<dyn Method>,

@@ -6,7 +6,7 @@ use crate::algorithm::Variation;
 use crate::algorithm::common::strategy::{Context, Fraction};
 use crate::algorithm::common::stream::Stream;
 use crate::engine::gpu::{MAX_RANKED, MAX_TOP_RANKS};
-use crate::engine::{Load, SearchSpace, Workload};
+use crate::engine::{SearchSpace, Workload};
 
 /// This length keeps round trips below one in 16 generations, while F_m and Cr_m lag by at most 48.
 const GPU_DEFAULT: u64 = 24;
@@ -19,8 +19,8 @@ const MAX_BYTES: u64 = 128 << 20;
 const TASK_BYTES: usize = 256;
 
 /// The most top ranks that any population needs sorted, if a dispatch can rank them all.
-pub(crate) fn device_top_ranks(lineup: &Lineup) -> Option<usize> {
-    let mut heads = lineup.islands.iter().map(|island| {
+fn device_top_ranks(lineup: &Lineup) -> Option<usize> {
+    let mut tops = lineup.islands.iter().map(|island| {
         let size = Some(island.size).filter(|&size| island.traits.bursts && size <= MAX_RANKED)?;
         let context = Context {
             size,
@@ -31,13 +31,13 @@ pub(crate) fn device_top_ranks(lineup: &Lineup) -> Option<usize> {
         };
         Some(island.method.start(size).strategy().need(&context).sorted)
     });
-    let longest = heads.try_fold(1, |longest, head| Some(head?.max(longest)));
-    longest.filter(|&head| head <= MAX_TOP_RANKS)
+    let longest = tops.try_fold(1, |longest, top| Some(top?.max(longest)));
+    longest.filter(|&top| top <= MAX_TOP_RANKS)
 }
 
 /// The default burst on a GPU. A population of N loses its diversity within about N generations
 /// unless F_m rises in time, so small ones that adapt get a lag, two bursts, of at most N/2.
-pub(super) fn gpu_default(lineup: &Lineup) -> u64 {
+fn gpu_default(lineup: &Lineup) -> u64 {
     let bursts = lineup
         .islands
         .iter()
@@ -49,13 +49,23 @@ pub(super) fn gpu_default(lineup: &Lineup) -> u64 {
     bursts.min().unwrap_or(1)
 }
 
-/// What a generation asks of a device, by which one is chosen.
-pub(crate) fn load(settings: &Settings, lineup: &Lineup) -> Load {
-    Load {
-        individuals: lineup.individuals.saturating_mul(settings.runs),
-        bursts: settings.burst != Some(1)
-            && lineup.noise.keeps_scores()
-            && device_top_ranks(lineup).is_some(),
+/// How a GPU would make a run's generations. The choice of device and the run both go by this.
+pub(super) struct Bursts {
+    pub length: u64,
+    /// The top ranks that a dispatch sorts, if the GPU can work ahead of the host.
+    pub top_ranks: Option<usize>,
+}
+
+impl Bursts {
+    pub fn on_gpu(settings: &Settings, lineup: &Lineup) -> Self {
+        let top_ranks = device_top_ranks(lineup).filter(|_| lineup.is_monotone());
+        let length = settings
+            .burst
+            .unwrap_or(top_ranks.map_or(1, |_| gpu_default(lineup)));
+        Self {
+            length,
+            top_ranks: top_ranks.filter(|_| length > 1 && !settings.host_ranks),
+        }
     }
 }
 

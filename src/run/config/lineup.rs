@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use super::aim::{AimPopulation, ENDLESS, Outputs};
+use super::aim::{AimPopulation, ENDLESS, NICHING_WIDTH};
 use super::arms::{self, Arm};
 use super::noise::Noise;
 use super::settings::{Aim, Settings};
 use crate::algorithm::common::strategy::Method;
-use crate::algorithm::{MIN_POPULATION, RepairRule, Traits};
+use crate::algorithm::{MIN_POPULATION, RepairRule, Survival, Traits};
+use crate::engine::Outputs;
 use crate::support::error::{Error, Result};
 
 /// IPOP restarts may grow a population by the factor `MAX_GROWTH`, as long as the budget covers
@@ -35,6 +36,9 @@ pub(crate) struct Lineup {
     pub arms: Vec<Arm>,
     /// The individuals in a usual generation of a run.
     pub individuals: usize,
+    /// The trials that a generation can be relied on to have, on average over the run.
+    pub mean_trials: usize,
+    pub survival: Survival,
     /// Whether the host draws the points of some population.
     pub samples: bool,
     /// Whether a run ends with a local search.
@@ -81,14 +85,31 @@ impl Lineup {
                 let sizes = islands.iter().map(|island| island.size);
                 let individuals = match arms.is_empty() {
                     true => sizes.fold(0, usize::saturating_add),
-                    false => arms::gpu_width(dim, settings.evaluations),
+                    false => arms::gpu_width(dim, auto_budget(settings, dim)),
                 };
                 (islands, individuals)
             }
         };
         let polishes = settings.polish || (settings.is_auto() && settings.generations != Some(0));
+        let mean_trials = match settings.aim {
+            // Few niches are searched at once, however many points a generation may have.
+            Aim::Minima(_) => individuals.min(NICHING_WIDTH),
+            _ if !arms.is_empty() => individuals,
+            _ => {
+                let shrinking = islands.iter().filter(|island| island.traits.shrinks);
+                shrinking.fold(individuals, |sum, island| {
+                    sum.saturating_sub(island.size / 2)
+                })
+            }
+        };
         Ok(Self {
             individuals,
+            mean_trials,
+            survival: match outputs.constraints.count() > 0 && settings.relax != Some(false) {
+                _ if settings.aim == Aim::Front => Survival::Deferred,
+                true => Survival::Penalised,
+                false => Survival::OneToOne,
+            },
             samples: islands
                 .iter()
                 .any(|island| island.traits.variation.is_none()),
@@ -98,6 +119,11 @@ impl Lineup {
             islands,
             arms,
         })
+    }
+
+    /// Whether no score ever gets worse, as sketches and bursts assume.
+    pub fn is_monotone(&self) -> bool {
+        self.survival.is_elitist() && self.noise.keeps_scores()
     }
 
     /// Whether any search on the host may run.
@@ -115,6 +141,14 @@ impl Lineup {
             false => format!("auto takes at most {size} points with this budget of evaluations"),
         };
         Err(Error::setting("start", format!("{limit}; got {count}")))
+    }
+}
+
+/// The evaluations that `auto` will get, unless only generations or time limit it.
+fn auto_budget(settings: &Settings, dim: usize) -> Option<u64> {
+    match (settings.evaluations, settings.generations, settings.time) {
+        (None, None, None) => default_budget(settings, &[], 0, dim).0,
+        (evaluations, ..) => evaluations,
     }
 }
 

@@ -15,12 +15,12 @@ pub(super) mod start;
 mod workload;
 
 use crate::algorithm::common::stream::{Purpose, Stream, draw_seed};
-use crate::engine::{EngineBuilder, SearchSpace, Workload};
+use crate::engine::{Demand, EngineBuilder, Load, Outputs, SearchSpace, Workload};
 use crate::problem::score::Score;
 use crate::problem::{Bounds, Objective, Problem, Solution};
 use crate::support::error::Result;
-use aim::{ENDLESS, Outputs};
-pub(super) use burst::load;
+use aim::ENDLESS;
+use burst::Bursts;
 use limits::Limits;
 use lineup::Lineup;
 use settings::Settings;
@@ -77,24 +77,21 @@ impl Config {
             settings.goal,
         )?
         .with_objectives(builder.objectives);
-        let large = burst::load(&settings, &lineup).individuals >= OVERLAP_INDIVIDUALS;
+        let large = lineup.individuals.saturating_mul(settings.runs) >= OVERLAP_INDIVIDUALS;
         let cohorts = if overlap && builder.is_gpu() && large {
             settings.runs.min(2)
         } else {
             1
         };
         let mut workload = workload::fit(&settings, &lineup, &space, builder, cohorts)?;
-        // Sketches and bursts assume that no score ever gets worse.
-        let monotone =
-            builder.is_gpu() && workload.survival.is_elitist() && lineup.noise.keeps_scores();
-        let head = burst::device_top_ranks(&lineup).filter(|_| monotone);
+        let Bursts { length, top_ranks } = Bursts::on_gpu(&settings, &lineup);
         let burst = *settings
             .burst
-            .get_or_insert(head.map_or(1, |_| burst::gpu_default(&lineup)));
+            .get_or_insert(if builder.is_gpu() { length } else { 1 });
         // Results depend on `burst` alone, so the device may work as far ahead as memory allows.
-        if burst > 1 && overlap && !settings.host_ranks && head.is_some() {
+        if builder.is_gpu() && overlap && top_ranks.is_some() {
             let ahead = |spare_pages| Workload {
-                device_top_ranks: head,
+                device_top_ranks: top_ranks,
                 spare_pages,
                 ..workload.clone()
             };
@@ -109,7 +106,7 @@ impl Config {
             limits: Limits::new(&settings, &lineup, bounds, space.constraints),
             start: start::check(&settings.start, bounds, &space)?,
             bounds: bounds.clone(),
-            sketching: monotone,
+            sketching: builder.is_gpu() && lineup.is_monotone(),
             on_gpu: builder.is_gpu(),
             caller_evaluates,
             bias: settings.minimum(problem, bounds),
@@ -138,9 +135,7 @@ impl Config {
 
     /// Whether the best individual can be lost in the next generation.
     pub fn may_lose_best(&self) -> bool {
-        !self.workload.survival.is_elitist()
-            || !self.lineup.noise.keeps_scores()
-            || self.lineup.samples
+        !self.lineup.is_monotone() || self.lineup.samples
     }
 
     /// Whether only the caller can end a run.
@@ -151,5 +146,16 @@ impl Config {
     /// A score as the user sees it.
     pub fn solution(&self, position: Vec<f64>, score: Score) -> Solution {
         Solution::new(position, score, self.space.goal, self.bias)
+    }
+}
+
+/// The load by which a device is chosen: that of the line-up which [`Config::new`] will make.
+pub(super) fn demand(settings: &Settings, dim: usize) -> impl Demand {
+    move |outputs| {
+        let lineup = Lineup::new(settings, dim, outputs).ok()?;
+        Some(Load {
+            individuals: lineup.mean_trials.saturating_mul(settings.runs),
+            bursts: Bursts::on_gpu(settings, &lineup).top_ranks.is_some(),
+        })
     }
 }

@@ -3,7 +3,7 @@
 use super::limits::SCALING_POINTS;
 use super::lineup::{IslandConfig, Lineup};
 use super::settings::Settings;
-use crate::algorithm::{MIN_POPULATION, RepairRule, Survival};
+use crate::algorithm::{MIN_POPULATION, RepairRule};
 use crate::engine::{EngineBuilder, Region, SearchSpace, Workload};
 use crate::support::error::{Error, Result};
 
@@ -56,11 +56,7 @@ fn workload(
         regions,
         runs,
         variations,
-        survival: match space.constrained && settings.relax == Some(true) {
-            _ if space.objectives > 0 => Survival::Deferred,
-            true => Survival::Penalised,
-            false => Survival::OneToOne,
-        },
+        survival: lineup.survival,
         redraws: islands
             .iter()
             .any(|island| island.repair == RepairRule::Redraw),

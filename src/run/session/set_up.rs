@@ -3,13 +3,11 @@
 use std::task::{Poll, ready};
 
 use super::Session;
-use crate::engine::{EngineBuilder, Load, Wait, open_ahead, until};
-use crate::problem::{Goal, Problem};
+use crate::engine::{EngineBuilder, Wait, open_ahead, until};
+use crate::problem::Goal;
 use crate::run::checkpoint::{Saved, Saver};
 use crate::run::cohort::Cohort;
-use crate::run::config::Config;
-use crate::run::config::lineup::Lineup;
-use crate::run::config::settings::Settings;
+use crate::run::config::{self, Config};
 use crate::run::meter::Meter;
 use crate::run::{Optimizer, Outcome};
 use crate::support::error::Result;
@@ -39,7 +37,7 @@ impl<'a> Optimizer<'a> {
             let (problem, settings) = (&self.problem, &mut self.settings);
             settings.goal = goal;
             settings.resolve(problem)?;
-            let load = load(problem, settings)?;
+            let load = config::demand(settings, problem.bounds.dim());
             problem.check()?;
             self.device = open_ahead(problem, &self.device, settings.precision, load).await?;
         }
@@ -49,17 +47,12 @@ impl<'a> Optimizer<'a> {
     }
 }
 
-fn load(problem: &Problem, settings: &Settings) -> Result<Load> {
-    let lineup = Lineup::new(settings, problem.bounds.dim(), Default::default())?;
-    Ok(crate::run::config::load(settings, &lineup))
-}
-
 impl<'a> Session<'a> {
     fn new(optimizer: Optimizer<'a>) -> Result<Self> {
         let (problem, mut settings) = (optimizer.problem, optimizer.settings);
         settings.resolve(&problem)?;
         let saved = Saved::open(&problem, &mut settings)?;
-        let load = load(&problem, &settings)?;
+        let load = config::demand(&settings, problem.bounds.dim());
         let builder = EngineBuilder::new(&problem, &optimizer.device, settings.precision, load)?;
         let config = Config::new(settings, &problem, &builder)?;
         let engines = builder.engines(&config.workload, &config.space, config.cohorts)?;
