@@ -1,7 +1,7 @@
 // The bindings and private globals of every stage. Provides `load_task` and `lookup_*`. The
 // upper-case sizes and switches, here and elsewhere, come from src/engine/gpu/assembly.rs.
 
-// Twin: `Plan` in src/algorithm/strategy.rs, which describes the fields.
+// Twin: `Plan` in src/algorithm/common/strategy.rs, which describes the fields.
 struct Plan {
     size: u32,
     first_slot: u32,

@@ -1,6 +1,6 @@
-// Provides `evolve` for hardware: neighbouring invocations access neighbouring chunks of a row, so
-// accesses coalesce. Mutations are drawn by one invocation per member, and evaluations made by one
-// invocation or one team. Uses generation.wgsl, trial.wgsl, variation/ and objective/; sets
+// Provides `evolve` for hardware GPUs: adjacent invocations access adjacent vec4s (chunks) of an
+// individual, so accesses coalesce. One invocation draws its mutation; one, or a team of several,
+// evaluates it. Uses generation.wgsl, trial.wgsl, variation/ and objective/; sets
 // `individual`, `row_lane` and `team_lane` (control.wgsl).
 //
 // Another file of this folder stores the trials, in tiles of TILE chunks. It defines IN_PLACE,

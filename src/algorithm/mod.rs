@@ -227,7 +227,7 @@ pub(crate) struct Traits {
     pub refines: bool,
     /// Whether a sampler is told the values of the constraints.
     pub reads_constraints: bool,
-    /// The share of the budget kept for a last local search from the best point.
+    /// The share of the budget kept for a final local search from the best point.
     pub final_share: f64,
 }
 

@@ -1,4 +1,4 @@
-//! Evaluating given points, in a region that is kept for them.
+//! Evaluating given points, in a block of the engine's memory (a region) that is kept for them.
 
 use super::{Place, Readback, Region, SearchSpace, Span, Step, Task};
 use crate::algorithm::common::stream::Stream;

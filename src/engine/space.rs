@@ -61,7 +61,7 @@ impl SearchSpace {
         self.variables.len()
     }
 
-    /// The view of the space that searches on the host use.
+    /// The view of the space for CPU-side methods, such as L-BFGS and SQP.
     pub fn numeric(&self) -> Space<'_> {
         Space {
             variables: &self.variables,

@@ -111,7 +111,7 @@ impl Place {
     }
 }
 
-/// Consecutive rows or scalars.
+/// Consecutive rows (positions) or scalars (scores, then auxiliary values).
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Span {
     pub place: Place,

@@ -54,7 +54,7 @@ impl Axis {
         }
     }
 
-    /// The nearest value that the variable may take.
+    /// Converts `coordinate` to the variable's own units, at the nearest value that it may take.
     #[inline]
     pub fn value(self, space: Space, coordinate: f64) -> f64 {
         let variable = &space.variables[self.variable];

@@ -1,4 +1,4 @@
-//! The runs that share one engine, and the step between them. Only this file changes its phase.
+//! A cohort: the runs that share one engine, which makes their generations together, in one step.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::task::{Poll, ready};
@@ -22,7 +22,7 @@ enum Phase {
     /// The caller has the trials, and has yet to tell their values.
     Asked,
     InFlight,
-    /// In flight, but the runs have been replaced since.
+    /// The device is working on a step for runs that have since been replaced.
     Obsolete,
 }
 

@@ -29,7 +29,7 @@ pub struct Cost {
     pub memory: u64,
 }
 
-/// The part of a [`Cost`] that adds up, as a checkpoint stores it.
+/// The cumulative times and counts of a [`Cost`], which a checkpoint stores.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Totals {
     pub elapsed: Duration,

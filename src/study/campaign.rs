@@ -9,8 +9,8 @@ use crate::{Device, Precision, Repair};
 
 /// Runs algorithms on a suite's functions, by default under the suite's protocol.
 ///
-/// Settings are checked when the campaign starts. A cell's results depend only on the settings, the
-/// cell's function and its entry, so adding functions or entries changes no other cell.
+/// Settings are checked when the campaign starts. The runs of one algorithm (an [`Entry`]) on one
+/// function form a cell. Adding functions or entries changes no other cell's results.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Campaign {
@@ -50,7 +50,7 @@ pub enum Event<'a> {
     /// A generation has been made.
     #[non_exhaustive]
     Advanced {
-        /// The number of the function being run.
+        /// The function being run, by its number in the suite, from 1.
         function: usize,
         /// The label of the entry being run.
         label: &'a str,

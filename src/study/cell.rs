@@ -1,4 +1,4 @@
-//! The runs of one entry on one function.
+//! A cell: the runs of one algorithm, with its settings, on one benchmark function.
 
 use std::time::Duration;
 

@@ -1,4 +1,4 @@
-//! Running a campaign: computing and saving the cells that its folder lacks.
+//! Running a campaign: computing and saving each cell (algorithm × function) that is missing.
 
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
@@ -80,7 +80,7 @@ struct Schedule<'a> {
     queue: VecDeque<Job>,
     cells: Vec<Cell>,
     remaining: usize,
-    /// The cost of the cells that this call has finished, and of all that it has to compute.
+    /// The cost of the cells that this call has finished, and (`total`) of all it must compute.
     done: f64,
     total: f64,
     stopped: bool,

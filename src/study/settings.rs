@@ -1,4 +1,4 @@
-//! What decides a cell's results, besides its function and entry.
+//! The settings that affect a campaign's results, besides the function and the algorithm.
 
 use crate::suite::Suite;
 use crate::{Device, DeviceInfo, DeviceKind, Gpu, Precision, Repair};

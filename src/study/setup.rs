@@ -1,4 +1,4 @@
-//! A validated campaign, with its functions loaded and its device open, which computes cells.
+//! A validated campaign, with its functions loaded and its device open, ready to run.
 
 use std::collections::{BTreeMap, HashMap};
 use std::ops::ControlFlow;

@@ -1,4 +1,4 @@
-//! The termination criteria that read scores: tolfun, stagnation, and a cut-off of our own.
+//! Termination by objective value: tolfun, stagnation, and lagging far behind a known solution.
 
 use std::collections::VecDeque;
 

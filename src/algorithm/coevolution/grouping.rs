@@ -22,10 +22,10 @@ const MIN_SIGNAL: f64 = 4.0;
 
 #[derive(Clone, Debug)]
 pub(super) struct Grouping {
-    /// The base point with every variable moved, and a uniform point of the starting box.
+    /// The base point with every variable moved, and `far`, a uniform point of the starting box.
     pub near: Vec<f64>,
     pub far: Vec<f64>,
-    /// f at the base point, and the larger |f| there or at `near`.
+    /// f at the base point, and `magnitude`, the larger |f| there or at `near`.
     pub f_base: f64,
     pub magnitude: f64,
     pub groups: Vec<Vec<usize>>,

@@ -21,7 +21,7 @@ const CONFIRMATIONS: u32 = 2;
 #[derive(Clone, Debug)]
 pub(super) struct Subproblem {
     pub solver: Solver,
-    /// The recent gain per evaluation, and the cycles since this subproblem last sampled.
+    /// The recent gain per evaluation, and `missed`, the cycles since this subproblem last sampled.
     pub contribution: f64,
     pub missed: u32,
 }

@@ -13,7 +13,7 @@ pub(crate) struct FinalEvaluation {
     pub(super) constraints: Constraints,
     /// The most promising first.
     pub(super) candidates: Vec<Estimate>,
-    /// The evaluations of each round of halving, and of the winner afterwards.
+    /// The evaluations of each round of halving, and (`last_round`) of the winner afterwards.
     pub(super) round: u64,
     pub(super) last_round: u64,
     /// The evaluations made in this round. The candidates take turns.

@@ -1,4 +1,4 @@
-//! Searches on the host as a checkpoint holds them.
+//! The checkpoint form of the searches that run on the CPU and use the engine only to evaluate.
 
 use super::{constraint_scaling, final_evaluation};
 use crate::algorithm::common::stored::Constraints;

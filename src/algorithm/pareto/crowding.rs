@@ -160,7 +160,7 @@ struct Nearest<'a, const M: usize> {
     alive: &'a [bool],
     place: usize,
     point: [f64; M],
-    /// The sixth powers of the least gaps, ascending, and the entries at those gaps.
+    /// The sixth powers of the least gaps, ascending, and `places`, the entries at those gaps.
     gaps: [f64; NEIGHBOURS],
     places: [u32; NEIGHBOURS],
 }

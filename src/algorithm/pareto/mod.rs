@@ -1,7 +1,7 @@
 //! Multi-objective ADEpBX, which approximates the Pareto front.
 //!
 //! A generation has 2N rows: the individuals, then their trials. The host selects N as NSGA-II
-//! does, by non-dominated sort and then crowding (with a measure of our own: see `crowding`). The
+//! does, by non-dominated sort and then crowding (not by NSGA-II's distance: see `crowding`). The
 //! next dispatch gathers the survivors and makes trials from them. The auxiliary values hold each
 //! row's objectives, and then each trial's F and Cr.
 
@@ -44,7 +44,7 @@ struct MultiObjective {
     penalises: bool,
 }
 
-/// Multi-objective ADEpBX. If `penalises`, violations are penalised before they are enforced.
+/// Multi-objective ADEpBX. If `penalises`, a penalty handles constraints for most of the budget.
 pub(crate) fn method(settings: Adepbx, objectives: usize, penalises: bool) -> Arc<dyn Method> {
     Arc::new(MultiObjective {
         settings,
@@ -101,7 +101,7 @@ pub(crate) struct State {
     penalty: Option<Penalty>,
     /// The surviving rows, which the next generation gathers. A *place* is an index in this list.
     pub kept: Vec<u32>,
-    /// The places from best to worst, and p. Trial i has the (i mod p)th as its mate.
+    /// The places from best to worst, and `elite`, p. Trial i has the (i mod p)th as its mate.
     order: Vec<u32>,
     elite: usize,
     pub pareto_set: ParetoSet,

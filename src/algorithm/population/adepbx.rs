@@ -91,7 +91,7 @@ impl Method for Adepbx {
 
 #[derive(Clone, Debug)]
 pub(crate) struct State {
-    /// q, F_m and Cr_m.
+    /// The tournament size q. The next two fields are F_m and Cr_m, the locations of F and Cr.
     pub(crate) group: usize,
     pub(crate) scale_factor: f64,
     pub(crate) crossover_rate: f64,

@@ -67,8 +67,8 @@ impl<'a, R: Real> Evaluation<'a, R> {
         Self { kind, closures }
     }
 
-    /// Scores the `evaluated` among at most [`LANES`] members, whose trials are `rows`. Their
-    /// objectives and their constraints go to the two slices of `aux`, unless those are empty.
+    /// Evaluates up to [`LANES`] trial vectors, `rows`, for the `members` marked `evaluated`. The
+    /// objective and constraint values go to the two slices of `aux`, unless those are empty.
     #[inline(always)]
     pub fn score(
         &self,

@@ -1,4 +1,4 @@
-//! A region's memory.
+//! The CPU's memory for a [`Region`]: one population, or one set of points to evaluate.
 
 use memmap2::MmapMut;
 
@@ -21,7 +21,7 @@ enum Rows<R> {
     Mapped(MmapMut),
 }
 
-/// One generation of a region.
+/// The positions, scores and auxiliary values of one generation.
 pub(super) struct Page<R> {
     rows: Rows<R>,
     scalars: Vec<R>,
@@ -45,7 +45,7 @@ impl<R: Real> Rows<R> {
 }
 
 impl<R: Real> Page<R> {
-    /// The rows and the scalars.
+    /// The positions (rows), and the scores and auxiliary values (scalars).
     pub fn parts(&self) -> (&[Chunk<R>], &[R]) {
         let numbers = match &self.rows {
             Rows::Allocated(numbers, skip) => &numbers[*skip..],

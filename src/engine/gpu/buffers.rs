@@ -71,7 +71,7 @@ impl Buffers {
         self.uploaded += bytes.len() as u64;
     }
 
-    /// Uploads a step's rows and scalars.
+    /// Uploads a step's positions, scores and auxiliary values.
     pub fn write_step(&mut self, kernel: &Kernel, step: &Step) {
         let (queue, layout) = (kernel.gpu.queue(), &kernel.layout);
         for (span, values) in &step.row_writes {
@@ -119,7 +119,7 @@ impl Buffers {
         self.transit = Some(transit);
     }
 
-    /// Copies a [`Layout::row_range`] to `offset` in `destination`.
+    /// Copies a [`BufferLayout::row_range`] to `offset` in `destination`.
     pub fn copy_rows(
         &self,
         layout: &BufferLayout,

@@ -79,7 +79,7 @@ pub struct Gpu {
     queue: wgpu::Queue,
     info: DeviceInfo,
     pub(super) submission_limit: Option<Duration>,
-    /// Whether it gets the kernels and the queueing that suit hardware. Tests set it on any device.
+    /// Whether it gets the kernels and the queueing of a hardware GPU. Tests set it on any device.
     pub(crate) acts_as_hardware: bool,
     pub(super) pending_errors: PendingErrors,
 }

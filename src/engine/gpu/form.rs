@@ -10,7 +10,7 @@ pub(crate) const MAX_TOP_RANKS: usize = 192;
 /// The largest population that is ranked by comparing every pair.
 const PAIRWISE: usize = 128;
 
-/// The workgroups to occupy, on hardware and in software, before any takes more members.
+/// The workgroups to occupy, on a hardware and a software GPU, before any takes more individuals.
 const SPREAD: [usize; 2] = [128, 8];
 
 /// Where a trial is stored until selection. Each has a file in `shaders/form`.

@@ -1,4 +1,4 @@
-//! Where each region lies in the device's buffers, and whether they fit its limits.
+//! Where each population's memory (region) lies in the GPU's buffers, and whether they fit.
 
 use super::Program;
 use super::form::{Form, TrialStorage};
@@ -36,7 +36,7 @@ pub(crate) struct BufferLayout {
     /// The alignment of that binding's dynamic offset.
     pub alignment: usize,
     pub report_bytes: u64,
-    /// The rows and the scalars that ask and tell exchange.
+    /// For ask and tell, the sizes of the buffer of trial vectors and of the buffer of told values.
     pub exchange_bytes: Option<(u64, u64)>,
 }
 

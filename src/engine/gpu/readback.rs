@@ -1,4 +1,4 @@
-//! Bringing a submission's report, scalars and rows to the host in one mapped buffer.
+//! Bringing a submission's report, scores, auxiliary values and positions back in one buffer.
 
 use std::mem::offset_of;
 use std::ops::Range;
@@ -53,7 +53,7 @@ impl Copies {
 pub(super) struct Download {
     layout: Arc<BufferLayout>,
     pub control: Control,
-    /// The generation that is being read, and its index of each task of the host's step.
+    /// The generation being read. `numbers` has its index of each task of the host's step.
     pub current: usize,
     pub numbers: Vec<usize>,
     /// The bytes of the staging buffer that it fills.

@@ -19,7 +19,7 @@ pub(crate) fn gpu() -> Device {
         .into()
 }
 
-/// The adapter with the kernels for software, and with those for hardware.
+/// The adapter with the kernels for software adapters, and with those for hardware GPUs.
 pub(crate) fn forms() -> [Device; 2] {
     [false, true].map(|acts_as_hardware| match gpu() {
         Device::Gpu(mut gpu) => {

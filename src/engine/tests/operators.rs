@@ -124,7 +124,7 @@ fn the_group_best_has_the_rank_of_the_best_of_q_random_individuals() {
                 *share += f64::from(weight) / made.len() as f64;
             }
         }
-        // Five standard errors: a weight's variance is at most 1/4 + 2/11.
+        // Five standard errors: a weight's variance is at most 1/4 (the best) + 2/11 (partners).
         let tolerance = 5.0 * (0.44 / made.len() as f64).sqrt();
         let near = |(share, chance): (&f64, &f64)| (share - chance).abs() < tolerance;
         assert!(shares.iter().zip(&law).all(near), "{shares:?}");

@@ -26,7 +26,7 @@ const DEFAULT_INTERVAL: Duration = Duration::from_secs(10);
 /// The default interval is at least this multiple of the time that a save takes.
 const SAVE_SHARE: u32 = 20;
 
-/// Everything but the populations' rows and scalars.
+/// Everything but the populations' positions, scores and auxiliary values.
 pub(crate) struct Header {
     problem: Identity,
     settings: Settings,
@@ -95,7 +95,7 @@ impl Saved {
         })
     }
 
-    /// Puts the rows and scalars back into the cohorts, which already have the runs.
+    /// Loads the stored populations into the engines. Each cohort already has its runs.
     pub fn restore(&self, config: &Config, cohorts: &mut [Cohort]) -> Result<()> {
         let runs = || cohorts.iter().flat_map(|cohort| &cohort.runs);
         let whole = runs().count() == config.settings.runs

@@ -1,4 +1,4 @@
-//! The payload: each population's rows and then its scalars, little-endian, in the run's precision.
+//! The payload: each population's positions, then its scores and auxiliary values, little-endian.
 
 use std::io;
 
@@ -9,7 +9,7 @@ use crate::run::cohort::Cohort;
 use crate::run::config::Config;
 use crate::support::error::Result;
 
-/// The numbers moved in one step, which bounds the memory that a transfer takes.
+/// The most numbers in one transfer to or from the engine, which bounds the memory that it takes.
 const BLOCK_NUMBERS: usize = 1 << 20;
 
 #[derive(Clone, Copy)]
@@ -35,7 +35,7 @@ pub(super) fn payload_bytes(config: &Config) -> usize {
     numbers.sum::<usize>() * config.settings.runs * config.space.precision.bytes()
 }
 
-/// A cohort's part of the payload, in order, grouped into steps.
+/// The payload of the runs on one engine, in order, in groups of at most `BLOCK_NUMBERS` numbers.
 fn blocks(config: &Config, cohort: &Cohort) -> Vec<Vec<Block>> {
     let dim = config.space.dim();
     let (mut groups, mut left) = (Vec::<Vec<Block>>::new(), 0);

@@ -30,7 +30,7 @@ pub(crate) struct Outputs {
 
 pub(super) struct AimPopulation {
     pub method: Arc<dyn Method>,
-    /// The points in a usual generation, and in the largest.
+    /// The points in a usual generation, and (`rows`) in the largest.
     pub width: usize,
     pub rows: usize,
 }

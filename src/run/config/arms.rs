@@ -7,11 +7,11 @@ use crate::algorithm::{Adepbx, Algorithm, CmaEs, Jade, LShade, LSrtde, MIN_POPUL
 /// The customary budget of the CEC benchmarks, in evaluations for each variable.
 const USUAL_BUDGET: f64 = 10_000.0;
 
-/// With no budget of evaluations, populations are sized for this many for each variable.
+/// The evaluations per variable that populations are sized for, if the run has no budget.
 const OPEN_BUDGET: f64 = 1e6;
 
-/// L-SHADE and L-SRTDE start with N = usual_size · (epoch's budget / usual budget)^k. These are k
-/// below the usual budget and above it.
+/// L-SHADE and L-SRTDE start with N = `Arm::usual_size` · r^k, where r is the evaluations per
+/// variable until their next restart, over `USUAL_BUDGET`. These are k for r < 1 and for r ≥ 1.
 const SIZE_POWERS: [f64; 2] = [0.5, 2.0 / 3.0];
 
 /// That N is at least `FEWEST_INDIVIDUALS`, but no N exceeds its budget / `FEWEST_GENERATIONS`.
@@ -38,7 +38,7 @@ pub(crate) struct Arm {
     pub capacity: usize,
     /// Its claim on the budget, before its results count.
     pub weight: f64,
-    /// N for an epoch of the usual budget if the population shrinks, and otherwise the first N.
+    /// N for a budget of `USUAL_BUDGET` if the population shrinks, and otherwise the first N.
     pub usual_size: f64,
     /// The evaluations for each variable that its first turn is expected to take.
     pub first_turn: f64,
@@ -144,7 +144,7 @@ pub(crate) fn arms(dim: usize, evaluations: Option<u64>, starts: usize) -> Vec<A
 }
 
 impl Arm {
-    /// The first N of an epoch with a budget of `evaluations`.
+    /// The initial N of a population that has `evaluations` to spend before it restarts.
     pub fn shrinking_size(&self, dim: usize, evaluations: f64) -> f64 {
         let length = evaluations / dim as f64 / USUAL_BUDGET;
         let size = self.usual_size * libm::pow(length, SIZE_POWERS[usize::from(length >= 1.0)]);

@@ -52,7 +52,7 @@ pub enum StopReason {
 named!(StopReason, "stop reason");
 
 impl StopReason {
-    /// Whether a last local search may follow.
+    /// Whether a final local search may follow.
     pub(crate) fn allows_polish(self) -> bool {
         !matches!(
             self,
@@ -81,7 +81,7 @@ impl Spent {
     }
 }
 
-/// The budgets, and the part of them that evolution may use before the last local search.
+/// The budgets, and the part of them that evolution may use before the final local search.
 #[derive(Clone, Debug)]
 pub(crate) struct Limits {
     pub evaluations: Option<u64>,
@@ -161,7 +161,7 @@ impl Limits {
             .saturating_sub(spent.evaluations)
     }
 
-    /// The evaluations that the last local search may make: zero if there is none.
+    /// The evaluations that the final local search (the polish) may make: zero if there is none.
     pub fn polish_budget(&self, spent: Spent) -> u64 {
         let whole = spent.evaluations as f64 / (1.0 - self.final_share);
         let wanted = self

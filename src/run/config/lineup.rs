@@ -23,7 +23,7 @@ pub(crate) struct IslandConfig {
     pub method: Arc<dyn Method>,
     pub traits: Traits,
     pub repair: RepairRule,
-    /// The individuals that it starts with, and the most that a restart may have.
+    /// The individuals that it starts with, and `capacity`, the most that a restart may have.
     pub size: usize,
     capacity: usize,
 }
@@ -100,7 +100,7 @@ impl Lineup {
         })
     }
 
-    /// Whether any search on the host may run.
+    /// Whether any `HostSearch`, such as L-BFGS or SQP, may run.
     pub fn searches(&self) -> bool {
         let mut traits = self.islands.iter().map(|island| island.traits);
         self.polishes || traits.any(|traits| traits.refines || traits.final_share > 0.0)

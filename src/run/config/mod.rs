@@ -26,7 +26,7 @@ use lineup::Lineup;
 use settings::Settings;
 use workload::last_that;
 
-/// From this many individuals on, several runs on a GPU are split into two cohorts, so that the
+/// From this many individuals on, several runs on a GPU are split between two engines, so the
 /// host ranks one while the device varies the other. Below it the second dispatch costs more.
 const OVERLAP_INDIVIDUALS: usize = 1 << 16;
 

@@ -16,7 +16,7 @@ const MAX_POPULATION: usize = 1 << if usize::BITS > 32 { 30 } else { 24 };
 const COLLAPSE_SAMPLE: usize = 128;
 const RESTART_SAMPLE: usize = 8;
 
-/// The workload of one cohort, with no population larger than `cap`.
+/// The workload of one engine, with no population larger than `cap`.
 fn workload(
     settings: &Settings,
     lineup: &Lineup,
@@ -36,7 +36,7 @@ fn workload(
     for region in &mut regions {
         region.footprint.lookup += constraints.separate_count();
     }
-    // One more region serves the searches on the host. A central difference takes 2·D points.
+    // One more region holds a `HostSearch`'s points. A central difference takes 2·D points.
     let points = (usize::from(lineup.searches()) * 2 * dim)
         .max(usize::from(constraints.separate) * SCALING_POINTS as usize)
         .max(lineup.noise.batch_points);

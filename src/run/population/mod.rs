@@ -75,7 +75,7 @@ pub(crate) struct Epoch {
     /// Its evaluations, local searches included, and its own budget if it has one.
     pub evaluations: u64,
     pub budget: Option<u64>,
-    /// Its best score, and the last generation that beat it or improved the penalised value.
+    /// Its best score. `record_at` is the last generation to improve it or the penalised value.
     pub record: Score,
     pub record_at: u64,
 }

@@ -73,7 +73,7 @@ impl Population {
             let scored = (task.plan.first_slot + task.plan.size) as usize;
             self.read_scalars(config, task.new, scored, step);
         }
-        // Reads auxiliary values only for the individuals alive, who may fill little of the region.
+        // Reads auxiliary values only for the current population, which may have shrunk a lot.
         let region = config.workload.region(self.region);
         let count = region.footprint.reported_aux * task.plan.size as usize;
         if count > 0 && (task.variation.is_some() || config.space.objectives > 0) {

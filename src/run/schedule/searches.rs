@@ -1,4 +1,4 @@
-//! Takes a run's searches on the host through the engine, one after another.
+//! Runs the CPU-side searches (`HostSearch`) one after another. The engine evaluates their points.
 
 use std::collections::VecDeque;
 

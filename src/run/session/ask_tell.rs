@@ -1,4 +1,4 @@
-//! Leaving the evaluation to the caller. Such a session has one cohort.
+//! Leaving the evaluation to the caller. All the runs of such a session share one engine.
 
 use super::Session;
 use crate::engine::NO_SLICES;
@@ -38,7 +38,7 @@ impl Session<'_> {
     }
 
     /// Gives the values of the points last asked for, in their order. NaN marks a failure.
-    /// With [several objectives](crate::Problem::with_objectives), each point has that many in turn.
+    /// With [several objectives](crate::Problem::with_objectives), a point's values are adjacent.
     pub fn tell(&mut self, values: &[f64]) -> Result<()> {
         self.check_told(values, None)?;
         self.select(values, &[])

@@ -54,7 +54,7 @@ impl Session<'_> {
         }
     }
 
-    /// Records a step for each cohort once all have arrived: for ask and tell, its first half.
+    /// Records a step for each engine once all results are in: for ask and tell, its first half.
     pub(super) fn record_next(
         &mut self,
         encoder: &mut wgpu::CommandEncoder,

@@ -53,7 +53,7 @@ pub struct Session<'a> {
     device: DeviceInfo,
     config: Config,
     cohorts: Vec<Cohort<'a>>,
-    /// The first cohort that has not arrived in this round.
+    /// The first cohort (the runs on one engine) whose results are still due in this round.
     cursor: usize,
     /// Whether a run has moved on since the callback was last called.
     advanced: bool,

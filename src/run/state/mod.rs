@@ -130,7 +130,7 @@ impl Run {
             && self.scheduler.is_consistent(config, &self.islands)
     }
 
-    /// Gives it the regions of run `slot` of its cohort.
+    /// Gives it the memory regions of run number `slot` among the runs that share its engine.
     pub fn assign(&mut self, config: &Config, slot: usize) {
         for island in &mut self.islands {
             island.region = slot * config.workload.regions.len() + island.island;

@@ -19,7 +19,7 @@ pub struct Snapshot {
     pub error: Option<f64>,
     /// The best point's violation: zero if it is feasible.
     pub violation: f64,
-    /// The individuals alive.
+    /// The current population size.
     pub population: usize,
     /// F_m, the centre of the next generation's scale factors, where the algorithm has one.
     pub scale_factor: Option<f64>,

@@ -25,7 +25,7 @@ pub(crate) enum Stage {
     /// It has stopped, and its best individual is yet to be fetched.
     Closing(StopReason),
     Closed(StopReason),
-    /// Its last local search is under way.
+    /// Its final local search is under way.
     Polishing(StopReason),
     /// Its result is being evaluated afresh.
     Evaluating(StopReason),

@@ -1,4 +1,4 @@
-//! The tables that compare the entries.
+//! The tables that compare a campaign's algorithms (its entries).
 
 use std::cmp::Ordering;
 

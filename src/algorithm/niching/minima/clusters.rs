@@ -34,10 +34,10 @@ pub(super) struct Member {
     pub point: Point,
     /// Whether the point is an archived minimum.
     pub is_known: bool,
-    /// The untested nearest better members, nearest last, and the nearest-better distance.
+    /// The untested nearest better members, nearest last. `gap` is the nearest-better distance.
     pub neighbours: Vec<usize>,
     pub gap: f64,
-    /// The members that a hill separates from this one, and then the one under test.
+    /// The members that a hill separates from this one. During a `test`, the last is its other end.
     pub separated: Vec<usize>,
     pub test: Option<HillValleyTest>,
     /// The member that this one joined, or its own index.

@@ -21,7 +21,7 @@ const PROBE_STEPS: [f64; 2] = [1.0, 8.0];
 
 #[derive(Clone, Debug)]
 pub(super) struct HillValleyTest {
-    /// The worse end, and the position of the better.
+    /// The segment's worse end, and `to`, the position of its better end.
     pub from: Point,
     pub to: Vec<f64>,
     /// The remaining test points, as fractions of the segment. The next is last.

@@ -52,7 +52,7 @@ pub(crate) struct Minima {
     capacity: usize,
     /// The user's initial points, which open the first sample.
     start: Vec<f64>,
-    /// This round's sample size, and its λ as a multiple of the default.
+    /// This round's sample size, and `lambda_factor`, its λ as a multiple of the default.
     draws: usize,
     lambda_factor: f64,
     /// The archive's count when this round began.

@@ -64,7 +64,7 @@ pub(super) struct Polishing {
 pub(super) struct Comparing {
     /// The archived minima that a hill separates from the result.
     pub separated: Vec<Vec<f64>>,
-    /// The archived minimum under test.
+    /// The archived minimum that the hill-valley `test` compares with the result.
     pub rival: Point,
     pub test: HillValleyTest,
     /// Whether the next test point looked like a hill, so that probes must rule out rounding.

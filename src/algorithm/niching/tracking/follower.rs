@@ -18,7 +18,7 @@ pub(super) struct Follower {
     /// The best point, with its score in the latest generation.
     pub best: Point,
     pub cma: NicheCma,
-    /// The best point at the last change, and the minimum's expected move per change.
+    /// The best point at the last change, and `drift`, the minimum's expected move per change.
     pub anchor: Vec<f64>,
     pub drift: f64,
     /// Whether the run has converged on a minimum, so that later moves measure the minimum's drift.

@@ -51,7 +51,7 @@ pub(crate) struct Tracker {
     followers: Vec<Follower>,
     /// The best point of the latest generation.
     best: Option<Point>,
-    /// The points of the current generation, and the followers that have offspring among them.
+    /// This generation's points, and `turns`, the followers that have offspring among them.
     asked: Vec<f64>,
     turns: Vec<usize>,
 }

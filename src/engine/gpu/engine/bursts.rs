@@ -1,4 +1,4 @@
-//! Preparing, recording and submitting a burst, and waiting for its results.
+//! Preparing, recording, submitting and awaiting a burst: several generations in one submission.
 
 use std::ops::Range;
 use std::task::{Poll, ready};
@@ -31,8 +31,8 @@ pub(super) struct InFlight {
 }
 
 impl GpuEngine {
-    /// Lays out a burst: `asked`, then the steps that `forecast` gives for `ahead`. `None` if
-    /// empty.
+    /// Lays out one submission: the step `asked` for, then those that `forecast` predicts for the
+    /// future generations numbered `ahead`. `None` if there are no steps.
     pub(super) fn prepare_burst(
         &mut self,
         asked: Option<&Step>,

@@ -1,4 +1,4 @@
-//! How each of `auto`'s arms starts an epoch.
+//! How each method in `auto`'s portfolio (an arm) is initialised, at first and at each restart.
 
 use rand::RngExt;
 

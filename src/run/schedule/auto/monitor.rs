@@ -19,7 +19,7 @@ const CONTINUATION: u64 = 3;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct SearchMonitor {
-    /// The run's evaluations when the search began, and when it is next checked.
+    /// The run's evaluations when the search began, and (`due`) when it is next checked.
     pub start: u64,
     pub due: u64,
     pub budget: u64,

@@ -1,4 +1,4 @@
-//! How `auto` shares its budget among its arms.
+//! How `auto` shares its budget among its arms, the methods in its portfolio.
 //!
 //! The arms take turns, one at a time. Each has a share of the work, which its results raise or
 //! lower, and the next turn goes to the arm that is furthest behind its share once that turn is made.

@@ -1,4 +1,4 @@
-//! How long and how large an arm's next turn would be.
+//! The budget and population size of the next turn of an arm, a method in `auto`'s portfolio.
 
 use crate::algorithm::{MIN_POPULATION, State};
 use crate::run::config::arms::{Arm, Role};
@@ -52,7 +52,7 @@ pub(super) struct Allowance {
     pub dim: usize,
     /// A generation is charged for at least this many evaluations.
     pub width: f64,
-    /// The evaluations that are left of the arm's share, and of the run.
+    /// The evaluations that are left of the arm's share, and (`remaining`) of the run.
     pub due: f64,
     pub remaining: f64,
 }

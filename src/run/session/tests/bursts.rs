@@ -113,7 +113,7 @@ fn the_next_burst_is_queued_while_one_is_read() {
         let mut session = optimizer(&device.into(), BOWL, 4, 50)
             .session(Goal::Minimize)
             .unwrap();
-        // The seeding, and the whole of the first burst.
+        // The initialisation, and the whole of the first burst.
         (0..5).for_each(|_| assert!(session.step_within(usize::MAX).unwrap()));
         assert!(session.cohorts[0].engine.is_ahead());
         assert_eq!(session.cost().round_trips, 2);

@@ -9,7 +9,7 @@ use crate::engine::Step;
 use crate::run::Optimizer;
 use crate::run::config::lineup::Lineup;
 
-/// The rows and the scalars of each island of the first run, extra rows and notes included.
+/// The rows and scalars of each island of the first run, with extra rows and auxiliary values.
 fn contents(session: &mut Session) -> Vec<(Vec<f64>, Vec<f64>)> {
     let (config, cohort) = (&session.config, &mut session.cohorts[0]);
     let read = |island: &crate::run::population::Population| {
