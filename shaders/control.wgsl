@@ -1,5 +1,8 @@
 // The bindings and private globals of every stage. Provides `load_task` and `lookup_*`. The
 // upper-case sizes and switches, here and elsewhere, come from src/engine/gpu/assembly.rs.
+// A task is one population's part of a generation. The lookup is the array of words, such as
+// rankings, that the host sends with a generation. Auxiliary values are numbers stored after the
+// scores, such as each individual's F and Cr.
 
 // Twin: `Plan` in src/algorithm/common/strategy.rs, which describes the fields.
 struct Plan {
@@ -104,8 +107,9 @@ var<private> task: Task;
 var<private> first_individual: u32;
 // The individual that this invocation is working on.
 var<private> individual: u32;
-// ROW_LANES neighbouring invocations share a row's chunks (vec4s), and TEAM share an evaluation.
+// This invocation's index among the ROW_LANES that share a row's chunks (vec4s).
 var<private> row_lane: u32;
+// Its index among the TEAM invocations that share an evaluation.
 var<private> team_lane: u32;
 // The most negative finite number, computed at run time so that no compiler can fold it.
 var<private> lowest: Real;

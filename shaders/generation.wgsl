@@ -2,6 +2,8 @@
 // It reads the old page and writes the new one, so the update is synchronous.
 // Uses `evolve` (form/), ranking/, survival/, variation/, score.wgsl and tally.wgsl; sets
 // `individual` (control.wgsl) and `stream` (random.wgsl). Twin: src/engine/cpu/generation.rs.
+// A page is the memory of one generation of a population. A task is one population's part of a
+// generation.
 
 // The row that this individual's survivor is written to.
 fn slot() -> u32 {

@@ -11,7 +11,7 @@ const DRAW_R1 = 8u;
 const DRAW_R2 = 9u;
 const DRAW_CHOICE = 10u;
 const DRAW_NOISE = 12u;
-// Each of these starts a range of draw numbers, one for each gene or attempt.
+// Each constant below starts a range of draw numbers, one for each gene or attempt.
 const DRAW_ELITE = 0x1000000u;
 const DRAW_ARCHIVE = 0x2000000u;
 const DRAW_CROSS = 0x3000000u;

@@ -1,5 +1,6 @@
 // Provides `tally`: sums over a population, in fixed point so that their order does not matter.
 // Uses `task` and `row_lane` (control.wgsl). Read by src/engine/gpu/readback.rs.
+// A member is one of a workgroup's individuals. A task is one population's part of a generation.
 
 const REPORT_STAMP = 0u;
 const REPORT_LOOP_CAP = 1u;

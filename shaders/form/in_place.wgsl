@@ -2,6 +2,7 @@
 // adapter, and for a team's rows that exceed workgroup memory. A team accesses rows atomically,
 // since nothing else makes one invocation's stores visible to another.
 // Uses `slot` (generation.wgsl), `set_chunk` (trial.wgsl) and `task` (control.wgsl).
+// A team is the invocations that share one evaluation.
 
 const IN_PLACE = true;
 

@@ -57,7 +57,7 @@ fn evolve_member(member: u32) {
     }
 }
 
-// A workgroup that ranks has few invocations with many members each, because a software adapter
+// A workgroup that ranks has few invocations with many individuals each, because a software adapter
 // runs all of the ranking's code for every invocation, active or not.
 fn evolve(local_id: u32) {
     if MEMBERS == WORKGROUP {

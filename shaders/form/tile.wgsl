@@ -1,4 +1,5 @@
 // TILE chunks of each trial, in workgroup memory. Uses `member` (cooperative.wgsl).
+// A chunk is a vec4 of four consecutive variables. A member is one of a workgroup's individuals.
 
 const IN_PLACE = false;
 

@@ -2,6 +2,7 @@
 // invocation copies each tile to spare rows and back, so it reads only its own writes. The spare
 // rows are transposed (chunk-major), so that those reads coalesce.
 // Uses tile.wgsl, `member` (cooperative.wgsl), `task` and `individual` (control.wgsl).
+// A member is one of a workgroup's individuals. A tile is TILE chunks (vec4s) of each trial.
 
 fn spare_place(chunk: u32) -> vec2<u32> {
     let place = chunk * min(MEMBERS, task.plan.size - first_individual) + member();

@@ -64,7 +64,7 @@ fn suite_summands(basic: u32, z: Vector, left: Vector, factors: Vector) -> suite
     return suite_Sums(first, select(wave, 2.0 * wave, basic == SUITE_GRIEWANK));
 }
 
-// Combines two partial values of the second sum, which for Griewank is 1 - Π cos.
+// Combines two partial values of the second sum in `suite_Sums`: for Griewank, 1 - Π cos.
 fn suite_join(basic: u32, one: Vector, other: Vector) -> Vector {
     if basic == SUITE_GRIEWANK {
         return one + other * (1.0 - one);

@@ -1,6 +1,7 @@
 // A weighted sum over groups, plus a term of the other variables. Twin: src/suite/function/sum.rs.
 //
 // A thread's share holds its groups' total in x, and the two sums over its slice in y and z.
+// A team of threads shares one evaluation; a thread's share is its partial result.
 
 // A team combines Griewank's Π cos as a logarithm and a sign, so a small 1 - Π cos stays accurate.
 const SUITE_SHARES_PRODUCT = SUITE_REST.basic == SUITE_GRIEWANK && TEAM > 1u;

@@ -1,4 +1,6 @@
 // A basic function of shifted, rotated variables. Twin: src/suite/function/term.rs.
+// A chunk is a vec4 of four consecutive variables. The loop cap is Mesa's limit of 65 535 loop
+// iterations for each invocation.
 
 // Written by `Source::term` in src/suite/function/shader.rs. The last four fields index constants.
 struct suite_Term {

@@ -1,7 +1,7 @@
 // Provides `keep_objectives` for multi-objective problems. Uses `objective` (the adapter in this
 // folder), `slot` (generation.wgsl) and `task` (control.wgsl). Twin: src/engine/cpu/job.rs.
 
-// Stores the objectives as auxiliary values. Returns the first, or NaN unless all are finite.
+// Stores the objectives after the scores. Returns the first, or NaN unless all are finite.
 fn keep_objectives() -> Bits {
     let sign = select(Bits(), SIGN_BIT, control.header.maximize != 0u);
     var failed = false;

@@ -1,5 +1,6 @@
 // Provides `objective_*` for a user's `term`: the team divides the table's rows among itself.
 // Uses point.wgsl, constraints.wgsl, `team_lane` (control.wgsl) and the hooks of gpu/program.rs.
+// A team is the invocations that share one evaluation.
 
 alias Row = array<Real, COLUMNS>;
 alias Datum = Row;

@@ -9,8 +9,9 @@ const MASK_WORDS = RANKED / 32u;
 var<workgroup> listed: array<Key, TOP_CAPACITY + FEW>;
 var<workgroup> list_lengths: array<atomic<u32>, 2>;
 var<workgroup> top: array<u32, TOP_RANKS>;
-// A bit for each elite individual outside the top ranks, and the prefix sum of bits by word.
+// A bit for each elite individual outside the top ranks.
 var<workgroup> elite_mask: array<atomic<u32>, MASK_WORDS>;
+// The number of bits set in the earlier words of `elite_mask`.
 var<workgroup> elite_before: array<u32, MASK_WORDS>;
 
 fn ranked(rank: u32) -> u32 {
@@ -105,7 +106,8 @@ fn rank_list(local_id: u32, start: u32, length: u32, before: u32) {
     }
 }
 
-// Within a burst, the report holds the best's index, value, violation and row at `task.best`.
+// Within a burst (several generations in one submission), the `report` buffer holds the best's
+// index, value, violation and row at `task.best`.
 fn report_best(local_id: u32) {
     let score = old_score(top[0]);
     let good_enough = join_words(control.header.good_enough_low, control.header.good_enough_high);

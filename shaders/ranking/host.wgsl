@@ -1,6 +1,7 @@
 // Draws from the host's ranking, and sketches the next one. Provides `rank_population`, `ranked`,
 // `random_elite` and `sketch`. Uses score.wgsl, `draw` (random.wgsl), `task`, `individual` and
 // `row_lane` (control.wgsl). Twin: src/algorithm/common/ranking/sketch.rs.
+// A sketch is a summary of a large population's scores, enough to rank it.
 
 const BIN_BITS = 8u;
 // Rejection sampling is used only when p ≥ N / 16, so all attempts fail about once in ten million

@@ -25,8 +25,9 @@ struct Window {
     part: u32,
     // The next pass finds the least and the greatest key, instead of counting keys into bins.
     finds_range: u32,
-    // The number of keys before the window, and in it.
+    // The number of keys before the window.
     before: u32,
+    // The number of keys in the window.
     count: u32,
 }
 
@@ -155,7 +156,7 @@ fn narrowed(which: u32, wanted: u32) -> Window {
     return window;
 }
 
-// Ends with a barrier.
+// Narrows both `windows` over a population of `size`. Ends with a barrier.
 fn radix_select(local_id: u32, size: u32) {
     if local_id == 0u {
         let elite_count = select(0u, size, task.plan.elite > task.plan.sorted);

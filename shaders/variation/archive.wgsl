@@ -4,6 +4,7 @@
 // Its slots are the rows from `extra_rows` on; auxiliary values from `flags` on mark the full ones.
 // Each generation the host draws a shift, and a replaced parent i overwrites slot (i + shift) mod
 // size. So eviction is random, and no two invocations write one slot.
+// Auxiliary values are the numbers that an engine stores after a population's scores.
 
 const ARCHIVE_ATTEMPTS = 8u;
 

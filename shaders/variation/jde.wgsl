@@ -1,6 +1,7 @@
 // jDE: DE/rand/1 (de.wgsl) with each individual's F and Cr as auxiliary values (score.wgsl).
 // Interface: as adepbx.wgsl.
 // Host: src/algorithm/population/jde.rs. Twin: src/engine/cpu/variation/jde.rs.
+// Auxiliary values are the numbers that an engine stores after a population's scores.
 
 struct JdeParameters { scale_renewal: f32, rate_renewal: f32, least_scale: f32, scale_range: f32 }
 

@@ -25,7 +25,7 @@ fn sade_takes_rand() -> bool {
 }
 
 fn sade_mutation() -> Mutation {
-    // The period's stream gives the same Cr for several generations, with nothing stored.
+    // This stream's key is fixed for several generations, so Cr repeats with nothing stored.
     let period = open_stream(task.plan.period_low, task.plan.period_high);
     let cr = normal_cr(period, task.plan.crossover_rate, 0.1);
     let f = sade_f();

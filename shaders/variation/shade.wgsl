@@ -1,6 +1,7 @@
 // L-SHADE. Individuals are numbered by their old rank. Each has three auxiliary values (F, Cr and
 // its improvement), and the flags of archive.wgsl follow. Interface: as adepbx.wgsl.
 // Host: src/algorithm/population/l_shade.rs. Twin: src/engine/cpu/variation/shade.rs.
+// Auxiliary values are the numbers that an engine stores after a population's scores.
 
 fn shade_mutation() -> Mutation {
     let r1 = other_than(draw(DRAW_R1), task.plan.size, individual);

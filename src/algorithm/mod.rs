@@ -117,7 +117,8 @@ macro_rules! algorithms {
                 match self { $(Self::$variant(_) => $name,)+ Self::Auto(_) => "auto" }
             }
 
-            /// What one population follows. A portfolio is no such thing.
+            /// The algorithm as one population runs it. `None` for `auto`, which is a portfolio of
+            /// several.
             pub(crate) fn method(&self) -> Option<Arc<dyn Method>> {
                 match self {
                     $(Self::$variant(settings) => Some(Arc::new(settings.clone())),)+
@@ -174,7 +175,7 @@ algorithms! {
 }
 
 impl State {
-    /// Present if the host draws its points.
+    /// The method that draws the points, if the host draws them, as for CMA-ES.
     pub(crate) fn sampler(&self) -> Option<&dyn Sampler> {
         match self {
             Self::CmaEs(state) => Some(state),
@@ -213,10 +214,11 @@ impl From<Auto> for Algorithm {
 /// What a run must know of an algorithm whatever the size of its population.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Traits {
-    /// `None` if the host draws its points.
+    /// The mutation and crossover that an engine applies. `None` if the host draws the points.
     pub variation: Option<Variation>,
-    /// The defaults.
+    /// The default population size.
     pub population: usize,
+    /// The default bound repair.
     pub repair: RepairRule,
     /// Whether the population falls as the budget is spent.
     pub shrinks: bool,
@@ -225,7 +227,7 @@ pub(crate) struct Traits {
     pub bursts: bool,
     /// Whether [`Strategy::refinements`] ever asks for a local search.
     pub refines: bool,
-    /// Whether a sampler is told the values of the constraints.
+    /// Whether a method whose points the host draws is told the values of the constraints.
     pub reads_constraints: bool,
     /// The share of the budget kept for a final local search from the best point.
     pub final_share: f64,

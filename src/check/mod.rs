@@ -1,4 +1,6 @@
 //! Testing an adapter against the native engine, and timing it.
+//! A form of kernel is one way for a workgroup's threads to share its individuals. A burst is
+//! several generations in one GPU submission.
 
 mod math;
 mod runs;
@@ -26,7 +28,7 @@ pub struct DeviceCheck {
     heading: String,
     /// Each test's name and, if it failed, the reason.
     tests: Vec<(String, Option<String>)>,
-    /// Only a device that passes is timed.
+    /// Each timing's name and result. Only a device that passes is timed.
     speeds: Vec<(String, String)>,
 }
 

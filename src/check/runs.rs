@@ -1,4 +1,6 @@
 //! Whole generations, in each form of kernel.
+//! A form of kernel is one way for a workgroup's threads to share its individuals. A burst is
+//! several generations in one GPU submission.
 
 use super::{Target, TestResult};
 use crate::algorithm::Jade;

@@ -1,4 +1,5 @@
 //! Prepares a problem for its device and precision, and builds its engines.
+//! A workload is the populations and operators that an engine must allocate and compile for.
 
 use std::sync::Arc;
 

@@ -1,4 +1,4 @@
-//! Whether a workload fits the host's memory.
+//! Whether a workload (an engine's populations) fits the host's memory.
 
 use super::{Region, SearchSpace, Workload};
 use crate::support::platform::usable_memory;
@@ -37,7 +37,7 @@ pub(super) fn obstacle(
         0 => 0,
         count => 48 * count + 64 + 8 * space.dim(),
     };
-    // The scores as f64, the ranking's keys, its order, and the lookup.
+    // The scores as f64, the ranking's keys, its order, and the words sent with each generation.
     let bookkeeping = workload.total(|region| {
         8 * (region.scalars(space.constrained) + region.footprint.scored + region.lookup_words())
             + choosing * region.footprint.scored

@@ -1,4 +1,7 @@
 //! Engines execute steps: they hold the populations, and make, evaluate and select the trials.
+//! A step is one generation's work for an engine, and a task is one population's part of it. A span
+//! is a range of a population's rows (positions) or of its scalars (scores and the like). A sketch
+//! is a summary of a large population's scores, enough to rank it.
 
 mod builder;
 mod choice;

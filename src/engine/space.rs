@@ -18,7 +18,7 @@ pub(crate) struct SearchSpace {
     pub constraints: Constraints,
     /// Whether there are constraints, so that a score has a violation.
     pub constrained: bool,
-    /// The number of objectives, or 0 for a single one. They are a row's first auxiliary values.
+    /// The number of objectives, or 0 for a single one. Their values are stored after the scores.
     pub objectives: usize,
     pub goal: Goal,
 }

@@ -1,4 +1,7 @@
 //! The work that the host hands an engine, and the memory that it needs.
+//! A row is one position. Scalars are the scores, then the auxiliary values (such as each F and
+//! Cr). The lookup is the array of words, such as rankings, that is sent with a step. A burst is
+//! several steps in one GPU submission.
 
 use super::SearchSpace;
 use crate::algorithm::common::ranking::sketch::{Cutoff, EXACT_LIMIT};
@@ -134,7 +137,7 @@ pub(crate) struct Task {
     pub repair: RepairRule,
     pub stream: Stream,
     pub plan: Plan,
-    /// Asks for a sketch.
+    /// Asks for a sketch: a summary of the new scores, enough to rank them.
     pub cutoff: Option<Cutoff>,
 }
 
@@ -160,8 +163,9 @@ impl Task {
 /// One generation's work for an engine, carried out in the order of the fields.
 #[derive(Debug, Default)]
 pub(crate) struct Step {
-    /// Rows without padding, and scalars, already rounded to the precision.
+    /// Rows to upload, without padding and already rounded to the precision.
     pub row_writes: Vec<(Span, Vec<f64>)>,
+    /// Scalars to upload, already rounded to the precision.
     pub scalar_writes: Vec<(Span, Vec<f64>)>,
     /// Single rows, from and to. Every source is read before any is overwritten.
     pub moves: Vec<(Span, Span)>,
@@ -202,7 +206,7 @@ impl Step {
         shared
     }
 
-    /// Gives the tasks from `first` on these weights for their separate constraints.
+    /// Gives the tasks from `first` on these weights for the individual constraints.
     pub fn set_weights(&mut self, first: usize, weights: &[f64]) {
         if weights.is_empty() || self.tasks.len() == first {
             return;

@@ -11,8 +11,9 @@ pub(crate) struct Axis {
     /// What the coordinate is multiplied by: a power of two, so that no digit is lost. On a
     /// logarithmic scale it is only the variable's sign.
     pub unit: f64,
-    /// The starting box's width and the bounds, as coordinates. An integer's are ½ wider each way.
+    /// The starting box's width, as a coordinate.
     pub width: f64,
+    /// `lower` and `upper` are the bounds as coordinates. An integer's range is ½ wider each way.
     pub lower: f64,
     pub upper: f64,
 }

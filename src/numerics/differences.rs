@@ -21,7 +21,7 @@ pub(crate) const MAX_ADAPTIVE_EVALUATIONS: u64 = 2 * (MAX_GROWTHS + 1);
 const JUMP: f64 = 1e-6;
 const JUMP_RARITY: usize = 4;
 
-/// A point of a stencil: the origin with one variable moved to `position`.
+/// A point of a stencil: the base point with one variable moved to `position`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Probe {
     pub variable: usize,

@@ -1,4 +1,7 @@
 //! A cohort: the runs that share one engine, which makes their generations together, in one step.
+//! A step is one generation's work for an engine. A burst is several generations in one GPU
+//! submission.
+//! A run has moved on when it has ended a generation or a batch of a local search.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::task::{Poll, ready};
@@ -31,7 +34,7 @@ pub(super) struct Cohort<'a> {
     pub engine: Box<dyn Engine + 'a>,
     step: Step,
     phase: Phase,
-    /// For the encoder that the trials of ask and tell were last recorded in.
+    /// Tells whether the caller dropped the encoder that ask and tell's trials were recorded in.
     asked_in: Option<Receipt>,
 }
 
@@ -191,7 +194,7 @@ impl<'a> Cohort<'a> {
             return Poll::Ready(Ok(false));
         }
         let completion = match ready!(self.engine.poll(wait)) {
-            // The caller waited too soon, and the step is still to come.
+            // The caller waited before submitting its encoder, so the step is still to come.
             Err(error @ Error::Call { .. }) => return Poll::Ready(Err(error)),
             completion => completion,
         };

@@ -10,8 +10,9 @@ use crate::problem::{Bounds, Goal, Objective, Precision, Problem, Solution};
 use crate::support::error::{Error, Result};
 use crate::support::platform::check_blocking;
 
-/// The numbers that one dispatch takes, and the most points.
+/// The most coordinates that one dispatch takes.
 const BLOCK_NUMBERS: usize = 1 << 18;
+/// The most points that one dispatch takes.
 const BLOCK_POINTS: usize = 4096;
 
 /// Evaluates a problem at points of the caller's choice, inside its bounds or not.

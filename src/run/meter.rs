@@ -1,4 +1,5 @@
 //! What a session has taken: its wall clock, its own time, and its engines' work.
+//! A burst is several generations in one GPU submission.
 
 use std::time::Duration;
 
@@ -21,7 +22,7 @@ pub struct Cost {
     pub round_trips: u64,
     /// The time that the host spent ranking, adapting, encoding and submitting.
     pub host_time: Duration,
-    /// The time that it spent waiting for the device, or in the native engine's kernel.
+    /// The time that the host spent waiting for the device, or in the native engine's kernel.
     pub device_time: Duration,
     /// The bytes sent to the device and read back.
     pub bytes_moved: u64,

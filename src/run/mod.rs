@@ -3,6 +3,7 @@
 //! A [`Run`](state::Run) never touches an engine. It adds its work to a step and later absorbs
 //! the result, so the same code serves both engines, blocking or not. Imports run one way:
 //! `config` ← `population` ← `schedule` ← `state` ← `cohort` ← `checkpoint` ← `session`.
+//! A step is one generation's work for an engine.
 
 mod checkpoint;
 mod cohort;

@@ -1,4 +1,5 @@
 //! The builder of a campaign, and its progress events.
+//! A cell is the runs of one algorithm (an entry) on one function.
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;

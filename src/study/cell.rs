@@ -1,4 +1,5 @@
 //! A cell: the runs of one algorithm, with its settings, on one benchmark function.
+//! An entry is such an algorithm with its settings.
 
 use std::time::Duration;
 

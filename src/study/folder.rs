@@ -1,4 +1,5 @@
 //! A campaign's folder: its settings, finished cells and reports.
+//! A cell is the runs of one algorithm (an entry) on one function.
 
 use std::fs::{self, File, TryLockError};
 use std::io::{ErrorKind, Read};
@@ -15,7 +16,7 @@ const SETTINGS: &str = "campaign.json";
 const CELLS: &str = "cells";
 const LOCK: &str = ".adepbx.lock";
 
-/// Reads stop here. No valid file is nearly as large, and a truncated one fails to parse.
+/// The most bytes read. No valid file is nearly as large, and a truncated one fails to parse.
 const MAX_FILE_BYTES: u64 = 64 << 20;
 
 /// A locked folder, which no other campaign can open until this value is dropped.
@@ -34,8 +35,8 @@ impl Folder {
         if path.exists() && !path.is_dir() {
             return Err(Error::file(path, "it is a file, not a folder"));
         }
-        // Once before locking, so that a refused folder is left as it was, and once after, since
-        // another campaign may have claimed it in between.
+        // Checked once before locking, so that a refused folder is left as it was, and once after,
+        // since another campaign may have claimed it in between.
         stored_settings(path)?;
         let folder = Self {
             path: path.to_owned(),

@@ -2,6 +2,7 @@
 //!
 //! The settings are JSON, for people to read. A cell is [`MAGIC`], the version and the CRC-32 of
 //! the rest (four bytes each, low byte first), and then CBOR, which keeps every float exactly.
+//! A cell is the runs of one algorithm (an entry) on one function.
 
 use std::io::{self, Write};
 
@@ -15,7 +16,7 @@ use crate::support::stored::{Stored, read, write};
 
 const VERSION: u32 = 1;
 
-/// The version of a cell of `auto` whose arms ran interleaved. The layout is that of version 1.
+/// The version of a cell of `auto` whose methods ran interleaved. The layout is that of version 1.
 const AUTO_VERSION: u32 = 2;
 
 const FORMAT: &str = "adepbx campaign";

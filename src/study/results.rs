@@ -1,4 +1,5 @@
 //! A finished campaign.
+//! A cell is the runs of one algorithm (an entry) on one function.
 
 use std::cmp::Ordering;
 

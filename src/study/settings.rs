@@ -7,7 +7,7 @@ use crate::{Device, DeviceInfo, DeviceKind, Gpu, Precision, Repair};
 pub(crate) struct Settings {
     pub suite: Suite,
     pub dim: usize,
-    /// The seed of generated data. Without one the data is the organisers'.
+    /// The seed of generated shifts and matrices. Without one they are the CEC organisers'.
     pub instance: Option<u64>,
     pub noise: bool,
     pub runs: usize,

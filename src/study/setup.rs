@@ -1,4 +1,5 @@
 //! A validated campaign, with its functions loaded and its device open, ready to run.
+//! A cell is the runs of one algorithm (an entry) on one function. A job names a cell to compute.
 
 use std::collections::{BTreeMap, HashMap};
 use std::ops::ControlFlow;

@@ -1,4 +1,5 @@
 //! A campaign's settings and cells as its folder holds them. A change here needs a new version.
+//! A cell is the runs of one algorithm (an entry) on one function.
 
 use std::time::Duration;
 

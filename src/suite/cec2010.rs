@@ -1,5 +1,6 @@
 //! The CEC 2010 suite: Tang, Li, Suganthan, Yang and Weise, "Benchmark Functions for the CEC'2010
 //! Special Session and Competition on Large-Scale Global Optimization".
+//! The loop cap is Mesa's limit of 65 535 loop iterations for each invocation.
 
 use super::data::{Folder, Origin};
 use super::function::{Basic, Matrix, Sum, Term};
@@ -8,7 +9,7 @@ use super::{Data, check_instance_dim, uncovered_dim};
 use crate::problem::{Bounds, MAX_DIM, Problem};
 use crate::support::error::{Error, Result};
 
-/// The dimension of the organisers' data.
+/// The dimension of the CEC organisers' data.
 pub(super) const DIM: usize = 1000;
 
 /// The group size m.

@@ -18,8 +18,9 @@ pub(in crate::algorithm) struct Covariance {
     pub deviations: Vec<f64>,
     /// L, by columns. Empty if C is diagonal.
     pub factor: Vec<f64>,
-    /// The sum Z of the pending updates, for C ← D L (I + Z) Lᵀ D, and of their learning rates.
+    /// The sum Z of the pending updates, for C ← D L (I + Z) Lᵀ D.
     pub pending: Vec<f64>,
+    /// The sum of the pending updates' learning rates.
     pub pending_rate: f64,
 }
 

@@ -2,6 +2,7 @@
 //! the BIPOP restarts of Hansen, "Benchmarking a BI-Population CMA-ES on the BBOB-2009 Function
 //! Testbed" (2009). Unlike there, a run starts at the best point of an initial population, and a
 //! restart stops early once it is unlikely to beat the best score so far.
+//! An epoch is a population's time from one initialisation to the next restart.
 
 mod basin_hopping;
 mod covariance;
@@ -131,8 +132,9 @@ pub(crate) struct State {
 
 #[derive(Clone, Copy, Debug)]
 struct Bipop {
-    /// λ of the first run and of the latest large run.
+    /// λ of the first run.
     base: usize,
+    /// λ of the latest large run.
     large: usize,
     /// The evaluations of the large runs minus those of the small runs.
     lead: f64,

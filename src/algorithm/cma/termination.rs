@@ -7,9 +7,9 @@ use crate::problem::score::Score;
 /// A run is cut off once its recent best exceeds the cut-off by this multiple of its recent range.
 const PATIENT_GAP: f64 = 1000.0;
 
-/// That multiple under [`CmaCutoff::Eager`] and [`CmaCutoff::Hasty`], and the one by which a hasty run must
-/// lead.
+/// Replaces `PATIENT_GAP` under [`CmaCutoff::Eager`] and [`CmaCutoff::Hasty`].
 const EAGER_GAP: f64 = 7.0;
+/// A hasty run stops once it beats the cut-off by this multiple of its recent range.
 const HASTY_LEAD: f64 = 200.0;
 
 /// A cut-off: the best score known from elsewhere. A run that is unlikely to reach it stops early.
@@ -37,9 +37,11 @@ pub(in crate::algorithm) struct Termination {
     pub cutoff: CmaCutoff,
     /// The best score of each recent generation.
     pub history: VecDeque<Score>,
-    /// The best score and the best median so far, and the generations since either improved.
+    /// The best score so far.
     pub best: Score,
+    /// The best median of a generation so far.
     pub best_median: Score,
+    /// The generations since `best` or `best_median` improved.
     pub stagnation: u64,
 }
 

@@ -34,8 +34,9 @@ pub(super) struct BrentStep {
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct LinePoint {
     pub x: f64,
-    /// Δf, the value minus that of the best sample, and its rounding error.
+    /// Δf, the value minus that of the best sample.
     pub delta: f64,
+    /// The rounding error of `delta`.
     pub rounding: f64,
 }
 

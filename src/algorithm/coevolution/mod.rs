@@ -32,9 +32,11 @@ pub(crate) struct Coevolution {
     width: usize,
     capacity: usize,
     context: Vec<f64>,
-    /// The context vector's first and latest values, and the change that rounding could explain.
+    /// The context vector's first value.
     first_value: f64,
+    /// The context vector's latest value.
     value: f64,
+    /// The change in value that rounding could explain.
     tolerance: f64,
     /// Present until the groups are known.
     grouping: Option<Box<Grouping>>,
@@ -42,9 +44,9 @@ pub(crate) struct Coevolution {
     parts: Vec<Subproblem>,
     /// The next subproblem in the cycle.
     cursor: usize,
-    /// The subproblems' evaluations so far, and the count at which resting ones resume at the
-    /// latest.
+    /// The subproblems' evaluations so far.
     evaluations: u64,
+    /// Resting subproblems resume at the latest when `evaluations` reaches this count.
     wake_at: u64,
     /// The subproblems that have points in the current generation.
     turns: Vec<usize>,

@@ -92,7 +92,7 @@ impl Subproblem {
         }
     }
 
-    /// The number of points that it proposes at a time.
+    /// The number of points that the subproblem proposes at a time.
     pub fn size(&self) -> usize {
         match &self.solver {
             Solver::Line(_) => 1,

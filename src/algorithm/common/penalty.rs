@@ -23,7 +23,7 @@ const STRAYED_RISE: f64 = 0.4;
 /// The penalty is dropped once the least violation is within this fraction of the mean violation.
 const MIN_SPREAD: f64 = 1e-3;
 
-/// The engines take the penalty as an f32.
+/// The penalty's limits, which keep it within the f32 that the engines take.
 const MIN_PENALTY: f64 = 1e-36;
 const MAX_PENALTY: f64 = 1e36;
 

@@ -1,4 +1,5 @@
 //! Populations whose points the host draws, and the engine only evaluates.
+//! A sampler is the method that draws them, such as CMA-ES.
 
 use super::penalty::AdaptivePenalty;
 use super::ranking::Need;
@@ -20,12 +21,13 @@ pub(crate) struct Told<'a> {
 
 /// Each generation calls `propose` and `learn` in turn. No point outlives its generation.
 pub(crate) trait Sampler {
-    /// Whether it knows where to draw. If not, its epoch opens with an ordinary initial population.
+    /// Whether the sampler knows where to draw. If not, it starts from an ordinary initial
+    /// population.
     fn has_begun(&self) -> bool {
         true
     }
 
-    /// Takes the best point of that initial population.
+    /// Takes the best point of the initial population, if [`has_begun`](Self::has_begun) was false.
     fn begin(&mut self, _space: Space, _best: &[f64]) {}
 
     /// Appends at least one point, even when it [is over](Self::is_over).

@@ -1,4 +1,7 @@
 //! What an algorithm does on the host, and what it tells an engine to do.
+//! The lookup is the array of words, such as rankings, that the host sends with a generation.
+//! Auxiliary values are numbers stored after the scores, such as each individual's F and Cr. The
+//! elite is the p best.
 
 use std::f32::consts::TAU;
 
@@ -160,7 +163,7 @@ impl Context {
 /// What the host knows of the current generation.
 pub(crate) struct Standing<'a> {
     pub ranking: &'a Ranking,
-    /// Valid if the [`Need`] asked for them.
+    /// The scores, valid only if the [`Need`] asked for them.
     pub scores: Scores<'a>,
     pub penalty: AdaptivePenalty,
 }
@@ -225,28 +228,32 @@ pub(crate) struct Plan {
     pub tie_share: u32,
     /// Where the algorithm's own words start in the lookup.
     pub lookup: u32,
-    /// How many entries they hold.
+    /// How many entries the algorithm's own words hold.
     pub entries: u32,
     /// The first row after the individuals.
     pub extra_rows: u32,
-    /// The archive's slots in the old generation and the new, and where its writes start.
+    /// The archive's slots in the old generation.
     pub archive_old: u32,
+    /// The archive's slots in the new generation.
     pub archive_new: u32,
+    /// The slot at which this generation's writes to the archive start.
     pub archive_shift: u32,
-    /// The random key of the period, which stays the same for several generations.
+    /// The low and high words of a random key that stays the same for several generations.
     pub period_low: u32,
     pub period_high: u32,
     pub scale_factor: f32,
     pub crossover_rate: f32,
     /// The bytes of the algorithm's own struct of parameters.
     pub parameters: [f32; 4],
-    /// Where the weights of separate constraints start in the lookup.
+    /// Where the weights of the individual constraints start in the lookup.
     pub weights: u32,
     /// 1 if each point's constraints are written to the auxiliary values.
     pub keeps_constraints: u32,
-    /// The adaptive penalty, and the best individual by the raw scores.
+    /// The greatest violation that the adaptive penalty applies to.
     pub slack: f32,
+    /// The adaptive penalty's coefficient.
     pub penalty: f32,
+    /// The index of the best individual by the raw scores.
     pub best: u32,
 }
 

@@ -1,4 +1,5 @@
 //! The keys that all randomness is drawn from.
+//! An epoch is a population's time from one initialisation to the next restart.
 
 use rand::SeedableRng;
 

@@ -3,7 +3,7 @@
 //! Results are always reported in the order of [`Score::key`](crate::problem::score::Score::key),
 //! whichever rule selects.
 
-/// Each rule has a file in `shaders/survival` and an arm in `engine/cpu/survival.rs`.
+/// Each rule has a file in `shaders/survival` and a match arm in `engine/cpu/survival.rs`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) enum Survival {
     /// A trial replaces its parent unless it is worse.
@@ -17,7 +17,7 @@ pub(crate) enum Survival {
 }
 
 impl Survival {
-    /// Whether no individual's raw score ever gets worse, which a sketch relies on.
+    /// Whether no individual's raw score ever gets worse, which `ranking::sketch` relies on.
     pub fn is_elitist(self) -> bool {
         self == Self::OneToOne
     }

@@ -26,7 +26,7 @@ impl ConstraintScaling {
             sizes.retain(|size| size.is_normal());
             sizes.sort_by(f64::total_cmp);
             let median = sizes.get(sizes.len() / 2).unwrap_or(&1.0);
-            // The engines take it as an f32.
+            // The engines take the weight as an f32.
             f64::from(median.recip().clamp(1e-36, 1e36) as f32)
         };
         (0..count).map(weight).collect()
@@ -45,7 +45,7 @@ impl Searcher for ConstraintScaling {
         self.values.extend(constraints);
     }
 
-    /// Its scores are not weighted yet, so they cannot be compared with the run's.
+    /// These points' scores are not weighted yet, so they cannot be compared with the run's.
     fn best(&self) -> (&[f64], Score) {
         (&[], Score::WORST)
     }

@@ -148,7 +148,7 @@ impl Searcher for FinalEvaluation {
         }
     }
 
-    /// It only measures, so it has no best point.
+    /// The final evaluation only measures, so it has no best point.
     fn best(&self) -> (&[f64], Score) {
         (&[], Score::WORST)
     }

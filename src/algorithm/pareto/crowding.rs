@@ -4,6 +4,7 @@
 //! d is their distance and a is their distance in only the objectives in which the first is better.
 //! So of two close points the less converged is removed, as is a point with a very poor trade-off.
 //! A point's crowding is Σ gap⁻³ over its least gaps, and lower is better.
+//! An entry is one point's objectives with its row number.
 
 use std::collections::BinaryHeap;
 use std::ops::Range;

@@ -4,6 +4,7 @@
 //! does, by non-dominated sort and then crowding (not by NSGA-II's distance: see `crowding`). The
 //! next dispatch gathers the survivors and makes trials from them. The auxiliary values hold each
 //! row's objectives, and then each trial's F and Cr.
+//! The lookup is the array of words, such as rankings, that the host sends with a generation.
 
 mod crowding;
 mod kd_tree;
@@ -31,8 +32,9 @@ pub(crate) use selection::ObjectiveVectors;
 /// The auxiliary values per trial: F, and Cr or −1 if the trial changed a single variable.
 const AUX_PER_TRIAL: usize = 2;
 
-/// The least probability of either kind of trial, and the learning rate of their success rates.
+/// The least probability of either kind of trial: by crossover, or in a single variable.
 const MIN_SHARE: f64 = 0.1;
+/// The learning rate of the two kinds' success rates.
 const LEARNING_RATE: f64 = 0.1;
 
 /// With a penalty, jumps are halved up to this number of times, to land on a thin feasible set.
@@ -97,7 +99,7 @@ pub(crate) struct State {
     objectives: usize,
     /// The success rates of crossover trials and of single-variable trials.
     success_rates: [f64; 2],
-    /// Used for equality constraints.
+    /// The dynamic penalty, used for equality constraints.
     penalty: Option<Penalty>,
     /// The surviving rows, which the next generation gathers. A *place* is an index in this list.
     pub kept: Vec<u32>,

@@ -1,5 +1,6 @@
 //! Non-dominated sort. Unlike NSGA-II's, it compares no list of pairs: a point's rank is one more
 //! than the highest rank among the points that dominate it, and a k-d tree finds that rank.
+//! An entry is one point's objectives with its row number.
 
 use std::ops::Range;
 

@@ -91,9 +91,11 @@ impl Method for Adepbx {
 
 #[derive(Clone, Debug)]
 pub(crate) struct State {
-    /// The tournament size q. The next two fields are F_m and Cr_m, the locations of F and Cr.
+    /// The tournament size q.
     pub(crate) group: usize,
+    /// F_m, the location of F.
     pub(crate) scale_factor: f64,
+    /// Cr_m, the mean of Cr.
     pub(crate) crossover_rate: f64,
     /// The alias table for the rank of the best of q.
     pub(crate) ranks: std::sync::OnceLock<Vec<[u32; 2]>>,

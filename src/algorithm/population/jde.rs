@@ -1,5 +1,6 @@
 //! jDE: Brest, Greiner, Bošković, Mernik and Žumer, "Self-Adapting Control Parameters in
 //! Differential Evolution" (2006).
+//! Auxiliary values are the numbers that an engine stores after a population's scores.
 
 use serde::{Deserialize, Serialize};
 

@@ -3,6 +3,7 @@
 //!
 //! Individual k of a new generation descends from the k-th best of the old, so the worst drop out
 //! when the population shrinks.
+//! Auxiliary values are the numbers that an engine stores after a population's scores.
 
 use serde::{Deserialize, Serialize};
 

@@ -4,6 +4,8 @@
 //! This is a synchronous variant: the original updates its ring after every trial, and this one
 //! after every generation. A generation's rows are three blocks of N: *top*, *newest* and the
 //! trials. The host decides which old rows form the next two sets, and the dispatch gathers them.
+//! Auxiliary values are the numbers that an engine stores after a population's scores. The lookup
+//! is the array of words, such as rankings, that the host sends with a generation.
 
 use serde::{Deserialize, Serialize};
 

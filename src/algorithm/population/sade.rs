@@ -96,11 +96,13 @@ pub(crate) struct State {
     /// p₁, the probability of rand/1.
     pub(crate) rand_chance: f64,
     pub(crate) crossover_rate: f64,
-    /// The counts for rand/1 and for target-to-best/1 in this learning period.
+    /// The trials of rand/1 and of target-to-best/1 in this learning period.
     pub(crate) trials: [f64; 2],
+    /// How many of each kind's trials succeeded.
     pub(crate) successes: [f64; 2],
-    /// The sum and the count of the successful Cr since Cr_m last moved.
+    /// The sum of the successful Cr since Cr_m last moved.
     pub(crate) rate_sum: f64,
+    /// The number of values in `rate_sum`.
     pub(crate) rate_count: f64,
 }
 

@@ -1,4 +1,5 @@
 //! The native engine's state, and how it executes a step.
+//! A step is one generation's work for an engine.
 
 use std::task::Poll;
 

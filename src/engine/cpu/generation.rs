@@ -1,4 +1,5 @@
 //! One generation of consecutive individuals. Twin: `shaders/generation.wgsl`.
+//! A member is one individual's working state in a generation.
 
 use multiversion::multiversion;
 

@@ -1,4 +1,7 @@
 //! What a thread reads and writes during a generation.
+//! A task is one population's part of a generation. A page is the memory of one generation of a
+//! population. Auxiliary values are numbers stored after the scores, such as each individual's F
+//! and Cr.
 
 use super::member::Member;
 use super::random::{DRAW_ELITE, Draws};
@@ -198,7 +201,7 @@ impl<R: Real> Job<'_, R> {
         self.lookup[(self.plan.order + rank) as usize]
     }
 
-    /// One of the p best. The native engine lists them at every size, and needs no sketch.
+    /// A random one of the p best. The native engine lists them all at every population size.
     #[inline(always)]
     pub fn random_elite(&self, draws: Draws) -> u32 {
         self.ranked(draws.below(DRAW_ELITE, self.plan.elite))

@@ -42,7 +42,7 @@ pub(super) fn engine<'a>(
     }
 }
 
-/// The bytes that an engine for this workload takes.
+/// The bytes that an engine takes for the populations of `workload`.
 pub(super) fn memory(workload: &Workload, space: &SearchSpace, problem: &Problem) -> u64 {
     let stride = space.dim().next_multiple_of(LANES);
     let exchanges = matches!(

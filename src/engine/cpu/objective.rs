@@ -26,7 +26,7 @@ pub(super) enum Kind<'a, R> {
     Multi(Arc<ObjectivesClosure<'a>>),
     /// Evaluates all of a thread's trials at once.
     Wgsl(Arc<NativeSource>, Option<Table>),
-    /// `Workload` and `AskTell` evaluate all of a step's trials at once, between its two passes.
+    /// `Batch` and `AskTell` evaluate all of a generation's trials at once, between its two passes.
     Batch(Arc<BatchClosure<'a>>),
     AskTell,
 }

@@ -1,4 +1,5 @@
 //! One pass over a step's tasks, cut into pieces for the threads. No result depends on the cut.
+//! A step is one generation's work for an engine, and a task is one population's part of it.
 
 use std::time::Duration;
 

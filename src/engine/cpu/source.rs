@@ -11,7 +11,7 @@ use crate::wgsl::native::NativeSource;
 /// The most genes that the interpreter is given at a time, which bounds their copy in f64.
 const BLOCK_NUMBERS: usize = 1 << 15;
 
-/// Fewer points than this would leave the interpreter's lanes half empty.
+/// Fewer points than this would leave the interpreter's SIMD lanes half empty.
 pub(super) const GRAIN: usize = 64;
 
 pub(super) fn score<R: Real>(

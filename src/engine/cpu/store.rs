@@ -1,4 +1,5 @@
 //! The CPU's memory for a [`Region`]: one population, or one set of points to evaluate.
+//! Auxiliary values are numbers stored after the scores, such as each individual's F and Cr.
 
 use memmap2::MmapMut;
 
@@ -91,7 +92,7 @@ pub(super) fn prefetch<R>(row: &[Chunk<R>]) {
 
 pub(super) struct Store<R> {
     pub pages: [Page<R>; 2],
-    /// Kept between the passes of a generation that needs more than one.
+    /// Each individual's working state, kept between passes if a generation needs more than one.
     pub members: Vec<Member>,
 }
 

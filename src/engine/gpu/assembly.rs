@@ -1,4 +1,7 @@
 //! Puts one shader together, specialised on the problem and the workload.
+//! A chunk is a vec4 of four consecutive variables. A variation is an algorithm's mutation and
+//! crossover.
+//! The workload is the populations and operators that an engine must allocate and compile for.
 
 use std::collections::BTreeSet;
 

@@ -1,4 +1,6 @@
 //! The device's buffers, and the transfers into and between them.
+//! A step is one generation's work for an engine. Auxiliary values are numbers stored after the
+//! scores, such as each individual's F and Cr.
 
 use wgpu::BufferUsages as Usages;
 

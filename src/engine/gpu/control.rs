@@ -1,4 +1,7 @@
 //! The steps of one submission in the form that the shader reads.
+//! A step is one generation's work for an engine, and a task is one population's part of it. A
+//! region is one population's memory on the engine. The lookup is the array of words, such as
+//! rankings, that the host sends with a generation.
 
 use super::layout::BufferLayout;
 use super::wire::{DeviceTask, Header, REPORT_HEADER_WORDS, TALLY_WORDS, best_words, sketch_words};
@@ -134,7 +137,7 @@ impl Generation {
             && step.best_reads.iter().all(ranks)
             && step.scalar_reads.is_empty();
         let writes = step.row_writes.len() + step.scalar_writes.len() + step.moves.len();
-        // A stream belongs to one generation of one epoch, and so determines the rest of the plan.
+        // A random stream belongs to one generation of one restart, and so determines the plan.
         let identity = |task: &Task| (task.old, task.new, task.stream, task.trials);
         let same = |task: &Task| {
             let found = self.find(task.old.region);

@@ -202,14 +202,14 @@ impl Gpu {
         wanted.min(1 << threads.ilog2())
     }
 
-    /// The bytes of a storage binding.
+    /// The most bytes of a storage binding.
     pub(super) fn binding_limit(&self) -> u64 {
         let limits = self.device.limits();
         let most = limits.max_buffer_size.min(i32::MAX as u64);
         limits.max_storage_buffer_binding_size.min(most)
     }
 
-    /// The bytes of a uniform binding: a power of two, so that the next one is aligned.
+    /// The most bytes of a uniform binding: a power of two, so that the next one is aligned.
     pub(super) fn uniform_window(&self) -> u64 {
         let most = self.device.limits().max_uniform_buffer_binding_size;
         1 << most.clamp(1, 1 << 16).ilog2()

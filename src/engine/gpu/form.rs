@@ -1,10 +1,11 @@
-//! How a workgroup's invocations share its individuals. No result depends on the form.
+//! The form: how a workgroup's invocations share its individuals. No result depends on it.
 
 use super::Program;
 use crate::engine::{SearchSpace, Workload};
 
-/// The most individuals that a dispatch ranks, and the most top ranks that it sorts.
+/// The most individuals of a population that a dispatch ranks.
 pub(crate) const MAX_RANKED: usize = 4096;
+/// The most top ranks that a dispatch sorts.
 pub(crate) const MAX_TOP_RANKS: usize = 192;
 
 /// The largest population that is ranked by comparing every pair.
@@ -30,7 +31,7 @@ pub(super) struct Form {
     pub members: usize,
     /// The invocations that share a row.
     pub row_lanes: usize,
-    /// The chunks of each trial that are made at a time.
+    /// The chunks (vec4s) of each trial that are made at a time.
     pub tile: usize,
 }
 
@@ -150,7 +151,7 @@ impl Form {
             TrialStorage::InPlace => coevolution,
             _ => coevolution + 4 * real * self.members * (self.tile | 1),
         };
-        // The tally, and each variable's padding.
+        // The 400 bytes are for the sums of `shaders/tally.wgsl`, and each variable's padding.
         ranking + form + 400
     }
 }

@@ -1,4 +1,5 @@
 //! The compiled shader.
+//! A burst is several generations in one GPU submission.
 
 use std::sync::Arc;
 
@@ -14,7 +15,7 @@ use crate::support::error::{Error, Result};
 const READ: BufferBindingType = Storage { read_only: true };
 const WRITTEN: BufferBindingType = Storage { read_only: false };
 
-/// The pipelines for one problem and workload. Clones share them.
+/// The pipelines for one problem and one set of populations and operators. Clones share them.
 #[derive(Clone)]
 pub(crate) struct Kernel {
     pub(super) gpu: Gpu,

@@ -1,4 +1,7 @@
 //! Where each population's memory (region) lies in the GPU's buffers, and whether they fit.
+//! A page is the memory of one generation of a population. A population's scalars are its scores,
+//! then its auxiliary values (such as each F and Cr). A burst is several generations in one GPU
+//! submission. A span is a range of rows or scalars in one page, and a shard is one buffer of rows.
 
 use super::Program;
 use super::form::{Form, TrialStorage};
@@ -30,10 +33,11 @@ pub(crate) struct BufferLayout {
     /// See [`Program::uniform_data`].
     pub uniform_data: Option<[usize; 2]>,
     pub scalar_bytes: u64,
-    /// The size of one generation's binding of the control buffer, and of the rest of a burst.
+    /// The size of one generation's binding of the control buffer.
     pub control_bytes: u64,
+    /// The control buffer's further bytes, for the other generations of a burst.
     pub more_control_bytes: u64,
-    /// The alignment of that binding's dynamic offset.
+    /// The alignment of the control buffer's dynamic offset.
     pub alignment: usize,
     pub report_bytes: u64,
     /// For ask and tell, the sizes of the buffer of trial vectors and of the buffer of told values.

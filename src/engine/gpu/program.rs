@@ -37,8 +37,8 @@ pub(crate) struct Program {
     pub(super) constants: Vec<f64>,
     pub(super) table: Option<Table>,
     pub(super) bind_group: Option<(wgpu::BindGroupLayout, wgpu::BindGroup)>,
-    /// The invocations that share an evaluation. The team fixes the order of sums, so it depends on
-    /// the problem alone and never on the workload.
+    /// The team: the invocations that share an evaluation. The team fixes the order of sums, so it
+    /// depends on the problem alone and never on the populations.
     pub(super) team: usize,
     /// Whether one invocation can keep a whole trial in registers.
     pub(super) is_short: bool,

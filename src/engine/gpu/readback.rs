@@ -1,4 +1,7 @@
 //! Bringing a submission's report, scores, auxiliary values and positions back in one buffer.
+//! A step is one generation's work for an engine, and a task is one population's part of it. The
+//! report is the buffer of sums and rankings that the shader writes for the host. The loop cap is
+//! Mesa's limit of 65 535 loop iterations for each invocation.
 
 use std::mem::offset_of;
 use std::ops::Range;
@@ -56,7 +59,7 @@ pub(super) struct Download {
     /// The generation being read. `numbers` has its index of each task of the host's step.
     pub current: usize,
     pub numbers: Vec<usize>,
-    /// The bytes of the staging buffer that it fills.
+    /// The bytes of the staging buffer that the download fills.
     pub size: u64,
     scalars: Copies,
     rows: Copies,

@@ -20,7 +20,7 @@ const GRACE: Duration = Duration::from_secs(2);
 /// The receiving end of one of wgpu's callbacks.
 pub(super) struct Signal {
     received: Pin<Box<dyn Future<Output = Option<Outcome>> + Send>>,
-    /// Unknown when the caller submits.
+    /// The submission that the callback follows. Unknown when the caller submits.
     pub submission: Option<wgpu::SubmissionIndex>,
     /// When a waiting caller first found the queue empty.
     drained_at: Option<Instant>,

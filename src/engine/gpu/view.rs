@@ -77,7 +77,7 @@ impl PointBuffers {
 }
 
 impl Buffers {
-    /// The scored rows of a span: one entry for each shard that they lie in.
+    /// The scored rows in the range `span`: one entry for each buffer that they lie in.
     pub fn view(&self, layout: &BufferLayout, span: Span) -> Vec<PointBuffers> {
         let mut first_value = layout.start(span.place).1 as u32;
         let mut value_stride = scalars_per_score(layout.constrained) as u32;

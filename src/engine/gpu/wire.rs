@@ -1,4 +1,8 @@
 //! The structs that the host and the shader share. A test checks that their layouts agree.
+//! A step is one generation's work for an engine, and a task is one population's part of it. A
+//! population's scalars are its scores, then its auxiliary values (such as each F and Cr). The
+//! report is the buffer of sums and rankings that the shader writes for the host. A sketch is a
+//! summary of a large population's scores, enough to rank it.
 
 use crate::algorithm::common::ranking::sketch;
 use crate::algorithm::common::strategy::Plan;
@@ -9,14 +13,14 @@ pub(super) const FIXED_BINDINGS: u32 = 4;
 
 /// The stamp and the loop-cap flag, as in `shaders/tally.wgsl`.
 pub(super) const REPORT_HEADER_WORDS: usize = 2;
-/// Six sums of two words each.
+/// A task's tally: two counts and four sums for parameter adaptation, of two words each.
 pub(super) const TALLY_WORDS: usize = 12;
 
 /// Twin: `Header` in `shaders/control.wgsl`.
 #[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 pub(super) struct Header {
-    /// The workgroups of this submission.
+    /// This submission runs the workgroups `first_group..end_group`.
     pub first_group: u32,
     pub end_group: u32,
     pub tasks: u32,
@@ -56,9 +60,11 @@ pub(super) struct DeviceTask {
     pub new_scalars: u32,
     /// Where the auxiliary values start among its scalars.
     pub first_aux: u32,
-    /// Where its tally, the old generation's best and its sketch start in the report.
+    /// Where the task's tally (its counts and sums) starts in the report.
     pub tally: u32,
+    /// Where the old generation's best starts in the report.
     pub best: u32,
+    /// Where the task's sketch starts in the report.
     pub sketch: u32,
     pub capacity: u32,
     pub cutoff_low: u32,

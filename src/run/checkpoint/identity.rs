@@ -6,7 +6,7 @@ use crate::problem::{Objective, Problem, Variable, fingerprint};
 
 /// What can be known of a problem. A closure or a bind group is known only by the problem's name.
 pub(crate) struct Identity {
-    /// Absent for WGSL with no bind group, whose file may move.
+    /// The problem's name. Absent for WGSL with no bind group, whose file may move.
     pub name: Option<String>,
     pub variables: Vec<Variable>,
     pub source_checksum: Option<u32>,
@@ -14,7 +14,7 @@ pub(crate) struct Identity {
     pub has_violation_closure: bool,
     pub noisy: bool,
     pub fingerprint: Option<f64>,
-    /// The separate constraints that are not in a source.
+    /// `equalities` and `inequalities` count the constraints that are not in a WGSL source.
     pub equalities: usize,
     pub inequalities: usize,
     pub equality_tolerance: Option<f64>,

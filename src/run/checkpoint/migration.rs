@@ -1,4 +1,6 @@
 //! Bringing the header of an older format up to date. Each step uses no live type or constant.
+//! An arm is one method in `auto`'s portfolio. An epoch is a population's time from one
+//! initialisation to the next restart. A burst is several generations in one GPU submission.
 
 use ciborium::{Value, cbor};
 

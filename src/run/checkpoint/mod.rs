@@ -1,4 +1,7 @@
 //! Saving a session and taking it up again. `docs/checkpoints.md` gives the format.
+//! An arm is one method in `auto`'s portfolio. A cohort is the runs that share one engine.
+//! Auxiliary values are the numbers that an engine stores after a population's scores. A burst is
+//! several generations in one GPU submission.
 
 mod format;
 mod identity;

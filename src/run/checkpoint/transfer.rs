@@ -1,4 +1,5 @@
 //! The payload: each population's positions, then its scores and auxiliary values, little-endian.
+//! Auxiliary values are numbers stored after the scores, such as each individual's F and Cr.
 
 use std::io;
 

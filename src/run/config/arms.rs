@@ -1,6 +1,7 @@
 //! The methods that `auto` chooses among, and the populations that they get.
 //!
 //! A checkpoint holds its run's arms, so the constants here can be tuned without touching a file.
+//! An arm is one such method, and an epoch is its population's time between two restarts.
 
 use crate::algorithm::{Adepbx, Algorithm, CmaEs, Jade, LShade, LSrtde, MIN_POPULATION};
 
@@ -14,7 +15,8 @@ const OPEN_BUDGET: f64 = 1e6;
 /// variable until their next restart, over `USUAL_BUDGET`. These are k for r < 1 and for r ≥ 1.
 const SIZE_POWERS: [f64; 2] = [0.5, 2.0 / 3.0];
 
-/// That N is at least `FEWEST_INDIVIDUALS`, but no N exceeds its budget / `FEWEST_GENERATIONS`.
+/// A shrinking population starts with at least `FEWEST_INDIVIDUALS`, but no N exceeds its budget /
+/// `FEWEST_GENERATIONS`.
 const FEWEST_INDIVIDUALS: f64 = 40.0;
 const FEWEST_GENERATIONS: f64 = 20.0;
 

@@ -1,4 +1,5 @@
 //! Budgets, and the reasons for which a run ends.
+//! A budget of one gradient is D + 1 evaluations.
 
 use std::time::Duration;
 
@@ -13,8 +14,9 @@ use crate::problem::Bounds;
 use crate::problem::constraints::Constraints;
 use crate::support::named::named;
 
-/// The share of a budget that polishing may reserve, and the most gradients that it takes.
+/// The share of a budget that polishing (the final local search) may reserve.
 const POLISH_SHARE: f64 = 0.05;
+/// The most gradients that polishing takes.
 const POLISH_GRADIENTS: u64 = 1000;
 
 /// `auto` polishes by default, and needs fewer gradients, having run local searches all along.

@@ -9,8 +9,9 @@ pub(crate) struct Noise {
     reevaluation_interval: Option<u64>,
     /// The number of best individuals that race for the result in the final evaluation.
     pub finalists: usize,
-    /// The share of the budget that is kept for that race, and its evaluations in one step.
+    /// The share of the budget that is kept for the finalists' race.
     pub share: f64,
+    /// The race's evaluations in one batch.
     pub batch_points: usize,
 }
 

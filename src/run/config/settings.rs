@@ -1,4 +1,5 @@
 //! The choices that decide a run's results. A checkpoint stores them and resumes only under them.
+//! An arm is one method in `auto`'s portfolio.
 
 use std::fmt;
 use std::path::PathBuf;
@@ -55,7 +56,7 @@ pub(crate) struct Settings {
     pub island_count: usize,
     /// Empty, or one for each island.
     pub islands: Vec<Island>,
-    /// With the generations between migrations.
+    /// The migration's topology, and the generations between migrations.
     pub migration: Option<(Migration, u64)>,
     pub runs: usize,
     pub first_run: u64,
@@ -76,16 +77,16 @@ pub(crate) struct Settings {
     pub burst: Option<u64>,
     pub relax: Option<bool>,
     pub noisy: bool,
-    /// A checkpoint leaves it out: it thins the result, and does not steer the search.
+    /// The most points of a front. A checkpoint omits it, since it does not steer the search.
     pub front_size: Option<usize>,
-    /// What was asked for, from which [`resolve`](Self::resolve) derives `aim`.
+    /// `minima` and `track` are as asked for; [`resolve`](Self::resolve) derives `aim` from them.
     pub minima: Option<f64>,
     pub track: bool,
     pub aim: Aim,
     pub saving: Saving,
     /// The size of the MPI cluster, if the run is on one.
     pub ranks: Option<usize>,
-    /// Set when this is one rank's part of a run on a cluster.
+    /// The MPI rank, when these settings are one rank's part of a run on a cluster.
     pub rank: Option<u64>,
     /// The arms of `auto` in the checkpoint that is resumed, which replace this release's.
     pub arms: Vec<Arm>,

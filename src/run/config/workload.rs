@@ -1,4 +1,5 @@
 //! The memory and code that a session asks of an engine, and whether the engine can hold them.
+//! A region is one population's memory on the engine.
 
 use super::limits::SCALING_POINTS;
 use super::lineup::{IslandConfig, Lineup};
@@ -11,9 +12,9 @@ use crate::support::error::{Error, Result};
 /// counts their bytes in 32 bits too.
 const MAX_POPULATION: usize = 1 << if usize::BITS > 32 { 30 } else { 24 };
 
-/// The individuals whose distance from the best measures collapse: for the stop rule, and for
-/// restarts, where there may be thousands of islands to read.
+/// The individuals whose distance from the best measures collapse, for the stop rule.
 const COLLAPSE_SAMPLE: usize = 128;
+/// The individuals that measure collapse for restarts, where there may be thousands of islands.
 const RESTART_SAMPLE: usize = 8;
 
 /// The workload of one engine, with no population larger than `cap`.

@@ -1,4 +1,5 @@
 //! Adapting and ranking a population from a step's results.
+//! A step is one generation's work for an engine.
 
 use super::{Awaited, Population, Stage};
 use crate::algorithm::Survival;

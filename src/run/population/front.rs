@@ -1,4 +1,6 @@
 //! Bringing the Pareto set of a finished run to the host. The search itself is `algorithm/pareto`.
+//! A step is one generation's work for an engine. Auxiliary values are the numbers that an engine
+//! stores after a population's scores.
 
 use super::Population;
 use crate::algorithm::State;
@@ -9,7 +11,7 @@ use crate::problem::Solution;
 use crate::problem::score::{Point, Score, Scores};
 use crate::run::config::Config;
 
-/// The numbers that all of an engine's runs fetch in one step.
+/// The most numbers that all of an engine's runs fetch in one step.
 const BLOCK_NUMBERS: usize = 1 << 22;
 
 /// The auxiliary values that hold the objectives of some rows, if there are several.

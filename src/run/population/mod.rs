@@ -1,4 +1,8 @@
 //! One population as the host knows it.
+//! A step is one generation's work for an engine. An epoch is a population's time from one
+//! initialisation to the next restart. A sketch is a summary of a large population's scores, enough
+//! to rank it. A sampler is a method, such as CMA-ES, whose points the host draws. A burst is
+//! several generations in one GPU submission.
 
 mod absorb;
 mod evolved;
@@ -20,8 +24,9 @@ use crate::problem::score::{Score, Scores};
 pub(crate) struct Population {
     /// Its number within the run.
     pub island: usize,
-    /// Where it lies in its engine.
+    /// The number of the population's block of memory in its engine.
     pub region: usize,
+    /// Which of the population's copies in the engine holds the current generation.
     pub page: usize,
     pub stage: Stage,
     pub epoch: Epoch,
@@ -44,7 +49,7 @@ pub(crate) struct Population {
     pub magnitude: f64,
     /// The scores as last read. A checkpoint has them with the positions.
     pub scalars: Vec<f64>,
-    /// The auxiliary values that the last generation reported.
+    /// The numbers stored after the scores, such as each F and Cr, as last reported.
     pub aux: Vec<f64>,
     pub awaited: Awaited,
 }
@@ -72,8 +77,9 @@ pub(crate) struct Epoch {
     /// What the run had spent when it began.
     pub origin: Spent,
     pub generation: u64,
-    /// Its evaluations, local searches included, and its own budget if it has one.
+    /// The epoch's evaluations, local searches included.
     pub evaluations: u64,
+    /// The epoch's own budget of evaluations, if it has one.
     pub budget: Option<u64>,
     /// Its best score. `record_at` is the last generation to improve it or the penalised value.
     pub record: Score,

@@ -1,4 +1,7 @@
 //! A population's part of a step.
+//! A step is one generation's work for an engine. A sketch is a summary of a large population's
+//! scores, enough to rank it. Auxiliary values are the numbers that an engine stores after a
+//! population's scores.
 
 use super::{Awaited, Population};
 use crate::algorithm::common::stream::Purpose;

@@ -1,5 +1,6 @@
 //! A population whose points the host draws, and the engine only evaluates: CMA-ES and the
 //! methods built on it.
+//! Such a method is a sampler. A page is the engine's memory for one generation.
 
 use super::{Kind, Population};
 use crate::algorithm::common::sampler::{Sampler, Told};

@@ -15,7 +15,7 @@ use crate::run::population::Population;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Islands {
     pub migrated_at: u64,
-    /// A point from another rank, to take in before the next generation.
+    /// A point from another MPI rank, to take in before the next generation.
     pub immigrant: Option<Point>,
 }
 
@@ -66,7 +66,7 @@ impl Islands {
         true
     }
 
-    /// Puts a point from another rank in the first island. Returns whether there was one.
+    /// Puts a point from another MPI rank in the first island. Returns whether there was one.
     fn immigrate(&mut self, run: &mut Between, step: &mut Step) -> bool {
         let island = &mut run.islands[0];
         let Some((point, own)) = self.immigrant.take().zip(island.best()) else {

@@ -1,4 +1,6 @@
 //! The scheduler: which populations and searches a run has, and when each starts and ends.
+//! An epoch is a population's time from one initialisation to the next restart. A rank is an MPI
+//! process.
 
 pub(super) mod auto;
 pub(super) mod islands;
@@ -105,7 +107,8 @@ impl Scheduler {
         self.searches.queue.extend(requests);
     }
 
-    /// Whether it is sure to change a population before the generation that follows `spent`.
+    /// Whether the scheduler is sure to change a population before the generation that follows
+    /// `spent`.
     pub fn acts_by(&self, config: &Config, spent: Spent) -> bool {
         match &self.policy {
             Policy::Single => false,

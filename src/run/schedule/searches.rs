@@ -1,4 +1,6 @@
 //! Runs the CPU-side searches (`HostSearch`) one after another. The engine evaluates their points.
+//! A step is one generation's work for an engine. A region is one population's memory on the
+//! engine.
 
 use std::collections::VecDeque;
 
@@ -18,7 +20,7 @@ pub(crate) struct Searches {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Awaited {
-    /// The row that the next search starts from.
+    /// The position, in the engine's memory, that the next search starts from.
     Start(Span),
     /// The points that the active search asked for.
     Points(EvaluationSpans),

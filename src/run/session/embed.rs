@@ -1,4 +1,6 @@
 //! Driving a session from an app's frame loop.
+//! A step is one generation's work for an engine. A burst is several generations in one GPU
+//! submission.
 
 use std::task::{Poll, ready};
 
@@ -98,8 +100,8 @@ impl Session<'_> {
         Ok(())
     }
 
-    /// Collects and reports every step that the engines have already started. Ready with whether a run
-    /// moved on.
+    /// Collects and reports every step that the engines have already started. Ready with whether a
+    /// run ended a generation or a batch of a local search.
     fn catch_up(&mut self, wait: Wait) -> Poll<Result<bool>> {
         let (mut advanced, mut more) = (false, true);
         while std::mem::take(&mut more) {

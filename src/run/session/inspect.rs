@@ -1,4 +1,5 @@
 //! Looking at a whole population, on the GPU or on the host.
+//! A cohort is the runs that share one engine.
 
 use super::Session;
 use crate::engine::gpu::PointBuffers;
@@ -8,7 +9,7 @@ use crate::problem::score::{Scores, scalars_per_score};
 use crate::run::population::front::objectives_of;
 use crate::support::error::{Error, Result};
 
-/// The numbers read back at a time.
+/// The most numbers read back at a time.
 const BLOCK_NUMBERS: usize = 1 << 20;
 
 impl Session<'_> {

@@ -1,4 +1,6 @@
 //! The generation loop.
+//! A step is one generation's work for an engine. A cohort is the runs that share one engine.
+//! A run has moved on when it has ended a generation or a batch of a local search.
 
 mod ask_tell;
 mod change;
@@ -72,7 +74,7 @@ impl<'a> Session<'a> {
         );
     }
 
-    /// Shares new runs among the cohorts, and sets the meter to zero.
+    /// Shares new runs among the cohorts, and resets the measured times and costs.
     fn set_runs(&mut self, runs: Vec<Run>) {
         let mut runs = runs.into_iter();
         for cohort in &mut self.cohorts {
@@ -258,7 +260,7 @@ impl<'a> Session<'a> {
             return Ok(());
         }
         let totals = self.meter.totals(self.usage());
-        // The engines count their part of this as the device's time, which is taken from `busy`.
+        // The engines count their part of the save as device time, which is taken from `busy`.
         let started = Instant::now();
         let saved = (self.saver).save(&self.problem, &self.config, totals, &mut self.cohorts);
         self.meter.busy += started.elapsed();

@@ -1,4 +1,5 @@
 //! What a run makes of the engine's answer.
+//! A step is one generation's work for an engine.
 
 use std::time::Duration;
 
@@ -9,7 +10,7 @@ use crate::run::config::Config;
 use crate::run::population::{Epoch, Population};
 
 impl Run {
-    /// Takes in the results of a step. Returns whether a generation ended or a search moved on.
+    /// Takes in a step's results. Returns whether a generation or a batch of a search ended.
     pub fn absorb(&mut self, config: &Config, readback: &dyn Readback, elapsed: Duration) -> bool {
         if self.is_finished() {
             return false;

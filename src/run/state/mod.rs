@@ -1,4 +1,5 @@
 //! One run: its populations, its best point and what it has spent.
+//! A step is one generation's work for an engine.
 
 mod absorb;
 mod ending;
@@ -28,10 +29,11 @@ pub(crate) struct Run {
     pub best_alive: Option<Individual>,
     /// The best point whose position has reached the host.
     pub best_known: Option<Point>,
-    /// The last generations that improved the best point, that evaluated anything, and that were
-    /// ranked and reviewed.
+    /// The last generation that improved the best point.
     pub improved_at: u64,
+    /// The last generation that evaluated anything.
     pub evaluated_at: u64,
+    /// The last generation that was ranked and checked against the stop rules.
     pub reviewed_at: Option<u64>,
     pub history: Vec<Snapshot>,
     /// The weight of each separate constraint in the violation, from the constraint scaling.
@@ -73,7 +75,7 @@ impl Run {
             match epoch {
                 Some((_, budget)) => island.epoch.budget = budget,
                 None if island.placed() == 0 => island.stage = population::Stage::Dormant,
-                // Its positions are evaluated, and no more.
+                // The island's positions are evaluated, and no more.
                 None => island.epoch.budget = Some(0),
             }
             island
@@ -130,7 +132,7 @@ impl Run {
             && self.scheduler.is_consistent(config, &self.islands)
     }
 
-    /// Gives it the memory regions of run number `slot` among the runs that share its engine.
+    /// Gives the run the engine memory of number `slot` among the runs that share its engine.
     pub fn assign(&mut self, config: &Config, slot: usize) {
         for island in &mut self.islands {
             island.region = slot * config.workload.regions.len() + island.island;

@@ -1,4 +1,5 @@
 //! What a run asks of the engine next.
+//! A step is one generation's work for an engine.
 
 use super::{Awaited, Run, Stage};
 use crate::algorithm::common::stream::Purpose;
@@ -20,7 +21,8 @@ const FETCH_INTERVAL: u64 = 32;
 /// The generations between checks for collapse.
 const COLLAPSE_INTERVAL: u64 = 10;
 
-/// Any other run is checked in this part of its budget, to warn of an early collapse.
+/// A run with no islands and no collapse rule is checked for collapse only in this part of its
+/// budget, to warn of an early one.
 const EARLY: std::ops::Range<f64> = 0.4..0.5;
 
 /// Whether the generation after `spent` reads the rows whose spread measures collapse.
@@ -70,7 +72,7 @@ impl Run {
         left.is_some()
     }
 
-    /// Returns whether it now awaits the engine.
+    /// Plans the next piece of work, and returns whether the run now awaits the engine.
     fn plan_once(&mut self, config: &Config, step: &mut Step) -> bool {
         let is_unranked = |island: &Population| island.ranking.is_none() && island.is_initialised();
         if !self.scheduler.searches.is_idle() {

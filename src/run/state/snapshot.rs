@@ -15,7 +15,7 @@ pub struct Snapshot {
     pub evaluations: u64,
     /// The best value so far.
     pub value: f64,
-    /// Its distance above the known minimum, if there is one.
+    /// The best value's distance above the known minimum, if there is one.
     pub error: Option<f64>,
     /// The best point's violation: zero if it is feasible.
     pub violation: f64,
@@ -23,9 +23,9 @@ pub struct Snapshot {
     pub population: usize,
     /// F_m, the centre of the next generation's scale factors, where the algorithm has one.
     pub scale_factor: Option<f64>,
-    /// Cr_m, the centre of its crossover rates, where the algorithm has one.
+    /// Cr_m, the centre of the next crossover rates, where the algorithm has one.
     pub crossover_rate: Option<f64>,
-    /// p, the number of best individuals that it draws partners from, where it has such a set.
+    /// p, the number of best individuals that partners are drawn from, where there is such a set.
     pub elite: Option<usize>,
 }
 

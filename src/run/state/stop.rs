@@ -8,11 +8,12 @@ use crate::run::config::Config;
 use crate::run::config::settings::Aim;
 use crate::run::population::Population;
 
-/// A run with no finite value gives up once it is past both of these.
+/// A run with no finite value gives up after `HOPELESS_GENERATIONS` and `HOPELESS_EVALUATIONS`.
 const HOPELESS_GENERATIONS: u64 = 3;
 const HOPELESS_EVALUATIONS: u64 = 10_000;
 
-/// A swarm that stays outside its bounds spends nothing, so no budget would end it.
+/// A run stops after this many generations with no evaluation. A swarm that stays outside its
+/// bounds spends nothing, so no budget would end it.
 const IDLE_GENERATIONS: u64 = 1000;
 
 /// The spread, as a share of each range, of a population that will not leave its minimum.
@@ -108,7 +109,7 @@ impl Run {
         reached(config, self.best())
     }
 
-    /// Judged from the last sample of its spread, which was taken just before half of its budget.
+    /// Whether the population collapsed, by its spread as sampled just before half of the budget.
     pub fn collapsed_early(&self, config: &Config) -> bool {
         use StopReason::{Evaluations, Generations, Time};
         let restarts = config.has_islands() || config.lineup.samples;

@@ -1,4 +1,5 @@
-//! One function's shifts o and matrices M, read from files or generated.
+//! One function's shifts o and matrices M: generated, or read from the CEC organisers' files, of
+//! which the cache is a downloaded copy. A vector file holds the shifts.
 
 use crate::suite::Data;
 use crate::suite::data::Origin;

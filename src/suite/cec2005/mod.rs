@@ -1,5 +1,6 @@
 //! The CEC 2005 suite: Suganthan, Hansen, Liang, Deb, Chen, Auger and Tiwari, "Problem Definitions
 //! and Evaluation Criteria for the CEC 2005 Special Session on Real-Parameter Optimization".
+//! The loop cap is Mesa's limit of 65 535 loop iterations for each invocation.
 
 mod basic;
 mod hybrid;

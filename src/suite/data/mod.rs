@@ -1,4 +1,4 @@
-//! Where a suite's shifts and matrices come from.
+//! Where a CEC suite's shifts and matrices come from: the competition's organisers, or a seed.
 
 mod numbers;
 

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::support::text_file;
 
-/// Many times the largest of the organisers' files.
+/// The largest file that is read: many times the largest of the CEC data files.
 const MAX_BYTES: u64 = 16 << 20;
 
 /// The file's `rows` lines of `columns` finite numbers, or what is wrong with it.

@@ -11,10 +11,13 @@ use super::math::{
 };
 use crate::problem::lanes::{Lanes, Real};
 
-/// The x* that maximises `x sin √x` on [0, 500], then √x*, sin √x* and the maximum.
+/// The x* that maximises `x sin √x` on [0, 500].
 const SCHWEFEL_BEST: f64 = 420.968746359982;
+/// √x*.
 const SCHWEFEL_ROOT: f64 = 20.51752290994169;
+/// sin √x*.
 const SCHWEFEL_SINE: f64 = 0.9952826448406928;
+/// The maximum, x* sin √x*.
 const SCHWEFEL_PEAK: f64 = 418.9828872724337;
 
 /// A basic function of z. All but `Schwefel226` have their minimum at z = 0.

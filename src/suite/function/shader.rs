@@ -1,4 +1,5 @@
 //! Writes the constants that specialise shaders/functions/ for one function.
+//! A chunk is a vec4 of four consecutive variables.
 
 use super::math::sine_series;
 use super::{Basic, Matrix, Term, Transform};

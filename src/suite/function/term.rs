@@ -27,7 +27,7 @@ pub(crate) struct Term<R> {
     pub size: usize,
     /// The permutation P of the variables, as long as `shift`, or empty for the identity.
     pub order: Vec<usize>,
-    /// May be empty only if there is no permutation, scale, matrix or transform either.
+    /// The shift o. May be empty only if there is no permutation, scale, matrix or transform.
     pub shift: Vec<R>,
     pub scale: R,
     /// Whether the input of M is doubled: every `sin²(πt)`, then every `sin(πt) cos(πt)` (F12).

@@ -1,4 +1,5 @@
 //! Evaluates a function natively or in WGSL, with a chosen team size and noise value.
+//! A team is the invocations that share one evaluation.
 
 use std::sync::Mutex;
 

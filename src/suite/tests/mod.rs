@@ -1,4 +1,5 @@
 //! Tests that need a function's optimum, its noise or a team size. The rest are in tests/suite*.rs.
+//! A team is the invocations that share one evaluation.
 
 mod accuracy;
 mod character;

@@ -1,5 +1,6 @@
 // Stands in for the engine, with any TEAM. Each pair's y holds a constant or a gene, and pair n's
 // x gets the value of point n.
+// A team is the invocations that share one evaluation.
 
 @group(0) @binding(0) var<storage, read_write> pairs: array<vec2<Real>>;
 

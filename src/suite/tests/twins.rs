@@ -1,4 +1,5 @@
 //! The WGSL form against the native one, in teams of every size.
+//! A team is the invocations that share one evaluation.
 
 use super::forms::{function, native, shader};
 use super::*;

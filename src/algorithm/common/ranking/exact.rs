@@ -38,7 +38,7 @@ impl Ranking {
         }
     }
 
-    /// Whether it lists all that the generation needs, with no help from a device.
+    /// Whether the ranking lists all that the generation needs, with no help from a device.
     pub fn is_whole(&self, size: usize) -> bool {
         self.order.len() >= self.need.sorted.max(self.need.elite).min(size)
     }

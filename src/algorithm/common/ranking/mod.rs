@@ -1,4 +1,5 @@
 //! Which individuals are the best, to the depth that a generation needs.
+//! A sketch is a summary of a large population's scores, enough to rank it.
 
 mod exact;
 pub(crate) mod sketch;

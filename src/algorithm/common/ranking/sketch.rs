@@ -5,6 +5,7 @@
 //! ranks exactly. A large elite is not listed: its members are drawn by rejection sampling against
 //! a [`Threshold`], found from a histogram of the keys' distances below the last threshold.
 //! Whenever a sketch does not settle the ranking, the scores are read instead.
+//! The elite is the p best, and a key is an integer that orders like a score.
 
 use std::hint::select_unpredictable;
 
@@ -40,7 +41,7 @@ pub(crate) struct Cutoff {
     pub capacity: u32,
 }
 
-/// What a dispatch reports in place of the scores.
+/// A sketch: the candidates and the histogram that a dispatch reports in place of the scores.
 #[derive(Default)]
 pub(crate) struct Sketch {
     /// How many individuals were inside the cutoff.

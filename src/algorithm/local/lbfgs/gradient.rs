@@ -1,4 +1,6 @@
 //! The gradient for L-BFGS: forward differences at first, then central ones with adaptive steps.
+//! The merit is the objective, or the violation while the iterate is infeasible. A barrier is where
+//! the merit becomes infinite.
 
 use crate::numerics::differences::{Probe, clamp_step, parabola, relative_step, stencil};
 use crate::numerics::space::Space;
@@ -12,9 +14,9 @@ const BARRIER_STEP_CHANGE: f64 = 0.1;
 /// A partial derivative of the merit, in units of the variable's scale.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Partial {
-    /// Known if one probe had a finite merit.
+    /// The first derivative, known if one probe had a finite merit.
     pub derivative: Option<f64>,
-    /// The second derivative, known if two did.
+    /// The second derivative, known if two probes had a finite merit.
     curvature: Option<f64>,
     /// Whether the probe below, and the one above, was infeasible or not finite.
     failed: [bool; 2],

@@ -1,4 +1,5 @@
 //! One L-BFGS iteration: gradient, search direction, line search, and fallbacks when it stalls.
+//! The merit is the objective, or the violation while the iterate is infeasible.
 
 use super::gradient::{Differences, Partial, partials};
 use super::line_search::{GRADIENT_LENGTHS, LBFGS_LENGTHS, LineSearch};
@@ -12,7 +13,7 @@ const LINE_RESERVE: u64 = 3;
 /// On a quadratic, an exact line search along the step s lowers f by −gᵀs / 2. An iteration is
 /// poor if its decrease differs from that by more than this factor.
 const TOLERANCE: f64 = 4.0;
-/// The factor for a short step with forward differences, whose bias is then the likely cause.
+/// Replaces `TOLERANCE` for a short step with forward differences, whose bias is then suspect.
 const SHORT_STEP_TOLERANCE: f64 = 1.3;
 /// The number of consecutive poor iterations that triggers a fallback.
 const PATIENCE: u32 = 3;

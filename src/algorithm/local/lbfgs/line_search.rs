@@ -2,6 +2,7 @@
 //!
 //! It tests neither the Armijo nor the Wolfe conditions, since a derivative costs an evaluation for
 //! each variable. It brackets a minimum, refines it, and takes the lowest trial if that lowers f.
+//! The merit is the objective, or the violation while the iterate is infeasible.
 
 use super::{are_finite, dot};
 use crate::numerics::differences::parabola;

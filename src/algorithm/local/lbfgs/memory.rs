@@ -35,7 +35,7 @@ pub(super) struct LastStep {
 pub(super) struct Pair {
     pub s: Vec<f64>,
     pub y: Vec<f64>,
-    /// ‖s‖∞ / ‖y‖∞ before that division.
+    /// ‖s‖∞ / ‖y‖∞ before s and y were normalised.
     pub ratio: f64,
 }
 

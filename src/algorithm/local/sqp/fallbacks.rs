@@ -46,7 +46,8 @@ impl Sqp {
         }
     }
 
-    /// Takes a restoration step. The margin doubles each time, in case rounding was underestimated.
+    /// Takes a restoration step. Its margin inside the constraints doubles each time, in case
+    /// rounding was underestimated.
     pub(super) fn restore(&mut self, space: Space, count: u32) {
         if self.model.is_feasible() || count >= MAX_RESTORATIONS {
             return;

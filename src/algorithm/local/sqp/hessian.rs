@@ -20,7 +20,7 @@ pub(super) struct Hessian {
 pub(super) struct LastStep {
     pub origin: Vec<f64>,
     pub multipliers: Vec<f64>,
-    /// The gradient of the Lagrangian at the origin. It is unscaled, since the scales change.
+    /// The Lagrangian's gradient at the step's start. It is unscaled, since the scales change.
     pub gradient: Vec<f64>,
 }
 

@@ -1,4 +1,5 @@
 //! One SQP iteration: gradients, the QP subproblem, and the line search.
+//! A row is the objective or one constraint, and a point's values are those of all its rows.
 
 use super::line_search::ArcSearch;
 use super::{Phase, Sqp, add_multiple, are_finite, dot, max_norm};

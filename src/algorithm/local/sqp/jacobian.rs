@@ -1,4 +1,5 @@
 //! The gradient of the objective and the Jacobian of the constraints, for SQP.
+//! A row is the objective or one constraint, and a point's values are those of all its rows.
 
 use super::model::LinearModel;
 use super::{add_multiple, dot, max_norm};

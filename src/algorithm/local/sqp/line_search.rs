@@ -1,4 +1,5 @@
 //! A backtracking line search on the ℓ₁ merit function, along the arc x + α·d + α²·d̂.
+//! A row is the objective or one constraint, and a point's values are those of all its rows.
 
 use super::model::LinearModel;
 use super::{add_multiple, are_finite};

@@ -51,7 +51,7 @@ pub(crate) struct Sqp {
     phase: Phase,
     /// The points of this phase, one after another.
     points: Vec<f64>,
-    /// Their values, as far as they have been told.
+    /// The values of `points`, as far as they have been told.
     told: Vec<f64>,
 }
 

@@ -1,13 +1,14 @@
 //! The problem linearised at the iterate, and the QP subproblems that give a step from it.
+//! A row is the objective or one constraint, and a point's values are those of all its rows.
 
 use super::quadratic::{self, LinearConstraint, Solution, unit};
 use super::{are_finite, dot, max_norm};
 use crate::numerics::space::Space;
 use crate::problem::constraints::Constraints;
 
-/// Further violated rows share slack variables, which keeps the restoration QP small.
+/// The most slack variables in the restoration QP. Further violated rows share them.
 const MAX_SLACKS: usize = 48;
-/// The fraction-to-the-boundary rule, for bounds that are avoided and for zero on a log scale.
+/// The most of the way that a step may go to a bound that is avoided, or to zero on a log scale.
 const TO_BOUNDARY: f64 = 0.95;
 
 #[derive(Clone, Debug)]

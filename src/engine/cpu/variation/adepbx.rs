@@ -1,4 +1,4 @@
-//! Twin: `shaders/variation/adepbx.wgsl`.
+//! ADEpBX's mutation on the CPU. Twin: `shaders/variation/adepbx.wgsl`.
 
 use super::flag;
 use crate::engine::cpu::job::Job;

@@ -1,4 +1,4 @@
-//! Twin: `shaders/variation/archive.wgsl`.
+//! JADE's archive of replaced parents on the CPU. Twin: `shaders/variation/archive.wgsl`.
 
 use crate::engine::cpu::job::{Job, NewPage};
 use crate::engine::cpu::member::Member;

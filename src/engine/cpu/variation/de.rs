@@ -1,4 +1,4 @@
-//! Twin: `shaders/variation/de.wgsl`.
+//! Classic DE's mutations on the CPU. Twin: `shaders/variation/de.wgsl`.
 
 use crate::engine::cpu::job::Job;
 use crate::engine::cpu::member::Mutation;

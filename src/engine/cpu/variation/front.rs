@@ -1,4 +1,5 @@
-//! Twin: `shaders/variation/front.wgsl`, which describes the constants.
+//! Multi-objective ADEpBX on the CPU. Twin: `shaders/variation/front.wgsl`, which describes the
+//! constants.
 
 use crate::algorithm::FrontParameters;
 use crate::engine::cpu::job::{Job, NewPage};

@@ -1,4 +1,4 @@
-//! Twin: `shaders/variation/jade.wgsl`.
+//! JADE's mutation on the CPU. Twin: `shaders/variation/jade.wgsl`.
 
 use super::{archive, flag};
 use crate::engine::cpu::job::Job;

@@ -1,4 +1,4 @@
-//! Twin: `shaders/variation/jde.wgsl`.
+//! jDE's mutation on the CPU. Twin: `shaders/variation/jde.wgsl`.
 
 use super::de;
 use crate::algorithm::JdeParameters;

@@ -2,6 +2,9 @@
 //!
 //! A shader's `record` is two functions here: `sums`, which runs on every thread, and
 //! `write_state`, which writes auxiliary values and extra rows afterwards.
+//! A member is one individual's working state in a generation. A tally is a population's count of
+//! evaluations and its sums for parameter adaptation. Auxiliary values are the numbers that an
+//! engine stores after a population's scores.
 
 mod adepbx;
 mod archive;

@@ -1,4 +1,4 @@
-//! Twin: `shaders/variation/sade.wgsl`.
+//! SaDE's mutation on the CPU. Twin: `shaders/variation/sade.wgsl`.
 
 use super::{de, flag};
 use crate::algorithm::SadeParameters;

@@ -1,4 +1,4 @@
-//! Twin: `shaders/variation/shade.wgsl`.
+//! L-SHADE's mutation on the CPU. Twin: `shaders/variation/shade.wgsl`.
 
 use super::archive;
 use crate::engine::cpu::job::{Job, NewPage};

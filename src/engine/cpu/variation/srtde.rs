@@ -1,4 +1,4 @@
-//! Twin: `shaders/variation/srtde.wgsl`.
+//! L-SRTDE's mutation on the CPU. Twin: `shaders/variation/srtde.wgsl`.
 
 use crate::algorithm::SrtdeParameters;
 use crate::engine::cpu::gene::Crossover;

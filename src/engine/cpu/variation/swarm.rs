@@ -1,4 +1,5 @@
-//! Twin: `shaders/variation/swarm.wgsl`.
+//! DMS-L-PSO on the CPU. Twin: `shaders/variation/swarm.wgsl`. A chunk is eight genes. Swarm space
+//! is x / 16, or ln(x / lower) / 2 for a logarithmic gene.
 
 use crate::algorithm::{RepairRule, SwarmParameters};
 use crate::engine::cpu::gene::{clamp, sixteenth, unit_gene};

@@ -1,4 +1,6 @@
 //! Preparing, recording, submitting and awaiting a burst: several generations in one submission.
+//! A step is one generation's work for an engine. A page is the memory of one generation of a
+//! population.
 
 use std::ops::Range;
 use std::task::{Poll, ready};

@@ -3,6 +3,8 @@
 //! Given a forecast, one submission holds a *burst* of speculative steps, and a second is queued
 //! behind it. The host still plans each step in turn, and one that matches the forecast is answered
 //! from its burst. Every generation writes its own page, so a misprediction spoils nothing.
+//! A step is one generation's work for an engine. A page is the memory of one generation of a
+//! population.
 
 mod bursts;
 
@@ -24,8 +26,9 @@ use bursts::Burst;
 pub(crate) struct GpuEngine {
     kernel: Kernel,
     buffers: Buffers,
-    /// Bind group 0, and bind group 1: the user's, or that of ask and tell.
+    /// Bind group 0: the engine's own buffers.
     own_group: wgpu::BindGroup,
+    /// Bind group 1: the user's, or that of ask and tell.
     second_group: Option<wgpu::BindGroup>,
     /// What the headers of all generations have in common.
     header: Header,
@@ -216,11 +219,12 @@ impl Engine for GpuEngine {
 
     fn poll(&mut self, wait: Wait) -> Poll<Result<Completion>> {
         let completion = ready!(self.poll_burst(wait));
-        // A caller who waited too soon may still submit.
+        // A caller who waited before submitting its encoder may still submit it.
         if !matches!(completion, Ok(Completion::Done) | Err(Error::Call { .. })) {
             self.bursts.clear();
         }
-        // The loop cap counts all of an invocation's members, so the step is redone with fewer.
+        // Mesa's cap on loop iterations counts all of an invocation's individuals, so the step is
+        // redone with fewer.
         let workgroup = self.kernel.layout.form.workgroup as u32;
         if matches!(completion, Err(Error::LoopCap)) && self.header.members > workgroup {
             self.header.members = (self.header.members / 4).next_multiple_of(workgroup);

@@ -1,4 +1,5 @@
 //! How each method in `auto`'s portfolio (an arm) is initialised, at first and at each restart.
+//! An epoch is a population's time from one initialisation to the next restart.
 
 use rand::RngExt;
 
@@ -12,13 +13,14 @@ use crate::algorithm::{Algorithm, State};
 use crate::run::config::arms::Role;
 use crate::run::schedule::Between;
 
-/// A multistart's σ₀, as a share of each range, and its generations. Both are small, so that the
-/// local searches that follow start far apart.
+/// A multistart's σ₀, as a share of each range. It and `MULTISTART_GENERATIONS` are small, so that
+/// the local searches that follow start far apart.
 const MULTISTART_STEP: f64 = 0.06;
 const MULTISTART_GENERATIONS: u64 = 3;
 
-/// The first and the greatest σ₀ around the best point.
+/// The first σ₀ of CMA-ES around the best point, as a share of each range.
 const FIRST_NEAR_STEP: f64 = 0.015;
+/// The greatest σ₀ of CMA-ES around the best point.
 const LONGEST_NEAR_STEP: f64 = 0.12;
 
 /// The next σ₀ is this multiple of the last, or of the distance by which the best point moved.

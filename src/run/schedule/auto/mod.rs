@@ -1,5 +1,7 @@
 //! `auto`, a portfolio of methods called arms. This file ends an arm's turn, has a local search
 //! refine its best point, and starts the next turn.
+//! An epoch is a population's time from one initialisation to the next restart. A budget of one
+//! gradient is D + 1 evaluations.
 
 mod epochs;
 pub(crate) mod monitor;
@@ -19,9 +21,10 @@ use turn::{Candidate, Turn};
 /// The generations that open a run, before its first local search.
 const OPENING_GENERATIONS: u64 = 20;
 
-/// The most gradients of a local search after a multistart or a hop, and after any other epoch,
-/// where it also takes at most a fifth of the epoch's evaluations.
+/// The most gradients of a local search after a multistart or a basin hop.
 const MULTISTART_GRADIENTS: u64 = 200;
+/// The most gradients after any other epoch, where the search also takes at most a fifth of the
+/// epoch's evaluations.
 const SEARCH_GRADIENTS: u64 = 100;
 
 /// Cooperative coevolution needs this many rows: a few points beside the context vector.

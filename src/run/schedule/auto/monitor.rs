@@ -1,4 +1,6 @@
 //! Ending `auto`'s local search early once it no longer pays.
+//! A budget of one gradient is D + 1 evaluations. The record is the best score of any of `auto`'s
+//! finished turns.
 
 use crate::engine::SearchSpace;
 use crate::problem::score::{Point, Score};
@@ -6,11 +8,11 @@ use crate::problem::score::{Point, Score};
 /// The search is checked after this many gradients, or after half its age if that is more.
 const INTERVAL: u64 = 3;
 
-/// It is hopeless if f − record > `HOPELESS` · (its gain since the last check).
+/// The search is hopeless if f − record > `HOPELESS` · (its gain since the last check).
 const HOPELESS: f64 = 10.0;
 
-/// Once `CRAWL_AGE` gradients old, it ends if ‖Δx‖ < `CRAWL` · ‖x‖ between two checks. It has then
-/// nearly converged, or is stuck on a kink where another method will do better.
+/// Once `CRAWL_AGE` gradients old, a search ends if ‖Δx‖ < `CRAWL` · ‖x‖ between two checks. It has
+/// then nearly converged, or is stuck on a kink where another method will do better.
 const CRAWL_AGE: u64 = 40;
 const CRAWL: f64 = 3e-4;
 
@@ -23,7 +25,7 @@ pub(crate) struct SearchMonitor {
     pub start: u64,
     pub due: u64,
     pub budget: u64,
-    /// Its best point at the last check.
+    /// The search's best point at the last check.
     pub seen: Option<Point>,
 }
 
@@ -37,7 +39,7 @@ impl SearchMonitor {
         }
     }
 
-    /// Whether it only crawls, or gains too slowly ever to beat the `record`.
+    /// Whether the search only crawls, or gains too slowly ever to beat the `record`.
     pub fn gives_up(
         &mut self,
         space: &SearchSpace,

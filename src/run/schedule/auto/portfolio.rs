@@ -2,6 +2,8 @@
 //!
 //! The arms take turns, one at a time. Each has a share of the work, which its results raise or
 //! lower, and the next turn goes to the arm that is furthest behind its share once that turn is made.
+//! An epoch is a population's time from one initialisation to the next restart. The record is the
+//! best score of any turn that has ended.
 
 use super::monitor::SearchMonitor;
 use super::turn::{Allowance, Candidate, Turn};
@@ -24,8 +26,8 @@ const LEAST_GAIN: f64 = 0.1;
 /// Multistart is judged once 4 of its searches have ended, and by the first 64.
 const MULTISTARTS: std::ops::Range<usize> = 4..64;
 
-/// Its weight is multiplied by (`MULTISTART_GAP` / gap)², clamped to `MULTISTART_FACTORS`, where
-/// gap = (its best result − record) / (its median result − record).
+/// Multistart's weight is multiplied by (`MULTISTART_GAP` / gap)², clamped to `MULTISTART_FACTORS`,
+/// where gap = (its best result − record) / (its median result − record).
 const MULTISTART_GAP: f64 = 0.25;
 const MULTISTART_FACTORS: [f64; 2] = [0.3, 4.0];
 
@@ -54,13 +56,14 @@ pub(crate) struct Portfolio {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Account {
-    /// The work of its epochs before the latest.
+    /// The work of the arm's epochs before the latest.
     pub earlier: f64,
     pub best: Score,
-    /// Whether its latest epoch improved significantly on the record, and the last such Δf.
+    /// Whether the arm's latest epoch improved significantly on the record.
     pub gained: bool,
+    /// Δf of the arm's last significant improvement.
     pub gain: f64,
-    /// Its work before the epoch that made that improvement.
+    /// The arm's work before the epoch that made its last significant improvement.
     pub gained_at: Option<f64>,
 }
 

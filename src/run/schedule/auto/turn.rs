@@ -1,12 +1,14 @@
 //! The budget and population size of the next turn of an arm, a method in `auto`'s portfolio.
+//! An epoch is a population's time from one initialisation to the next restart. The record is the
+//! best score of any turn that has ended.
 
 use crate::algorithm::{MIN_POPULATION, State};
 use crate::run::config::arms::{Arm, Role};
 use crate::run::population::Population;
 
-/// The factor by which λ grows at a restart of CMA-ES: over the whole box, around the best point,
-/// and there after an epoch that found a better one.
+/// The factor by which λ grows at a restart of CMA-ES over the whole box.
 const WIDE_GROWTH: f64 = 2.5;
+/// λ's growth around the best point: after an epoch with no significant gain, and after one with.
 const NEAR_GROWTH: [f64; 2] = [2.0, 1.3];
 
 /// The first run of CMA-ES is paused after this multiple of its expected evaluations.
@@ -15,7 +17,7 @@ const FIRST_RUN: f64 = 1.6;
 /// A run of CMA-ES is assumed to take evaluations in proportion to λ^`LENGTH_POWER`.
 const LENGTH_POWER: f64 = 0.75;
 
-/// Its last run is sized for this share of its budget, so that it converges in time.
+/// The last run of CMA-ES is sized for this share of its budget, so that it converges in time.
 const FIT: f64 = 0.9;
 
 /// Each epoch of differential evolution is `LENGTH_GROWTH` times as long as the last, and with a
@@ -32,7 +34,7 @@ const GPU_GENERATIONS: f64 = 200.0;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Turn {
     pub arm: usize,
-    /// Differential evolution ends its epoch after these; any other method is paused.
+    /// The turn's budget. Differential evolution then ends its epoch; any other method is paused.
     pub evaluations: u64,
     /// The population of a new epoch, or `None` if the last goes on.
     pub size: Option<usize>,
@@ -42,7 +44,7 @@ pub(super) struct Turn {
 pub(super) struct Candidate<'a> {
     pub arm: &'a Arm,
     pub island: &'a Population,
-    /// Whether that epoch improved significantly on the record.
+    /// Whether the arm's latest epoch improved significantly on the record.
     pub gained: bool,
 }
 
@@ -71,7 +73,7 @@ impl Allowance {
 }
 
 impl Candidate<'_> {
-    /// Whether it has had a turn, and not only its old positions evaluated again.
+    /// Whether the arm has had a turn, and not only its old positions evaluated again.
     pub fn has_run(&self) -> bool {
         self.island.epoch.generation > 0 || matches!(self.island.state, State::Groups(_))
     }

@@ -1,3 +1,5 @@
+//! Tests of bursts: several generations in one GPU submission, ranked on the device.
+
 use super::contents;
 use crate::algorithm::Jade;
 use crate::engine::tests::forms;

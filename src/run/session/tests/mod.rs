@@ -1,4 +1,5 @@
 //! Tests that look at whole populations, which the public interface does not show.
+//! A population's scalars are its scores, then its auxiliary values (such as each F and Cr).
 
 mod bursts;
 mod sketch;

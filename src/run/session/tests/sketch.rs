@@ -1,3 +1,5 @@
+//! Tests of ranking a large population from a summary of its scores. The elite is the p best.
+
 use super::contents;
 use crate::algorithm::common::ranking::sketch::{EXACT_LIMIT, device_key};
 use crate::engine::tests::gpu;

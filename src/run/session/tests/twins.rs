@@ -1,3 +1,5 @@
+//! A population's scalars are its scores, then its auxiliary values (such as each F and Cr).
+
 use super::{contents, overwrite};
 use crate::algorithm::{DmsLPso, Sade};
 use crate::engine::tests::forms;

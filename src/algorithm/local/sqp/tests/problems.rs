@@ -7,7 +7,7 @@ pub struct Case {
     pub bounds: Vec<(f64, f64)>,
     pub start: Vec<f64>,
     pub equalities: usize,
-    /// With the equalities met exactly. Their tolerance allows a little less.
+    /// The least value with the equalities met exactly. Their tolerance allows a little less.
     pub optimum: f64,
     pub values: fn(&[f64]) -> Vec<f64>,
 }
