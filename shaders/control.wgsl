@@ -80,7 +80,7 @@ struct Control {
     lookup: array<u32>,
 }
 
-// In the order of `Space::constants` in src/engine/space.rs.
+// In the order of `SearchSpace::constants` in src/engine/space.rs.
 struct Constants {
     lower: array<Vector, CHUNKS>,
     upper: array<Vector, CHUNKS>,

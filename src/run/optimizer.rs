@@ -120,8 +120,8 @@ impl<'a> Optimizer<'a> {
     ///
     /// 1 is the paper, and the native engine's default. The GPU engine's is 24 if every population
     /// is of ADEpBX, DE, JADE or jDE and has at most 4 096 individuals, with no noise or
-    /// adaptive penalty, and otherwise 1. ADEpBX and JADE get N/4 below N = 64, and 1 below 16.
-    /// Other algorithms adapt in every generation, whatever this is.
+    /// adaptive penalty, and otherwise 1. A population below 64 makes its first 32 generations one
+    /// at a time. Other algorithms adapt in every generation, whatever this is.
     pub fn burst(mut self, generations: u64) -> Self {
         self.settings.burst = Some(generations);
         self

@@ -71,7 +71,7 @@ struct SearchOptions {
     #[arg(long)]
     repair: Option<Repair>,
     /// Generations between the host's adaptations; 1 is the paper [default: 24 on a GPU, for
-    /// adepbx, de, jade and jde with 64 to 4096 individuals; less below; otherwise 1]
+    /// adepbx, de, jade and jde with up to 4096 individuals; otherwise 1]
     #[arg(long, value_name = "N", value_parser = count::<u64>)]
     burst: Option<u64>,
     /// Look for the greatest value

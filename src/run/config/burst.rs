@@ -2,14 +2,13 @@
 
 use super::lineup::Lineup;
 use super::settings::Settings;
-use crate::algorithm::Variation;
 use crate::algorithm::common::strategy::{Context, Fraction};
 use crate::algorithm::common::stream::Stream;
 use crate::engine::gpu::{MAX_RANKED, MAX_TOP_RANKS};
 use crate::engine::{Load, SearchSpace, Workload};
 
 /// This length keeps round trips below one in 16 generations, while F_m and Cr_m lag by at most 48.
-const GPU_DEFAULT: u64 = 24;
+pub(super) const GPU_DEFAULT: u64 = 24;
 
 /// The most generations in a submission, and the most bytes in all of an engine's pages.
 const MAX_LENGTH: u64 = 64;
@@ -33,20 +32,6 @@ pub(crate) fn device_top_ranks(lineup: &Lineup) -> Option<usize> {
     });
     let longest = heads.try_fold(1, |longest, head| Some(head?.max(longest)));
     longest.filter(|&head| head <= MAX_TOP_RANKS)
-}
-
-/// The default burst on a GPU. A population of N loses its diversity within about N generations
-/// unless F_m rises in time, so small ones that adapt get a lag, two bursts, of at most N/2.
-pub(super) fn gpu_default(lineup: &Lineup) -> u64 {
-    let bursts = lineup
-        .islands
-        .iter()
-        .map(|island| match (island.traits.variation, island.size) {
-            (Some(Variation::Adepbx | Variation::Jade), ..16) => 1,
-            (Some(Variation::Adepbx | Variation::Jade), size @ ..64) => size as u64 / 4,
-            _ => GPU_DEFAULT,
-        });
-    bursts.min().unwrap_or(1)
 }
 
 /// What a generation asks of a device, by which one is chosen.

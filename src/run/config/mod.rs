@@ -90,7 +90,7 @@ impl Config {
         let head = burst::device_top_ranks(&lineup).filter(|_| monotone);
         let burst = *settings
             .burst
-            .get_or_insert(head.map_or(1, |_| burst::gpu_default(&lineup)));
+            .get_or_insert(head.map_or(1, |_| burst::GPU_DEFAULT));
         // Results depend on `burst` alone, so the device may work as far ahead as memory allows.
         if burst > 1 && overlap && !settings.host_ranks && head.is_some() {
             let ahead = |spare_pages| Workload {

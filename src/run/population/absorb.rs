@@ -1,6 +1,7 @@
 //! Adapting and ranking a population from a step's results.
 //! A step is one generation's work for an engine.
 
+use super::evolved::lag_start;
 use super::{Awaited, Population, Stage};
 use crate::algorithm::Survival;
 use crate::algorithm::common::penalty::AdaptivePenalty;
@@ -100,6 +101,10 @@ impl Population {
             && let [current, next] = &mut self.lagging[..]
         {
             *current = std::mem::replace(next, self.state.clone());
+        }
+        let start = lag_start(config, self.island, self.epoch.first_size);
+        if self.lagging.is_empty() && start == Some(self.epoch.generation) {
+            self.lagging = vec![self.state.clone(); 2];
         }
     }
 

@@ -1,13 +1,25 @@
 //! A population whose trials the engine makes from its parents: differential evolution and PSO.
 
 use super::{Kind, Population};
-use crate::algorithm::MIN_POPULATION;
 use crate::algorithm::common::strategy::Standing;
 use crate::algorithm::common::stream::Purpose;
+use crate::algorithm::{MIN_POPULATION, Variation};
 use crate::engine::{Step, Task};
 use crate::problem::score::Scores;
 use crate::run::config::Config;
 use crate::run::config::limits::Spent;
+
+/// A population below `SMALL` can lose its diversity before a late F_m has risen. So F_m and Cr_m do
+/// not lag in its first `SETTLING` generations, in which they move 97% of the way to new values.
+const SMALL: usize = 64;
+const SETTLING: u64 = 32;
+
+/// The generation of an epoch from which plans use a lagging F_m and Cr_m, if they ever do.
+pub(super) fn lag_start(config: &Config, island: usize, size: usize) -> Option<u64> {
+    let traits = config.lineup.islands[island].traits;
+    let adapts = matches!(traits.variation, Some(Variation::Adepbx | Variation::Jade));
+    (config.burst > 1 && traits.bursts).then_some(if adapts && size < SMALL { SETTLING } else { 0 })
+}
 
 pub(super) struct Evolved;
 
@@ -96,6 +108,7 @@ impl Population {
         };
         let bursts_ahead = context.generation / config.burst - self.epoch.generation / config.burst;
         let state = match self.lagging.is_empty() {
+            true if ahead > 0 => return None,
             true => &mut self.state,
             false => self.lagging.get_mut(bursts_ahead as usize)?,
         };

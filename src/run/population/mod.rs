@@ -35,6 +35,7 @@ pub(crate) struct Population {
     pub scored: usize,
     pub state: State,
     /// With bursts, the copies of `state` from which this burst and the next are planned.
+    /// Empty until they begin to lag.
     pub lagging: Vec<State>,
     /// The penalty by which it ranks and selects, until the constraints are enforced strictly.
     pub penalty: Option<AdaptivePenalty>,
@@ -148,7 +149,6 @@ impl Population {
     pub fn new(config: &Config, run: Stream, island: usize, epoch: u64, size: usize) -> Self {
         let own = &config.lineup.islands[island];
         let state = own.method.start(size);
-        let lags = config.burst > 1 && own.traits.bursts;
         Self {
             island,
             region: 0,
@@ -167,10 +167,9 @@ impl Population {
             },
             size,
             scored: size,
-            lagging: if lags {
-                vec![state.clone(); 2]
-            } else {
-                Vec::new()
+            lagging: match evolved::lag_start(config, island, size) {
+                Some(0) => vec![state.clone(); 2],
+                _ => Vec::new(),
             },
             state,
             penalty: None,
