@@ -18,7 +18,7 @@ pub(crate) struct SearchSpace {
     pub constraints: Constraints,
     /// Whether there are constraints, so that a score has a violation.
     pub constrained: bool,
-    /// The number of objectives, or 0 for a single one. They are a row's first auxiliary values.
+    /// The number of objectives, or 0 for a single one. Their values are stored after the scores.
     pub objectives: usize,
     pub goal: Goal,
 }
@@ -61,7 +61,7 @@ impl SearchSpace {
         self.variables.len()
     }
 
-    /// The view of the space that searches on the host use.
+    /// The view of the space for CPU-side methods, such as L-BFGS and SQP.
     pub fn numeric(&self) -> Space<'_> {
         Space {
             variables: &self.variables,

@@ -21,7 +21,7 @@ const CONFIRMATIONS: u32 = 2;
 #[derive(Clone, Debug)]
 pub(super) struct Subproblem {
     pub solver: Solver,
-    /// The recent gain per evaluation, and the cycles since this subproblem last sampled.
+    /// The recent gain per evaluation, and `missed`, the cycles since this subproblem last sampled.
     pub contribution: f64,
     pub missed: u32,
 }
@@ -92,7 +92,7 @@ impl Subproblem {
         }
     }
 
-    /// The number of points that it proposes at a time.
+    /// The number of points that the subproblem proposes at a time.
     pub fn size(&self) -> usize {
         match &self.solver {
             Solver::Line(_) => 1,

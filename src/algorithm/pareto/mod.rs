@@ -1,9 +1,10 @@
 //! Multi-objective ADEpBX, which approximates the Pareto front.
 //!
 //! A generation has 2N rows: the individuals, then their trials. The host selects N as NSGA-II
-//! does, by non-dominated sort and then crowding (with a measure of our own: see `crowding`). The
+//! does, by non-dominated sort and then crowding (not by NSGA-II's distance: see `crowding`). The
 //! next dispatch gathers the survivors and makes trials from them. The auxiliary values hold each
 //! row's objectives, and then each trial's F and Cr.
+//! The lookup is the array of words, such as rankings, that the host sends with a generation.
 
 mod crowding;
 mod kd_tree;
@@ -31,8 +32,9 @@ pub(crate) use selection::ObjectiveVectors;
 /// The auxiliary values per trial: F, and Cr or −1 if the trial changed a single variable.
 const AUX_PER_TRIAL: usize = 2;
 
-/// The least probability of either kind of trial, and the learning rate of their success rates.
+/// The least probability of either kind of trial: by crossover, or in a single variable.
 const MIN_SHARE: f64 = 0.1;
+/// The learning rate of the two kinds' success rates.
 const LEARNING_RATE: f64 = 0.1;
 
 /// With a penalty, jumps are halved up to this number of times, to land on a thin feasible set.
@@ -44,7 +46,7 @@ struct MultiObjective {
     penalises: bool,
 }
 
-/// Multi-objective ADEpBX. If `penalises`, violations are penalised before they are enforced.
+/// Multi-objective ADEpBX. If `penalises`, a penalty handles constraints for most of the budget.
 pub(crate) fn method(settings: Adepbx, objectives: usize, penalises: bool) -> Arc<dyn Method> {
     Arc::new(MultiObjective {
         settings,
@@ -97,11 +99,11 @@ pub(crate) struct State {
     objectives: usize,
     /// The success rates of crossover trials and of single-variable trials.
     success_rates: [f64; 2],
-    /// Used for equality constraints.
+    /// The dynamic penalty, used for equality constraints.
     penalty: Option<Penalty>,
     /// The surviving rows, which the next generation gathers. A *place* is an index in this list.
     pub kept: Vec<u32>,
-    /// The places from best to worst, and p. Trial i has the (i mod p)th as its mate.
+    /// The places from best to worst, and `elite`, p. Trial i has the (i mod p)th as its mate.
     order: Vec<u32>,
     elite: usize,
     pub pareto_set: ParetoSet,

@@ -1,4 +1,5 @@
-//! A region's memory.
+//! The CPU's memory for a [`Region`]: one population, or one set of points to evaluate.
+//! Auxiliary values are numbers stored after the scores, such as each individual's F and Cr.
 
 use memmap2::MmapMut;
 
@@ -21,7 +22,7 @@ enum Rows<R> {
     Mapped(MmapMut),
 }
 
-/// One generation of a region.
+/// The positions, scores and auxiliary values of one generation.
 pub(super) struct Page<R> {
     rows: Rows<R>,
     scalars: Vec<R>,
@@ -45,7 +46,7 @@ impl<R: Real> Rows<R> {
 }
 
 impl<R: Real> Page<R> {
-    /// The rows and the scalars.
+    /// The positions (rows), and the scores and auxiliary values (scalars).
     pub fn parts(&self) -> (&[Chunk<R>], &[R]) {
         let numbers = match &self.rows {
             Rows::Allocated(numbers, skip) => &numbers[*skip..],
@@ -91,7 +92,7 @@ pub(super) fn prefetch<R>(row: &[Chunk<R>]) {
 
 pub(super) struct Store<R> {
     pub pages: [Page<R>; 2],
-    /// Kept between the passes of a generation that needs more than one.
+    /// Each individual's working state, kept between passes if a generation needs more than one.
     pub members: Vec<Member>,
 }
 

@@ -22,7 +22,7 @@ pub(crate) const ENDLESS: u64 = u64::MAX;
 
 pub(super) struct AimPopulation {
     pub method: Arc<dyn Method>,
-    /// The points in a usual generation, and in the largest.
+    /// The points in a usual generation, and (`rows`) in the largest.
     pub width: usize,
     pub rows: usize,
 }

@@ -2,7 +2,6 @@
 
 use super::lineup::Lineup;
 use super::settings::Settings;
-use crate::algorithm::Variation;
 use crate::algorithm::common::strategy::{Context, Fraction};
 use crate::algorithm::common::stream::Stream;
 use crate::engine::gpu::{MAX_RANKED, MAX_TOP_RANKS};
@@ -35,20 +34,6 @@ fn device_top_ranks(lineup: &Lineup) -> Option<usize> {
     longest.filter(|&top| top <= MAX_TOP_RANKS)
 }
 
-/// The default burst on a GPU. A population of N loses its diversity within about N generations
-/// unless F_m rises in time, so small ones that adapt get a lag, two bursts, of at most N/2.
-fn gpu_default(lineup: &Lineup) -> u64 {
-    let bursts = lineup
-        .islands
-        .iter()
-        .map(|island| match (island.traits.variation, island.size) {
-            (Some(Variation::Adepbx | Variation::Jade), ..16) => 1,
-            (Some(Variation::Adepbx | Variation::Jade), size @ ..64) => size as u64 / 4,
-            _ => GPU_DEFAULT,
-        });
-    bursts.min().unwrap_or(1)
-}
-
 /// How a GPU would make a run's generations. The choice of device and the run both go by this.
 pub(super) struct Bursts {
     pub length: u64,
@@ -61,7 +46,7 @@ impl Bursts {
         let top_ranks = device_top_ranks(lineup).filter(|_| lineup.is_monotone());
         let length = settings
             .burst
-            .unwrap_or(top_ranks.map_or(1, |_| gpu_default(lineup)));
+            .unwrap_or(top_ranks.map_or(1, |_| GPU_DEFAULT));
         Self {
             length,
             top_ranks: top_ranks.filter(|_| length > 1 && !settings.host_ranks),

@@ -1,4 +1,5 @@
 //! Budgets, and the reasons for which a run ends.
+//! A budget of one gradient is D + 1 evaluations.
 
 use std::time::Duration;
 
@@ -13,8 +14,9 @@ use crate::problem::Bounds;
 use crate::problem::constraints::Constraints;
 use crate::support::named::named;
 
-/// The share of a budget that polishing may reserve, and the most gradients that it takes.
+/// The share of a budget that polishing (the final local search) may reserve.
 const POLISH_SHARE: f64 = 0.05;
+/// The most gradients that polishing takes.
 const POLISH_GRADIENTS: u64 = 1000;
 
 /// `auto` polishes by default, and needs fewer gradients, having run local searches all along.
@@ -52,7 +54,7 @@ pub enum StopReason {
 named!(StopReason, "stop reason");
 
 impl StopReason {
-    /// Whether a last local search may follow.
+    /// Whether a final local search may follow.
     pub(crate) fn allows_polish(self) -> bool {
         !matches!(
             self,
@@ -81,7 +83,7 @@ impl Spent {
     }
 }
 
-/// The budgets, and the part of them that evolution may use before the last local search.
+/// The budgets, and the part of them that evolution may use before the final local search.
 #[derive(Clone, Debug)]
 pub(crate) struct Limits {
     pub evaluations: Option<u64>,
@@ -161,7 +163,7 @@ impl Limits {
             .saturating_sub(spent.evaluations)
     }
 
-    /// The evaluations that the last local search may make: zero if there is none.
+    /// The evaluations that the final local search (the polish) may make: zero if there is none.
     pub fn polish_budget(&self, spent: Spent) -> u64 {
         let whole = spent.evaluations as f64 / (1.0 - self.final_share);
         let wanted = self
