@@ -166,11 +166,11 @@ impl Strategy for State {
     fn adapt(&mut self, context: &Context, feedback: &Feedback) {
         let aux = &feedback.aux.as_chunks::<AUX>().0[..context.size];
         let rows = (2 * context.size as u32..).zip(aux);
-        // NaN is never worse than NaN, so without the second test NaNs would take over the ring.
-        let enters =
-            |row: u32, share: f64| share > 0.0 && feedback.scores.get(row as usize).is_number();
+        // A trial with no value enters only if it lowered the violation. NaN is never worse than
+        // NaN, so such trials would otherwise take over the ring.
+        let has_value = |row: u32| feedback.scores.get(row as usize).is_number();
         self.accepted = rows
-            .filter(|&(row, &[share, _])| enters(row, share))
+            .filter(|&(row, &[share, gain])| share > 0.0 && (has_value(row) || gain > 0.0))
             .map(|(row, _)| row)
             .collect();
         self.success_rate = self.accepted.len() as f64 / context.size as f64;
