@@ -9,7 +9,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::engine::Device;
-use crate::engine::gpu::Gpu;
+use crate::engine::gpu::{DeviceInfo, DeviceKind, Gpu};
 use crate::support::error::{Error, Result};
 
 /// MPI's own blocking receive spins, which would take a core from a software adapter.
@@ -23,6 +23,7 @@ pub struct Cluster {
     world: SimpleCommunicator,
     /// The rank among those on this machine.
     local_rank: usize,
+    should_stop: fn() -> bool,
     _universe: Universe,
 }
 
@@ -43,18 +44,39 @@ pub(crate) fn from_rank<T>(rank: usize, result: Portable<T>) -> Result<T> {
 
 impl Cluster {
     /// Initialises MPI, which a process can do once. Outside `mpirun` there is one rank.
+    ///
+    /// Fails if the MPI library allows no other threads beside the one that calls it.
     pub fn join() -> Result<Self> {
-        let (universe, _) =
-            mpi::initialize_with_threading(mpi::Threading::Funneled).ok_or_else(|| {
+        let (universe, granted) = mpi::initialize_with_threading(mpi::Threading::Funneled)
+            .ok_or_else(|| {
                 Error::unsupported("MPI has already been initialised in this process")
             })?;
+        if granted < mpi::Threading::Funneled {
+            return Err(Error::unsupported(format!(
+                "both engines use threads, so MPI must grant the threading level Funneled; got \
+                 {granted:?}; use an MPI library that was built with thread support"
+            )));
+        }
         let world = universe.world();
         let local_rank = world.split_shared(world.rank()).rank() as usize;
         Ok(Self {
             world,
             local_rank,
+            should_stop: || false,
             _universe: universe,
         })
+    }
+
+    /// Polls `requested` between generations. Once it is true on any rank, such as after a signal,
+    /// a run ends as [`Interrupted`](crate::StopReason::Interrupted) on all of them, and a campaign
+    /// ends as if its observer had stopped it.
+    pub fn stop_when(mut self, requested: fn() -> bool) -> Self {
+        self.should_stop = requested;
+        self
+    }
+
+    pub(crate) fn should_stop(&self) -> bool {
+        (self.should_stop)()
     }
 
     /// This process's number. Rank 0 is the one that should print.
@@ -67,22 +89,50 @@ impl Cluster {
         self.world.size() as usize
     }
 
-    /// Assigns a machine's best hardware GPUs to its ranks round-robin, unless a device was named.
-    pub(crate) fn local_device(&self, device: &Device, runs_on_gpu: bool) -> Device {
-        if !(runs_on_gpu && matches!(device, Device::Auto | Device::BestGpu)) {
-            return device.clone();
+    /// Deals a machine's cards to its ranks in turn. `chosen` is the device that a lone process
+    /// gets by asking for `asked`, and the cards are those of its type that are `suitable`.
+    /// Returns `None` if this rank keeps `chosen`.
+    pub(crate) fn local_device(
+        &self,
+        asked: &Device,
+        chosen: &DeviceInfo,
+        suitable: impl Fn(&DeviceInfo) -> bool,
+    ) -> Option<Device> {
+        if chosen.kind != DeviceKind::Gpu || !matches!(asked, Device::Auto | Device::BestGpu) {
+            return None;
         }
-        match Gpu::peers() {
-            0 | 1 => device.clone(),
-            count => Device::Adapter(self.local_rank % count),
-        }
+        let mut cards = Gpu::peers(chosen);
+        cards.retain(|(_, info)| suitable(info));
+        let turn = self.local_rank.checked_rem(cards.len())?;
+        (turn > 0).then(|| Device::Adapter(cards[turn].0))
     }
 
     pub(crate) fn send(&self, rank: usize, message: &impl Serialize) -> Result<()> {
+        self.send_during(rank, message, || Ok(()))
+    }
+
+    /// Starts a send, calls `meanwhile`, and waits until `rank` has taken the message.
+    ///
+    /// MPI need not buffer a send. Every send here is synchronous, so that a protocol that would
+    /// rely on buffering fails with every library and not only with some.
+    pub(crate) fn send_during(
+        &self,
+        rank: usize,
+        message: &impl Serialize,
+        meanwhile: impl FnOnce() -> Result<()>,
+    ) -> Result<()> {
         let mut bytes = Vec::new();
         ciborium::into_writer(message, &mut bytes).map_err(|error| garbled(rank, error))?;
-        self.world.process_at_rank(rank as i32).send(&bytes[..]);
-        Ok(())
+        let process = self.world.process_at_rank(rank as i32);
+        mpi::request::scope(|scope| {
+            let mut request = process.immediate_synchronous_send(scope, &bytes[..]);
+            let result = meanwhile();
+            while let Err(pending) = request.test() {
+                request = pending;
+                Self::pause();
+            }
+            result
+        })
     }
 
     pub(crate) fn has_message_from(&self, rank: usize) -> bool {
@@ -102,8 +152,22 @@ impl Cluster {
         std::thread::sleep(POLL_INTERVAL);
     }
 
-    /// An all-gather: every rank gets every rank's value, in order. If any has an error, all fail.
+    /// An all-gather: every rank gets every rank's value, in order. If any has an error, or cannot
+    /// read the values, all fail.
     pub(crate) fn share<T: Serialize + DeserializeOwned>(&self, own: Result<T>) -> Result<Vec<T>> {
+        self.agree(self.gather(own))
+    }
+
+    /// Returns `own`, unless any rank has an error.
+    pub(crate) fn agree<T>(&self, own: Result<T>) -> Result<T> {
+        let mut kept = None;
+        self.gather(own.map(|value| kept = Some(value)))?;
+        Ok(kept.expect("gathering fails if this rank has an error"))
+    }
+
+    /// Like [`share`](Self::share), but a rank that cannot read the values fails alone, so
+    /// [`agree`](Self::agree) must follow.
+    pub(crate) fn gather<T: Serialize + DeserializeOwned>(&self, own: Result<T>) -> Result<Vec<T>> {
         let message = own
             .as_ref()
             .map_err(|error| (error.to_string(), error.is_bad_input()));

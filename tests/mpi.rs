@@ -1,20 +1,29 @@
 //! Two ranks on this machine, through `mpirun`.
 #![cfg(all(feature = "mpi", feature = "cli", unix))]
 
+use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
 use serde_json::Value;
 
+const ADEPBX: &str = env!("CARGO_BIN_EXE_adepbx");
+
+/// Each rank writes its process id to the file `pidRANK`.
 fn mpirun(folder: &Path, ranks: usize, arguments: &str) -> Command {
-    let mut command = Command::new("mpirun");
-    command.args(["-n", &ranks.to_string(), env!("CARGO_BIN_EXE_adepbx")]);
+    let script = r#"echo $$ > pid$OMPI_COMM_WORLD_RANK; exec "$0" "$@""#;
+    let mut command = launcher(folder);
+    command.args(["-n", &ranks.to_string(), "sh", "-c", script, ADEPBX]);
+    command.args(arguments.split_whitespace()).arg("--mpi");
     command
-        .args(arguments.split_whitespace())
-        .arg("--mpi")
-        .current_dir(folder)
-        .stdin(Stdio::null());
+}
+
+fn launcher(folder: &Path) -> Command {
+    let mut command = Command::new("mpirun");
+    command.current_dir(folder).stdin(Stdio::null());
+    // Ranks that wait for each other for ever fail a test instead of hanging it.
+    command.env("MPIEXEC_TIMEOUT", "900");
     // Open MPI: keep to loopback, and run in a container with few cores.
     command.envs([
         ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
@@ -158,4 +167,101 @@ fn an_error_is_reported_once() {
         (Some(2), 1),
         "{message}"
     );
+}
+
+/// Starts endless work on three ranks, and sends SIGTERM to `ranks` once rank 0 has printed `ready`.
+/// Returns the job's stdout and stderr.
+fn terminate(folder: &Path, arguments: &str, ready: &str, ranks: &[usize]) -> (String, String) {
+    let mut command = mpirun(folder, 3, arguments);
+    let mut job = command
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let (mut stderr, mut message) = (BufReader::new(job.stderr.take().unwrap()), String::new());
+    while !message.contains(ready) {
+        assert!(stderr.read_line(&mut message).unwrap() > 0, "{message}");
+    }
+    for rank in ranks {
+        let pid = std::fs::read_to_string(folder.join(format!("pid{rank}"))).unwrap();
+        // This fails if an earlier signal has already ended the job.
+        Command::new("sh")
+            .args(["-c", &format!("kill -TERM {pid}")])
+            .output()
+            .unwrap();
+    }
+    stderr.read_to_string(&mut message).unwrap();
+    let output = job.wait_with_output().unwrap();
+    assert_eq!(output.status.code(), Some(130), "{ranks:?}: {message}");
+    (String::from_utf8(output.stdout).unwrap(), message)
+}
+
+/// A scheduler's signal may reach a rank twice: directly, and through `mpirun`.
+const SIGNALLED: [&[usize]; 3] = [&[2], &[0], &[0, 0, 1, 1, 2, 2]];
+
+#[test]
+fn sigterm_on_any_rank_ends_a_run_with_its_result() {
+    let folder = tempfile::tempdir().unwrap();
+    // Rank 0 warns of `inequality` once every rank has joined.
+    let source = "fn objective(x: Point) -> Real { return x[0]; } fn inequality(x: Point) {}";
+    std::fs::write(folder.path().join("a.wgsl"), source).unwrap();
+    let arguments = "run a.wgsl --dim 2 --bounds 1:2 --generations 1e12 --json";
+    for ranks in SIGNALLED {
+        let (result, message) = terminate(folder.path(), arguments, "nothing calls", ranks);
+        let run = &serde_json::from_str::<Value>(&result).unwrap()["runs"][0];
+        assert_eq!(run["stop"], "interrupted");
+        assert_eq!(run["value"], run["x"][0]);
+        assert_eq!(message.matches("nothing calls").count(), 1, "{message}");
+    }
+}
+
+const ENDLESS_CAMPAIGN: &str = "compare cec2005 --instance 1 --dim 5 --functions 1-4 --algorithms adepbx --runs 2 --evaluations 1e12 --no-early-stop --seed 3 --out endless";
+
+#[test]
+fn sigterm_on_any_rank_stops_a_campaign_in_order() {
+    let folder = tempfile::tempdir().unwrap();
+    for ranks in SIGNALLED {
+        let (_, message) = terminate(folder.path(), ENDLESS_CAMPAIGN, "already saved", ranks);
+        assert!(
+            message.contains("run the same command to continue"),
+            "{message}"
+        );
+    }
+}
+
+/// Under `mpirun` this test plays a rank 0 whose request the worker cannot read.
+#[test]
+fn a_worker_answers_a_request_that_it_cannot_read() {
+    use mpi::traits::{Communicator, Destination, Source};
+
+    if std::env::var_os("ADEPBX_TEST_RANK").is_none() {
+        let folder = tempfile::tempdir().unwrap();
+        let output = launcher(folder.path())
+            .env("ADEPBX_TEST_RANK", "0")
+            .args(["-n", "1"])
+            .arg(std::env::current_exe().unwrap())
+            .args(["--exact", "a_worker_answers_a_request_that_it_cannot_read"])
+            .args([":", "-n", "1", ADEPBX])
+            .args(ENDLESS_CAMPAIGN.split_whitespace())
+            .arg("--mpi")
+            .output()
+            .unwrap();
+        let report = String::from_utf8_lossy(&output.stdout);
+        assert!(
+            output.status.success() && report.contains("1 passed"),
+            "{output:?}"
+        );
+        return;
+    }
+    let universe = mpi::initialize().unwrap();
+    let world = universe.world();
+    world.split_shared(0);
+    let worker = world.process_at_rank(1);
+    // In CBOR 0x82 starts a list of two, 0x07 is a number, and 0xf6 is the `None` that dismisses.
+    let (ready, _) = worker.receive_vec::<u8>();
+    worker.send(&[&[0x82], &ready[..], &ready[..]].concat()[..]);
+    worker.send(&[0x07_u8][..]);
+    let (answer, _) = worker.receive_vec::<u8>();
+    worker.send(&[0xf6_u8][..]);
+    assert!(String::from_utf8_lossy(&answer).contains("unreadable"));
 }

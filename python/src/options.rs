@@ -1,7 +1,7 @@
 //! From keyword arguments to the library's problem and builder.
 
 use adepbx::{Algorithm, Bounds, Device, Optimizer, Problem, algorithm::Auto};
-use pyo3::exceptions::PyValueError;
+use pyo3::exceptions::{PyRuntimeWarning, PyValueError};
 use pyo3::prelude::*;
 
 use crate::engine::exception;
@@ -22,6 +22,14 @@ pub fn optimizer(task: &Keywords, options: &Keywords) -> PyResult<Optimizer<'sta
             options.take("equality_tolerance", Value::number)?,
             Problem::with_equality_tolerance,
         );
+    for warning in problem.warnings() {
+        Python::attach(|py| {
+            let arguments = (warning, py.get_type::<PyRuntimeWarning>(), 2);
+            py.import("warnings")?
+                .call_method1("warn", arguments)
+                .map(drop)
+        })?;
+    }
     let algorithm = algorithm(options)?;
     // The library takes its own default for no choice at all, but here the default is `auto`.
     let chose_adepbx = matches!(algorithm, Algorithm::Adepbx(_));

@@ -173,3 +173,12 @@ def test_indices_from_an_iterator_are_not_used_up_by_counting_the_constraints():
         lambda x: bowl(x - 0.3), BOX, integers=iter([0]), inequalities=lambda x: -1, **SHORT
     )
     assert result.x[0] == 1
+
+
+def test_a_misspelt_hook_warns():
+    source = """
+        fn objective(x: Point) -> Real { return x[0]; }
+        fn inequality(x: Point) -> Real { return 1.0 - x[0]; }
+    """
+    with pytest.warns(RuntimeWarning, match="`inequality`.*`fn inequalities"):
+        adepbx.minimize(source, [(0, 2)], max_evaluations=500)

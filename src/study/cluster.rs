@@ -9,7 +9,7 @@ use super::schedule::Workers;
 use super::setup::Setup;
 use super::stored;
 use super::{Campaign, Event, Results};
-use crate::cluster::{Cluster, Portable, from_rank, portable};
+use crate::cluster::{Cluster, Portable, from_rank, garbled, portable};
 use crate::support::error::{Error, Result};
 use crate::support::stored::Stored;
 
@@ -29,16 +29,26 @@ impl Campaign {
         cluster: &Cluster,
         observer: impl FnMut(Event) -> ControlFlow<()>,
     ) -> Result<Option<Results>> {
-        self.device = cluster.local_device(&self.device, true);
-        let mut setup = None;
-        cluster.share(self.prepare().map(|made| setup = Some(made)))?;
-        let Some(setup) = setup else { return Ok(None) };
+        let prepared = self.prepare().and_then(|setup| {
+            // A campaign's results belong to one model of device.
+            let chosen = &setup.device_info;
+            match cluster.local_device(&self.device, chosen, |card| card == chosen) {
+                Some(device) => {
+                    drop(setup);
+                    self.device = device;
+                    self.prepare()
+                }
+                None => Ok(setup),
+            }
+        });
+        let setup = cluster.agree(prepared)?;
         if cluster.rank() > 0 {
             return serve(cluster, setup).map(|()| None);
         }
         let mut ranks = Ranks {
             cluster,
             jobs: vec![None; cluster.size()],
+            stopped: false,
         };
         let results = self.execute(setup, &mut ranks, observer);
         let dismissed = ranks.dismiss();
@@ -46,31 +56,12 @@ impl Campaign {
     }
 }
 
+/// Answers every request until rank 0 dismisses this rank, even one that cannot be read, because
+/// rank 0 waits for the answer.
 fn serve(cluster: &Cluster, mut setup: Setup) -> Result<()> {
-    while let Some((job, settings)) = cluster.receive::<Request>(0)? {
-        let settings = stored::Settings::load(&mut &settings[..]);
-        let settings = from_rank(0, settings.map_err(|reason| (reason, false)))?;
-        setup.settings.seed = settings.seed;
-        let ended = |_| {
-            if cluster.has_message_from(0) {
-                ControlFlow::Break(())
-            } else {
-                ControlFlow::Continue(())
-            }
-        };
-        let record = match (
-            setup.settings.difference(&settings),
-            setup.jobs().any(|own| own == job),
-        ) {
-            (None, true) => setup.compute(job, ended),
-            (difference, _) => {
-                let difference = difference.unwrap_or("the functions or algorithms differ".into());
-                Err(Error::setting(
-                    "cluster",
-                    format!("must be set up as on rank 0, but {difference}"),
-                ))
-            }
-        };
+    while let Some(request) = cluster.receive::<Request>(0).transpose() {
+        let record =
+            request.and_then(|(job, settings)| compute(cluster, &mut setup, job, &settings));
         let answer: Answer =
             portable(record.map(|record| record.as_ref().map(stored::Record::to_bytes)));
         cluster.send(0, &answer)?;
@@ -78,21 +69,50 @@ fn serve(cluster: &Cluster, mut setup: Setup) -> Result<()> {
     Ok(())
 }
 
+fn compute(
+    cluster: &Cluster,
+    setup: &mut Setup,
+    job: Job,
+    mut settings: &[u8],
+) -> Result<Option<Record>> {
+    let settings = stored::Settings::load(&mut settings).map_err(|reason| garbled(0, reason))?;
+    setup.settings.seed = settings.seed;
+    let is_unknown = setup.jobs().all(|own| own != job);
+    let difference = (setup.settings.difference(&settings))
+        .or(is_unknown.then(|| "the functions or algorithms differ".into()));
+    if let Some(difference) = difference {
+        let reason = format!("must be set up as on rank 0, but {difference}");
+        return Err(Error::setting("cluster", reason));
+    }
+    setup.compute(job, |_| {
+        match cluster.should_stop() || cluster.has_message_from(0) {
+            true => ControlFlow::Break(()),
+            false => ControlFlow::Continue(()),
+        }
+    })
+}
+
 struct Ranks<'a> {
     cluster: &'a Cluster,
     /// What each rank is computing.
     jobs: Vec<Option<Job>>,
+    /// Whether a rank gave up its cell because it was asked to stop.
+    stopped: bool,
 }
 
 impl Ranks<'_> {
+    /// Dismisses every rank, whatever fails. A busy rank sends its answer before it takes the
+    /// dismissal, so the answer is received while the dismissal is under way.
     fn dismiss(self) -> Result<()> {
-        for (rank, job) in self.jobs.iter().enumerate().skip(1) {
-            self.cluster.send(rank, &Request::None)?;
-            if job.is_some() {
-                _ = self.cluster.receive::<Answer>(rank)?;
-            }
-        }
-        Ok(())
+        let dismiss = |(rank, job): (usize, &Option<Job>)| {
+            self.cluster
+                .send_during(rank, &Request::None, || match job {
+                    Some(_) => self.cluster.receive::<Answer>(rank).map(drop),
+                    None => Ok(()),
+                })
+        };
+        let results: Vec<_> = self.jobs.iter().enumerate().skip(1).map(dismiss).collect();
+        results.into_iter().collect()
     }
 }
 
@@ -101,15 +121,16 @@ impl Workers for Ranks<'_> {
         let mut finished = Vec::new();
         for (rank, slot) in self.jobs.iter_mut().enumerate().skip(1) {
             if let Some(job) = slot.take_if(|_| self.cluster.has_message_from(rank)) {
-                let answer = self.cluster.receive::<Answer>(rank)?.and_then(|record| {
-                    let record = record.ok_or(("it gave up a cell".into(), false))?;
-                    let record =
-                        stored::Record::load(&mut &record[..]).map_err(|reason| (reason, false))?;
-                    setup
-                        .conflict(job, &record)
-                        .map_or(Ok(record), |conflict| Err((conflict, true)))
-                });
-                finished.push((job, from_rank(rank, answer)?));
+                let Some(record) = from_rank(rank, self.cluster.receive::<Answer>(rank)?)? else {
+                    self.stopped = true;
+                    continue;
+                };
+                let record = stored::Record::load(&mut &record[..])
+                    .map_err(|reason| garbled(rank, reason))?;
+                if let Some(conflict) = setup.conflict(job, &record) {
+                    return from_rank(rank, Err((conflict, true)));
+                }
+                finished.push((job, record));
             }
             if slot.is_none()
                 && let Some(job) = queue.pop_front()
@@ -122,6 +143,10 @@ impl Workers for Ranks<'_> {
             }
         }
         Ok(finished)
+    }
+
+    fn should_stop(&self) -> bool {
+        self.stopped || self.cluster.should_stop()
     }
 
     fn wait(&self) -> bool {

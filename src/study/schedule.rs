@@ -58,6 +58,11 @@ pub(super) trait Workers {
 
     /// Sleeps briefly, and returns whether any worker is still busy.
     fn wait(&self) -> bool;
+
+    /// Whether any of the processes has been asked to stop.
+    fn should_stop(&self) -> bool {
+        false
+    }
 }
 
 struct NoWorkers;
@@ -151,6 +156,7 @@ impl Schedule<'_> {
 
     fn exchange(&mut self) -> Result<()> {
         let finished = self.workers.exchange(self.setup, &mut self.queue)?;
+        self.stopped |= self.workers.should_stop();
         finished
             .into_iter()
             .try_for_each(|(job, record)| self.finish(job, record))

@@ -35,3 +35,24 @@ fn eval_prints_the_value_that_a_run_reported_for_its_point() {
         [run["value"].as_f64().unwrap(), 55.5]
     );
 }
+
+#[test]
+fn a_misspelt_hook_is_warned_of_on_stderr() {
+    let folder = tempfile::tempdir().unwrap();
+    let source = "fn objective(x: Point) -> Real { return x[0]; }
+        fn inequality(x: Point) -> Real { return 1.0 - x[0]; }";
+    std::fs::write(folder.path().join("a.wgsl"), source).unwrap();
+    std::fs::write(folder.path().join("points.csv"), "2\n").unwrap();
+    for arguments in [
+        "eval a.wgsl --points points.csv",
+        "run a.wgsl --dim 1 --bounds 0:2 --generations 1 --json",
+    ] {
+        let output = adepbx(folder.path(), arguments).output().unwrap();
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(
+            message.contains("warning: a.wgsl: nothing calls `inequality`"),
+            "{message}"
+        );
+        serde_json::from_str::<serde_json::Value>(&stdout(output)).unwrap();
+    }
+}

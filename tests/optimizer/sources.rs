@@ -259,3 +259,224 @@ fn a_small_problem_runs_natively_and_takes_a_new_table() {
             .contains("too large for f32")
     );
 }
+
+/// The value of a source of one variable at 2, on each engine.
+fn values_at_two(source: &str, precision: Precision) -> [Result<f64, Error>; 2] {
+    let problem = Problem::wgsl(source, Bounds::uniform(1, 0.0..=4.0).unwrap());
+    [gpu().into(), Device::Cpu].map(|device| {
+        let mut evaluator = Evaluator::new(&problem, device, Some(precision))?;
+        Ok(evaluator.evaluate(&[2.0])?[0].value())
+    })
+}
+
+#[track_caller]
+fn assert_value(source: &str, precision: Precision, expected: f64) {
+    let tolerance = if precision == Precision::F64 {
+        1e-13
+    } else {
+        1e-5
+    };
+    for value in values_at_two(source, precision) {
+        let value = value.unwrap_or_else(|error| panic!("{error}\n{source}"));
+        assert!(
+            (value / expected - 1.0).abs() < tolerance,
+            "{value}, not {expected}\n{source}"
+        );
+    }
+}
+
+#[test]
+fn a_function_whose_end_cannot_be_reached_needs_no_last_return() {
+    let newton = "var r = a;
+        loop { let next = 0.5 * (r + a / r); if abs(next - r) < 1e-6 { return next; } r = next; }";
+    for body in [
+        newton,
+        "for (;;) { return sqrt(a); }",
+        "if a < 0.0 { return 0.0; } else { loop { loop { break; } return sqrt(a); } }",
+        "loop { switch u32(a) { case 0u, 1u: { break; } default: { return sqrt(a); } } }",
+        "return sqrt(a); let unused = a;",
+    ] {
+        let source = format!(
+            "alias Root = Real; struct Pair {{ first: Real }}
+            fn root(a: Real) -> Root {{ {body} }}
+            fn pair(a: Real) -> Pair {{ loop {{ return Pair(root(a)); }} }}
+            fn objective(x: Point) -> Real {{ loop {{ return pair(x[0]).first; }} }}"
+        );
+        assert_value(&source, Precision::F32, 2_f64.sqrt());
+    }
+}
+
+/// Each `#` is an abstract number in one source, and a `Real` in another.
+const CONSTANT_CALLS: [(&str, &str, f64); 16] = [
+    ("mix(#0.1, #0.7, #0.3)", "", 0.28),
+    ("mix(#1, #11, #0.3)", "", 4.0),
+    ("2.0 * mix(mix(#0.1, #0.7, #0.3), TENTH, 0.5)", "", 0.38),
+    (
+        "sqrt(smoothstep(#0, #1, TENTH))",
+        "",
+        0.167_332_005_306_815_1,
+    ),
+    ("mix(vec2(#0.1), vec2(#0.7, #0.2), #0.3)", ".y", 0.13),
+    (
+        "smoothstep(vec3(#0.0), vec3(#1.0), vec3(#0.1))",
+        ".z",
+        0.028,
+    ),
+    ("ldexp(#0.1, 2)", "", 0.4),
+    ("modf(#1.1).fract", "", 0.1),
+    ("frexp(#0.1).fract", "", 0.8),
+    ("distance(vec2(#0.3, #0.4), vec2(#0.0))", "", 0.5),
+    ("reflect(vec2(#0.1, #0.3), vec2(#0.0, #1.0))", ".y", -0.3),
+    (
+        "refract(vec2(#0.6, -#0.8), vec2(#0.0, #1.0), #0.1)",
+        ".x",
+        0.06,
+    ),
+    (
+        "faceForward(vec2(#0.1), vec2(#1.0), vec2(#1.0))",
+        ".x",
+        -0.1,
+    ),
+    ("determinant(mat2x2(#0.1, #0.2, #0.3, #0.4))", "", -0.02),
+    ("transpose(mat2x2(#0.1, #0.2, #0.3, #0.4))", "[0].y", 0.3),
+    ("abs(vec2(-#0.1))", ".x", 0.1),
+];
+
+fn assert_constant_calls_run(precision: Precision) {
+    for (call, part, expected) in CONSTANT_CALLS {
+        let pieces: Vec<_> = call.split('#').collect();
+        let concrete = pieces[1..]
+            .iter()
+            .fold(pieces[0].to_owned(), |text, piece| {
+                let (number, rest) = piece.split_at(piece.find([',', ')']).unwrap());
+                format!("{text}Real({number}){rest}")
+            });
+        let [plain, typed] = [pieces.concat(), concrete];
+        let source = format!(
+            "const TENTH = 0.1; const A = {plain}; const B = {typed};
+            fn objective(x: Point) -> Real {{
+                const c = {plain}; const d = {typed};
+                return x[0] * (A{part} + B{part} + c{part} + d{part} + {plain}{part} + {typed}{part});
+            }}"
+        );
+        assert_value(&source, precision, 12.0 * expected);
+    }
+    let others = "const BITS = extractBits(55u, 1u, 3u); const ONE = bitcast<f32>(0x3f800000u);
+        const HALVES = unpack2x16float(pack2x16float(vec2(0.5))); const k = mix(0.0, 8.0, 0.5);
+        const LIST: array<Real, 2> = array(k, mix(1.0, 3.0, 0.5));
+        fn twice(k: Real) -> Real { return 2.0 * k; }
+        fn objective(x: Point) -> Real {
+            var sum = twice(k) + LIST[1];
+            for (var k = 0u; k < BITS; k++) { sum += Real(k); }
+            { let k = k + 1.0; sum += k; }
+            return sum + k + Real(ONE + HALVES.y);
+        }";
+    assert_value(others, precision, 8.0 + 2.0 + 3.0 + 5.0 + 4.0 + 1.5);
+    let narrow = "fn objective(x: Point) -> Real { return Real(f32(x[0]) * mix(1.0, 2.0, 0.5)); }";
+    assert_value(narrow, precision, 3.0);
+}
+
+#[test]
+fn built_in_functions_of_constants_run() {
+    assert_constant_calls_run(Precision::F32);
+}
+
+#[test]
+fn f64_built_in_functions_of_constants_run_with_all_their_digits() {
+    assert_constant_calls_run(Precision::F64);
+}
+
+#[test]
+fn a_refusal_says_what_to_write_and_blames_arrays_only_if_they_are_the_cause() {
+    let arrays = "spell both";
+    for (declarations, advice) in [
+        (
+            "fn f(a: Real) -> Real { if a > 0.0 { return a; } }",
+            "`f` can end without",
+        ),
+        (
+            "fn f(a: Real) -> Real { loop { if a > 0.0 { break; } return a; } }",
+            "`f` can end without",
+        ),
+        (
+            "fn f(a: Real) -> Real { while true { return a; } }",
+            "`f` can end without",
+        ),
+        (
+            "var<private> a: Real = mix(0.0, 1.0, 0.5);",
+            "write the number itself",
+        ),
+        (
+            "const N = u32(mix(2.0, 4.0, 0.5)); alias A = array<Real, N>;",
+            "write the number itself",
+        ),
+        (
+            "const A = array(mix(0.0, 1.0, 0.5), 1.0);",
+            "this constant's type; write it",
+        ),
+        ("fn f() -> Real { return 1u; }", "return"),
+        (
+            "alias R = f32; fn f(a: array<R, 1>) -> Point { return a; }",
+            arrays,
+        ),
+    ] {
+        let source = format!("{declarations} fn objective(x: Point) -> Real {{ return x[0]; }}");
+        for value in values_at_two(&source, Precision::F32) {
+            let message = value.expect_err(&source).to_string();
+            assert!(message.contains(advice), "{message}");
+            assert_eq!(message.contains(arrays), advice == arrays, "{message}");
+        }
+    }
+}
+
+#[test]
+fn an_uncalled_function_that_resembles_a_hook_is_warned_of() {
+    let warnings = |functions: &str| {
+        let source = format!("fn objective(x: Point) -> Real {{ return x[0]; }} {functions}");
+        Problem::wgsl(source, square(0.0..=1.0)).warnings()
+    };
+    let function = |name: &str| format!("fn {name}(x: Point) -> Real {{ return x[0]; }}");
+    for (hook, names) in [
+        (
+            "inequalities",
+            "inequality Inequalities inequalites in_equalities ineq ineqConstraints constraints constraint2 contraints my_constraint",
+        ),
+        (
+            "equalities",
+            "equality equalites eqaulities eq eq_constraints",
+        ),
+        ("violation", "constraint_violation is_feasible penalty"),
+        ("objectives", "objectives"),
+        ("objective", "objective2"),
+        ("residual", "residuals"),
+    ] {
+        for name in names.split(' ') {
+            let [warning] = &warnings(&function(name))[..] else {
+                panic!("{name}")
+            };
+            let names_hook = [format!("`fn {hook}("), format!("hook `{hook}`")]
+                .iter()
+                .any(|it| warning.contains(it));
+            assert!(
+                warning.contains(&format!("`{name}`")) && names_hook,
+                "{warning}"
+            );
+        }
+    }
+    let overruled = warnings(&(function("violation") + &function("equalities")));
+    assert!(matches!(&overruled[..], [warning] if warning.contains("calls `equalities`")));
+
+    let ordinary = "norm perm lerp quality constants equation rotation sequence gradient inequalities violation";
+    for name in ordinary.split(' ') {
+        assert_eq!(warnings(&function(name)), [""; 0]);
+    }
+    for helpers in [
+        "fn eq(a: Real, b: Real) -> bool { return a == b; }",
+        "fn constrain(a: Real) -> Real { return saturate(a); }",
+        "fn constraint(x: Point) -> Real { return x[0]; }
+        fn violation(x: Point) -> Real { return constraint(x); }",
+        "fn",
+    ] {
+        assert_eq!(warnings(helpers), [""; 0]);
+    }
+}

@@ -15,6 +15,12 @@ pub fn was_interrupted() -> bool {
     INTERRUPTED.load(Ordering::Relaxed)
 }
 
+/// Requests a stop, as the first Ctrl-C does.
+#[cfg(feature = "mpi")]
+pub fn interrupt() {
+    INTERRUPTED.store(true, Ordering::Relaxed);
+}
+
 /// A bar on stderr, drawn only on a terminal and cleared when it is dropped.
 pub struct Bar {
     bar: ProgressBar,
@@ -33,7 +39,7 @@ impl Bar {
     }
 
     fn with_template(template: &str) -> Self {
-        // Without a handler, Ctrl-C just ends the process.
+        // This fails if a rank has its handler already. With none, Ctrl-C just ends the process.
         let _ = ctrlc::set_handler(|| {
             if INTERRUPTED.swap(true, Ordering::Relaxed) {
                 std::process::exit(130);

@@ -7,18 +7,32 @@ use adepbx::{Goal, Optimizer, Outcome};
 
 use crate::Failure;
 
-/// `watch` adds the progress bar.
+/// Joins the job, which Ctrl-C or SIGTERM on any rank then stops. A second signal does not end the
+/// process, because a scheduler signals both a rank and `mpirun`, which passes the signal on.
+#[cfg(feature = "mpi")]
+fn join() -> Result<adepbx::Cluster, Failure> {
+    // Without a handler, a signal just ends the process.
+    let _ = ctrlc::set_handler(crate::bar::interrupt);
+    Ok(adepbx::Cluster::join()?.stop_when(crate::bar::was_interrupted))
+}
+
+/// `watch` is called on rank 0 alone.
 #[cfg(feature = "mpi")]
 pub fn run<'a>(
     optimizer: Optimizer<'a>,
     goal: Goal,
-    watch: fn(Optimizer<'a>) -> Optimizer<'a>,
+    watch: impl FnOnce(Optimizer<'a>) -> Optimizer<'a>,
 ) -> Result<Option<Outcome>, Failure> {
-    let cluster = adepbx::Cluster::join()?;
-    match cluster.rank() {
-        0 => Ok(Some(watch(optimizer).run_on(&cluster, goal)?)),
-        _ => Ok(optimizer.run_on(&cluster, goal).ok().and(None)),
+    let cluster = join()?;
+    if cluster.rank() > 0 {
+        return Ok(optimizer.run_on(&cluster, goal).ok().and(None));
     }
+    let outcome = watch(optimizer).run_on(&cluster, goal)?;
+    let mut stops = outcome.runs().iter().map(|run| run.stop_reason());
+    if stops.any(|stop| stop == adepbx::StopReason::Interrupted) {
+        crate::bar::interrupt();
+    }
+    Ok(Some(outcome))
 }
 
 #[cfg(feature = "mpi")]
@@ -26,7 +40,7 @@ pub fn compare(
     campaign: Campaign,
     observer: impl FnMut(Event) -> ControlFlow<()>,
 ) -> Result<Option<Option<Results>>, Failure> {
-    let cluster = adepbx::Cluster::join()?;
+    let cluster = join()?;
     let results = campaign.run_on(&cluster, observer);
     Ok((cluster.rank() == 0).then_some(results).transpose()?)
 }
@@ -35,7 +49,7 @@ pub fn compare(
 pub fn run<'a>(
     _: Optimizer<'a>,
     _: Goal,
-    _: fn(Optimizer<'a>) -> Optimizer<'a>,
+    _: impl FnOnce(Optimizer<'a>) -> Optimizer<'a>,
 ) -> Result<Option<Outcome>, Failure> {
     Err(absent())
 }

@@ -26,6 +26,7 @@ pub struct Arguments {
 pub fn main(arguments: &Arguments, out: &mut impl Write) -> Result<(), Failure> {
     let points = Table::read_points(&arguments.points, arguments.problem.stated_dim())?;
     let problem = arguments.problem.load(Some(points.columns()), false)?;
+    crate::problem::warn(&problem);
     let EngineOptions { device, precision } = arguments.engine.clone();
     let mut evaluator =
         Evaluator::new(&problem, device, precision)?.given(arguments.seed, Evaluator::seed);

@@ -155,6 +155,13 @@ impl ProblemOptions {
     }
 }
 
+/// Prints the problem's warnings on stderr.
+pub fn warn(problem: &Problem) {
+    for warning in problem.warnings() {
+        crate::note(format_args!("warning: {warning}"));
+    }
+}
+
 /// A pipe or the standard input, whose name cannot show what it holds.
 fn is_stream(path: &Path) -> bool {
     let is_special = |metadata: std::fs::Metadata| !metadata.is_file() && !metadata.is_dir();

@@ -342,8 +342,14 @@ pub fn main(arguments: &Arguments, out: &mut impl Write) -> Result<(), Failure> 
     let convergence = Mutex::new(Convergence::new(arguments.search.runs));
     let optimizer = optimizer(arguments, problem.clone())?;
     let outcome = match arguments.mpi {
-        true => crate::cluster::run(optimizer, goal, |optimizer| watch(optimizer, None))?,
-        false => Some(run_here(optimizer, goal, arguments, &convergence)?),
+        true => crate::cluster::run(optimizer, goal, |optimizer| {
+            crate::problem::warn(&problem);
+            watch(optimizer, None)
+        })?,
+        false => {
+            crate::problem::warn(&problem);
+            Some(run_here(optimizer, goal, arguments, &convergence)?)
+        }
     };
     let Some(outcome) = outcome else {
         return Ok(());

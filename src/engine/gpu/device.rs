@@ -101,15 +101,25 @@ impl Gpu {
         adapters().await.iter().map(describe).collect()
     }
 
-    /// How many leading adapters are hardware of the best one's type and backend. A GPU may be
+    /// The adapters of the same type and backend as `chosen`, with their indices. A GPU may be
     /// listed under several backends, and an integrated one would slow a discrete one down.
     #[cfg(feature = "mpi")]
-    pub(crate) fn peers() -> usize {
-        let kind =
-            |adapter: &wgpu::Adapter| (adapter.get_info().device_type, adapter.get_info().backend);
-        let kinds: Vec<_> = pollster::block_on(adapters()).iter().map(kind).collect();
-        let is_peer = |kind: &&_| **kind == kinds[0] && kinds[0].0 != wgpu::DeviceType::Cpu;
-        kinds.iter().take_while(is_peer).count()
+    pub(crate) fn peers(chosen: &DeviceInfo) -> Vec<(usize, DeviceInfo)> {
+        let adapters = pollster::block_on(adapters());
+        let kind = |index: usize| {
+            let info = adapters[index].get_info();
+            (info.device_type, info.backend)
+        };
+        let infos = adapters
+            .iter()
+            .map(|it| DeviceInfo::new(it.get_info(), it.features()));
+        let mut peers: Vec<_> = infos
+            .enumerate()
+            .skip_while(|(_, info)| info != chosen)
+            .collect();
+        let wanted = peers.first().map(|&(index, _)| kind(index));
+        peers.retain(|&(index, _)| Some(kind(index)) == wanted);
+        peers
     }
 
     /// Opens the best adapter, which may be a software one.

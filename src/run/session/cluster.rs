@@ -12,7 +12,9 @@ use super::Session;
 use crate::algorithm::common::stored::Point;
 use crate::algorithm::common::stream::{Purpose, Stream, draw_seed};
 use crate::cluster::{Cluster, garbled};
-use crate::problem::Goal;
+use crate::engine::gpu::DeviceInfo;
+use crate::engine::{Device, choose};
+use crate::problem::{Goal, Precision};
 use crate::run::checkpoint::stored;
 use crate::run::config::ranks;
 use crate::run::state::Run;
@@ -42,7 +44,7 @@ impl Optimizer<'_> {
     pub fn run_on(mut self, cluster: &Cluster, goal: Goal) -> Result<Outcome> {
         let seeds = cluster.share(Ok(self.settings.seed.unwrap_or_else(draw_seed)))?;
         self.settings.seed = Some(seeds[0]);
-        self.device = cluster.local_device(&self.device, !self.problem.is_native_only());
+        self.settings.goal = goal;
         let migration = self.settings.migration;
         let mut session = None;
         let opened = self.take_part(cluster).and_then(|part| part.session(goal));
@@ -57,14 +59,14 @@ impl Optimizer<'_> {
         };
         let started = Instant::now();
         for meeting in 0.. {
-            if session.meet(cluster, migration, meeting)? {
+            if cluster.agree(session.meet(cluster, migration, meeting))? {
                 break;
             }
         }
         session.merge(cluster, started.elapsed())
     }
 
-    /// Narrows the settings to this rank's islands and budget.
+    /// Narrows the settings to this rank's islands and budget, and chooses a device for that part.
     fn take_part(mut self, cluster: &Cluster) -> Result<Self> {
         let settings = &mut self.settings;
         settings.ranks = Some(cluster.size());
@@ -75,6 +77,15 @@ impl Optimizer<'_> {
             cluster.rank(),
             cluster.size(),
         )?;
+        self.problem.check()?;
+        let load = super::set_up::load(&self.problem, settings)?;
+        if let Device::Gpu(gpu) = choose(&self.problem, &self.device, settings.precision, load)? {
+            let wants_f64 =
+                (settings.precision).map_or(self.problem.prefers_f64, |it| it == Precision::F64);
+            let suitable = |card: &DeviceInfo| !wants_f64 || card.f64 == gpu.info().f64;
+            let dealt = cluster.local_device(&self.device, gpu.info(), suitable);
+            self.device = dealt.unwrap_or(Device::Gpu(gpu));
+        }
         Ok(self)
     }
 }
@@ -90,16 +101,17 @@ impl Session<'_> {
         let interval = migration.map_or(MEETING_INTERVAL, |(_, interval)| interval);
         let worked = (0..interval)
             .map(|done| self.step_within((interval - done) as usize))
-            .find(|stepped| !matches!(stepped, Ok(true)));
+            .find(|stepped| !matches!(stepped, Ok(true)) || cluster.should_stop());
         let news = worked.transpose().map(|_| {
             let tell = |run: &Run| News {
                 best: run.best_known.as_ref().map(Point::to_bytes),
-                stop: run.stage.reason(),
+                stop: (cluster.should_stop().then_some(StopReason::Interrupted))
+                    .or(run.stage.reason()),
                 finished: run.is_finished(),
             };
             self.progress().all().map(tell).collect::<Vec<_>>()
         });
-        let all = cluster.share(news)?;
+        let all = cluster.gather(news)?;
         let (rank, ranks) = (cluster.rank(), cluster.size());
         let stream = Stream::new(self.config.seed)
             .branch(Purpose::Migrating)
@@ -121,8 +133,11 @@ impl Session<'_> {
         {
             use StopReason::{Interrupted, Target, Unbounded};
             let mut stops = all.iter().filter_map(|news| news.get(index)?.stop);
+            if stops.clone().any(|stop| stop == Interrupted) {
+                run.stage.interrupt();
+            }
             run.stage
-                .stop(stops.find(|stop| matches!(stop, Target | Unbounded | Interrupted)));
+                .stop(stops.find(|stop| matches!(stop, Target | Unbounded)));
             let immigrant = source.and_then(|source| all[source].get(index)?.best.as_deref());
             let immigrant = immigrant.map(|mut bytes| Point::load(&mut bytes));
             run.scheduler.receive(
@@ -149,6 +164,11 @@ impl Session<'_> {
         let merged = (0..self.config.settings.runs).filter_map(|index| {
             let parts = ranks.iter().filter_map(|runs| runs.get(index));
             let mut best = parts.clone().min_by_key(|run| run.best().key())?.clone();
+            // The best part may have finished before the others were interrupted.
+            let is_interrupted = |run: &&Run| run.stage.reason() == Some(StopReason::Interrupted);
+            if let Some(part) = parts.clone().find(is_interrupted) {
+                best.stage = part.stage;
+            }
             best.spent.evaluations = parts.clone().map(|run| run.spent.evaluations).sum();
             best.spent.generations = parts.map(|run| run.spent.generations).max()?;
             Some(best)

@@ -49,7 +49,7 @@ impl<'a> Optimizer<'a> {
     }
 }
 
-fn load(problem: &Problem, settings: &Settings) -> Result<Load> {
+pub(super) fn load(problem: &Problem, settings: &Settings) -> Result<Load> {
     let lineup = Lineup::new(settings, problem.bounds.dim(), Default::default())?;
     Ok(crate::run::config::load(settings, &lineup))
 }

@@ -3,8 +3,29 @@
 //! naga 30 treats `array<Real, N>` and `array<f32, N>` as different types, and infers the second
 //! for `array(a, b)`.
 
+use wgpu::naga::{Module, Type, TypeInner};
+
 use super::tokens::{Token, closing, text_at};
 use crate::problem::Precision;
+
+pub(super) const HINT: &str = "if these are arrays of one type, spell both `array<Real, N>`: the \
+    compiler tells that apart from `array(...)` and from an array of another alias";
+
+/// Gives all arrays whose elements differ only by an alias the same element type. An error that
+/// this removes was caused by the spelling of arrays.
+pub(super) fn ignore_aliases(module: &mut Module) {
+    let types: Vec<_> = module.types.iter().map(|(handle, _)| handle).collect();
+    for &handle in &types {
+        let mut inner = module.types[handle].inner.clone();
+        if let TypeInner::Array { base, .. } = &mut inner {
+            let is_same = |other: &&_| module.types[**other].inner == module.types[*base].inner;
+            *base = *types.iter().find(is_same).unwrap_or(base);
+            // The arena refuses duplicates, and no identifier is a number.
+            let name = Some(handle.index().to_string());
+            module.types.replace(handle, Type { name, inner });
+        }
+    }
+}
 
 pub(super) fn unify(tokens: &mut [Token], precision: Precision) {
     let mut still_inferred = false;

@@ -6,6 +6,7 @@ use wgpu::naga::front::wgsl::{self, ParseError};
 use wgpu::naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 use wgpu::naga::{Module, Span};
 
+use super::arrays;
 use super::diagnostic::Diagnostic;
 use super::tokens::Token;
 use crate::problem::Precision;
@@ -88,6 +89,8 @@ impl TranslationUnit {
         let adds = |label: &&str| *label != "see msg" && !message.contains(*label);
         let notes = labels.filter(adds).chain(error.notes());
         let diag = error_at(tokens, self.error_token(error), message.to_owned());
+        let are_both_arrays = message.matches("`array<").count() > 1;
+        let notes = notes.chain(are_both_arrays.then_some(arrays::HINT));
         notes.fold(diag, Diagnostic::with_note)
     }
 
@@ -95,12 +98,13 @@ impl TranslationUnit {
     pub fn validate(
         self,
         tokens: &[Token],
-        module: Module,
+        mut module: Module,
         precision: Precision,
     ) -> Result<Compiled, Diagnostic> {
         let mut capabilities = Capabilities::all();
         capabilities.set(Capabilities::FLOAT64, precision == Precision::F64);
-        match Validator::new(ValidationFlags::all(), capabilities).validate(&module) {
+        let validator = || Validator::new(ValidationFlags::all(), capabilities);
+        match validator().validate(&module) {
             Ok(info) => Ok(Compiled {
                 module,
                 info,
@@ -114,7 +118,12 @@ impl TranslationUnit {
                 let innermost = error
                     .spans()
                     .filter_map(|&(span, _)| self.first_token(span));
-                Err(error_at(tokens, innermost.last(), causes.join(": ")))
+                let diag = error_at(tokens, innermost.last(), causes.join(": "));
+                arrays::ignore_aliases(&mut module);
+                match validator().validate(&module) {
+                    Err(still) if still.spans().eq(error.spans()) => Err(diag),
+                    _ => Err(diag.with_note(arrays::HINT)),
+                }
             }
         }
     }

@@ -2,7 +2,8 @@
 //!
 //! naga 30 cannot fold arithmetic, built-in functions or narrowing casts on f64 constants, so it
 //! rejects `sqrt(Real(DIM))` and `const TAU: Real = 2.0 * PI`. It rejects `pow(-1.0, 3.0)` in
-//! either precision. Each is rewritten as a run-time expression, which the driver folds.
+//! either precision, and folds no call of `mix`, `ldexp`, `bitcast` and some others. Each is
+//! rewritten as a run-time expression, which the driver folds.
 
 use std::collections::HashSet;
 use std::ops::Range;
@@ -11,13 +12,27 @@ use wgpu::naga::front::wgsl::ParseError;
 use wgpu::naga::proc::ConstantEvaluatorError as FoldError;
 
 use super::diagnostic::Diagnostic;
-use super::items::Item;
+use super::items::{Item, declaration};
 use super::tokens::{Token, closing, is_bare_name, render, same_level, text_at};
 use crate::problem::Precision;
 
 const ADVICE: &str = "the compiler cannot compute with f64 constants; leave the type off the \
     constants that this is made from (`const PI = 3.14;`), which keeps all their digits, or \
     compute it in a function";
+
+const UNFOLDED_ADVICE: &str = "the compiler cannot compute this before the run; write the number \
+    itself, or compute it in a function with `let`";
+
+const TYPE_ADVICE: &str = "the compiler cannot work out this constant's type; write it, as in \
+    `const A: array<Real, 2> = ...`, or compute the value in a function with `let`";
+
+/// The built-in functions that take abstract floats in WGSL, but whose results naga either cannot
+/// compute from them or rounds to f32.
+const NEVER_ABSTRACT: &str =
+    "determinant distance faceForward frexp ldexp mix modf reflect refract smoothstep transpose";
+
+/// The local that holds a deferred constant's value, so that naga reports the value's type.
+const TYPED_VALUE: &str = "constant_value";
 
 pub(super) struct DeferredConstants<'a> {
     is_f64: bool,
@@ -44,12 +59,18 @@ impl<'a> DeferredConstants<'a> {
         error_token: usize,
         error: &ParseError,
     ) -> bool {
+        if correct_type(&mut tokens[error_token], error) {
+            return true;
+        }
         let one = self.run_time_one(error);
         let Some(range) = enclosing_constant(tokens, error_token) else {
             return one.is_some_and(|one| defer_call(tokens, error_token, one));
         };
         let uses_deferred = |token: &Token| self.names.contains(token.text);
-        if one.is_none() && !tokens[range.clone()].iter().any(uses_deferred) {
+        if one.is_none()
+            && !is_unimplemented(error)
+            && !tokens[range.clone()].iter().any(uses_deferred)
+        {
             return false;
         }
         let name = text_at(tokens, range.start + 1);
@@ -74,8 +95,12 @@ impl<'a> DeferredConstants<'a> {
         let related = self.names.contains(text_at(tokens, error_token))
             || self.ranges.iter().any(|range| range.contains(&error_token))
             || error.is_some_and(|error| self.run_time_one(error).is_some());
-        if self.is_f64 && related {
+        if diag.reason.contains(TYPED_VALUE) {
+            Diagnostic::new(diag.offset, TYPE_ADVICE)
+        } else if self.is_f64 && related && !error.is_some_and(is_unimplemented) {
             diag.with_note(ADVICE)
+        } else if related || error.is_some_and(is_unimplemented) {
+            diag.with_note(UNFOLDED_ADVICE)
         } else {
             diag
         }
@@ -94,6 +119,71 @@ impl<'a> DeferredConstants<'a> {
             is_cast || is(FoldError::InvalidBinaryOpArgs) || is(FoldError::InvalidMathArg);
         (self.is_f64 && unsupported).then_some("1")
     }
+}
+
+fn is_unimplemented(error: &ParseError) -> bool {
+    let prefix = FoldError::NotImplemented(String::new()).to_string();
+    error.message().starts_with(&prefix)
+}
+
+/// The brackets around the first argument of each [`NEVER_ABSTRACT`] call that has only abstract
+/// arguments, as token indices.
+pub(super) fn abstract_calls(tokens: &[Token], items: &[Item]) -> Vec<[usize; 2]> {
+    let is_candidate = |&callee: &usize| {
+        text_at(tokens, callee + 1) == "("
+            && NEVER_ABSTRACT
+                .split(' ')
+                .any(|name| name == tokens[callee].text)
+    };
+    let calls = (0..tokens.len())
+        .filter(is_candidate)
+        .filter(|&callee| is_abstract(tokens, items, callee..closing(tokens, callee + 1)));
+    let first_argument = |callee: usize| {
+        let ends = |&index: &usize| matches!(tokens[index].text, "," | ")");
+        Some([callee + 1, same_level(tokens, callee + 2).find(ends)?])
+    };
+    calls.filter_map(first_argument).collect()
+}
+
+/// Makes each of the [`abstract_calls`] a run-time expression whose floats have the type `float`.
+pub(super) fn concretize(tokens: &mut [Token], calls: &[[usize; 2]], float: &str) {
+    for &[open, end] in calls {
+        tokens[open].output = "((".into();
+        tokens[end].output = format!(") * bitcast<{float}>({float}(1)){}", tokens[end].text);
+    }
+}
+
+/// Whether an expression is made only of literals without a suffix, built-in functions that keep
+/// them abstract, and constants without a type that are made of the same.
+fn is_abstract(tokens: &[Token], items: &[Item], expression: Range<usize>) -> bool {
+    let (mut pending, mut seen) = (Vec::from_iter(expression), HashSet::new());
+    while let Some(index) = pending.pop() {
+        let text = tokens[index].text;
+        if tokens[index].is_number() && !text.starts_with("0x") && text.ends_with(['f', 'h']) {
+            return false;
+        } else if !is_bare_name(tokens, index) || matches!(text, "true" | "false") {
+            continue;
+        }
+        let Some(name) = declaration(tokens, items, index) else {
+            let is_concrete = text.starts_with(char::is_uppercase)
+                || text.starts_with("unpack")
+                || text.ends_with("_random")
+                || matches!(text, "f16" | "f32" | "f64" | "quantizeToF16")
+                || (text.starts_with(['v', 'm'])
+                    && text.contains(char::is_numeric)
+                    && text.ends_with(['f', 'h']));
+            match is_concrete {
+                true => return false,
+                false => continue,
+            }
+        };
+        if text_at(tokens, name.wrapping_sub(1)) != "const" || text_at(tokens, name + 1) != "=" {
+            return false;
+        } else if seen.insert(name) {
+            pending.extend((name + 2..tokens.len()).take_while(|&next| tokens[next].text != ";"));
+        }
+    }
+    true
 }
 
 /// The `const` declaration that holds token `inside`, from its keyword to its semicolon.
@@ -126,51 +216,60 @@ fn defer_call(tokens: &mut [Token], callee: usize, one: &str) -> bool {
     true
 }
 
-/// Whether a local or a parameter has the constant's name.
-fn is_shadowed(tokens: &[Token], constant: &Item) -> bool {
-    let declares = |index: usize| {
-        let before = text_at(tokens, index.wrapping_sub(1));
-        matches!(before, "let" | "var" | "const")
-            || (matches!(before, "(" | "," | ">") && text_at(tokens, index + 1) == ":")
-            || (before == ">" && text_at(tokens, index.wrapping_sub(4)) == "var")
-    };
-    let others = (0..tokens.len()).filter(|&index| index != constant.name_index);
-    others
-        .filter(|&index| tokens[index].text == constant.name)
-        .any(declares)
-}
-
 /// Turns `const A: T = value;` into `fn A() -> T { return value; }`, and each `A` into `A()`.
 fn make_function(tokens: &mut [Token], items: &[Item], constant: &Item) -> Option<()> {
     let mut range = constant.range.clone();
     let equals = range.find(|&index| tokens[index].output == "=")?;
-    if is_shadowed(tokens, constant) {
-        return None;
-    }
     if tokens[constant.name_index + 1].output == ":" {
         tokens[constant.name_index + 1].output = " -> ".into();
         tokens[equals].output = " { return ".into();
     } else {
         let result = likely_type(&tokens[equals + 1..constant.range.end], items)?;
-        tokens[equals].output = format!(" -> {result} {{ return ");
+        tokens[equals].output = typed_opening(&result);
+        tokens[constant.range.end - 1].output += &format!(" return {TYPED_VALUE};");
     }
     tokens[constant.keyword_index].output = "fn".into();
     tokens[constant.range.end - 1].output += " }";
     let outside_structs = items.iter().filter(|item| item.keyword != "struct");
     for index in outside_structs.flat_map(|item| item.range.clone()) {
-        if tokens[index].text == constant.name && is_bare_name(tokens, index) {
+        if tokens[index].text == constant.name
+            && is_bare_name(tokens, index)
+            && declaration(tokens, items, index) == Some(constant.name_index)
+        {
             tokens[index].output += "()";
         }
     }
     Some(())
 }
 
-/// Guesses the type of `value`: its leading constructor's, or else `Real`. A wrong guess fails to
-/// compile. Returns `None` for a type with a user's name in it, as a copy would not be renamed.
+fn typed_opening(result: &str) -> String {
+    format!(" -> {result} {{ let {TYPED_VALUE}: {result} = ")
+}
+
+/// Replaces a wrong guess of [`likely_type`] with the scalar, vector or matrix type that `error`
+/// reports at the constant's `equals` sign, or returns false.
+fn correct_type(equals: &mut Token, error: &ParseError) -> bool {
+    let quoted: Vec<_> = error.message().split('`').skip(1).step_by(2).collect();
+    let [TYPED_VALUE, _, actual] = quoted[..] else {
+        return false;
+    };
+    let is_built_in = matches!(actual, "bool" | "f32" | "f64" | "i32" | "u32")
+        || (actual.ends_with('>') && !actual.starts_with("array"));
+    let corrected = typed_opening(actual);
+    let corrects = is_built_in && equals.text == "=" && equals.output != corrected;
+    if corrects && equals.output.starts_with(" -> ") {
+        equals.output = corrected;
+        return true;
+    }
+    false
+}
+
+/// Guesses the type of `value`: its leading constructor's, or else `Real`. Returns `None` for a
+/// type with a user's name in it, as a copy would not be renamed.
 fn likely_type(value: &[Token], items: &[Item]) -> Option<String> {
     let is_constructor = match text_at(value, 0) {
-        "Point" | "Row" | "u32" | "i32" | "f32" => true,
-        _ => text_at(value, 1) == "<",
+        "Point" | "Row" => true,
+        name => name == "array" && text_at(value, 1) == "<",
     };
     if !is_constructor {
         return Some("Real".into());

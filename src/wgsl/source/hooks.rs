@@ -118,7 +118,7 @@ impl Contract {
         format!("@compute @workgroup_size(1) fn main() {{ _ = user_{value}; {others}}}\n")
     }
 
-    fn value_hook(self, tokens: &[Token], items: &[Item]) -> &'static str {
+    pub(super) fn value_hook(self, tokens: &[Token], items: &[Item]) -> &'static str {
         let residual = function_named(items, RESIDUAL).is_some_and(|item| !is_called(tokens, item));
         match self.columns {
             None if has_objectives(tokens, items) => MULTI_OBJECTIVE,
@@ -288,12 +288,12 @@ fn result_length(module: &Module, function: &Function) -> Option<usize> {
     length(module, function.result.as_ref()?.ty)
 }
 
-fn is_called(tokens: &[Token], item: &Item) -> bool {
+pub(super) fn is_called(tokens: &[Token], item: &Item) -> bool {
     let calls = |index: usize| tokens[index].text == item.name && text_at(tokens, index + 1) == "(";
     (0..tokens.len()).any(|index| index != item.name_index && calls(index))
 }
 
-fn signature(name: &str) -> String {
+pub(super) fn signature(name: &str) -> String {
     let row = match name {
         "term" | RESIDUAL => ", row: Row",
         _ => "",
@@ -308,7 +308,7 @@ fn signature(name: &str) -> String {
     format!("fn {name}(x: Point{row}) -> {result}")
 }
 
-fn function_named<'a>(items: &'a [Item], name: &str) -> Option<&'a Item<'a>> {
+pub(super) fn function_named<'a>(items: &'a [Item], name: &str) -> Option<&'a Item<'a>> {
     items
         .iter()
         .find(|item| item.keyword == "fn" && item.name == name)

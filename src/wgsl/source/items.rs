@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::tokens::{Token, closing, text_at};
+use super::tokens::{Token, closing, same_level, text_at};
 
 /// A directive or a module-scope declaration.
 pub(crate) struct Item<'a> {
@@ -43,6 +43,39 @@ pub(super) fn find<'a>(tokens: &[Token<'a>]) -> Vec<Item<'a>> {
         }
     }
     items
+}
+
+/// The token that declares the name at token `index`, by WGSL's rules of scope. `None` for a name
+/// that WGSL or the library supplies.
+pub(super) fn declaration(tokens: &[Token], items: &[Item], index: usize) -> Option<usize> {
+    let name = tokens[index].text;
+    let next = |from: usize, text| (from..tokens.len()).find(|&at| tokens[at].text == text);
+    // A parameter, or the variable of a `for`, is in scope until the end of the following block.
+    let scope = |local: usize| {
+        let before = |distance| text_at(tokens, local.wrapping_sub(distance));
+        let start = if matches!(before(1), "let" | "var" | "const")
+            || (before(1), before(4)) == (">", "var")
+        {
+            next(local, ";")?
+        } else if text_at(tokens, local + 1) == ":"
+            && tokens[same_level(tokens, local).last()?].text == ")"
+        {
+            next(local, "{")?
+        } else {
+            return None;
+        };
+        let end = same_level(tokens, local).last()?;
+        Some(match tokens[end].text {
+            ")" => start..closing(tokens, next(end, "{")?),
+            _ => start..end,
+        })
+    };
+    let function = (items.iter()).find(|item| item.keyword == "fn" && item.range.contains(&index));
+    let earlier = function.map_or(0..0, |item| item.name_index + 1..index + 1);
+    let mut namesakes = earlier.rev().filter(|&local| tokens[local].text == name);
+    let local = namesakes
+        .find(|&local| scope(local).is_some_and(|scope| local == index || scope.contains(&index)));
+    local.or_else(|| Some(items.iter().find(|item| item.name == name)?.name_index))
 }
 
 /// The item that runs from `start` to the end of `tokens`.

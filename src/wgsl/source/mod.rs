@@ -11,10 +11,12 @@ pub(super) mod hooks;
 mod items;
 mod limits;
 pub(super) mod rename;
+mod returns;
 mod rewriter;
 #[cfg(test)]
 mod tests;
 mod tokens;
+mod warnings;
 
 use compile::Compiled;
 pub(crate) use copy_elision::share_trial;
@@ -101,7 +103,7 @@ pub(super) fn check(text: &str, contract: Contract) -> Result<Checked<'_>, Diagn
 
     let (prelude, random) = (contract.prelude(), hooks::random_functions(&source.items));
     let supplied = format!("alias Real = {precision};\n{prelude}{random}");
-    let standalone = source.compile(&supplied, precision)?;
+    let standalone = source.compile_first(&supplied, precision)?;
     let hooks = contract.find_hooks(&source.tokens, &source.items, &standalone.module)?;
     call_graph::check_groups(&source.tokens, &standalone)?;
     let mut resource = None;

@@ -1,10 +1,13 @@
 //! The user's source while it is being rewritten.
 
+use wgpu::naga::Module;
+
 use super::compile::{Compiled, TranslationUnit};
-use super::constants::DeferredConstants;
+use super::constants::{self, DeferredConstants};
 use super::diagnostic::Diagnostic;
 use super::items::{self, Item};
 use super::limits;
+use super::returns::{self, Behavior};
 use super::tokens::{self, Token, is_bare_name, render};
 use crate::problem::Precision;
 
@@ -14,14 +17,13 @@ const PARSE_BUDGET: usize = 32 << 20;
 const LITERAL_HINT: &str = "`Real` is f64 in this run, but WGSL makes `let a = 1.0`, `var a = 1.0` \
     and `select(0.0, 1.0, c)` f32; write `let a: Real = 1.0` or `Real(1.0)`";
 
-const ARRAY_HINT: &str = "if these are arrays of one type, spell both `array<Real, N>`: the compiler \
-    tells that apart from `array(...)` and from an array of another alias";
-
 pub(crate) struct Source<'a> {
     pub tokens: Vec<Token<'a>>,
     pub items: Vec<Item<'a>>,
     /// The first token after the directives.
     body: usize,
+    /// The items that are functions whose end cannot be reached.
+    endless: Vec<usize>,
 }
 
 impl<'a> Source<'a> {
@@ -37,6 +39,7 @@ impl<'a> Source<'a> {
             tokens,
             items,
             body,
+            endless: Vec::new(),
         })
     }
 
@@ -86,6 +89,27 @@ impl<'a> Source<'a> {
         }
     }
 
+    /// The first compilation, which settles the type of the built-in calls that naga cannot keep
+    /// abstract. They are `Real` unless the source compiles only if they are f32.
+    pub fn compile_first(
+        &mut self,
+        supplied: &str,
+        precision: Precision,
+    ) -> Result<Compiled, Diagnostic> {
+        let calls = constants::abstract_calls(&self.tokens, &self.items);
+        let untouched =
+            (precision == Precision::F64 && !calls.is_empty()).then(|| self.tokens.clone());
+        constants::concretize(&mut self.tokens, &calls, "Real");
+        self.compile(supplied, precision).or_else(|diag| {
+            let Some(tokens) = untouched else {
+                return Err(diag);
+            };
+            self.tokens = tokens;
+            constants::concretize(&mut self.tokens, &calls, "f32");
+            self.compile(supplied, precision).map_err(|_| diag)
+        })
+    }
+
     /// Compiles the source together with the declarations in `supplied`.
     pub fn compile(
         &mut self,
@@ -94,9 +118,13 @@ impl<'a> Source<'a> {
     ) -> Result<Compiled, Diagnostic> {
         let (mut deferred, mut parsed) = (DeferredConstants::new(precision), 0);
         let (diag, error) = loop {
+            for &item in &self.endless {
+                returns::append(&mut self.tokens, &self.items[item]);
+            }
             let unit = TranslationUnit::new(&self.tokens, self.body, supplied);
             let error = match unit.parse() {
                 Err(error) => error,
+                Ok(module) if self.find_endless(&unit, &module)? => continue,
                 Ok(module) => match unit.validate(&self.tokens, module, precision) {
                     Ok(compiled) => return Ok(compiled),
                     Err(diag) => break (diag, None),
@@ -113,18 +141,41 @@ impl<'a> Source<'a> {
         let diag = with_type_hint(diag, precision);
         Err(deferred.explain(&self.tokens, diag, error.as_ref()))
     }
+
+    /// Notes the functions that need [`returns::append`], and returns whether any is new.
+    fn find_endless(
+        &mut self,
+        unit: &TranslationUnit,
+        module: &Module,
+    ) -> Result<bool, Diagnostic> {
+        let known = self.endless.len();
+        for (handle, function) in module.functions.iter() {
+            let start = unit.first_token(module.functions.get_span(handle));
+            let holds = |item: &Item| start.is_some_and(|start| item.range.contains(&start));
+            let Some(item) = self.items.iter().position(holds) else {
+                continue;
+            };
+            let behavior = Behavior::of(function);
+            if behavior.returns_nothing {
+                let Item {
+                    name, name_index, ..
+                } = self.items[item];
+                return Err(self.tokens[name_index].error(format!(
+                    "`{name}` can end without returning a value; end every path through it with \
+                     `return` and a value, also after a `while` or a loop that has a `break`"
+                )));
+            } else if behavior.has_bare_return && !self.endless.contains(&item) {
+                self.endless.push(item);
+            }
+        }
+        Ok(self.endless.len() > known)
+    }
 }
 
 fn with_type_hint(diag: Diagnostic, precision: Precision) -> Diagnostic {
     let says = |words: &[&str]| words.iter().any(|word| diag.reason.contains(word));
     if precision == Precision::F64 && says(&["f32", "Float, width: 4"]) {
         diag.with_note(LITERAL_HINT)
-    } else if says(&[
-        "got `array<",
-        "match the type",
-        "match the declared return type",
-    ]) {
-        diag.with_note(ARRAY_HINT)
     } else {
         diag
     }

@@ -3,6 +3,7 @@
 use super::diagnostic::Diagnostic;
 
 /// A word, a number or one punctuation character.
+#[derive(Clone)]
 pub(crate) struct Token<'a> {
     pub text: &'a str,
     /// The byte offset of `text` in the user's source.

@@ -173,8 +173,7 @@ fn wide_types_need_a_wide_run() {
 fn wide_constants_that_cannot_be_deferred_are_explained() {
     for declarations in [
         "const A: Real = 1.0; var<private> b: Real = §A * 2.0;",
-        "const A: Real = 1.0; const B = §A * 2.0; fn f(B: Real) {}",
-        "const A: Real = 1.0; const B = vec2(A * 2.0);",
+        "const A: Real = 1.0; const B = A * 2.0; var<private> c: Real = §B;",
     ] {
         assert_refused_with(
             F64,
