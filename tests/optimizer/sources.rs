@@ -374,6 +374,9 @@ fn assert_constant_calls_run(precision: Precision) {
     assert_value(others, precision, 8.0 + 2.0 + 3.0 + 5.0 + 4.0 + 1.5);
     let narrow = "fn objective(x: Point) -> Real { return Real(f32(x[0]) * mix(1.0, 2.0, 0.5)); }";
     assert_value(narrow, precision, 3.0);
+    let folded = "var<private> five = distance(vec2(3.0, 4.0), vec2(0.0));
+        fn objective(x: Point) -> Real { return Real(five); }";
+    assert_value(folded, precision, 5.0);
 }
 
 #[test]

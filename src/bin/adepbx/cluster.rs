@@ -7,6 +7,19 @@ use adepbx::{Goal, Optimizer, Outcome};
 
 use crate::Failure;
 
+#[cfg(feature = "mpi")]
+thread_local! {
+    /// The job that this rank has finished working for, kept until [`leave`].
+    static FINISHED: std::cell::Cell<Option<adepbx::Cluster>> = const { std::cell::Cell::new(None) };
+}
+
+/// Finalises MPI. Everything must be printed first: finalising waits for `mpirun`, which does not
+/// answer once it has been signalled itself.
+pub fn leave() {
+    #[cfg(feature = "mpi")]
+    drop(FINISHED.take());
+}
+
 /// Joins the job, which Ctrl-C or SIGTERM on any rank then stops. A second signal does not end the
 /// process, because a scheduler signals both a rank and `mpirun`, which passes the signal on.
 #[cfg(feature = "mpi")]
@@ -27,7 +40,9 @@ pub fn run<'a>(
     if cluster.rank() > 0 {
         return Ok(optimizer.run_on(&cluster, goal).ok().and(None));
     }
-    let outcome = watch(optimizer).run_on(&cluster, goal)?;
+    let outcome = watch(optimizer).run_on(&cluster, goal);
+    FINISHED.set(Some(cluster));
+    let outcome = outcome?;
     let mut stops = outcome.runs().iter().map(|run| run.stop_reason());
     if stops.any(|stop| stop == adepbx::StopReason::Interrupted) {
         crate::bar::interrupt();
@@ -42,7 +57,9 @@ pub fn compare(
 ) -> Result<Option<Option<Results>>, Failure> {
     let cluster = join()?;
     let results = campaign.run_on(&cluster, observer);
-    Ok((cluster.rank() == 0).then_some(results).transpose()?)
+    let results = (cluster.rank() == 0).then_some(results);
+    FINISHED.set(Some(cluster));
+    Ok(results.transpose()?)
 }
 
 #[cfg(not(feature = "mpi"))]

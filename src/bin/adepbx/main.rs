@@ -84,6 +84,12 @@ fn note(text: impl std::fmt::Display) {
 }
 
 fn main() -> ExitCode {
+    let status = execute();
+    cluster::leave();
+    status
+}
+
+fn execute() -> ExitCode {
     let command = Arguments::parse().command;
     let mut out = io::BufWriter::new(io::stdout());
     let result = match command {

@@ -10,6 +10,9 @@ use super::tokens::{Token, render, same_level, text_at};
 
 const REMAINDER: &str = "remainder";
 
+/// Mesa 22 folds the second component to zero if the argument is a constant.
+const UNPACK: &str = "unpack2x16float";
+
 /// A built-in operation that the math library replaces, because drivers get it wrong.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Operation {
@@ -67,6 +70,13 @@ impl Operation {
             )
         };
         let calls = (0..self.lanes).map(call).collect::<Vec<_>>().join(", ");
+        let (parameters, calls) = match self.name {
+            UNPACK => (
+                "a: u32".into(),
+                format!("{UNPACK}(a).x, {UNPACK}(a >> 16u).x"),
+            ),
+            _ => (parameters, calls),
+        };
         [
             format!("alias {vector} = vec{}<f{}>;\n", self.lanes, self.bits),
             format!("fn {function}({parameters}) -> {vector} {{ return {vector}({calls}); }}\n"),
@@ -94,6 +104,7 @@ fn replaced(function: MathFunction, is_f64: bool) -> Option<&'static str> {
         MathFunction::Log => "log",
         MathFunction::Log2 => "log2",
         MathFunction::Pow => "pow",
+        MathFunction::Unpack2x16float => UNPACK,
         MathFunction::Radians if is_f64 => "radians",
         MathFunction::Degrees if is_f64 => "degrees",
         MathFunction::Round if is_f64 => "round",

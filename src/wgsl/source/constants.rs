@@ -145,11 +145,11 @@ pub(super) fn abstract_calls(tokens: &[Token], items: &[Item]) -> Vec<[usize; 2]
     calls.filter_map(first_argument).collect()
 }
 
-/// Makes each of the [`abstract_calls`] a run-time expression whose floats have the type `float`.
+/// Gives the floats of each of the [`abstract_calls`] the type `float`.
 pub(super) fn concretize(tokens: &mut [Token], calls: &[[usize; 2]], float: &str) {
     for &[open, end] in calls {
         tokens[open].output = "((".into();
-        tokens[end].output = format!(") * bitcast<{float}>({float}(1)){}", tokens[end].text);
+        tokens[end].output = format!(") * {float}(1){}", tokens[end].text);
     }
 }
 
