@@ -1,10 +1,12 @@
 //! The parameters' covariance σ²·(JᵀJ)⁻¹, from the Jacobian J at the minimum.
+//!
+//! Nothing here uses the parameters' ranges, which only say where to search.
 
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DVector};
 
 use super::Loss;
-use super::levenberg_marquardt::{CostSurface, LevenbergMarquardt};
-use crate::numerics::differences::adaptive_beside_jumps;
+use super::levenberg_marquardt::CostSurface;
+use crate::numerics::differences::{adaptive_beside_jumps, quotient, step_for_change};
 
 /// With J's columns normalised, a singular value counts as zero up to `FLAT` times J's relative
 /// error. That error is clamped to `ERRORS`.
@@ -22,24 +24,40 @@ const JUMP: f64 = 0.1;
 pub(super) fn unscaled_covariance(surface: CostSurface, point: &[f64]) -> DMatrix<f64> {
     let size = surface.model.variables.len();
     let mut inverse = DMatrix::from_element(size, size, f64::NAN);
-    let mut descent = LevenbergMarquardt::new(surface, true);
-    if descent.moving.is_empty() {
+    let (CostSurface { model, table, .. }, smooth) = (surface, surface.model.smooth());
+    if smooth.is_empty() {
         return inverse;
     }
-    descent.function = &surface.model.response;
-    let residuals = descent.residuals(point);
-    descent.jacobian(point, &residuals);
-    let (mut jacobian, mut error) = (descent.jacobian(point, &residuals), ERRORS[0]);
-    for column in 0..jacobian.ncols() {
-        let found = descent.adaptive_column(point, column, adaptive_beside_jumps);
+    let response = |point: &[f64]| DVector::from(model.response.over(table, point));
+    // A step should change the response by far more than rounding and far less than its spread.
+    let magnitude = response(point).norm().max(surface.sizes[0].sqrt());
+    let spread = match surface.sizes[1] {
+        0.0 => 1.0,
+        squares => (squares.sqrt() / magnitude).max(1e-6),
+    };
+    let change = magnitude * libm::cbrt(f64::EPSILON * spread * spread);
+    let (mut jacobian, mut error) = (DMatrix::zeros(table.rows(), smooth.len()), ERRORS[0]);
+    for (column, &index) in smooth.iter().enumerate() {
+        let (x, mut moved) = (point[index], point.to_vec());
+        let mut along = |value: f64| {
+            moved[index] = value;
+            response(&moved)
+        };
+        let h = (step_for_change(x, change, &mut along) / 64.0).max(16.0 * f64::EPSILON * x.abs());
+        let found = adaptive_beside_jumps(x, h, &mut along);
         let column_error = found.as_ref().map_or(ERRORS[1], |found| found.error);
         error = error.max(column_error.min(ERRORS[1]));
         match found {
-            Some(found) if (JUMP..f64::INFINITY).contains(&found.error) => {
-                jacobian.column_mut(column).fill(0.0);
-            }
+            Some(found) if (JUMP..f64::INFINITY).contains(&found.error) => {}
             Some(found) => jacobian.set_column(column, &found.values),
-            None => {}
+            // The model is defined on one side at most.
+            None => {
+                let h = f64::EPSILON.sqrt() * if x.is_normal() { x.abs() } else { 1.0 };
+                let mut sides = [[x, x + h], [x - h, x]].into_iter();
+                if let Some(values) = sides.find_map(|ends| quotient(ends, &mut along)) {
+                    jacobian.set_column(column, &values);
+                }
+            }
         }
     }
     let mut norms = Vec::new();
@@ -54,8 +72,8 @@ pub(super) fn unscaled_covariance(surface: CostSurface, point: &[f64]) -> DMatri
     let (flat, steep): (Vec<_>, Vec<_>) =
         (0..singular.len()).partition(|&k| singular[k] <= FLAT * error);
     let undetermined = |column: usize| flat.iter().any(|&k| v_t[(k, column)].abs() > INVOLVED);
-    for (a, &row) in descent.moving.iter().enumerate() {
-        for (b, &column) in descent.moving.iter().enumerate() {
+    for (a, &row) in smooth.iter().enumerate() {
+        for (b, &column) in smooth.iter().enumerate() {
             let term = |&k: &usize| v_t[(k, a)] * v_t[(k, b)] / singular[k].powi(2);
             inverse[(row, column)] = match undetermined(a) || undetermined(b) {
                 true if a == b => f64::INFINITY,

@@ -5,8 +5,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::model::{Model, RowFunction};
-use crate::numerics::differences::{self, AdaptiveRule, Derivative, MAX_ADAPTIVE_EVALUATIONS};
+use super::model::Model;
+use crate::numerics::differences::{self, MAX_ADAPTIVE_EVALUATIONS};
 use crate::problem::Variable;
 use crate::table::Table;
 
@@ -51,12 +51,12 @@ pub(super) struct Minimum {
 
 pub(super) struct LevenbergMarquardt<'a> {
     surface: CostSurface<'a>,
-    /// The function that gives the residuals.
-    pub function: &'a RowFunction,
+    /// The relative rounding error of the model, from which the difference steps are chosen.
+    pub rounding: f64,
     /// The parameter of each column of J, and the difference step that the last J suggests for it.
     pub moving: Vec<usize>,
     steps: Vec<f64>,
-    /// The steps that [`adaptive_column`](Self::adaptive_column) found, which override `steps`.
+    /// The steps that [`measure_step`](Self::measure_step) found, which override `steps`.
     measured: Vec<Option<f64>>,
     /// Whether it uses central differences and converges to the last digits.
     precise: bool,
@@ -78,7 +78,7 @@ impl<'a> LevenbergMarquardt<'a> {
         let moving = surface.model.smooth();
         Self {
             surface,
-            function: &surface.model.residual,
+            rounding: f64::EPSILON,
             steps: vec![f64::INFINITY; moving.len()],
             measured: vec![None; moving.len()],
             moving,
@@ -90,14 +90,15 @@ impl<'a> LevenbergMarquardt<'a> {
 
     pub fn residuals(&mut self, point: &[f64]) -> DVector<f64> {
         self.evaluations += 1;
-        self.function.over(self.surface.table, point).into()
+        let CostSurface { model, table, .. } = self.surface;
+        model.residual.over(table, point).into()
     }
 
     /// The Jacobian of the residuals. A column that is not finite is left zero. It also sets the
     /// next steps, to change the residuals by far more than rounding and far less than the spread.
     pub fn jacobian(&mut self, point: &[f64], residuals: &DVector<f64>) -> DMatrix<f64> {
         let [size, spread] = self.surface.sizes.map(f64::sqrt);
-        let noise = f64::EPSILON * size.max(residuals.norm());
+        let noise = self.rounding * size.max(residuals.norm());
         let spread = spread.max(residuals.norm());
         let change = match self.precise {
             true => libm::cbrt(noise * spread * spread),
@@ -106,15 +107,24 @@ impl<'a> LevenbergMarquardt<'a> {
         let mut jacobian = DMatrix::zeros(residuals.len(), self.moving.len());
         for (column, index) in self.moving.clone().into_iter().enumerate() {
             let (variable, x) = (self.surface.model.variables[index], point[index]);
-            let h = self.measured[column].unwrap_or(self.step(column, x));
+            // A long step suits only a symmetric difference, so it must fit between the bounds.
+            let (h, room) = (
+                self.step(column, x),
+                (x - variable.lower).min(variable.upper - x),
+            );
+            let h = self.measured[column].map_or(h, |measured| measured.min(room.max(h)));
             let ends = differences::clipped_stencil(variable, x, h, self.precise);
             let quotient = differences::quotient(ends, &mut |end| match end == x {
                 true => residuals.clone(),
                 false => self.probe(point, index, end),
             });
-            if let Some(quotient) = quotient {
-                self.steps[column] = change / quotient.norm();
-                jacobian.set_column(column, &quotient);
+            match quotient {
+                Some(quotient) => {
+                    self.steps[column] = change / quotient.norm();
+                    jacobian.set_column(column, &quotient);
+                }
+                // The step may have left the model's domain, as from a tiny value in a wide range.
+                None => (self.steps[column], self.measured[column]) = (1e-4 * h.min(x.abs()), None),
             }
         }
         jacobian
@@ -134,22 +144,19 @@ impl<'a> LevenbergMarquardt<'a> {
             true => x.abs().max(0.0),
             false => x.abs().max(1e-4 * width),
         };
-        let step = self.steps[column].min(1e-4 * size.min(width));
+        let suggested = Some(self.steps[column]).filter(|&step| step > 0.0);
+        let step = suggested
+            .unwrap_or(f64::INFINITY)
+            .min(1e-4 * size.min(width));
         step.max(16.0 * f64::EPSILON * x.abs())
     }
 
-    /// One column of J by `rule`, once [`jacobian`](Self::jacobian) has guessed its step.
-    pub fn adaptive_column(
-        &mut self,
-        point: &[f64],
-        column: usize,
-        rule: AdaptiveRule,
-    ) -> Option<Derivative> {
+    /// Finds the best step for a column of J, once [`jacobian`](Self::jacobian) has guessed one.
+    fn measure_step(&mut self, point: &[f64], column: usize) {
         let (index, x) = (self.moving[column], point[self.moving[column]]);
         let h = (self.step(column, x) / 64.0).max(16.0 * f64::EPSILON * x.abs());
-        let found = rule(x, h, &mut |value| self.probe(point, index, value));
-        self.measured[column] = found.as_ref().map(|derivative| derivative.h);
-        found
+        let found = differences::adaptive_central(x, h, &mut |x| self.probe(point, index, x));
+        self.measured[column] = found.map(|derivative| derivative.h);
     }
 
     /// The point after `step`, and the parameters that a bound stopped.
@@ -192,7 +199,7 @@ impl<'a> LevenbergMarquardt<'a> {
             if self.precise && iteration % MEASURING_INTERVAL == 0 && affordable {
                 self.jacobian(&point, &residuals);
                 for column in 0..count {
-                    self.adaptive_column(&point, column, differences::adaptive_central);
+                    self.measure_step(&point, column);
                 }
             }
             iteration += 1;

@@ -22,7 +22,9 @@ mod model;
 mod outcome;
 mod parameter;
 mod plot;
+mod residuals;
 mod rows;
+mod scan;
 mod search;
 mod solve;
 
@@ -141,7 +143,7 @@ impl Fit {
         self
     }
 
-    /// Where the global search runs, in f64. By default a large table goes to a hardware GPU.
+    /// Where the global search runs, in f64. The default is the CPU, which is the faster for a fit.
     pub fn device(mut self, device: impl Into<Device>) -> Self {
         self.device = device.into();
         self

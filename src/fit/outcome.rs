@@ -5,9 +5,9 @@ use std::path::Path;
 use super::levenberg_marquardt::CostSurface;
 use super::model::Model;
 use super::plot::Plot;
-use super::search::Budget;
-use super::solve::Solved;
-use super::{Fit, Loss, covariance};
+use super::search::{Budget, is_unanimous};
+use super::solve::{Solved, is_relabelling};
+use super::{Fit, Loss, covariance, residuals};
 use crate::support::error::Result;
 use crate::table::Table;
 use crate::{DeviceInfo, StopReason};
@@ -52,11 +52,11 @@ pub struct FitOutcome {
     pub loss_scale: Option<f64>,
     /// Each reason to doubt the result, as a sentence for people.
     pub warnings: Vec<String>,
-    /// The independent tries that were made.
+    /// The independent tries that were made: none if every parameter is fixed.
     pub tries: usize,
     /// The tries that reached the best fit.
     pub agreeing_tries: usize,
-    /// Why the search ended before its tries agreed, if it did.
+    /// Why the search ended before it was sure, if it did.
     pub stop_reason: Option<StopReason>,
     /// The evaluations of the search, each over the table or a sample of it.
     pub evaluations: u64,
@@ -126,6 +126,18 @@ impl FitOutcome {
         let noise = finite(variance).unwrap_or(0.0);
         outcome.warn_of_rivals(surface, solved, noise, &undetermined);
         outcome.warn_of_the_search(best.converged, variance);
+        if model.free() == 0 {
+            let name = &model.names[0];
+            outcome.warnings.push(format!(
+                "nothing is free, so the model was only evaluated: a single value fixes a parameter and is not a starting value; to fit {name}, give it a range, as {name}=LO:HI or, in Python, (lower, upper)"
+            ));
+        } else if !is_unanimous(solved.agreeing, solved.tries)
+            && residuals::have_a_pattern(surface, best)
+        {
+            outcome.warnings.push(
+                "the residuals are far from noise, since neighbouring rows miss alike: the model may not suit the data or the search may have missed a better fit, and the standard errors are too small".into(),
+            );
+        }
         outcome
     }
 
@@ -197,16 +209,20 @@ impl FitOutcome {
         let best = &solved.minima[0];
         let free = surface.model.smooth().len().max(1) as f64;
         let margin = (free + 2.0 * (2.0 * free).sqrt()) * variance;
-        let is_apart = |(index, (own, other)): (usize, (&Estimate, &f64))| {
+        let is_apart = |index: usize, other: f64| {
+            let own = &self.parameters[index];
             let least = (APART * own.standard_error.unwrap_or(0.0)).max(1e-4 * own.value.abs());
             let variable = surface.model.variables[index];
-            let share = variable.half_distance(own.value, *other)
+            let share = variable.half_distance(own.value, other)
                 / variable.half_distance(variable.lower, variable.upper);
             !undetermined[index] && share > 1e-12 && (own.value - other).abs() > least
         };
         let rival = solved.minima[1..].iter().find(|other| {
-            let mut pairs = self.parameters.iter().zip(&other.point).enumerate();
-            surface.matches(other.cost, best.cost + margin) && pairs.any(is_apart)
+            surface.matches(other.cost, best.cost + margin)
+                && (0..self.parameters.len()).any(|index| is_apart(index, other.point[index]))
+                && !is_relabelling(surface, best, other, |index, value| {
+                    !is_apart(index, value) && (!undetermined[index] || value == other.point[index])
+                })
         });
         if let Some(rival) = rival {
             let pairs = self.parameters.iter().zip(&rival.point);

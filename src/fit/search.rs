@@ -3,6 +3,9 @@
 //! A *try* is a descent from the result of a run of `auto`, or from a random point. Each round
 //! also descends from the best point with a few parameters redrawn, which frees a peak or a decay
 //! that fits the wrong part of the data. Those descents do not count toward agreement.
+//!
+//! Agreement shows only that a basin is wide. So the best point is also [scanned](super::scan) along
+//! each parameter, and the search goes on for longer while its best fit is in doubt.
 
 use std::ops::ControlFlow;
 use std::sync::{Mutex, OnceLock};
@@ -12,6 +15,8 @@ use rand::RngExt;
 use rayon::prelude::*;
 
 use super::levenberg_marquardt::{CostSurface, LevenbergMarquardt, Minimum};
+use super::residuals;
+use super::scan::{DECADES, scan};
 use crate::algorithm::Auto;
 use crate::algorithm::common::stream::Stream;
 use crate::problem::{Precision, Variable};
@@ -37,6 +42,23 @@ const AGREEING: usize = 3;
 
 /// The rounds of a search that is given no budget.
 const ROUNDS: u32 = 6;
+
+/// The fewest rounds if the best fit is in doubt.
+const DOUBTFUL_ROUNDS: u32 = 4;
+
+/// A fit is in doubt if `CROWD` other minima, or the data's mean, cost less than `STANDS_OUT` times
+/// as much. Minima count as one unless their costs differ by the factor `UNLIKE`.
+const CROWD: usize = 4;
+const STANDS_OUT: f64 = 2.0;
+const UNLIKE: f64 = 1.002;
+
+/// The most evaluations in a scan of one parameter, which each round doubles, and the most dips of a
+/// scan that descents start from.
+const SCAN_EVALUATIONS: u64 = 10_000;
+const DIPS: usize = 4;
+
+/// The changes of one parameter that are tried before a descent from a dip, for each parameter.
+const ADJUSTMENTS: usize = 6;
 
 /// Up to `RIVALS` other minima are refined, if they cost at most twice the best plus `RIVAL_FLOOR`
 /// times the data's sum of squares about its mean.
@@ -149,6 +171,16 @@ impl CostSurface<'_> {
     pub fn matches(&self, cost: f64, best: f64) -> bool {
         cost.is_finite() && cost <= best * (1.0 + SAME) + self.rounding(best)
     }
+
+    /// Whether a fit leaves so little that its residuals may be the rounding of the data.
+    pub fn is_exact(&self, cost: f64) -> bool {
+        self.matches(cost, RIVAL_FLOOR * self.sizes[1])
+    }
+}
+
+/// Whether nine tries in ten agree, as for a model that is linear in its parameters.
+pub(super) fn is_unanimous(agreeing: usize, tries: usize) -> bool {
+    10 * agreeing >= 9 * tries
 }
 
 impl Findings {
@@ -159,6 +191,24 @@ impl Findings {
     pub fn agreeing(&self, surface: CostSurface) -> usize {
         let agrees = |&&cost: &&f64| surface.matches(cost, self.cost());
         self.tries.iter().filter(agrees).count()
+    }
+
+    /// Whether the best fit looks like one that has missed a feature of the data. On sparse rows
+    /// the residuals of a wrong period look like noise, but many other periods fit nearly as well.
+    fn is_in_doubt(&self, surface: CostSurface) -> bool {
+        let Some(best) = self.minima.first() else {
+            return false;
+        };
+        if surface.is_exact(best.cost) || is_unanimous(self.agreeing(surface), self.tries.len()) {
+            return false;
+        }
+        let near = self.minima.iter().filter(|each| each.converged);
+        let mut costs = Vec::from_iter(near.map(|each| each.cost));
+        costs.retain(|&cost| cost < STANDS_OUT * best.cost);
+        costs.dedup_by(|cost, kept| *cost < UNLIKE * *kept);
+        costs.len() > CROWD
+            || (surface.sizes[1] > 0.0 && surface.sizes[1] < STANDS_OUT * best.cost)
+            || residuals::have_a_pattern(surface, best)
     }
 
     fn add(&mut self, minima: Vec<Minimum>) {
@@ -174,6 +224,13 @@ impl Multistart<'_> {
         let limits = (budget.max_evaluations, budget.max_generations);
         let is_open = limits == (None, None) && budget.deadline.is_none();
         let mut found = Findings::default();
+        if self.surface.model.free() == 0 {
+            let point = self.draw(&mut self.stream.generator());
+            found.add(budget.descend(self.surface, vec![point], false, f64::INFINITY));
+            return Ok((found, None));
+        }
+        // The cost of the last best point that was scanned, and whether that scan was complete.
+        let (mut scanned, mut is_resolved) = (f64::INFINITY, false);
         for round in 0.. {
             let (before, growth) = (found.cost(), 1 << round.min(ROUNDS + 2));
             budget.cut_short = false;
@@ -183,14 +240,45 @@ impl Multistart<'_> {
             starts.extend((0..STARTS * growth).map(|_| self.draw(&mut generator)));
             let tries = self.refine(budget, starts, before);
             found.tries.extend(tries.iter().map(|each| each.cost));
+            let mut bases = tries.clone();
             found.add(tries);
             if let Some(best) = found.minima.first() {
                 let starts =
                     (0..REDRAWN * growth).map(|_| self.redraw(&best.point, &mut generator));
                 found.add(self.refine(budget, starts.collect(), best.cost));
             }
+            let reach = SCAN_EVALUATIONS * growth as u64;
+            let is_unsure = |found: &Findings| {
+                found.agreeing(self.surface) < AGREEING || found.is_in_doubt(self.surface)
+            };
+            if round > 0 && is_unsure(&found) {
+                // A scan from another try's minimum owes nothing to the best, so it is a try too.
+                bases.retain(|each| {
+                    each.cost.is_finite() && !self.surface.matches(each.cost, found.cost())
+                });
+                let (count, reach) = match found.agreeing(self.surface) < AGREEING {
+                    true => (AGREEING - 1, reach),
+                    false => (1, SCAN_EVALUATIONS),
+                };
+                for base in bases.iter().take(count) {
+                    let (minima, _) = self.scan(budget, base, reach, &mut generator);
+                    let costs = minima.iter().map(|each| each.cost);
+                    found.tries.extend(costs.reduce(f64::min));
+                    found.add(minima);
+                }
+            }
+            if let Some(best) = found.minima.first().filter(|_| round > 0)
+                && (!self.surface.matches(scanned, best.cost) || !is_resolved && is_unsure(&found))
+            {
+                let minima;
+                scanned = best.cost;
+                (minima, is_resolved) = self.scan(budget, best, reach, &mut generator);
+                found.add(minima);
+            }
             let is_whole = !budget.cut_short && budget.exhausted().is_none();
+            let is_thorough = is_resolved && round + 1 >= DOUBTFUL_ROUNDS;
             if is_whole
+                && (is_thorough || !found.is_in_doubt(self.surface))
                 && self.surface.matches(before, found.cost())
                 && found.agreeing(self.surface) >= AGREEING
             {
@@ -281,9 +369,67 @@ impl Multistart<'_> {
         minima
     }
 
+    /// Scans each parameter from `base` for up to `evaluations`, and descends from the best dips.
+    /// Also returns whether every scan was complete.
+    fn scan(
+        &self,
+        budget: &mut Budget,
+        base: &Minimum,
+        evaluations: u64,
+        generator: &mut impl RngExt,
+    ) -> (Vec<Minimum>, bool) {
+        let smooth = self.surface.model.smooth();
+        let (mut starts, mut is_complete) = (Vec::new(), true);
+        for (column, &index) in smooth.iter().enumerate() {
+            let most = evaluations.min(budget.left() / 2);
+            let late = &mut || budget.exhausted().is_some();
+            let found = scan(self.surface, &base.point, column, most, late);
+            budget.evaluations += found.evaluations;
+            is_complete &= found.is_complete;
+            for &value in found.dips.iter().take(DIPS) {
+                let mut start = base.point.clone();
+                start[index] = value;
+                starts.push(self.adjust(budget, start, index, generator));
+            }
+        }
+        (self.refine(budget, starts, base.cost), is_complete)
+    }
+
+    /// Improves `point` by redrawing one parameter at a time, except the one that is `held`. With a
+    /// wrong phase, a descent would shrink the amplitude and drift away from a period that is right.
+    fn adjust(
+        &self,
+        budget: &mut Budget,
+        mut point: Vec<f64>,
+        held: usize,
+        generator: &mut impl RngExt,
+    ) -> Vec<f64> {
+        let variables = &self.surface.model.variables;
+        let mut descent = LevenbergMarquardt::new(self.surface, false);
+        let mut least = f64::INFINITY;
+        let others = (0..variables.len())
+            .filter(|&index| index != held)
+            .map(Some);
+        let changes = others.cycle().take(ADJUSTMENTS * (variables.len() - 1));
+        let left = budget.exhausted().map_or(budget.left(), |_| 0);
+        for (change, _) in [None].into_iter().chain(changes).zip(0..left) {
+            let mut trial = point.clone();
+            if let Some(index) = change {
+                trial[index] = draw(&variables[index], false, generator);
+            }
+            let cost = descent.residuals(&trial).norm_squared();
+            if cost < least {
+                (point, least) = (trial, cost);
+            }
+        }
+        budget.evaluations += descent.evaluations;
+        point
+    }
+
     fn draw(&self, generator: &mut impl RngExt) -> Vec<f64> {
         let variables = self.surface.model.variables.iter();
-        let values = variables.map(|variable| draw(variable, generator));
+        let both_scales = generator.random_ratio(1, 3);
+        let values = variables.map(|variable| draw(variable, both_scales, generator));
         values.chain([self.scale]).collect()
     }
 
@@ -292,7 +438,7 @@ impl Multistart<'_> {
         // Adjacent parameters usually describe one feature, such as a peak.
         let first = generator.random_range(0..variables.len() as u64) as usize;
         for index in (first..variables.len()).take(generator.random_range(1..=3_u32) as usize) {
-            point[index] = draw(&variables[index], generator);
+            point[index] = draw(&variables[index], generator.random(), generator);
         }
         point
     }
@@ -300,12 +446,28 @@ impl Multistart<'_> {
 
 /// A range from zero is usually a guess at a magnitude, made generous. So half of the draws are
 /// shrunk toward zero, by up to a hundred times, where the range allows.
-fn draw(variable: &Variable, generator: &mut impl RngExt) -> f64 {
+///
+/// With `both_scales`, half of the draws are on the scale that the range was not given on. A range
+/// that reaches zero is then taken to span [`DECADES`].
+fn draw(variable: &Variable, both_scales: bool, generator: &mut impl RngExt) -> f64 {
     let Variable { lower, upper, .. } = *variable;
     let value = variable.between(lower, upper, generator.random());
-    let shrunk = value * libm::pow(0.01, generator.random());
-    let shrinks = generator.random() && !variable.logarithmic && (lower..=upper).contains(&shrunk);
-    let value = if shrinks { shrunk } else { value };
+    let share: f64 = generator.random();
+    let other = match (both_scales, variable.logarithmic) {
+        (false, false) => value * libm::pow(0.01, share),
+        (false, true) => value,
+        (true, true) => lower + share * (upper - lower),
+        (true, false) => {
+            let (near, far) = if value < 0.0 {
+                (upper, lower)
+            } else {
+                (lower, upper)
+            };
+            far * libm::pow((near / far).max(0.1f64.powi(DECADES)), share)
+        }
+    };
+    let takes_other = generator.random() && (lower..=upper).contains(&other);
+    let value = if takes_other { other } else { value };
     match variable.integer {
         true => value.round().clamp(lower, upper),
         false => value.clamp(lower, upper),

@@ -11,7 +11,7 @@ use crate::support::error::Result;
 use crate::table::Table;
 use crate::{Device, DeviceKind, StopReason};
 
-/// A larger table is searched on a sample of `SAMPLE_ROWS`, or `GPU_ROWS` when `auto` is on a GPU.
+/// A larger table is searched on a sample of `SAMPLE_ROWS`, or `GPU_ROWS` when `auto` is sent to a GPU.
 const SAMPLE_ROWS: usize = 1000;
 const GPU_ROWS: usize = 1 << 20;
 
@@ -27,6 +27,11 @@ const RESCALED: f64 = 8.0;
 const FINALISTS: usize = 8;
 const SAMPLED_FINALISTS: usize = 3;
 const FINALIST_COST: f64 = 3.0;
+
+/// The relative change of the parameters that measures a model's sensitivity, and the factor in its
+/// square that marks an alias.
+const NUDGE: f64 = 1e-7;
+const FASTER: f64 = 1.5;
 
 /// The median of |Z| for a standard normal Z, which turns a median absolute residual into σ.
 const NORMAL_MEDIAN: f64 = 0.674_489_75;
@@ -60,14 +65,26 @@ pub(super) fn solve(
     let mut scale = fit.loss_scale.unwrap_or(guess);
     let rescales = fit.loss != Loss::Squares && fit.loss_scale.is_none();
 
-    let wide = rows::sample(table, GPU_ROWS, &[], stream)?;
-    let load = Load {
-        individuals: 200,
-        bursts: false,
+    // A search evaluates about ten points at a time, in f64, and compiles again in each round. A GPU
+    // is slower at that than the CPU is on its sample of the rows, so it is used only on request.
+    let device = match &fit.device {
+        Device::Auto => Device::Cpu,
+        asked => {
+            let load = Load {
+                individuals: 200,
+                bursts: false,
+            };
+            choose(
+                &model.problem(table, scale)?,
+                asked,
+                Some(Precision::F64),
+                load,
+            )?
+        }
     };
-    let problem = model.problem(&wide, scale)?;
-    let device = choose(&problem, &fit.device, Some(Precision::F64), load)?;
     let on_gpu = matches!(&device, Device::Gpu(gpu) if gpu.info().kind == DeviceKind::Gpu);
+    let wide = on_gpu.then(|| rows::sample(table, GPU_ROWS, &[], stream));
+    let wide = wide.transpose()?;
 
     let mut solved = Solved {
         minima: Vec::new(),
@@ -82,7 +99,7 @@ pub(super) fn solve(
         let part = rows::sample(table, count, &extra, stream.child(number))?;
         let search = Multistart {
             surface: surface(model, &part),
-            table: if on_gpu { &wide } else { &part },
+            table: wide.as_ref().unwrap_or(&part),
             device: &device,
             scale,
             stream: stream.child(MAX_SEARCHES + number),
@@ -175,10 +192,13 @@ fn distinct(surface: CostSurface, mut minima: Vec<Minimum>, count: usize) -> Vec
     let mut kept: Vec<Minimum> = Vec::new();
     for minimum in minima {
         let is_near = |other: &Minimum| {
-            let pairs = minimum.point.iter().zip(&other.point);
-            pairs.zip(&surface.model.variables).all(|((a, b), each)| {
-                (a - b).abs() <= 1e-3 * a.abs().max(b.abs()).min(each.upper - each.lower)
-            })
+            let is_same = |index: usize, value: f64| {
+                let (own, each) = (other.point[index], surface.model.variables[index]);
+                (own - value).abs()
+                    <= 1e-3 * own.abs().max(value.abs()).min(each.upper - each.lower)
+            };
+            (0..surface.model.variables.len()).all(|index| is_same(index, minimum.point[index]))
+                || is_relabelling(surface, other, &minimum, is_same)
         };
         let competes = |best: &Minimum| {
             minimum.converged && surface.matches(minimum.cost, FINALIST_COST * best.cost)
@@ -190,8 +210,32 @@ fn distinct(surface: CostSurface, mut minima: Vec<Minimum>, count: usize) -> Vec
     kept
 }
 
+/// Whether `other` is `own` with its terms in another order: the costs are equal, and the values
+/// that differ have changed places. The weight f of a mixture may also become 1 − f.
+/// `is_same(index, value)` says whether `value` equals that parameter of `own`.
+pub(super) fn is_relabelling(
+    surface: CostSurface,
+    own: &Minimum,
+    other: &Minimum,
+    is_same: impl Fn(usize, f64) -> bool,
+) -> bool {
+    let (all, values) = (0..surface.model.variables.len(), &other.point);
+    let has_moved = |index: usize| {
+        all.clone().any(|from| is_same(from, values[index]))
+            && all.clone().any(|to| is_same(index, values[to]))
+    };
+    let changed = all.clone().filter(|&index| !is_same(index, values[index]));
+    let (moved, rest): (Vec<_>, Vec<_>) = changed.partition(|&index| has_moved(index));
+    surface.matches(own.cost.max(other.cost), own.cost.min(other.cost))
+        && moved.len() >= 2
+        && rest
+            .iter()
+            .all(|&index| is_same(index, 1.0 - values[index]))
+}
+
 /// Sorts by cost. Of those that tie for the best, as when two terms can change places, the first
-/// is the one whose larger values lie in the larger ranges.
+/// is the one whose larger values lie in the larger ranges. An oscillation goes before its faster
+/// aliases, which are more sensitive to their parameters.
 fn arrange(surface: CostSurface, minima: &mut [Minimum]) {
     minima.sort_by(|a, b| a.cost.total_cmp(&b.cost));
     let best = minima.first().map_or(0.0, |best| best.cost);
@@ -206,6 +250,23 @@ fn arrange(surface: CostSurface, minima: &mut [Minimum]) {
         shares.map(|share| share * share).sum()
     };
     minima[..tied].sort_by(|a, b| relative_norm(a).total_cmp(&relative_norm(b)));
+    let sensitivity = |minimum: &Minimum| -> f64 {
+        let (model, mut nudged) = (surface.model, minimum.point.clone());
+        (model.smooth().iter()).for_each(|&index| nudged[index] *= 1.0 - NUDGE);
+        let [here, there] =
+            [&minimum.point, &nudged].map(|point| model.response.over(surface.table, point));
+        let changes = here
+            .iter()
+            .zip(there)
+            .map(|(a, b)| ((a - b) / NUDGE).powi(2));
+        surface.sizes[1] + changes.sum::<f64>()
+    };
+    if tied > 1 {
+        let all = Vec::from_iter(minima[..tied].iter().map(sensitivity));
+        let least = all.iter().copied().fold(f64::INFINITY, f64::min);
+        let first = all.iter().position(|&each| each <= FASTER * least);
+        minima[..=first.unwrap_or(0)].rotate_right(1);
+    }
 }
 
 /// Makes a precise descent from each minimum. With no budget left, it only evaluates the first.

@@ -16,6 +16,9 @@ const GROWTH: f64 = 8.0;
 const MAX_GROWTHS: u64 = 16;
 pub(crate) const MAX_ADAPTIVE_EVALUATIONS: u64 = 2 * (MAX_GROWTHS + 1);
 
+/// How many times [`step_for_change`] corrects its step.
+const STEP_ESTIMATES: usize = 4;
+
 /// A component has a jump or a cusp if its second difference exceeds `JUMP` times the components'
 /// root mean square. If more than one in `JUMP_RARITY` do, rounding is taken to be the cause.
 const JUMP: f64 = 1e-6;
@@ -114,13 +117,29 @@ pub(crate) struct Derivative {
     pub error: f64,
 }
 
-/// [`adaptive_central`] or [`adaptive_beside_jumps`].
-pub(crate) type AdaptiveRule = fn(f64, f64, Function) -> Option<Derivative>;
+/// A step for a central difference, over which f changes by about `change` or less. It depends on
+/// f and `x` alone. It exceeds 1e-4·|x| only where that step changes f too little, as near zero.
+pub(crate) fn step_for_change(x: f64, change: f64, f: Function) -> f64 {
+    let (least, most) = (16.0 * f64::EPSILON * x.abs(), 1e-4 * x.abs().max(1.0));
+    let mut h = if x.is_normal() { 1e-4 * x.abs() } else { most };
+    let here = f(x);
+    for _ in 0..STEP_ESTIMATES {
+        // Each side is measured from x, because f(x − h) and f(x + h) may both miss a narrow peak.
+        let [below, above] = [x - h, x + h].map(|end| (f(end) - &here).norm());
+        let next = match (below + above).is_finite() {
+            true => (h * change / below.max(above)).min(most),
+            false => h / 64.0,
+        };
+        h = if next > 0.0 { next.max(least) } else { h };
+    }
+    h
+}
 
 /// Of central differences with steps that grow from `h`, the one that agrees best with the next.
 ///
 /// A short step suffers from rounding and a long one from truncation. Where f is linear, h grows
-/// until even cancellation leaves no error. Bounds are ignored. `None` if f(x ± h) is not finite.
+/// until even cancellation leaves no error. `None` if f(x ± h) is not finite. It takes no bounds,
+/// so that a standard error cannot depend on them, and the step that it returns may cross one.
 pub(crate) fn adaptive_central(x: f64, mut h: f64, f: Function) -> Option<Derivative> {
     let mut values = quotient([x - h, x + h], f)?;
     let mut best = Derivative {

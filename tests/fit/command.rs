@@ -84,3 +84,30 @@ fn bad_input_has_exit_status_2() {
         );
     }
 }
+
+#[test]
+fn a_fixed_model_reports_no_search() {
+    let (output, notes) =
+        adepbx("fit log.csv --model ppm=a+b*t --parameter a=400,b=2 --drop-incomplete");
+    assert!(
+        output.status.success() && notes.contains("nothing is free"),
+        "{notes}"
+    );
+    assert!(!String::from_utf8_lossy(&output.stdout).contains("agree"));
+}
+
+#[test]
+fn a_large_table_stays_on_the_cpu_beside_a_card() {
+    let folder = tempfile::tempdir().unwrap();
+    let rows = (0..50_000).map(|row| format!("{row},{}\n", 2 * row + row % 2));
+    std::fs::write(folder.path().join("long.csv"), String::from_iter(rows)).unwrap();
+    let output = Command::new(env!("CARGO_BIN_EXE_adepbx"))
+        .current_dir(folder.path())
+        // With this, Mesa's driver for AMD lists a hardware GPU that computes nothing.
+        .env("RADV_FORCE_FAMILY", "navi21")
+        .args("fit long.csv --model c2=exp(a)*c1 --parameter a=0:9 --json".split(' '))
+        .output()
+        .unwrap();
+    let result: Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert_eq!(result["device"]["kind"], "cpu");
+}

@@ -5,10 +5,11 @@
 mod command;
 mod formulas;
 mod results;
+mod search;
 mod standard_errors;
 
-use adepbx::Table;
 use adepbx::fit::{Fit, FitOutcome};
+use adepbx::{Table, TableReader};
 use rand::SeedableRng;
 use rand_distr::{Distribution, StandardNormal};
 
@@ -26,6 +27,11 @@ fn data(rows: usize, noise: f64, y: impl Fn(f64) -> f64) -> Table {
         .unwrap()
         .with_names(["x", "y"])
         .unwrap()
+}
+
+fn file(name: &str) -> Table {
+    let path = format!("{}/tests/fixtures/fits/{name}", env!("CARGO_MANIFEST_DIR"));
+    TableReader::new().read(path).unwrap()
 }
 
 fn fit(model: &str, parameters: &str) -> Fit {

@@ -3,7 +3,7 @@
 use adepbx::Table;
 use adepbx::fit::Loss;
 
-use crate::{LINE, assert_close, assert_warns, data, fit, values};
+use crate::{LINE, assert_close, assert_warns, data, file, fit, values};
 
 #[test]
 fn a_parameter_far_from_zero_gets_its_true_error() {
@@ -144,4 +144,58 @@ fn a_loss_scale_far_below_the_noise_gives_no_standard_errors() {
         assert_eq!(outcome.parameters[1].standard_error, None);
         assert_warns(&outcome, "too few rows lie within");
     }
+}
+
+#[test]
+fn no_standard_error_depends_on_a_range() {
+    let table = file("dose.csv");
+    for range in [
+        "0:100",
+        "0:1e6",
+        "0:1e-6",
+        "1e-12:1:log",
+        "1.339e-7:1.3394e-7",
+    ] {
+        let ranges = format!("e={range} b=0:200 t=0:200 h=0:10");
+        let outcome = fit("resp = b + (t-b)/(1 + (dose/e)^h)", &ranges)
+            .run(&table)
+            .unwrap();
+        for (found, [value, error]) in outcome
+            .parameters
+            .iter()
+            .zip([[1.3392e-7, 1.003e-8], [10.186, 1.920]])
+        {
+            assert_close(found.value, value, 1e-4);
+            assert_close(found.standard_error.unwrap(), error, 1e-3);
+        }
+        assert_eq!(outcome.warnings, [""; 0], "{range}");
+    }
+}
+
+#[test]
+fn a_value_of_zero_has_its_standard_error() {
+    let rows = vec![-1.0, -2.1, -1.0, -1.9, 1.0, 1.9, 1.0, 2.1];
+    let table = Table::new(2, rows).unwrap();
+    for range in ["-1e9:1e9", "-1e-20:1e-20", "0:1"] {
+        let outcome = fit("c2 = a + b*c1", &format!("a={range} b=0:9"))
+            .run(&table)
+            .unwrap();
+        assert_close(
+            outcome.parameters[0].standard_error.unwrap(),
+            0.005f64.sqrt(),
+            1e-6,
+        );
+    }
+}
+
+#[test]
+fn a_bound_beside_the_minimum_does_not_move_it() {
+    // A central difference is exact for a parabola, so its step grows far past the bounds.
+    let table = data(40, 3.0, |x| 0.7 * (x - 4.0).powi(2));
+    let vertex = |range: &str| {
+        let parabola = fit("y = a*(x - m)^2", &format!("m={range} a=0:9"));
+        values(&parabola.run(&table).unwrap())[0]
+    };
+    let free = vertex("-1e3:1e3");
+    assert_close(vertex(&format!("{}:1e3", free - 1e-3)), free, 1e-8);
 }

@@ -182,6 +182,9 @@ fn write(out: &mut impl Write, outcome: &FitOutcome, seconds: f64) -> io::Result
     if let Some(scale) = outcome.loss_scale {
         writeln!(out, "loss scale {}", short(scale))?;
     }
+    if *tries == 0 && outcome.stop_reason.is_none() {
+        return writeln!(out, "search     none, since every parameter is fixed");
+    }
     writeln!(
         out,
         "search     {agreeing_tries} of {tries} tries agree; {evaluations} evaluations in {seconds:.2} s, seed {seed}"
