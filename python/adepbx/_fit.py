@@ -48,7 +48,7 @@ def fit(
         loss_scale: The residual beyond which a row is an outlier. By default it is estimated.
         plot: An SVG file in which to draw the data, the curve and the residuals.
         seed: The random seed. By default one is drawn and reported.
-        device: Where the global search runs, as in `minimize`.
+        device: Where the global search runs, as in `minimize`, but "auto" is always the CPU.
         max_evaluations: The most evaluations. With no limit, it ends once independent tries agree.
         max_generations: The most generations of the global search.
         max_time: The time limit, in seconds.

@@ -10,13 +10,17 @@ use crate::algorithm::common::stream::Stream;
 const CORRELATED: f64 = 0.7;
 const SIGNIFICANT: f64 = 3.5;
 
+/// Few models are so true that precise data shows no pattern. One is ignored if it holds less than
+/// this fraction of the data's sum of squares about its mean.
+const NEGLIGIBLE: f64 = 1e-4;
+
 /// Whether neighbouring rows have much the same residual, as in von Neumann's ratio test.
 ///
 /// Rows are neighbours in the order of any column that the model depends on, whatever their order
 /// in the table. Uneven rows may lie mostly too far apart to show a pattern, so the closest quarter
 /// of the pairs is also tested alone. If even those are too far apart, a pattern passes for noise.
 pub(super) fn have_a_pattern(surface: CostSurface, minimum: &Minimum) -> bool {
-    if surface.is_exact(minimum.cost) {
+    if surface.matches(minimum.cost, NEGLIGIBLE * surface.sizes[1]) {
         return false;
     }
     let CostSurface { model, table, .. } = surface;

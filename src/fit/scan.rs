@@ -32,10 +32,10 @@ const ROUNDING: f64 = 1e-9;
 
 /// The model at one value of the scanned parameter.
 #[derive(Clone, Copy)]
-struct Node {
-    value: f64,
+pub(super) struct Node {
+    pub value: f64,
     cost: f64,
-    profile_cost: f64,
+    pub profile_cost: f64,
     /// The norm of the part of the parameter's column of J that the other columns do not span.
     sensitivity: f64,
     /// The norm of the residuals' difference from those of the base point.
@@ -50,8 +50,8 @@ impl Node {
 }
 
 pub(super) struct Scan {
-    /// The values at the local minima of the profile cost, the best first, but for the base point.
-    pub dips: Vec<f64>,
+    /// The local minima of the profile cost other than the base point, the best first.
+    pub dips: Vec<Node>,
     /// Whether the whole range was resolved.
     pub is_complete: bool,
     pub evaluations: u64,
@@ -160,7 +160,7 @@ fn node(
     node
 }
 
-fn dips(mut nodes: Vec<Node>, base: f64) -> Vec<f64> {
+fn dips(mut nodes: Vec<Node>, base: f64) -> Vec<Node> {
     nodes.sort_by(|a, b| a.value.total_cmp(&b.value));
     let is_dip = |place: &usize| {
         let own = nodes[*place];
@@ -178,5 +178,5 @@ fn dips(mut nodes: Vec<Node>, base: f64) -> Vec<f64> {
         let alike = dips.partition_point(|each| each.profile_cost <= level);
         dips[1..alike.max(1)].sort_by(|a, b| a.density().total_cmp(&b.density()));
     }
-    dips.iter().map(|each| each.value).collect()
+    dips
 }

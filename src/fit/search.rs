@@ -46,11 +46,10 @@ const ROUNDS: u32 = 6;
 /// The fewest rounds if the best fit is in doubt.
 const DOUBTFUL_ROUNDS: u32 = 4;
 
-/// A fit is in doubt if `CROWD` other minima, or the data's mean, cost less than `STANDS_OUT` times
-/// as much. Minima count as one unless their costs differ by the factor `UNLIKE`.
-const CROWD: usize = 4;
+/// A fit is in doubt if `CROWD` dips of one scan, or the data's mean, cost less than `STANDS_OUT`
+/// times as much.
+const CROWD: usize = 8;
 const STANDS_OUT: f64 = 2.0;
-const UNLIKE: f64 = 1.002;
 
 /// The most evaluations in a scan of one parameter, which each round doubles, and the most dips of a
 /// scan that descents start from.
@@ -93,6 +92,16 @@ pub(super) struct Findings {
     pub minima: Vec<Minimum>,
     /// The costs that the tries reached.
     pub tries: Vec<f64>,
+    /// The last scans from the best point.
+    coverage: Option<Coverage>,
+}
+
+/// What the scans from one point showed.
+#[derive(Clone, Copy)]
+struct Coverage {
+    base_cost: f64,
+    is_complete: bool,
+    is_crowded: bool,
 }
 
 pub(super) struct Multistart<'a> {
@@ -171,11 +180,6 @@ impl CostSurface<'_> {
     pub fn matches(&self, cost: f64, best: f64) -> bool {
         cost.is_finite() && cost <= best * (1.0 + SAME) + self.rounding(best)
     }
-
-    /// Whether a fit leaves so little that its residuals may be the rounding of the data.
-    pub fn is_exact(&self, cost: f64) -> bool {
-        self.matches(cost, RIVAL_FLOOR * self.sizes[1])
-    }
 }
 
 /// Whether nine tries in ten agree, as for a model that is linear in its parameters.
@@ -199,14 +203,11 @@ impl Findings {
         let Some(best) = self.minima.first() else {
             return false;
         };
-        if surface.is_exact(best.cost) || is_unanimous(self.agreeing(surface), self.tries.len()) {
+        let is_exact = surface.matches(best.cost, RIVAL_FLOOR * surface.sizes[1]);
+        if is_exact || is_unanimous(self.agreeing(surface), self.tries.len()) {
             return false;
         }
-        let near = self.minima.iter().filter(|each| each.converged);
-        let mut costs = Vec::from_iter(near.map(|each| each.cost));
-        costs.retain(|&cost| cost < STANDS_OUT * best.cost);
-        costs.dedup_by(|cost, kept| *cost < UNLIKE * *kept);
-        costs.len() > CROWD
+        self.coverage.is_some_and(|last| last.is_crowded)
             || (surface.sizes[1] > 0.0 && surface.sizes[1] < STANDS_OUT * best.cost)
             || residuals::have_a_pattern(surface, best)
     }
@@ -229,8 +230,6 @@ impl Multistart<'_> {
             found.add(budget.descend(self.surface, vec![point], false, f64::INFINITY));
             return Ok((found, None));
         }
-        // The cost of the last best point that was scanned, and whether that scan was complete.
-        let (mut scanned, mut is_resolved) = (f64::INFINITY, false);
         for round in 0.. {
             let (before, growth) = (found.cost(), 1 << round.min(ROUNDS + 2));
             budget.cut_short = false;
@@ -240,43 +239,20 @@ impl Multistart<'_> {
             starts.extend((0..STARTS * growth).map(|_| self.draw(&mut generator)));
             let tries = self.refine(budget, starts, before);
             found.tries.extend(tries.iter().map(|each| each.cost));
-            let mut bases = tries.clone();
+            let bases = tries.clone();
             found.add(tries);
             if let Some(best) = found.minima.first() {
                 let starts =
                     (0..REDRAWN * growth).map(|_| self.redraw(&best.point, &mut generator));
                 found.add(self.refine(budget, starts.collect(), best.cost));
             }
-            let reach = SCAN_EVALUATIONS * growth as u64;
-            let is_unsure = |found: &Findings| {
-                found.agreeing(self.surface) < AGREEING || found.is_in_doubt(self.surface)
-            };
-            if round > 0 && is_unsure(&found) {
-                // A scan from another try's minimum owes nothing to the best, so it is a try too.
-                bases.retain(|each| {
-                    each.cost.is_finite() && !self.surface.matches(each.cost, found.cost())
-                });
-                let (count, reach) = match found.agreeing(self.surface) < AGREEING {
-                    true => (AGREEING - 1, reach),
-                    false => (1, SCAN_EVALUATIONS),
-                };
-                for base in bases.iter().take(count) {
-                    let (minima, _) = self.scan(budget, base, reach, &mut generator);
-                    let costs = minima.iter().map(|each| each.cost);
-                    found.tries.extend(costs.reduce(f64::min));
-                    found.add(minima);
-                }
-            }
-            if let Some(best) = found.minima.first().filter(|_| round > 0)
-                && (!self.surface.matches(scanned, best.cost) || !is_resolved && is_unsure(&found))
-            {
-                let minima;
-                scanned = best.cost;
-                (minima, is_resolved) = self.scan(budget, best, reach, &mut generator);
-                found.add(minima);
+            if round > 0 {
+                let reach = SCAN_EVALUATIONS * growth as u64;
+                self.scan_round(budget, &mut found, bases, reach, &mut generator);
             }
             let is_whole = !budget.cut_short && budget.exhausted().is_none();
-            let is_thorough = is_resolved && round + 1 >= DOUBTFUL_ROUNDS;
+            let is_thorough =
+                round + 1 >= DOUBTFUL_ROUNDS && found.coverage.is_some_and(|last| last.is_complete);
             if is_whole
                 && (is_thorough || !found.is_in_doubt(self.surface))
                 && self.surface.matches(before, found.cost())
@@ -369,30 +345,77 @@ impl Multistart<'_> {
         minima
     }
 
+    /// Scans from the best point, unless that has been done well enough. While the search is unsure
+    /// it also scans from the best other `bases`. Those scans are independent, so they are tries.
+    fn scan_round(
+        &self,
+        budget: &mut Budget,
+        found: &mut Findings,
+        mut bases: Vec<Minimum>,
+        reach: u64,
+        generator: &mut impl RngExt,
+    ) {
+        let (surface, cost) = (self.surface, found.cost());
+        let is_done = |last: Coverage| {
+            surface.matches(last.base_cost, cost)
+                && (last.is_complete || !found.is_in_doubt(surface))
+        };
+        if let Some(best) = found
+            .minima
+            .first()
+            .filter(|_| !found.coverage.is_some_and(is_done))
+        {
+            let (minima, coverage) = self.scan(budget, best, reach, generator);
+            found.coverage = Some(coverage);
+            found.add(minima);
+        }
+        let (count, reach) = match AGREEING.saturating_sub(found.agreeing(surface)) {
+            0 => (usize::from(found.is_in_doubt(surface)), SCAN_EVALUATIONS),
+            lacking => (lacking, reach),
+        };
+        bases.retain(|each| each.cost.is_finite() && !surface.matches(each.cost, found.cost()));
+        for base in bases.iter().take(count) {
+            let (minima, _) = self.scan(budget, base, reach, generator);
+            found
+                .tries
+                .extend(minima.iter().map(|each| each.cost).reduce(f64::min));
+            found.add(minima);
+        }
+    }
+
     /// Scans each parameter from `base` for up to `evaluations`, and descends from the best dips.
-    /// Also returns whether every scan was complete.
     fn scan(
         &self,
         budget: &mut Budget,
         base: &Minimum,
         evaluations: u64,
         generator: &mut impl RngExt,
-    ) -> (Vec<Minimum>, bool) {
+    ) -> (Vec<Minimum>, Coverage) {
         let smooth = self.surface.model.smooth();
-        let (mut starts, mut is_complete) = (Vec::new(), true);
+        let mut starts = Vec::new();
+        let mut coverage = Coverage {
+            base_cost: base.cost,
+            is_complete: true,
+            is_crowded: false,
+        };
         for (column, &index) in smooth.iter().enumerate() {
             let most = evaluations.min(budget.left() / 2);
             let late = &mut || budget.exhausted().is_some();
             let found = scan(self.surface, &base.point, column, most, late);
             budget.evaluations += found.evaluations;
-            is_complete &= found.is_complete;
-            for &value in found.dips.iter().take(DIPS) {
+            coverage.is_complete &= found.is_complete;
+            let rivals = found
+                .dips
+                .iter()
+                .filter(|dip| dip.profile_cost < STANDS_OUT * base.cost);
+            coverage.is_crowded |= rivals.count() >= CROWD;
+            for dip in found.dips.iter().take(DIPS) {
                 let mut start = base.point.clone();
-                start[index] = value;
+                start[index] = dip.value;
                 starts.push(self.adjust(budget, start, index, generator));
             }
         }
-        (self.refine(budget, starts, base.cost), is_complete)
+        (self.refine(budget, starts, base.cost), coverage)
     }
 
     /// Improves `point` by redrawing one parameter at a time, except the one that is `held`. With a
