@@ -100,7 +100,11 @@ fn a_fixed_model_reports_no_search() {
 fn a_large_table_stays_on_the_cpu_beside_a_card() {
     let folder = tempfile::tempdir().unwrap();
     let rows = (0..50_000).map(|row| format!("{row},{}\n", 2 * row + row % 2));
-    std::fs::write(folder.path().join("long.csv"), String::from_iter(rows)).unwrap();
+    std::fs::write(
+        folder.path().join("long.csv"),
+        format!("x,y\n{}", String::from_iter(rows)),
+    )
+    .unwrap();
     let output = Command::new(env!("CARGO_BIN_EXE_adepbx"))
         .current_dir(folder.path())
         // With this, Mesa's driver for AMD lists a hardware GPU that computes nothing.
