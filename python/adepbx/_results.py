@@ -68,6 +68,8 @@ class Result(Solution):
     """With `noisy`, the standard error of `value`, which is then a mean of evaluations."""
     minima: list[Solution]
     """Under `minima` or `track`, the distinct minima, best first."""
+    minima_incomplete: bool
+    """Under `minima`, whether that list is probably incomplete. A `RuntimeWarning` says so too."""
     groups: list[list[int]] | None
     """The variables that "auto" found to interact, if it could tell. `value` is a sum over them."""
     front: Front | None
@@ -115,13 +117,19 @@ def progress_from(fields: dict[str, Any]) -> Progress:
 
 
 def result_from(fields: dict[str, Any], *, told: bool) -> Result:
-    """Build a `Result`, and warn if it is infeasible. `told` means that Python gave the values."""
+    """Build a `Result`, and warn if it is in doubt. `told` means that Python gave the values."""
     if not fields["feasible"]:
         message = "no feasible point was found; this is the least violating one"
         warnings.warn(message, RuntimeWarning, stacklevel=3)
         # The library then has only the scaled violation that it ranks by, not the true one.
         if told and not (fields["equalities"].size or fields["inequalities"].size):
             fields["violation"] = math.nan
+    elif fields["minima_incomplete"]:
+        message = (
+            "the list of minima is probably incomplete; "
+            "raise max_evaluations, or ask for fewer minima with within"
+        )
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
     front, minima = fields.pop("front"), fields.pop("minima")
     return Result(
         device=Device(**fields.pop("device")),

@@ -69,6 +69,7 @@ pub fn outcome<'py>(py: Python<'py>, outcome: &Outcome) -> Fields<'py> {
         minima: (outcome.best_run().minima().iter())
             .map(|each| solution(py, each))
             .collect::<PyResult<Vec<_>>>()?,
+        minima_incomplete: outcome.best_run().minima_incomplete(),
         groups: outcome.best_run().groups(),
         front: front(py, outcome).transpose()?,
         evaluations: outcome.evaluations(),

@@ -28,6 +28,7 @@ pub struct RunOutcome {
     groups: Option<Vec<Vec<usize>>>,
     front: Vec<Solution>,
     minima: Vec<Solution>,
+    minima_incomplete: bool,
 }
 
 impl Outcome {
@@ -58,6 +59,7 @@ impl Outcome {
                     .into_iter()
                     .map(|spot| config.solution(spot.position, spot.score))
                     .collect(),
+                minima_incomplete: run.islands[0].lacks_minima(),
                 groups: run.groups().map(<[_]>::to_vec),
                 evaluations: run.spent.evaluations,
                 generations: run.spent.generations,
@@ -185,6 +187,15 @@ impl RunOutcome {
     /// to is not listed, so the [solution](Self::solution) can be better than the first.
     pub fn minima(&self) -> &[Solution] {
         &self.minima
+    }
+
+    /// Whether the run [looked for every minimum](crate::Optimizer::minima) and its
+    /// [list](Self::minima) is probably incomplete: the list still grew in the second half of the
+    /// evaluations, or it is empty, or it has reached its limit of 10 000.
+    ///
+    /// `false` is no proof, since a very small basin may never have been sampled.
+    pub fn minima_incomplete(&self) -> bool {
+        self.minima_incomplete
     }
 
     /// One entry for each generation, and one more if a local search came last. Empty unless

@@ -28,6 +28,12 @@ pub(crate) trait Sampler {
     /// Takes the best point of that initial population.
     fn begin(&mut self, _space: Space, _best: &[f64]) {}
 
+    /// If it opens with a sample of the starting box: where to put the points that are given, one
+    /// after another, and the sample's size. It draws the rest uniformly.
+    fn first_sample(&mut self) -> Option<(&mut Vec<f64>, usize)> {
+        None
+    }
+
     /// Appends at least one point, even when it [is over](Self::is_over).
     fn propose(&mut self, space: Space, stream: Stream, points: &mut Vec<f64>);
 
@@ -45,6 +51,11 @@ pub(crate) trait Sampler {
     /// The different minima that it holds, best first, if it looks for several.
     fn minima(&self) -> Vec<Point> {
         Vec::new()
+    }
+
+    /// Whether it looks for every minimum, and has probably not found them all.
+    fn lacks_minima(&self) -> bool {
+        false
     }
 
     /// Whether a loaded sampler can safely go on in `dim` variables and at most `capacity` rows.

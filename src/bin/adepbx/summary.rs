@@ -31,6 +31,7 @@ pub fn json(problem: &Problem, algorithm: &str, outcome: &Outcome) -> Value {
             "collapsed_early": run.collapsed_early(),
             "groups": run.groups(),
             "minima": run.minima().iter().map(minimum).collect::<Value>(),
+            "minima_incomplete": run.minima_incomplete(),
         });
         crate::front::extend_json(&mut fields, run);
         if !run.history().is_empty() {
@@ -93,6 +94,13 @@ pub fn warn(outcome: &Outcome, noisy: bool) {
         crate::note(
             "warning: the first population used up the evaluations, so nothing evolved; \
              allow more, or use fewer individuals",
+        );
+    }
+    // An empty list has a warning of its own.
+    if outcome.best_run().minima_incomplete() && !outcome.best_run().minima().is_empty() {
+        crate::note(
+            "warning: the list of minima was still growing, so it is probably incomplete; \
+             allow more --evaluations, or ask for fewer minima with --within",
         );
     }
     let empty = outcome

@@ -3,7 +3,7 @@
 use ciborium::{Value, cbor};
 
 /// Step n turns format n + 1 into the next. It gives `None` for a header that lacks something.
-pub(super) const STEPS: [fn(&mut Value) -> Option<()>; 1] = [from_1];
+pub(super) const STEPS: [fn(&mut Value) -> Option<()>; 2] = [from_1, from_2];
 
 fn get<'a>(map: &'a mut Value, name: &str) -> Option<&'a mut Value> {
     let mut fields = map.as_map_mut()?.iter_mut();
@@ -177,4 +177,45 @@ fn population_from_1(population: &mut Value) -> Option<()> {
     }
     put(population, "lagging", Value::Array(Vec::new()))?;
     put(population, "life", epoch)
+}
+
+/// Format 3 holds more of the search for every minimum: when its list last grew, its shortcuts and
+/// its scans for noise.
+fn from_2(header: &mut Value) -> Option<()> {
+    for run in get(header, "runs")?.as_array_mut()? {
+        for population in get(run, "islands")?.as_array_mut()? {
+            let evaluations = get(get(population, "life")?, "evaluations")?.clone();
+            if let Some(minima) = get(get(population, "state")?, "minima") {
+                minima_from_2(minima, evaluations)?;
+            }
+        }
+    }
+    Some(())
+}
+
+/// The run goes on without shortcuts. Its list counts as growing if the current round added to it.
+fn minima_from_2(minima: &mut Value, evaluations: Value) -> Option<()> {
+    put(minima, "has_shortcuts", false)?;
+    let counted = get(minima, "counted")?.clone();
+    let archive = get(minima, "found")?;
+    match *get(archive, "count")? == counted {
+        true => put(archive, "grown_at", 0),
+        false => put(archive, "grown_at", evaluations.clone()),
+    }?;
+    put(archive, "evaluations", evaluations)?;
+    let Some(searches) = get(get(minima, "phase")?, "diving") else {
+        return Some(());
+    };
+    for search in get(searches, "active")?.as_array_mut()? {
+        let stage = get(search, "stage")?;
+        if let Some(evolving) = get(stage, "descending") {
+            put(evolving, "shortcuts", Value::Null)?;
+        } else if let Some(polishing) = get(stage, "polishing") {
+            put(polishing, "paused", Value::Null)?;
+        } else if let Some(comparing) = get(stage, "comparing") {
+            let is_probing = take(comparing, "is_probing")?.as_bool()?;
+            put(comparing, "check", if is_probing { "probes" } else { "point" })?;
+        }
+    }
+    Some(())
 }

@@ -72,7 +72,6 @@ impl AimPopulation {
                 Algorithm::CmaEs(own) => own.clone(),
                 _ => CmaEs::default(),
             },
-            start: settings.start.concat(),
             width,
         });
         Ok(Some(Self {
@@ -87,7 +86,6 @@ impl AimPopulation {
 struct Niching {
     aim: Aim,
     settings: CmaEs,
-    start: Vec<f64>,
     width: usize,
 }
 
@@ -97,10 +95,10 @@ impl Method for Niching {
     }
 
     fn start(&self, size: usize) -> State {
-        let (settings, start) = (self.settings.clone(), self.start.clone());
+        let settings = self.settings.clone();
         match self.aim {
-            Aim::Minima(within) => Minima::state(settings, within, start, self.width, size),
-            _ => Tracker::state(settings, start, size),
+            Aim::Minima(within) => Minima::state(settings, within, self.width, size),
+            _ => Tracker::state(settings, size),
         }
     }
 

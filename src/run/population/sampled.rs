@@ -3,10 +3,13 @@
 
 use super::{Kind, Population};
 use crate::algorithm::common::sampler::{Sampler, Told};
+use crate::algorithm::common::stream::Purpose;
 use crate::engine::{Readback, Span, Step, Task};
 use crate::problem::score::{Point, Scores};
+use crate::run::Initialization;
 use crate::run::config::Config;
 use crate::run::config::limits::Spent;
+use crate::run::config::start::latin_hypercube;
 
 pub(super) struct Sampled;
 
@@ -20,6 +23,9 @@ impl Kind for Sampled {
         step: &mut Step,
     ) -> usize {
         if of.state.sampler().is_some_and(Sampler::has_begun) {
+            if !of.is_initialised() {
+                of.give_first_sample(config);
+            }
             return of.draw(config, allowance, step);
         }
         // The sampler will start from the best point of an ordinary first population.
@@ -86,6 +92,23 @@ impl Population {
 
     pub fn minima(&self) -> Vec<Point> {
         self.state.sampler().map_or(Vec::new(), Sampler::minima)
+    }
+
+    pub fn lacks_minima(&self) -> bool {
+        self.state.sampler().is_some_and(Sampler::lacks_minima)
+    }
+
+    /// Gives a sampler the starting points, and the rest of a Latin hypercube if one is wanted.
+    fn give_first_sample(&mut self, config: &Config) {
+        let Some((points, size)) = self.state.sampler_mut().and_then(Sampler::first_sample) else {
+            return;
+        };
+        points.clone_from(&config.start);
+        if config.settings.initialization == Initialization::LatinHypercube {
+            let count = size.saturating_sub(points.len() / config.space.dim());
+            let stream = self.epoch.stream.branch(Purpose::Initialising);
+            points.extend(latin_hypercube(count, &config.space, stream));
+        }
     }
 
     /// Plans to evaluate what a sampler proposes. The last generation stays whole on its page, for

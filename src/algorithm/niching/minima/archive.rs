@@ -17,6 +17,9 @@ pub(super) struct Archive {
     pub resolution: f64,
     /// The number of minima added so far that were feasible and `within` the best at the time.
     pub count: u64,
+    /// The evaluations so far, and their number when `count` last grew.
+    pub evaluations: u64,
+    pub grown_at: u64,
 }
 
 impl Archive {
@@ -47,7 +50,9 @@ impl Archive {
     pub fn add(&mut self, point: &Point) {
         let worst = self.worst_wanted();
         let is_wanted = worst.is_none_or(|worst| !worst.beats(point.score));
-        self.count += u64::from(is_wanted && point.score.violation == 0.0);
+        if is_wanted && point.score.violation == 0.0 {
+            (self.count, self.grown_at) = (self.count + 1, self.evaluations);
+        }
         self.insert(point);
     }
 
@@ -68,6 +73,13 @@ impl Archive {
             self.minima.remove(index);
             self.insert(point);
         }
+    }
+
+    /// Whether wanted minima are probably missing: there is none, the archive has had to drop some,
+    /// or the second half of the evaluations still found one.
+    pub fn is_incomplete(&self) -> bool {
+        if std::env::var("DBG").is_ok() { eprintln!("grown {} {}", self.grown_at, self.evaluations); }
+        matches!(self.wanted().len(), 0 | MAX_MINIMA) || self.grown_at > self.evaluations / 2
     }
 
     /// The minima that are `within` the best.

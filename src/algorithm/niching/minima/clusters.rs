@@ -145,7 +145,7 @@ impl Clusters {
         for (index, &score) in tried.into_iter().zip(scores) {
             let member = &mut self.members[index];
             if let Some(test) = &mut member.test {
-                test.learn(unit_box.space, &[score]);
+                test.learn(unit_box.space, score);
             }
             let goes_on = match member.test.take_if(|test| test.is_over()) {
                 None => true,

@@ -1,8 +1,10 @@
 //! The hill-valley test of Ursem (1999): two points are in different basins if a point between
-//! them, a hill, is worse than both. Unlike there, a hill must exceed the rounding error.
+//! them, a hill, is worse than both. Unlike there, a hill must exceed the rounding error and the
+//! objective's own noise.
 
 use rand::RngExt;
 
+use super::{UnitBox, roughness};
 use crate::algorithm::common::stream::Stream;
 use crate::numerics::space::Space;
 use crate::problem::score::{Point, Score};
@@ -102,6 +104,14 @@ impl HillValleyTest {
         }
     }
 
+    /// Appends a [scan](roughness) through the next test point.
+    pub fn propose_scan(&self, unit_box: &UnitBox, spacing: f64, points: &mut Vec<f64>) {
+        let mut centre = Vec::new();
+        self.propose(unit_box.space, &mut centre);
+        let ends = [&self.from.position[..], &self.to];
+        roughness::propose(unit_box, &centre, ends, spacing, points);
+    }
+
     /// Whether a test point with this score is worse than both ends.
     pub fn is_above(&self, space: Space, score: Score) -> bool {
         let Score { value, violation } = self.from.score;
@@ -109,14 +119,18 @@ impl HillValleyTest {
         Score { value, violation }.beats(score)
     }
 
-    /// Takes the score of the next test point, or the scores of its probes.
-    pub fn learn(&mut self, space: Space, scores: &[Score]) {
+    /// Takes the score of the next test point.
+    pub fn learn(&mut self, space: Space, score: Score) {
         self.shares.pop();
-        let lowest = Score {
-            value: lowest_likely(scores, |score| score.value),
-            violation: lowest_likely(scores, |score| score.violation).max(0.0),
-        };
-        self.has_hill = self.is_above(space, lowest);
+        self.has_hill = self.is_above(space, score);
+    }
+}
+
+/// The best score that a test point may really have, given the scores of its probes.
+pub(super) fn best_likely(scores: &[Score]) -> Score {
+    Score {
+        value: lowest_likely(scores, |score| score.value),
+        violation: lowest_likely(scores, |score| score.violation).max(0.0),
     }
 }
 

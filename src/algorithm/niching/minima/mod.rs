@@ -6,6 +6,8 @@ mod archive;
 mod clusters;
 mod hill_valley;
 mod niche_search;
+mod quadratic_model;
+mod roughness;
 pub(crate) mod stored;
 
 use crate::algorithm::cma::run::CmaRun;
@@ -18,7 +20,7 @@ use crate::problem::constraints::Constraints;
 use crate::problem::score::Point;
 use archive::Archive;
 use clusters::{Clusters, Seed};
-use niche_search::NicheSearch;
+use niche_search::{NicheSearch, Shortcuts};
 
 /// The sample size of the first round.
 const FIRST_ROUND: usize = 64;
@@ -50,7 +52,9 @@ pub(crate) struct Minima {
     /// Niche searches start until a generation has `width` points. It never exceeds `capacity`.
     width: usize,
     capacity: usize,
-    /// The user's initial points, which open the first sample.
+    /// Whether niche searches take [`Shortcuts`]. A run that began in checkpoint format 2 does not.
+    has_shortcuts: bool,
+    /// The given points, which open the first sample.
     start: Vec<f64>,
     /// This round's sample size, and its λ as a multiple of the default.
     draws: usize,
@@ -78,11 +82,9 @@ struct Searches {
 }
 
 impl Minima {
-    /// `start` holds the initial points, one after another.
     pub fn state(
         settings: CmaEs,
         within: f64,
-        start: Vec<f64>,
         width: usize,
         capacity: usize,
     ) -> State {
@@ -94,7 +96,8 @@ impl Minima {
             settings,
             width,
             capacity,
-            start,
+            has_shortcuts: true,
+            start: Vec::new(),
             draws: FIRST_ROUND,
             lambda_factor: 1.0,
             counted: 0,
@@ -167,7 +170,8 @@ impl Minima {
                 launch.step_size = step_size;
                 let axes = unit_box.axes.clone();
                 let run = CmaRun::new(&self.settings, launch, space, axes, &point.position);
-                active.push(NicheSearch::new(point, run, step_size));
+                let shortcuts = self.has_shortcuts.then(Shortcuts::default);
+                active.push(NicheSearch::new(point, run, step_size, shortcuts));
             }
             let (left, stream) = (self.capacity - used, stream.child(number as u64));
             active[number].propose(unit_box, &mut self.archive, left, stream);
@@ -178,6 +182,10 @@ impl Minima {
 }
 
 impl Sampler for Minima {
+    fn first_sample(&mut self) -> Option<(&mut Vec<f64>, usize)> {
+        Some((&mut self.start, self.draws))
+    }
+
     fn propose(&mut self, space: Space, stream: Stream, points: &mut Vec<f64>) {
         let (unit_box, dim) = (UnitBox::new(space), space.variables.len());
         self.search_niches(&unit_box, stream, points);
@@ -202,6 +210,7 @@ impl Sampler for Minima {
     fn learn(&mut self, space: Space, told: Told) {
         let (unit_box, dim) = (UnitBox::new(space), space.variables.len());
         self.archive.resolution = resolution(space, told.constraints);
+        self.archive.evaluations += told.scores.len() as u64;
         match std::mem::replace(&mut self.phase, Phase::Sampling(Vec::new())) {
             Phase::Sampling(mut drawn) => {
                 let points = self.asked.chunks(dim).zip(told.scores.iter());
@@ -241,6 +250,10 @@ impl Sampler for Minima {
 
     fn minima(&self) -> Vec<Point> {
         self.archive.wanted()
+    }
+
+    fn lacks_minima(&self) -> bool {
+        self.archive.is_incomplete()
     }
 
     fn is_consistent(&self, dim: usize, capacity: usize) -> bool {

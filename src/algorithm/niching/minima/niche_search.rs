@@ -1,16 +1,21 @@
 //! A niche search: CMA-ES, then a local search (L-BFGS if there are no constraints), then
 //! hill-valley tests against the archive to tell whether the minimum is new.
+//!
+//! CMA-ES is robust but slow, so it takes two shortcuts. It moves to the minimum of a quadratic
+//! model that fits its points, and it lets L-BFGS try when it crawls along a narrow valley. After
+//! either, CMA-ES goes on and confirms the result.
 
-use super::UnitBox;
 use super::archive::Archive;
-use super::hill_valley::{HillValleyTest, PROBES};
+use super::hill_valley::{self, HillValleyTest, PROBES};
+use super::roughness::{self, SCAN_POINTS};
+use super::{UnitBox, quadratic_model};
 use crate::algorithm::cma::run::CmaRun;
-use crate::algorithm::cma::termination::Stop;
+use crate::algorithm::cma::termination::{Stop, Termination};
 use crate::algorithm::common::stream::Stream;
 use crate::algorithm::host_search::{HostMethod, HostSearch};
 use crate::algorithm::niching::niche_cma::{NicheCma, PenaltyStart};
 use crate::problem::constraints::Constraints;
-use crate::problem::score::{Point, Scores};
+use crate::problem::score::{Point, Score, Scores};
 
 /// The local search's budget, in finite-difference gradients.
 const GRADIENTS: u64 = 100;
@@ -25,6 +30,22 @@ const DUPLICATE_RADIUS: f64 = 3.0;
 /// objective.
 const SHRINKAGE: f64 = 1000.0;
 const TOLFUN_FACTOR: f64 = 1e-6;
+
+/// A run that moves to the minimum of a model multiplies σ by the square root of the model's
+/// relative error, or by `MIN_MODEL_FACTOR` if larger. It stays if the error exceeds
+/// `MAX_MODEL_ERROR`, and it ends once such a move leaves σ < σ₀ / `FINAL_SHRINKAGE`.
+const MIN_MODEL_FACTOR: f64 = 1e-3;
+const MAX_MODEL_ERROR: f64 = 0.25;
+const FINAL_SHRINKAGE: f64 = 1e6;
+
+/// A run with σ < σ₀ / `DUPLICATE_SHRINKAGE` is crawling after `CRAWL_GENERATIONS` · (n + 2)
+/// generations, and again whenever their number has doubled. L-BFGS then gets `CRAWL_GRADIENTS`.
+const CRAWL_GENERATIONS: u64 = 20;
+const CRAWL_GRADIENTS: u64 = 2000;
+
+/// CMA-ES starts again from the result of L-BFGS if that moved by more than `RESTART_DISTANCE` times
+/// the larger of σ and σ₀ / `SHRINKAGE`.
+const RESTART_DISTANCE: f64 = 10.0;
 
 /// The number of nearest archived minima that a result is tested against.
 const RIVALS: usize = 3;
@@ -51,6 +72,13 @@ pub(super) struct Evolving {
     pub sigma_0: f64,
     /// 0 until the run has converged.
     pub tolfun: f64,
+    pub shortcuts: Option<Shortcuts>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Shortcuts {
+    /// The points since the last fit of a quadratic model.
+    pub evaluated: Vec<Point>,
 }
 
 #[derive(Clone, Debug)]
@@ -58,6 +86,14 @@ pub(super) struct Polishing {
     pub search: HostSearch,
     /// A better point that is further from the best than this distance belongs to another basin.
     pub reach: f64,
+    pub paused: Option<Paused>,
+}
+
+/// A CMA-ES run that may go on after the local search, and the point where that search began.
+#[derive(Clone, Debug)]
+pub(super) struct Paused {
+    pub run: Evolving,
+    pub origin: Vec<f64>,
 }
 
 #[derive(Clone, Debug)]
@@ -67,16 +103,26 @@ pub(super) struct Comparing {
     /// The archived minimum under test.
     pub rival: Point,
     pub test: HillValleyTest,
-    /// Whether the next test point looked like a hill, so that probes must rule out rounding.
-    pub is_probing: bool,
+    pub check: Check,
+}
+
+/// What is evaluated next. A test point is a hill only if it passes each check in turn.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Check {
+    Point,
+    /// Probes rule out rounding in the precision of the run.
+    Probes,
+    /// A scan with this spacing rules out coarser noise.
+    Scan(f64),
 }
 
 impl NicheSearch {
-    pub fn new(best: Point, run: CmaRun, sigma_0: f64) -> Self {
+    pub fn new(best: Point, run: CmaRun, sigma_0: f64, shortcuts: Option<Shortcuts>) -> Self {
         let stage = Stage::Evolving(Box::new(Evolving {
             cma: NicheCma::new(run),
             sigma_0,
             tolfun: 0.0,
+            shortcuts,
         }));
         let asked = Vec::new();
         Self { best, stage, asked }
@@ -89,8 +135,11 @@ impl NicheSearch {
     pub fn is_consistent(&self, dim: usize, capacity: usize) -> bool {
         self.best.position.len() == dim
             && match &self.stage {
-                Stage::Evolving(stage) => stage.cma.run.is_consistent(dim, capacity),
-                Stage::Polishing(stage) => stage.search.searcher().is_consistent(dim),
+                Stage::Evolving(stage) => stage.is_consistent(dim, capacity),
+                Stage::Polishing(stage) => {
+                    let fits = |paused: &Paused| paused.origin.len() == dim && paused.run.is_consistent(dim, capacity);
+                    stage.search.searcher().is_consistent(dim) && stage.paused.iter().all(fits)
+                }
                 Stage::Comparing(stage) => {
                     stage.test.is_consistent(dim) && stage.rival.position.len() == dim
                 }
@@ -113,7 +162,11 @@ impl NicheSearch {
         {
             let searcher = stage.search.searcher_mut();
             if searcher.ask(space.variables, space.precision, capacity, &mut self.asked) == 0 {
-                self.stage = self.compare(unit_box, archive, Vec::new());
+                let paused = stage.paused.take();
+                self.stage = match paused.and_then(|paused| paused.resume(unit_box, &self.best)) {
+                    Some(run) => Stage::Evolving(Box::new(run)),
+                    None => self.compare(unit_box, archive, Vec::new()),
+                };
             }
         }
         let asked = &mut self.asked;
@@ -121,9 +174,10 @@ impl NicheSearch {
             Stage::Evolving(stage) if stage.cma.run.size() <= capacity => {
                 (stage.cma.run).propose(space, stream, &self.best.position, asked);
             }
-            Stage::Comparing(stage) => match stage.is_probing {
-                false if capacity > 0 => stage.test.propose(space, asked),
-                true if capacity >= PROBES => stage.test.propose_probes(space, stream, asked),
+            Stage::Comparing(stage) => match stage.check {
+                Check::Point if capacity > 0 => stage.test.propose(space, asked),
+                Check::Probes if capacity >= PROBES => stage.test.propose_probes(space, stream, asked),
+                Check::Scan(spacing) if capacity >= SCAN_POINTS => stage.test.propose_scan(unit_box, spacing, asked),
                 _ => {}
             },
             _ => {}
@@ -151,8 +205,9 @@ impl NicheSearch {
                     stage.tolfun = TOLFUN_FACTOR
                         * deltas.filter(|delta| delta.is_finite()).fold(0.0, f64::max);
                 }
-                if let Some(next) = stage.next(unit_box, archive, &self.best, constraints) {
-                    self.stage = next;
+                match stage.next(unit_box, archive, &self.best, constraints) {
+                    Some(next) => self.stage = next,
+                    None => stage.follow_model(unit_box, &self.asked, &list),
                 }
             }
             Stage::Polishing(stage) => {
@@ -169,13 +224,7 @@ impl NicheSearch {
                 searcher.tell(space.variables, space.precision, &list, values)
             }
             Stage::Comparing(stage) => {
-                let has_reals = (0..space.variables.len()).any(|index| space.can_move(index));
-                stage.is_probing =
-                    !stage.is_probing && has_reals && stage.test.is_above(space, list[0]);
-                if stage.is_probing {
-                    return;
-                }
-                stage.test.learn(space, &list);
+                stage.learn(unit_box, &list);
                 if stage.test.has_hill {
                     let mut separated = std::mem::take(&mut stage.separated);
                     separated.push(stage.rival.position.clone());
@@ -218,12 +267,95 @@ impl NicheSearch {
             separated,
             rival,
             test,
-            is_probing: false,
+            check: Check::Point,
         })
     }
 }
 
+impl Comparing {
+    fn learn(&mut self, unit_box: &UnitBox, scores: &[Score]) {
+        let (space, test) = (unit_box.space, &mut self.test);
+        let (score, next) = match self.check {
+            Check::Point => {
+                let has_reals = (0..space.variables.len()).any(|index| space.can_move(index));
+                (scores[0], has_reals.then_some(Check::Probes))
+            }
+            Check::Probes => {
+                let length = unit_box.distance(&test.from.position, &test.to);
+                let scan = Check::Scan(roughness::first_spacing(length));
+                (hill_valley::best_likely(scores), Some(scan))
+            }
+            Check::Scan(spacing) => {
+                let wider = roughness::wider_spacing(spacing, scores);
+                (roughness::best_likely(scores), wider.map(Check::Scan))
+            }
+        };
+        self.check = next.filter(|_| test.is_above(space, score)).unwrap_or_else(|| {
+            test.learn(space, score);
+            Check::Point
+        });
+    }
+}
+
+impl Paused {
+    /// The run, unless it had ended and the local search confirmed its result by staying near.
+    fn resume(self, unit_box: &UnitBox, best: &Point) -> Option<Evolving> {
+        let (mut evolving, space) = (self.run, unit_box.space);
+        let run = &mut evolving.cma.run;
+        let spread = run.spread(space).max(evolving.sigma_0 / SHRINKAGE);
+        if unit_box.distance(&self.origin, &best.position) > RESTART_DISTANCE * spread {
+            run.widen(space, &best.position, spread);
+            (run.termination, run.stop) = (Termination::new(run.termination.cutoff), None);
+            (evolving.tolfun, evolving.shortcuts) = (0.0, Some(Shortcuts::default()));
+        }
+        run.stop.is_none().then_some(evolving)
+    }
+}
+
 impl Evolving {
+    fn is_consistent(&self, dim: usize, capacity: usize) -> bool {
+        let mut evaluated = self.shortcuts.iter().flat_map(|each| &each.evaluated);
+        self.cma.run.is_consistent(dim, capacity) && evaluated.all(|point| point.position.len() == dim)
+    }
+
+    /// Takes a generation. Once there are enough points, fits a quadratic model to them, and moves
+    /// the run to the model's minimum if the fit is good.
+    fn follow_model(&mut self, unit_box: &UnitBox, points: &[f64], scores: &[Score]) {
+        let needed = quadratic_model::points_needed(unit_box);
+        let (Some(Shortcuts { evaluated }), Some(needed)) = (&mut self.shortcuts, needed) else {
+            return;
+        };
+        let (space, run) = (unit_box.space, &mut self.cma.run);
+        let points = points.chunks(space.variables.len()).zip(scores);
+        evaluated.extend(points.map(|(position, &score)| Point { position: position.to_vec(), score }));
+        if evaluated.len() < needed {
+            return;
+        }
+        let minimum = quadratic_model::minimum(unit_box, &std::mem::take(evaluated));
+        let Some(minimum) = minimum.filter(|minimum| minimum.error <= MAX_MODEL_ERROR) else {
+            return;
+        };
+        let unfolded = unit_box.axes.iter().zip(minimum.place).map(|(axis, share)| {
+            let coordinate = share * axis.width;
+            (axis.lower..=axis.upper).contains(&coordinate).then(|| axis.unfold(space, coordinate))
+        });
+        if let Some(mean) = unfolded.collect() {
+            run.gaussian.mean = mean;
+            run.gaussian.sigma *= minimum.error.sqrt().max(MIN_MODEL_FACTOR);
+            if run.spread(space) * FINAL_SHRINKAGE < self.sigma_0 {
+                run.stop = Some(Stop::TolFun);
+            }
+        }
+    }
+
+    fn is_crawling(&self, unit_box: &UnitBox) -> bool {
+        let first = CRAWL_GENERATIONS * (unit_box.dim() as u64 + 2);
+        let generation = self.cma.run.gaussian.generation;
+        generation.is_multiple_of(first)
+            && (generation / first).is_power_of_two()
+            && self.cma.run.spread(unit_box.space) * DUPLICATE_SHRINKAGE < self.sigma_0
+    }
+
     fn has_converged(&self, unit_box: &UnitBox) -> bool {
         self.cma.run.spread(unit_box.space) * SHRINKAGE < self.sigma_0
     }
@@ -246,7 +378,12 @@ impl Evolving {
         if spread * DUPLICATE_SHRINKAGE < self.sigma_0 && is_known() {
             return Some(Stage::Over);
         }
-        self.cma.run.stop?;
+        let can_pause = self.shortcuts.is_some() && constraints.count() == 0;
+        let gradients = match self.cma.run.stop {
+            Some(_) => GRADIENTS,
+            None if can_pause && self.is_crawling(unit_box) => CRAWL_GRADIENTS,
+            None => return None,
+        };
         let dim = best.position.len();
         let is_too_poor = self.cma.run.stop == Some(Stop::CutOff);
         if is_too_poor || !best.score.value.is_finite() {
@@ -256,13 +393,15 @@ impl Evolving {
             0 => HostMethod::Lbfgs,
             _ => HostMethod::for_constraints(dim),
         };
-        let budget = GRADIENTS * (dim as u64 + 1);
+        let budget = gradients * (dim as u64 + 1);
         let search = method.start(best.position.clone(), best.score, budget, constraints);
         // A run that has only stalled, as on a constraint, may still be far from the minimum.
-        let reach = match constraints.count() == 0 && self.has_converged(unit_box) {
+        let is_at_minimum = self.cma.run.stop.is_some() && self.has_converged(unit_box);
+        let reach = match constraints.count() == 0 && is_at_minimum {
             true => self.sigma_0,
             false => f64::INFINITY,
         };
-        Some(Stage::Polishing(Box::new(Polishing { search, reach })))
+        let paused = can_pause.then(|| Paused { run: self.clone(), origin: best.position.clone() });
+        Some(Stage::Polishing(Box::new(Polishing { search, reach, paused })))
     }
 }

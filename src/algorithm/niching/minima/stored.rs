@@ -12,8 +12,12 @@ stored! {
     Minima(super::Minima, without asked) {
         settings: CmaEs, width: usize, room as capacity: usize, start: Vec<f64>, draws: usize,
         size as lambda_factor: f64, counted: u64, phase: Phase, found as archive: Archive,
+        has_shortcuts: bool,
     }
-    Archive(archive::Archive) { minima: Vec<Point>, within: f64, resolution: f64, count: u64 }
+    Archive(archive::Archive) {
+        minima: Vec<Point>, within: f64, resolution: f64, count: u64, evaluations: u64,
+        grown_at: u64,
+    }
     Clusters(clusters::Clusters) {
         members: Vec<Member>, spacing: f64, trying as testing: Vec<usize>,
     }
@@ -28,19 +32,22 @@ stored! {
     Searches(super::Searches) { seeds: Vec<Seed>, active: Vec<NicheSearch> }
     Seed(clusters::Seed) { spot as point: Point, gap: f64 }
     NicheSearch(niche_search::NicheSearch, without asked) { best: Point, stage: Stage }
-    Polishing(niche_search::Polishing) { search: HostSearch, reach: f64 }
+    Polishing(niche_search::Polishing) { search: HostSearch, reach: f64, paused: Option<Paused> }
+    Paused(niche_search::Paused) { run: Evolving, origin: Vec<f64> }
+    Shortcuts(niche_search::Shortcuts) { evaluated: Vec<Point> }
     Comparing(niche_search::Comparing) {
         parted as separated: Vec<Vec<f64>>, rival: Point, crossing as test: HillValleyTest,
-        is_probing: bool,
+        check: Check,
     }
 }
 
 flattened! {
     Evolving(niche_search::Evolving) {
         descent = cma.run: CmaRun, first_step = sigma_0: f64, tolerance = tolfun: f64,
-        relaxation = cma.penalty: Option<AdaptivePenalty>,
+        relaxation = cma.penalty: Option<AdaptivePenalty>, shortcuts = shortcuts: Option<Shortcuts>,
     } => niche_search::Evolving {
         cma: NicheCma { run: descent, penalty: relaxation }, sigma_0: first_step, tolfun: tolerance,
+        shortcuts,
     }
 }
 
@@ -53,5 +60,8 @@ stored_enums! {
         "descending" => Evolving(stage: Box<Evolving>),
         "polishing" => Polishing(stage: Box<Polishing>),
         "comparing" => Comparing(stage: Comparing), "over" => Over,
+    }
+    Check(niche_search::Check) {
+        "point" => Point, "probes" => Probes, "scan" => Scan(spacing: f64),
     }
 }

@@ -45,7 +45,7 @@ pub(crate) struct Tracker {
     settings: CmaEs,
     /// The points in a generation.
     size: usize,
-    /// The user's initial points, which open the first generation.
+    /// The given points, which open the first generation.
     start: Vec<f64>,
     /// Best first.
     followers: Vec<Follower>,
@@ -57,9 +57,8 @@ pub(crate) struct Tracker {
 }
 
 impl Tracker {
-    /// `start` holds at most `size` initial points, one after another.
-    pub fn state(settings: CmaEs, start: Vec<f64>, size: usize) -> State {
-        let (followers, asked, turns) = Default::default();
+    pub fn state(settings: CmaEs, size: usize) -> State {
+        let (start, followers, asked, turns) = Default::default();
         State::Tracker(Box::new(Self {
             settings,
             size,
@@ -164,6 +163,10 @@ impl Tracker {
 }
 
 impl Sampler for Tracker {
+    fn first_sample(&mut self) -> Option<(&mut Vec<f64>, usize)> {
+        Some((&mut self.start, self.size))
+    }
+
     fn propose(&mut self, space: Space, stream: Stream, points: &mut Vec<f64>) {
         let (unit_box, dim) = (UnitBox::new(space), space.variables.len());
         points.extend(self.followers.iter().flat_map(|each| &each.best.position));
