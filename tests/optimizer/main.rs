@@ -11,6 +11,7 @@ mod fronts;
 mod hard_cases;
 mod islands;
 mod minima;
+mod minima_hard;
 mod noise;
 mod properties;
 mod refusals;

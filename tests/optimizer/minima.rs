@@ -11,7 +11,7 @@ const HIMMELBLAU: [[f64; 2]; 4] = [
     [3.584_428, -1.848_126],
 ];
 
-fn himmelblau(x: &[f64]) -> f64 {
+pub fn himmelblau(x: &[f64]) -> f64 {
     (x[0] * x[0] + x[1] - 11.0).powi(2) + (x[0] + x[1] * x[1] - 7.0).powi(2)
 }
 
@@ -32,7 +32,7 @@ fn every(problem: Problem) -> Vec<Solution> {
 }
 
 #[track_caller]
-fn assert_at<const D: usize>(minima: &[Solution], expected: &[[f64; D]], tolerance: f64) {
+pub fn assert_at<const D: usize>(minima: &[Solution], expected: &[[f64; D]], tolerance: f64) {
     assert_eq!(minima.len(), expected.len(), "{minima:?}");
     for point in expected {
         let is_there = |found: &Solution| {

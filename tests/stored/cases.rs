@@ -46,6 +46,18 @@ fn polished() -> Optimizer<'static> {
     optimizer.max_generations(9).polish(true).history(true)
 }
 
+fn narrow_valley() -> Optimizer<'static> {
+    let valley = |x: &[f64]| {
+        let (across, along) = (1e4 * (x[1] - x[0] * x[0]), 1.0 - x[0]);
+        across * across + along * along
+    };
+    let problem = Problem::from_fn(valley, Bounds::uniform(2, -2.0..=2.0).unwrap());
+    Optimizer::new(problem)
+        .minima(1.0)
+        .population(12)
+        .max_evaluations(6000)
+}
+
 fn constrained() -> Optimizer<'static> {
     let bounds = Bounds::uniform(3, -5.0..=5.0).unwrap();
     let problem = Problem::from_fn(|x| x[0] + x[1] * x[2], bounds.with_integers([2]).unwrap())
@@ -106,6 +118,20 @@ fn sketched() -> Optimizer<'static> {
 }
 
 pub fn of_format(version: u32) -> Vec<Case> {
+    if version == 3 {
+        return vec![
+            case(
+                "minima-modelling",
+                |at| at.generation() == 13,
+                narrow_valley,
+            ),
+            case(
+                "minima-following",
+                |at| at.generation() == 110,
+                narrow_valley,
+            ),
+        ];
+    }
     let auto = |dim| rosenbrock(dim).algorithm(Auto::default());
     let searching = || {
         let sade = Sade::default().search_period(10).search_share(0.3);

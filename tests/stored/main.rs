@@ -1,8 +1,8 @@
 //! What users stored with a release opens whole in this one.
 //!
 //! Each fixture was written by the first release of its format, and is never written again. Beside
-//! it is what that release showed of the session. `ADEPBX_NEW_FIXTURES=2 cargo test --test stored`
-//! writes those of format 2 that do not exist yet.
+//! it is what that release showed of the session. `ADEPBX_NEW_FIXTURES=3 cargo test --test stored`
+//! writes those of format 3 that do not exist yet.
 
 mod cases;
 
@@ -134,4 +134,9 @@ fn checkpoints_of_format_1_open_whole() {
 #[test]
 fn checkpoints_of_format_2_open_whole() {
     assert_opens_whole(2);
+}
+
+#[test]
+fn checkpoints_of_format_3_open_whole() {
+    assert_opens_whole(3);
 }

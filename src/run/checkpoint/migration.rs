@@ -210,11 +210,13 @@ fn minima_from_2(minima: &mut Value, evaluations: Value) -> Option<()> {
         let stage = get(search, "stage")?;
         if let Some(evolving) = get(stage, "descending") {
             put(evolving, "shortcuts", Value::Null)?;
-        } else if let Some(polishing) = get(stage, "polishing") {
-            put(polishing, "paused", Value::Null)?;
         } else if let Some(comparing) = get(stage, "comparing") {
             let is_probing = take(comparing, "is_probing")?.as_bool()?;
-            put(comparing, "check", if is_probing { "probes" } else { "point" })?;
+            put(
+                comparing,
+                "check",
+                if is_probing { "probes" } else { "point" },
+            )?;
         }
     }
     Some(())

@@ -78,7 +78,6 @@ impl Archive {
     /// Whether wanted minima are probably missing: there is none, the archive has had to drop some,
     /// or the second half of the evaluations still found one.
     pub fn is_incomplete(&self) -> bool {
-        if std::env::var("DBG").is_ok() { eprintln!("grown {} {}", self.grown_at, self.evaluations); }
         matches!(self.wanted().len(), 0 | MAX_MINIMA) || self.grown_at > self.evaluations / 2
     }
 

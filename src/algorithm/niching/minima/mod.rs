@@ -7,6 +7,7 @@ mod clusters;
 mod hill_valley;
 mod niche_search;
 mod quadratic_model;
+mod ravine;
 mod roughness;
 pub(crate) mod stored;
 
@@ -82,12 +83,7 @@ struct Searches {
 }
 
 impl Minima {
-    pub fn state(
-        settings: CmaEs,
-        within: f64,
-        width: usize,
-        capacity: usize,
-    ) -> State {
+    pub fn state(settings: CmaEs, within: f64, width: usize, capacity: usize) -> State {
         let archive = Archive {
             within,
             ..Archive::default()

@@ -2,11 +2,12 @@
 //! hill-valley tests against the archive to tell whether the minimum is new.
 //!
 //! CMA-ES is robust but slow, so it takes two shortcuts. It moves to the minimum of a quadratic
-//! model that fits its points, and it lets L-BFGS try when it crawls along a narrow valley. After
+//! model that fits its points, and it follows a narrow valley by the [ravine method](ravine). After
 //! either, CMA-ES goes on and confirms the result.
 
 use super::archive::Archive;
 use super::hill_valley::{self, HillValleyTest, PROBES};
+use super::ravine::{self, Ravine};
 use super::roughness::{self, SCAN_POINTS};
 use super::{UnitBox, quadratic_model};
 use crate::algorithm::cma::run::CmaRun;
@@ -33,19 +34,22 @@ const TOLFUN_FACTOR: f64 = 1e-6;
 
 /// A run that moves to the minimum of a model multiplies σ by the square root of the model's
 /// relative error, or by `MIN_MODEL_FACTOR` if larger. It stays if the error exceeds
-/// `MAX_MODEL_ERROR`, and it ends once such a move leaves σ < σ₀ / `FINAL_SHRINKAGE`.
-const MIN_MODEL_FACTOR: f64 = 1e-3;
+/// `MAX_MODEL_ERROR`.
+const MIN_MODEL_FACTOR: f64 = 1e-2;
 const MAX_MODEL_ERROR: f64 = 0.25;
-const FINAL_SHRINKAGE: f64 = 1e6;
 
-/// A run with σ < σ₀ / `DUPLICATE_SHRINKAGE` is crawling after `CRAWL_GENERATIONS` · (n + 2)
-/// generations, and again whenever their number has doubled. L-BFGS then gets `CRAWL_GRADIENTS`.
+/// A converged run ends once a model has located the minimum to within σ₀ / `FINAL_SHRINKAGE`. Its
+/// local search then gets only `FINAL_GRADIENTS`.
+const FINAL_SHRINKAGE: f64 = 1e8;
+const FINAL_GRADIENTS: u64 = 8;
+
+/// A run is crawling if σ < σ₀ / `DUPLICATE_SHRINKAGE` and it has made `CRAWL_GENERATIONS` · (n + 2)
+/// generations. It tries the ravine method then, whenever that number has doubled, and at its end.
 const CRAWL_GENERATIONS: u64 = 20;
-const CRAWL_GRADIENTS: u64 = 2000;
 
-/// CMA-ES starts again from the result of L-BFGS if that moved by more than `RESTART_DISTANCE` times
-/// the larger of σ and σ₀ / `SHRINKAGE`.
-const RESTART_DISTANCE: f64 = 10.0;
+/// The first stride of the ravine method, as a multiple of the least: max(σ, σ₀ / `SHRINKAGE`).
+/// CMA-ES starts again from the result if that lies more than half of the first stride away.
+const FIRST_STRIDE: f64 = 7.0;
 
 /// The number of nearest archived minima that a result is tested against.
 const RIVALS: usize = 3;
@@ -61,6 +65,7 @@ pub(super) struct NicheSearch {
 #[derive(Clone, Debug)]
 pub(super) enum Stage {
     Evolving(Box<Evolving>),
+    Following(Box<Following>),
     Polishing(Box<Polishing>),
     Comparing(Comparing),
     Over,
@@ -86,14 +91,14 @@ pub(super) struct Polishing {
     pub search: HostSearch,
     /// A better point that is further from the best than this distance belongs to another basin.
     pub reach: f64,
-    pub paused: Option<Paused>,
 }
 
-/// A CMA-ES run that may go on after the local search, and the point where that search began.
+/// The ravine method, the point where it began, and the CMA-ES run that it interrupts.
 #[derive(Clone, Debug)]
-pub(super) struct Paused {
-    pub run: Evolving,
+pub(super) struct Following {
+    pub ravine: Ravine,
     pub origin: Vec<f64>,
+    pub paused: Evolving,
 }
 
 #[derive(Clone, Debug)]
@@ -136,10 +141,12 @@ impl NicheSearch {
         self.best.position.len() == dim
             && match &self.stage {
                 Stage::Evolving(stage) => stage.is_consistent(dim, capacity),
-                Stage::Polishing(stage) => {
-                    let fits = |paused: &Paused| paused.origin.len() == dim && paused.run.is_consistent(dim, capacity);
-                    stage.search.searcher().is_consistent(dim) && stage.paused.iter().all(fits)
+                Stage::Following(stage) => {
+                    stage.origin.len() == dim
+                        && stage.ravine.is_consistent(dim)
+                        && stage.paused.is_consistent(dim, capacity)
                 }
+                Stage::Polishing(stage) => stage.search.searcher().is_consistent(dim),
                 Stage::Comparing(stage) => {
                     stage.test.is_consistent(dim) && stage.rival.position.len() == dim
                 }
@@ -157,16 +164,20 @@ impl NicheSearch {
     ) {
         let space = unit_box.space;
         self.asked.clear();
+        if let Stage::Following(stage) = &mut self.stage
+            && capacity > 0
+        {
+            (stage.ravine).propose(unit_box, &mut self.best, capacity, &mut self.asked);
+            if self.asked.is_empty() {
+                self.stage = stage.finish(unit_box, &self.best);
+            }
+        }
         if let Stage::Polishing(stage) = &mut self.stage
             && capacity > 0
         {
             let searcher = stage.search.searcher_mut();
             if searcher.ask(space.variables, space.precision, capacity, &mut self.asked) == 0 {
-                let paused = stage.paused.take();
-                self.stage = match paused.and_then(|paused| paused.resume(unit_box, &self.best)) {
-                    Some(run) => Stage::Evolving(Box::new(run)),
-                    None => self.compare(unit_box, archive, Vec::new()),
-                };
+                self.stage = self.compare(unit_box, archive, Vec::new());
             }
         }
         let asked = &mut self.asked;
@@ -176,8 +187,12 @@ impl NicheSearch {
             }
             Stage::Comparing(stage) => match stage.check {
                 Check::Point if capacity > 0 => stage.test.propose(space, asked),
-                Check::Probes if capacity >= PROBES => stage.test.propose_probes(space, stream, asked),
-                Check::Scan(spacing) if capacity >= SCAN_POINTS => stage.test.propose_scan(unit_box, spacing, asked),
+                Check::Probes if capacity >= PROBES => {
+                    stage.test.propose_probes(space, stream, asked)
+                }
+                Check::Scan(spacing) if capacity >= SCAN_POINTS => {
+                    stage.test.propose_scan(unit_box, spacing, asked)
+                }
                 _ => {}
             },
             _ => {}
@@ -210,6 +225,7 @@ impl NicheSearch {
                     None => stage.follow_model(unit_box, &self.asked, &list),
                 }
             }
+            Stage::Following(stage) => stage.ravine.learn(unit_box, &self.asked, &list),
             Stage::Polishing(stage) => {
                 for (point, &score) in self.asked.chunks(space.variables.len()).zip(&list) {
                     if score.beats(self.best.score) {
@@ -290,32 +306,37 @@ impl Comparing {
                 (roughness::best_likely(scores), wider.map(Check::Scan))
             }
         };
-        self.check = next.filter(|_| test.is_above(space, score)).unwrap_or_else(|| {
-            test.learn(space, score);
-            Check::Point
-        });
+        self.check = next
+            .filter(|_| test.is_above(space, score))
+            .unwrap_or_else(|| {
+                test.learn(space, score);
+                Check::Point
+            });
     }
 }
 
-impl Paused {
-    /// The run, unless it had ended and the local search confirmed its result by staying near.
-    fn resume(self, unit_box: &UnitBox, best: &Point) -> Option<Evolving> {
-        let (mut evolving, space) = (self.run, unit_box.space);
+impl Following {
+    /// The stage after the ravine method, which has reached `best`.
+    fn finish(&self, unit_box: &UnitBox, best: &Point) -> Stage {
+        let (mut evolving, least) = (self.paused.clone(), self.ravine.least_stride);
         let run = &mut evolving.cma.run;
-        let spread = run.spread(space).max(evolving.sigma_0 / SHRINKAGE);
-        if unit_box.distance(&self.origin, &best.position) > RESTART_DISTANCE * spread {
-            run.widen(space, &best.position, spread);
+        if unit_box.distance(&self.origin, &best.position) > FIRST_STRIDE / 2.0 * least {
+            run.widen(unit_box.space, &best.position, least);
             (run.termination, run.stop) = (Termination::new(run.termination.cutoff), None);
             (evolving.tolfun, evolving.shortcuts) = (0.0, Some(Shortcuts::default()));
         }
-        run.stop.is_none().then_some(evolving)
+        match run.stop {
+            Some(_) => evolving.polish(unit_box, best, Constraints::default()),
+            None => Stage::Evolving(Box::new(evolving)),
+        }
     }
 }
 
 impl Evolving {
     fn is_consistent(&self, dim: usize, capacity: usize) -> bool {
         let mut evaluated = self.shortcuts.iter().flat_map(|each| &each.evaluated);
-        self.cma.run.is_consistent(dim, capacity) && evaluated.all(|point| point.position.len() == dim)
+        self.cma.run.is_consistent(dim, capacity)
+            && evaluated.all(|point| point.position.len() == dim)
     }
 
     /// Takes a generation. Once there are enough points, fits a quadratic model to them, and moves
@@ -327,7 +348,10 @@ impl Evolving {
         };
         let (space, run) = (unit_box.space, &mut self.cma.run);
         let points = points.chunks(space.variables.len()).zip(scores);
-        evaluated.extend(points.map(|(position, &score)| Point { position: position.to_vec(), score }));
+        evaluated.extend(points.map(|(position, &score)| Point {
+            position: position.to_vec(),
+            score,
+        }));
         if evaluated.len() < needed {
             return;
         }
@@ -335,25 +359,46 @@ impl Evolving {
         let Some(minimum) = minimum.filter(|minimum| minimum.error <= MAX_MODEL_ERROR) else {
             return;
         };
-        let unfolded = unit_box.axes.iter().zip(minimum.place).map(|(axis, share)| {
-            let coordinate = share * axis.width;
-            (axis.lower..=axis.upper).contains(&coordinate).then(|| axis.unfold(space, coordinate))
-        });
+        let unfolded = unit_box
+            .axes
+            .iter()
+            .zip(minimum.place)
+            .map(|(axis, share)| {
+                let coordinate = share * axis.width;
+                (axis.lower..=axis.upper)
+                    .contains(&coordinate)
+                    .then(|| axis.unfold(space, coordinate))
+            });
         if let Some(mean) = unfolded.collect() {
             run.gaussian.mean = mean;
-            run.gaussian.sigma *= minimum.error.sqrt().max(MIN_MODEL_FACTOR);
-            if run.spread(space) * FINAL_SHRINKAGE < self.sigma_0 {
-                run.stop = Some(Stop::TolFun);
-            }
+            let shrinkage = SHRINKAGE.max(minimum.error * FINAL_SHRINKAGE);
+            let is_final = run.spread(space) * shrinkage < self.sigma_0;
+            run.gaussian.sigma *= match is_final {
+                true => minimum.error.max(f64::EPSILON),
+                false => minimum.error.sqrt().max(MIN_MODEL_FACTOR),
+            };
+            // The run still makes one generation, which evaluates the model's minimum.
+            run.stop = is_final.then_some(Stop::TolFun);
         }
     }
 
     fn is_crawling(&self, unit_box: &UnitBox) -> bool {
-        let first = CRAWL_GENERATIONS * (unit_box.dim() as u64 + 2);
-        let generation = self.cma.run.gaussian.generation;
-        generation.is_multiple_of(first)
-            && (generation / first).is_power_of_two()
-            && self.cma.run.spread(unit_box.space) * DUPLICATE_SHRINKAGE < self.sigma_0
+        let (run, first) = (
+            &self.cma.run,
+            CRAWL_GENERATIONS * (unit_box.dim() as u64 + 2),
+        );
+        let generation = run.gaussian.generation;
+        let is_due = match run.stop {
+            Some(_) => generation >= first && !self.is_exact(unit_box),
+            None => generation.is_multiple_of(first) && (generation / first).is_power_of_two(),
+        };
+        is_due && run.spread(unit_box.space) * DUPLICATE_SHRINKAGE < self.sigma_0
+    }
+
+    fn is_exact(&self, unit_box: &UnitBox) -> bool {
+        self.shortcuts.is_some()
+            && self.cma.run.stop == Some(Stop::TolFun)
+            && self.cma.run.spread(unit_box.space) * FINAL_SHRINKAGE < self.sigma_0
     }
 
     fn has_converged(&self, unit_box: &UnitBox) -> bool {
@@ -378,17 +423,38 @@ impl Evolving {
         if spread * DUPLICATE_SHRINKAGE < self.sigma_0 && is_known() {
             return Some(Stage::Over);
         }
-        let can_pause = self.shortcuts.is_some() && constraints.count() == 0;
-        let gradients = match self.cma.run.stop {
-            Some(_) => GRADIENTS,
-            None if can_pause && self.is_crawling(unit_box) => CRAWL_GRADIENTS,
-            None => return None,
-        };
-        let dim = best.position.len();
-        let is_too_poor = self.cma.run.stop == Some(Stop::CutOff);
-        if is_too_poor || !best.score.value.is_finite() {
-            return Some(Stage::Over);
+        if self.cma.run.stop == Some(Stop::CutOff) || !best.score.value.is_finite() {
+            return self.cma.run.stop.map(|_| Stage::Over);
         }
+        if self.shortcuts.is_some() && constraints.count() == 0 && self.is_crawling(unit_box) {
+            return Some(self.follow_valley(unit_box, best));
+        }
+        (self.cma.run.stop).map(|_| self.polish(unit_box, best, constraints))
+    }
+
+    /// Starts the ravine method in the direction of the evolution path p_c.
+    fn follow_valley(&self, unit_box: &UnitBox, best: &Point) -> Stage {
+        let run = &self.cma.run;
+        let least_stride = run.spread(unit_box.space).max(self.sigma_0 / SHRINKAGE);
+        let path = run.gaussian.p_c.iter().zip(&run.axes);
+        let mut stride = Vec::from_iter(path.map(|(p, axis)| p / axis.width));
+        let factor = FIRST_STRIDE * least_stride / ravine::length(&stride);
+        stride.iter_mut().for_each(|each| *each *= factor);
+        Stage::Following(Box::new(Following {
+            ravine: Ravine {
+                stride,
+                least_stride,
+                descent: None,
+            },
+            origin: best.position.clone(),
+            paused: self.clone(),
+        }))
+    }
+
+    fn polish(&self, unit_box: &UnitBox, best: &Point, constraints: Constraints) -> Stage {
+        let dim = best.position.len();
+        let is_exact = constraints.count() == 0 && self.is_exact(unit_box);
+        let gradients = if is_exact { FINAL_GRADIENTS } else { GRADIENTS };
         let method = match constraints.count() {
             0 => HostMethod::Lbfgs,
             _ => HostMethod::for_constraints(dim),
@@ -396,12 +462,10 @@ impl Evolving {
         let budget = gradients * (dim as u64 + 1);
         let search = method.start(best.position.clone(), best.score, budget, constraints);
         // A run that has only stalled, as on a constraint, may still be far from the minimum.
-        let is_at_minimum = self.cma.run.stop.is_some() && self.has_converged(unit_box);
-        let reach = match constraints.count() == 0 && is_at_minimum {
+        let reach = match constraints.count() == 0 && self.has_converged(unit_box) {
             true => self.sigma_0,
             false => f64::INFINITY,
         };
-        let paused = can_pause.then(|| Paused { run: self.clone(), origin: best.position.clone() });
-        Some(Stage::Polishing(Box::new(Polishing { search, reach, paused })))
+        Stage::Polishing(Box::new(Polishing { search, reach }))
     }
 }

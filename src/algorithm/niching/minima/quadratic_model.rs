@@ -15,6 +15,10 @@ const MAX_DIM: usize = 10;
 /// The least number of points beyond the number of coefficients.
 const MIN_SPARE_POINTS: usize = 12;
 
+/// The model is trusted up to this multiple of √n standard deviations from the points' mean. Even a
+/// perfect fit says nothing about a kink or a constraint beyond the points.
+const TRUST_RADIUS: f64 = 2.0;
+
 /// The minimum of a convex quadratic model.
 pub(super) struct ModelMinimum {
     /// In the coordinates of [`UnitBox::place`].
@@ -36,7 +40,7 @@ pub(super) fn points_needed(unit_box: &UnitBox) -> Option<usize> {
 }
 
 /// Fits f = c + gᵀz + zᵀAz, where z is the position whitened by the covariance of `points`. It gives
-/// `None` unless every point is feasible and A is positive definite.
+/// `None` unless every point is feasible, A is positive definite and the minimum is near the points.
 pub(super) fn minimum(unit_box: &UnitBox, points: &[Point]) -> Option<ModelMinimum> {
     let (dim, count) = (unit_box.dim(), points.len());
     let rises = (points.iter()).map(|point| point.score.value - points[0].score.value);
@@ -72,6 +76,7 @@ pub(super) fn minimum(unit_box: &UnitBox, points: &[Point]) -> Option<ModelMinim
     let step = -&inverse * q.column(dim).rows(0, dim);
     // The Frobenius norm of A⁻¹ is at least the reciprocal of the least eigenvalue of A.
     let error = residual * inverse.norm() * (1.0 + step.norm_squared());
+    let is_trusted = step.norm() <= TRUST_RADIUS * (dim as f64).sqrt();
     let place = (mean + factor * step).data.into();
-    Some(ModelMinimum { place, error })
+    is_trusted.then_some(ModelMinimum { place, error })
 }

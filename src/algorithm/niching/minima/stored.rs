@@ -1,6 +1,6 @@
 //! The search for every minimum as a checkpoint holds it.
 
-use super::{archive, clusters, hill_valley, niche_search};
+use super::{archive, clusters, hill_valley, niche_search, ravine};
 use crate::algorithm::CmaEs;
 use crate::algorithm::cma::stored::CmaRun;
 use crate::algorithm::common::stored::{AdaptivePenalty, Point};
@@ -32,8 +32,9 @@ stored! {
     Searches(super::Searches) { seeds: Vec<Seed>, active: Vec<NicheSearch> }
     Seed(clusters::Seed) { spot as point: Point, gap: f64 }
     NicheSearch(niche_search::NicheSearch, without asked) { best: Point, stage: Stage }
-    Polishing(niche_search::Polishing) { search: HostSearch, reach: f64, paused: Option<Paused> }
-    Paused(niche_search::Paused) { run: Evolving, origin: Vec<f64> }
+    Polishing(niche_search::Polishing) { search: HostSearch, reach: f64 }
+    Following(niche_search::Following) { ravine: Ravine, origin: Vec<f64>, paused: Evolving }
+    Ravine(ravine::Ravine) { stride: Vec<f64>, least_stride: f64, descent: Option<HostSearch> }
     Shortcuts(niche_search::Shortcuts) { evaluated: Vec<Point> }
     Comparing(niche_search::Comparing) {
         parted as separated: Vec<Vec<f64>>, rival: Point, crossing as test: HillValleyTest,
@@ -58,6 +59,7 @@ stored_enums! {
     }
     Stage(niche_search::Stage) {
         "descending" => Evolving(stage: Box<Evolving>),
+        "following" => Following(stage: Box<Following>),
         "polishing" => Polishing(stage: Box<Polishing>),
         "comparing" => Comparing(stage: Comparing), "over" => Over,
     }
