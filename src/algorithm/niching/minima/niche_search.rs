@@ -1,16 +1,22 @@
 //! A niche search: CMA-ES, then a local search (L-BFGS if there are no constraints), then
 //! hill-valley tests against the archive to tell whether the minimum is new.
+//!
+//! CMA-ES is robust but slow, so it takes two shortcuts. It moves to the minimum of a quadratic
+//! model that fits its points, and it follows a narrow valley by the [ravine method](ravine). After
+//! either, CMA-ES goes on and confirms the result.
 
-use super::UnitBox;
 use super::archive::Archive;
-use super::hill_valley::{HillValleyTest, PROBES};
+use super::hill_valley::{self, HillValleyTest, PROBES};
+use super::ravine::{self, Ravine};
+use super::roughness::{self, SCAN_POINTS};
+use super::{UnitBox, quadratic_model};
 use crate::algorithm::cma::run::CmaRun;
-use crate::algorithm::cma::termination::Stop;
+use crate::algorithm::cma::termination::{Stop, Termination};
 use crate::algorithm::common::stream::Stream;
 use crate::algorithm::host_search::{HostMethod, HostSearch};
 use crate::algorithm::niching::niche_cma::{NicheCma, PenaltyStart};
 use crate::problem::constraints::Constraints;
-use crate::problem::score::{Point, Scores};
+use crate::problem::score::{Point, Score, Scores};
 
 /// The local search's budget, in finite-difference gradients.
 const GRADIENTS: u64 = 100;
@@ -26,6 +32,25 @@ const DUPLICATE_RADIUS: f64 = 3.0;
 const SHRINKAGE: f64 = 1000.0;
 const TOLFUN_FACTOR: f64 = 1e-6;
 
+/// A run that moves to the minimum of a model multiplies σ by the square root of the model's
+/// relative error, or by `MIN_MODEL_FACTOR` if larger. It stays if the error exceeds
+/// `MAX_MODEL_ERROR`.
+const MIN_MODEL_FACTOR: f64 = 1e-2;
+const MAX_MODEL_ERROR: f64 = 0.25;
+
+/// A converged run ends once a model has located the minimum to within σ₀ / `FINAL_SHRINKAGE`. Its
+/// local search then gets only `FINAL_GRADIENTS`.
+const FINAL_SHRINKAGE: f64 = 1e8;
+const FINAL_GRADIENTS: u64 = 8;
+
+/// A run is crawling if σ < σ₀ / `DUPLICATE_SHRINKAGE` and it has made `CRAWL_GENERATIONS` · (n + 2)
+/// generations. It tries the ravine method then, whenever that number has doubled, and at its end.
+const CRAWL_GENERATIONS: u64 = 20;
+
+/// The first stride of the ravine method, as a multiple of the least: max(σ, σ₀ / `SHRINKAGE`).
+/// CMA-ES starts again from the result if that lies more than half of the first stride away.
+const FIRST_STRIDE: f64 = 7.0;
+
 /// The number of nearest archived minima that a result is tested against.
 const RIVALS: usize = 3;
 
@@ -40,6 +65,7 @@ pub(super) struct NicheSearch {
 #[derive(Clone, Debug)]
 pub(super) enum Stage {
     Evolving(Box<Evolving>),
+    Following(Box<Following>),
     Polishing(Box<Polishing>),
     Comparing(Comparing),
     Over,
@@ -51,6 +77,13 @@ pub(super) struct Evolving {
     pub sigma_0: f64,
     /// 0 until the run has converged.
     pub tolfun: f64,
+    pub shortcuts: Option<Shortcuts>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Shortcuts {
+    /// The points since the last fit of a quadratic model.
+    pub evaluated: Vec<Point>,
 }
 
 #[derive(Clone, Debug)]
@@ -60,6 +93,14 @@ pub(super) struct Polishing {
     pub reach: f64,
 }
 
+/// The ravine method, the point where it began, and the CMA-ES run that it interrupts.
+#[derive(Clone, Debug)]
+pub(super) struct Following {
+    pub ravine: Ravine,
+    pub origin: Vec<f64>,
+    pub paused: Evolving,
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Comparing {
     /// The archived minima that a hill separates from the result.
@@ -67,16 +108,26 @@ pub(super) struct Comparing {
     /// The archived minimum that the hill-valley `test` compares with the result.
     pub rival: Point,
     pub test: HillValleyTest,
-    /// Whether the next test point looked like a hill, so that probes must rule out rounding.
-    pub is_probing: bool,
+    pub check: Check,
+}
+
+/// What is evaluated next. A test point is a hill only if it passes each check in turn.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Check {
+    Point,
+    /// Probes rule out rounding in the precision of the run.
+    Probes,
+    /// A scan with this spacing rules out coarser noise.
+    Scan(f64),
 }
 
 impl NicheSearch {
-    pub fn new(best: Point, run: CmaRun, sigma_0: f64) -> Self {
+    pub fn new(best: Point, run: CmaRun, sigma_0: f64, shortcuts: Option<Shortcuts>) -> Self {
         let stage = Stage::Evolving(Box::new(Evolving {
             cma: NicheCma::new(run),
             sigma_0,
             tolfun: 0.0,
+            shortcuts,
         }));
         let asked = Vec::new();
         Self { best, stage, asked }
@@ -89,7 +140,12 @@ impl NicheSearch {
     pub fn is_consistent(&self, dim: usize, capacity: usize) -> bool {
         self.best.position.len() == dim
             && match &self.stage {
-                Stage::Evolving(stage) => stage.cma.run.is_consistent(dim, capacity),
+                Stage::Evolving(stage) => stage.is_consistent(dim, capacity),
+                Stage::Following(stage) => {
+                    stage.origin.len() == dim
+                        && stage.ravine.is_consistent(dim)
+                        && stage.paused.is_consistent(dim, capacity)
+                }
                 Stage::Polishing(stage) => stage.search.searcher().is_consistent(dim),
                 Stage::Comparing(stage) => {
                     stage.test.is_consistent(dim) && stage.rival.position.len() == dim
@@ -108,6 +164,14 @@ impl NicheSearch {
     ) {
         let space = unit_box.space;
         self.asked.clear();
+        if let Stage::Following(stage) = &mut self.stage
+            && capacity > 0
+        {
+            (stage.ravine).propose(unit_box, &mut self.best, capacity, &mut self.asked);
+            if self.asked.is_empty() {
+                self.stage = stage.finish(unit_box, &self.best);
+            }
+        }
         if let Stage::Polishing(stage) = &mut self.stage
             && capacity > 0
         {
@@ -121,9 +185,14 @@ impl NicheSearch {
             Stage::Evolving(stage) if stage.cma.run.size() <= capacity => {
                 (stage.cma.run).propose(space, stream, &self.best.position, asked);
             }
-            Stage::Comparing(stage) => match stage.is_probing {
-                false if capacity > 0 => stage.test.propose(space, asked),
-                true if capacity >= PROBES => stage.test.propose_probes(space, stream, asked),
+            Stage::Comparing(stage) => match stage.check {
+                Check::Point if capacity > 0 => stage.test.propose(space, asked),
+                Check::Probes if capacity >= PROBES => {
+                    stage.test.propose_probes(space, stream, asked)
+                }
+                Check::Scan(spacing) if capacity >= SCAN_POINTS => {
+                    stage.test.propose_scan(unit_box, spacing, asked)
+                }
                 _ => {}
             },
             _ => {}
@@ -151,10 +220,12 @@ impl NicheSearch {
                     stage.tolfun = TOLFUN_FACTOR
                         * deltas.filter(|delta| delta.is_finite()).fold(0.0, f64::max);
                 }
-                if let Some(next) = stage.next(unit_box, archive, &self.best, constraints) {
-                    self.stage = next;
+                match stage.next(unit_box, archive, &self.best, constraints) {
+                    Some(next) => self.stage = next,
+                    None => stage.follow_model(unit_box, &self.asked, &list),
                 }
             }
+            Stage::Following(stage) => stage.ravine.learn(unit_box, &self.asked, &list),
             Stage::Polishing(stage) => {
                 for (point, &score) in self.asked.chunks(space.variables.len()).zip(&list) {
                     if score.beats(self.best.score) {
@@ -169,13 +240,7 @@ impl NicheSearch {
                 searcher.tell(space.variables, space.precision, &list, values)
             }
             Stage::Comparing(stage) => {
-                let has_reals = (0..space.variables.len()).any(|index| space.can_move(index));
-                stage.is_probing =
-                    !stage.is_probing && has_reals && stage.test.is_above(space, list[0]);
-                if stage.is_probing {
-                    return;
-                }
-                stage.test.learn(space, &list);
+                stage.learn(unit_box, &list);
                 if stage.test.has_hill {
                     let mut separated = std::mem::take(&mut stage.separated);
                     separated.push(stage.rival.position.clone());
@@ -218,12 +283,124 @@ impl NicheSearch {
             separated,
             rival,
             test,
-            is_probing: false,
+            check: Check::Point,
         })
     }
 }
 
+impl Comparing {
+    fn learn(&mut self, unit_box: &UnitBox, scores: &[Score]) {
+        let (space, test) = (unit_box.space, &mut self.test);
+        let (score, next) = match self.check {
+            Check::Point => {
+                let has_reals = (0..space.variables.len()).any(|index| space.can_move(index));
+                (scores[0], has_reals.then_some(Check::Probes))
+            }
+            Check::Probes => {
+                let length = unit_box.distance(&test.from.position, &test.to);
+                let scan = Check::Scan(roughness::first_spacing(length));
+                (hill_valley::best_likely(scores), Some(scan))
+            }
+            Check::Scan(spacing) => {
+                let wider = roughness::wider_spacing(spacing, scores);
+                (roughness::best_likely(scores), wider.map(Check::Scan))
+            }
+        };
+        self.check = next
+            .filter(|_| test.is_above(space, score))
+            .unwrap_or_else(|| {
+                test.learn(space, score);
+                Check::Point
+            });
+    }
+}
+
+impl Following {
+    /// The stage after the ravine method, which has reached `best`.
+    fn finish(&self, unit_box: &UnitBox, best: &Point) -> Stage {
+        let (mut evolving, least) = (self.paused.clone(), self.ravine.least_stride);
+        let run = &mut evolving.cma.run;
+        if unit_box.distance(&self.origin, &best.position) > FIRST_STRIDE / 2.0 * least {
+            run.widen(unit_box.space, &best.position, least);
+            (run.termination, run.stop) = (Termination::new(run.termination.cutoff), None);
+            (evolving.tolfun, evolving.shortcuts) = (0.0, Some(Shortcuts::default()));
+        }
+        match run.stop {
+            Some(_) => evolving.polish(unit_box, best, Constraints::default()),
+            None => Stage::Evolving(Box::new(evolving)),
+        }
+    }
+}
+
 impl Evolving {
+    fn is_consistent(&self, dim: usize, capacity: usize) -> bool {
+        let mut evaluated = self.shortcuts.iter().flat_map(|each| &each.evaluated);
+        self.cma.run.is_consistent(dim, capacity)
+            && evaluated.all(|point| point.position.len() == dim)
+    }
+
+    /// Takes a generation. Once there are enough points, fits a quadratic model to them, and moves
+    /// the run to the model's minimum if the fit is good.
+    fn follow_model(&mut self, unit_box: &UnitBox, points: &[f64], scores: &[Score]) {
+        let needed = quadratic_model::points_needed(unit_box);
+        let (Some(Shortcuts { evaluated }), Some(needed)) = (&mut self.shortcuts, needed) else {
+            return;
+        };
+        let (space, run) = (unit_box.space, &mut self.cma.run);
+        let points = points.chunks(space.variables.len()).zip(scores);
+        evaluated.extend(points.map(|(position, &score)| Point {
+            position: position.to_vec(),
+            score,
+        }));
+        if evaluated.len() < needed {
+            return;
+        }
+        let minimum = quadratic_model::minimum(unit_box, &std::mem::take(evaluated));
+        let Some(minimum) = minimum.filter(|minimum| minimum.error <= MAX_MODEL_ERROR) else {
+            return;
+        };
+        let unfolded = unit_box
+            .axes
+            .iter()
+            .zip(minimum.place)
+            .map(|(axis, share)| {
+                let coordinate = share * axis.width;
+                (axis.lower..=axis.upper)
+                    .contains(&coordinate)
+                    .then(|| axis.unfold(space, coordinate))
+            });
+        if let Some(mean) = unfolded.collect() {
+            run.gaussian.mean = mean;
+            let shrinkage = SHRINKAGE.max(minimum.error * FINAL_SHRINKAGE);
+            let is_final = run.spread(space) * shrinkage < self.sigma_0;
+            run.gaussian.sigma *= match is_final {
+                true => minimum.error.max(f64::EPSILON),
+                false => minimum.error.sqrt().max(MIN_MODEL_FACTOR),
+            };
+            // The run still makes one generation, which evaluates the model's minimum.
+            run.stop = is_final.then_some(Stop::TolFun);
+        }
+    }
+
+    fn is_crawling(&self, unit_box: &UnitBox) -> bool {
+        let (run, first) = (
+            &self.cma.run,
+            CRAWL_GENERATIONS * (unit_box.dim() as u64 + 2),
+        );
+        let generation = run.gaussian.generation;
+        let is_due = match run.stop {
+            Some(_) => generation >= first && !self.is_exact(unit_box),
+            None => generation.is_multiple_of(first) && (generation / first).is_power_of_two(),
+        };
+        is_due && run.spread(unit_box.space) * DUPLICATE_SHRINKAGE < self.sigma_0
+    }
+
+    fn is_exact(&self, unit_box: &UnitBox) -> bool {
+        self.shortcuts.is_some()
+            && self.cma.run.stop == Some(Stop::TolFun)
+            && self.cma.run.spread(unit_box.space) * FINAL_SHRINKAGE < self.sigma_0
+    }
+
     fn has_converged(&self, unit_box: &UnitBox) -> bool {
         self.cma.run.spread(unit_box.space) * SHRINKAGE < self.sigma_0
     }
@@ -246,23 +423,49 @@ impl Evolving {
         if spread * DUPLICATE_SHRINKAGE < self.sigma_0 && is_known() {
             return Some(Stage::Over);
         }
-        self.cma.run.stop?;
-        let dim = best.position.len();
-        let is_too_poor = self.cma.run.stop == Some(Stop::CutOff);
-        if is_too_poor || !best.score.value.is_finite() {
-            return Some(Stage::Over);
+        if self.cma.run.stop == Some(Stop::CutOff) || !best.score.value.is_finite() {
+            return self.cma.run.stop.map(|_| Stage::Over);
         }
+        if self.shortcuts.is_some() && constraints.count() == 0 && self.is_crawling(unit_box) {
+            return Some(self.follow_valley(unit_box, best));
+        }
+        (self.cma.run.stop).map(|_| self.polish(unit_box, best, constraints))
+    }
+
+    /// Starts the ravine method in the direction of the evolution path p_c.
+    fn follow_valley(&self, unit_box: &UnitBox, best: &Point) -> Stage {
+        let run = &self.cma.run;
+        let least_stride = run.spread(unit_box.space).max(self.sigma_0 / SHRINKAGE);
+        let path = run.gaussian.p_c.iter().zip(&run.axes);
+        let mut stride = Vec::from_iter(path.map(|(p, axis)| p / axis.width));
+        let factor = FIRST_STRIDE * least_stride / ravine::length(&stride);
+        stride.iter_mut().for_each(|each| *each *= factor);
+        Stage::Following(Box::new(Following {
+            ravine: Ravine {
+                stride,
+                least_stride,
+                descent: None,
+            },
+            origin: best.position.clone(),
+            paused: self.clone(),
+        }))
+    }
+
+    fn polish(&self, unit_box: &UnitBox, best: &Point, constraints: Constraints) -> Stage {
+        let dim = best.position.len();
+        let is_exact = constraints.count() == 0 && self.is_exact(unit_box);
+        let gradients = if is_exact { FINAL_GRADIENTS } else { GRADIENTS };
         let method = match constraints.count() {
             0 => HostMethod::Lbfgs,
             _ => HostMethod::for_constraints(dim),
         };
-        let budget = GRADIENTS * (dim as u64 + 1);
+        let budget = gradients * (dim as u64 + 1);
         let search = method.start(best.position.clone(), best.score, budget, constraints);
         // A run that has only stalled, as on a constraint, may still be far from the minimum.
         let reach = match constraints.count() == 0 && self.has_converged(unit_box) {
             true => self.sigma_0,
             false => f64::INFINITY,
         };
-        Some(Stage::Polishing(Box::new(Polishing { search, reach })))
+        Stage::Polishing(Box::new(Polishing { search, reach }))
     }
 }
