@@ -19,6 +19,7 @@ def fit(
     data: Mapping[str, ArrayLike] | ArrayLike | str | PathLike[str],
     parameters: Mapping[str, tuple[float, float] | float],
     *,
+    sheet: str | None = None,
     logarithmic: Collection[str] | None = None,
     integers: Collection[str] | None = None,
     sigma: str | None = None,
@@ -38,8 +39,9 @@ def fit(
 
     Args:
         model: The formula, such as "y = a*exp(-k*t)". Columns go by name, or as c1, c2, ...
-        data: Named columns (a dict, a DataFrame or a structured array), rows, or a text file.
+        data: Named columns (a dict, a DataFrame or a structured array), rows, or a data file.
         parameters: Maps each parameter's name to a (lower, upper) range, or to a fixed value.
+        sheet: The name of the sheet to read, if `data` is a workbook with several.
         logarithmic: The names of the parameters to search on a logarithmic scale.
         integers: The names of the integer parameters.
         sigma: Each row's standard deviation, as a column's name or a formula in the columns.
@@ -71,7 +73,9 @@ def fit(
         "max_time": max_time,
     }
     if isinstance(data, str | PathLike):
-        names, options["path"] = None, data
+        names, options["path"], options["sheet"] = None, data, sheet
+    elif sheet is not None:
+        raise ValueError(f"sheet: needs a workbook's path as data; got {sheet!r}")
     else:
         formulas = " ".join(text for text in (model, sigma, weights) if isinstance(text, str))
         names, options["table"] = _columns(data, formulas)

@@ -27,12 +27,13 @@ pub fn fit<'py>(
     let fit = (parameters.into_iter().map(parameter)).fold(builder(&options)?, Fit::parameter);
     let table = options.take("table", Value::table)?;
     let path = options.take("path", Value::path)?.unwrap_or_default();
+    let reader = TableReader::new().given(options.take("sheet", Value::text)?, TableReader::sheet);
     let plot = options.take("plot", Value::path)?;
     options.finish()?;
     let table = engine::call(py, || match (table, names) {
         (Some(table), Some(names)) => table.with_names(names),
         (Some(table), None) => Ok(table),
-        (None, _) => fit.read_table(TableReader::new(), path),
+        (None, _) => fit.read_table(reader, path),
     })?;
     let outcome = watch::aside(py, |interrupted| {
         fit.run_with(&table, |_| match interrupted.load(Ordering::Relaxed) {

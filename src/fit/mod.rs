@@ -166,7 +166,7 @@ impl Fit {
     }
 
     /// Reads a file for this fit. The columns that it does not use may hold anything, and are read
-    /// as zeros.
+    /// as zeros, or left out if the table would have more than 2²² numbers.
     pub fn read_table(&self, reader: TableReader, path: impl AsRef<Path>) -> Result<Table> {
         let mut names = formula::names(&self.model);
         if let Some((_, text)) = &self.weighting {

@@ -26,12 +26,10 @@ pub(crate) fn read(path: &Path, limit: u64) -> Decoded<String> {
     decode(read_bytes(path, limit)?).map(with_line_feeds)
 }
 
-/// Like [`read`], but also takes text with zero bytes, which otherwise mark a binary file.
-/// Instruments pad the fields of a header with them.
+/// Decodes as [`read`] does, but also takes text with zero bytes, which otherwise mark a binary
+/// file. Instruments pad the fields of a header with them.
 #[cfg(feature = "tables")]
-pub(crate) fn read_padded(path: &Path, limit: u64) -> Decoded<String> {
-    // A pipe can be read only once.
-    let bytes = read_bytes(path, limit)?;
+pub(crate) fn decode_padded(bytes: Vec<u8>) -> Decoded<String> {
     let is_text = |byte: &u8| *byte >= b' ' || b"\0\t\n\r\x1a".contains(byte);
     // In UTF-16 and UTF-32 a zero byte follows every digit.
     let is_number = |pair: &[u8]| pair[0].is_ascii_digit() && pair[1] != 0;
@@ -43,16 +41,29 @@ pub(crate) fn read_padded(path: &Path, limit: u64) -> Decoded<String> {
         .map(with_line_feeds)
 }
 
-fn with_line_feeds(mut text: String) -> String {
-    if text.contains('\r') {
-        let mut previous = '\n';
-        text.retain(|c| (std::mem::replace(&mut previous, c), c) != ('\r', '\n'));
-        text = text.replace('\r', "\n");
+/// Any run of carriage returns before a line feed is part of one line end. Windows writes CR CR LF
+/// when a program sends CR LF to a file in text mode.
+fn with_line_feeds(text: String) -> String {
+    if !text.contains('\r') {
+        return text;
     }
-    text
+    // The bytes are rewritten in place, because a copy of a large file may not fit in memory.
+    let mut bytes = text.into_bytes();
+    let (mut length, mut returns) = (0, 0);
+    for index in 0..bytes.len() {
+        let byte = bytes[index];
+        if byte == b'\n' {
+            length -= returns;
+        }
+        returns = if byte == b'\r' { returns + 1 } else { 0 };
+        bytes[length] = if byte == b'\r' { b'\n' } else { byte };
+        length += 1;
+    }
+    bytes.truncate(length);
+    String::from_utf8(bytes).expect("only ASCII bytes were changed")
 }
 
-fn read_bytes(path: &Path, limit: u64) -> Decoded<Vec<u8>> {
+pub(crate) fn read_bytes(path: &Path, limit: u64) -> Decoded<Vec<u8>> {
     crate::support::platform::check_files("Problem::wgsl or Table::new, with the contents")?;
     let unreadable = |error| format!("cannot be read: {error}");
     let file = File::open(path).map_err(unreadable)?;
@@ -61,7 +72,9 @@ fn read_bytes(path: &Path, limit: u64) -> Decoded<Vec<u8>> {
         let mebibytes = limit >> 20;
         return Err(format!("has {size} bytes; the limit is {mebibytes} MiB"));
     }
-    let mut bytes = Vec::with_capacity(size as usize);
+    let mut bytes = Vec::new();
+    (bytes.try_reserve_exact(size as usize))
+        .map_err(|_| format!("has {size} bytes, which do not fit in memory"))?;
     // A pipe reports no size.
     let mut limited = file.take(limit + 1);
     limited.read_to_end(&mut bytes).map_err(unreadable)?;

@@ -1,7 +1,9 @@
 //! Tables built in memory and read from files.
 #![cfg(feature = "tables")]
 
+mod exports;
 mod reader;
+mod workbooks;
 
 use adepbx::{Error, Result, Table};
 use proptest::prelude::*;

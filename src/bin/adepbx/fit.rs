@@ -18,7 +18,7 @@ const SHOWN: usize = 12;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A text file with rows of numbers
+    /// A text file or a workbook with rows of numbers
     file: PathBuf,
     /// The formula to fit, such as 'y = a*exp(-k*t)'. Name columns by header, or as c1, c2, ...
     #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]

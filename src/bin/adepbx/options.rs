@@ -53,6 +53,9 @@ pub struct TableOptions {
     /// Leave out the rows that lack a value
     #[arg(long)]
     drop_incomplete: bool,
+    /// The sheet of a workbook, by name or counted from 1 [default: the one with the data]
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
 }
 
 impl TableOptions {
@@ -62,10 +65,14 @@ impl TableOptions {
         reader
             .given(self.lines, TableReader::lines)
             .given(columns, TableReader::columns)
+            .given(self.sheet.as_ref(), TableReader::sheet)
     }
 
     pub fn is_given(&self) -> bool {
-        self.lines.is_some() || !self.columns.is_empty() || self.drop_incomplete
+        self.lines.is_some()
+            || !self.columns.is_empty()
+            || self.drop_incomplete
+            || self.sheet.is_some()
     }
 }
 

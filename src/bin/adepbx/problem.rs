@@ -95,7 +95,7 @@ impl ProblemOptions {
             problem = problem.with_table(table);
         } else if self.reading.is_given() {
             return Err(Failure::Usage(
-                "--lines, --columns and --drop-incomplete need --table".into(),
+                "--lines, --columns, --sheet and --drop-incomplete need --table".into(),
             ));
         }
         Ok(if self.no_noise {

@@ -1,8 +1,7 @@
 //! Finds the data block: the rows between a file's preamble (with the header) and its footer.
 
-use super::header::join_quoted;
 use super::number::{is_missing, is_number, is_placeholder};
-use super::schema::{Schema, has_word, is_marker};
+use super::schema::{Schema, count_wanted, has_word, is_marker};
 use super::split::{Delimiter, Splitter};
 use super::text::{LineRange, TextLine, is_blank, list, quote};
 use super::{Parsed, TableReader};
@@ -28,7 +27,7 @@ impl<'a> DataBlock<'a> {
     pub fn find(range: LineRange<'a>, schema: &Schema, reader: &TableReader) -> Parsed<Self> {
         let mut finder = Finder {
             schema,
-            splitter: Splitter::new(schema.delimiter),
+            splitter: schema.splitter(),
             spacing: 1,
             warnings: Vec::new(),
         };
@@ -48,8 +47,12 @@ impl<'a> DataBlock<'a> {
             .map_or(range.first, |line| line + 1);
         if reader.first_line.is_some() {
             let mut headings = range.cut(1, start.saturating_sub(2)).content();
+            let mut splitter = schema.splitter();
             start = headings
-                .find(|line| !finder.is_prose(line.text))
+                .find(|line| {
+                    !finder.is_prose(line.text)
+                        && !schema.is_heading(&splitter.fields(line.text), None)
+                })
                 .map_or(start, |line| line.number);
         }
         let footer = match reader.last_line {
@@ -88,8 +91,8 @@ impl Finder<'_> {
     /// Whether `line` is metadata, such as `Gain,2` or `Mean,2,3`, set apart from the rows.
     fn is_metadata(&mut self, line: TextLine, neighbour: usize) -> bool {
         let fields = self.splitter.fields(line.text);
-        let is_labelled =
-            self.schema.numeric[0] && fields.first().is_some_and(|field| has_word(field));
+        let is_unlike = self.schema.numeric[0] || fields.len() != self.schema.width();
+        let is_labelled = is_unlike && fields.first().is_some_and(|field| has_word(field));
         let is_metadata = is_labelled && line.number.abs_diff(neighbour) > self.spacing;
         if is_metadata {
             self.warnings
@@ -101,12 +104,22 @@ impl Finder<'_> {
     fn preamble_end(&mut self, above: LineRange) -> Option<usize> {
         let mut neighbour = above.last + 1;
         let mut lines = above.content_backwards();
+        let mut splitter = self.schema.splitter();
         while let Some(line) = lines.next() {
-            let text = join_quoted(line, &mut lines.clone()).text;
-            if self.is_prose(&text) || self.is_metadata(line, neighbour) {
+            if self.is_prose(line.text) {
                 return Some(line.number);
             }
-            let fields = self.splitter.fields(line.text);
+            let fields = splitter.fields(line.text);
+            let is_heading = self.schema.is_heading(&fields, lines.clone().next());
+            let is_wanted = count_wanted(&fields, &self.schema.wanted) > 0;
+            if (is_heading && is_wanted) || self.is_metadata(line, neighbour) {
+                return Some(line.number);
+            }
+            if is_heading {
+                let warning = format!("{} was read as a heading, not as a row", quote(line.text));
+                self.warnings.push(line.error(warning));
+                return Some(line.number);
+            }
             let cells = self.schema.cells(&fields);
             let is_dash = |cell: &&str| matches!(*cell, "-" | "--");
             let are_dashes = cells.iter().any(is_dash)
@@ -176,7 +189,7 @@ impl Finder<'_> {
             if is_faulty_row || is_table {
                 return Err(line.error(format!(
                     "{} looks like a row, but text parts it from the block on lines {first} to \
-                     {last}; choose the rows with --lines, such as --lines {first}:{last}",
+                     {last}; choose the rows with --lines {first}:{last}",
                     quote(line.text)
                 )));
             }

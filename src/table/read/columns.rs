@@ -1,8 +1,11 @@
 //! Selects the columns to keep, by name or by position.
 
 use super::layout::FileLayout;
-use super::text::{list, quote, trim};
+use super::text::{TextLine, list, quote, trim};
 use super::{Parsed, TableReader};
+
+/// The most numbers in a table that keeps its unused columns as zeros.
+const MAX_PADDED: usize = 1 << 22;
 
 pub(super) struct Columns {
     pub names: Vec<String>,
@@ -15,7 +18,7 @@ pub(super) struct Columns {
 }
 
 impl Columns {
-    pub fn choose(layout: &FileLayout, reader: &TableReader) -> Parsed<Self> {
+    pub fn choose(layout: &FileLayout, reader: &TableReader, rows: usize) -> Parsed<Self> {
         let index = usize::from(layout.header.has_index);
         // A stated dimension may be absurd, but then the first row is refused as too short.
         let width = layout
@@ -23,6 +26,7 @@ impl Columns {
             .min(layout.schema.width() + layout.block.first_row.text.len());
         let name = |field| layout.header.names.get(field).cloned().unwrap_or_default();
         let all: Vec<String> = (index..width).map(name).collect();
+        check_direction(layout, &all)?;
         let kept: Vec<usize> = match &reader.columns {
             Some(wanted) => wanted
                 .iter()
@@ -50,6 +54,12 @@ impl Columns {
         let is_name = |name: &String| all.contains(name) || position(name).is_none();
         let stated = reader.columns.as_ref().or(reader.using.as_ref());
         let by_name = stated.is_some_and(|stated| stated.iter().all(is_name));
+        let (names, sources) = match &reader.using {
+            Some(used) if rows.saturating_mul(names.len()) > MAX_PADDED => {
+                compact(&names, &sources, used)
+            }
+            _ => (names, sources),
+        };
         Ok(Self {
             names,
             sources,
@@ -57,6 +67,58 @@ impl Columns {
             checks_index: layout.header.has_index && layout.expected.is_none() && !by_name,
         })
     }
+}
+
+/// One column for each of the `used` names. A position such as `c7` becomes the column's name, or
+/// keeps its place if the table is still that wide, so that it cannot mean two columns.
+fn compact(
+    names: &[String],
+    sources: &[Option<usize>],
+    used: &[String],
+) -> (Vec<String>, Vec<Option<usize>>) {
+    let mut columns = Vec::new();
+    for (place, name) in names.iter().enumerate() {
+        let meant = [name.clone(), position_name(place)].into_iter();
+        columns.extend(
+            meant
+                .filter(|it| used.contains(it))
+                .map(|it| (it, sources[place])),
+        );
+    }
+    for place in 0..columns.len() {
+        if let Some(found) = columns.iter().position(|it| it.0 == position_name(place)) {
+            columns.swap(place, found);
+        }
+    }
+    if columns.is_empty() {
+        columns.push((names[0].clone(), None));
+    }
+    columns.into_iter().unzip()
+}
+
+/// Refuses a file in which the caller's names label rows, and not columns.
+fn check_direction(layout: &FileLayout, names: &[String]) -> Parsed<()> {
+    let wanted = &layout.schema.wanted;
+    let is_column =
+        |name: &String| names.iter().skip(1).any(|it| it == name) || position(name).is_some();
+    if wanted.iter().any(is_column) {
+        return Ok(());
+    }
+    let mut splitter = layout.schema.splitter();
+    let label = |line: TextLine| {
+        let label = splitter.fields(line.text).first()?.to_string();
+        wanted
+            .contains(&label)
+            .then(|| format!("{} on line {}", quote(&label), line.number))
+    };
+    let labels: Vec<_> = layout.rows().take(1024).filter_map(label).collect();
+    if labels.is_empty() || labels.len() > wanted.len() {
+        return Ok(());
+    }
+    Err(format!(
+        "the data runs across, with a row for each variable ({}); transpose it, so that each is a column under its name",
+        list(labels.iter(), 5)
+    ))
 }
 
 fn find(wanted: &str, names: &[String]) -> Parsed<usize> {

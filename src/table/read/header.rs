@@ -1,11 +1,11 @@
 //! Finds the header, with the columns' names, in the preamble.
 
-use super::number::{is_number, looks_numeric};
-use super::schema::{Schema, is_key_value, is_marker};
-use super::split::{Delimiter, Splitter, has_open_quote};
-use super::text::{LineRange, TextLine, is_blank, printable, trim};
+use super::number::is_number;
+use super::schema::{Schema, count_wanted, is_key_value, is_marker};
+use super::split::{Delimiter, Splitter};
+use super::text::{LineRange, is_blank, printable, trim};
 
-/// The most preamble lines that are examined, and the most lines in one quoted, multi-line header.
+/// The most preamble lines that are examined.
 const MAX_LINES: usize = 64;
 const UNITS: &str = "s ms us ns sec min h hr m km cm mm um nm g kg mg K C degC V mV A mA W mW Hz kHz MHz GHz \
     N kN J eV keV Pa kPa MPa hPa bar mbar psi L mL mol mM ppm ppb dB deg rad rpm Ohm AU a.u. counts cps seconds";
@@ -32,15 +32,21 @@ pub(super) struct Header {
 
 impl Header {
     pub fn above(above: LineRange, schema: &Schema) -> Self {
-        let mut splitter = Splitter::new(schema.delimiter);
+        let mut splitter = schema.splitter();
         let mut lines = above.content_backwards();
-        let mut headings = Vec::new();
+        let mut headings: Vec<Heading> = Vec::new();
         let mut unnamed_first = Vec::new();
         while let Some(line) = lines.next().filter(|_| headings.len() < MAX_LINES) {
-            let heading = join_quoted(line, &mut lines);
-            let fields = splitter.fields(&heading.text);
+            let fields = splitter.fields(line.text);
             let has_number = fields.iter().any(|field| is_number(field));
-            if has_number && !schema.is_prose(&heading.text, &fields) {
+            let below = headings.last().map_or(above.last + 1, |it| it.line);
+            // Set apart from the rows, `Gain,2` is a setting and not a header.
+            let is_near = line.number + 1 == below || count_wanted(&fields, &schema.wanted) > 0;
+            let is_heading = || {
+                schema.is_prose(line.text, &fields)
+                    || (is_near && schema.is_heading(&fields, lines.clone().next()))
+            };
+            if has_number && !is_heading() {
                 // A line range given by the caller may start below other rows of the same table.
                 match headings.is_empty() {
                     true => continue,
@@ -55,22 +61,47 @@ impl Header {
             if width == schema.width() {
                 unnamed_first.push(fields[0].is_empty());
             }
-            headings.push(Heading { width, ..heading });
-        }
-        let comment = above.backwards().next().filter(|line| line.is_comment());
-        let comment = comment.map(|line| trim(line.text).trim_start_matches(['#', '%', '/']));
-        let commented = comment
-            .and_then(|text| split_names(trim(text), schema))
-            .filter(|names| {
-                names
-                    .iter()
-                    .all(|name| !name.contains(is_blank) && !name.contains('=') && !is_number(name))
+            headings.push(Heading {
+                line: line.number,
+                text: line.text.into(),
+                width,
             });
-        let names = choose_names(&headings, schema).or_else(|| commented.clone());
+        }
+        let comments = above.backwards().skip_while(|it| trim(it.text).is_empty());
+        let comments = comments
+            .take_while(|line| line.is_comment())
+            .take(MAX_LINES);
+        let comments: Vec<_> = comments
+            .map(|line| {
+                let text = trim(trim(line.text).trim_start_matches(['#', '%', '/']));
+                let width = splitter.fields(text).len();
+                Heading {
+                    line: line.number,
+                    text: text.into(),
+                    width,
+                }
+            })
+            .collect();
+        let is_plain =
+            |name: &String| !name.contains(is_blank) && !name.contains('=') && !is_number(name);
+        let commented = choose_names(&comments, schema).filter(|names| {
+            let is_adjacent = comments[0].line == above.last;
+            let is_delimited = schema.delimiter != Delimiter::Blanks;
+            (is_adjacent && names.iter().all(is_plain))
+                || (is_delimited && count_wanted(names, &schema.wanted) > 0)
+        });
+        let named = choose_names(&headings, schema);
+        // A title with a number may have as many words as the rows, by chance.
+        let names = match named
+            .as_ref()
+            .is_none_or(|it| it.iter().any(|name| is_number(name)))
+        {
+            true => commented.clone().or(named),
+            false => named,
+        };
         let is_matched = !unnamed_first.is_empty();
         Self {
-            is_commented: commented.is_some()
-                && comment.is_some_and(|text| splitter.fields(text).len() == schema.width()),
+            is_commented: commented.is_some() && comments[0].width == schema.width(),
             names: names.unwrap_or_default(),
             nearest: headings.into_iter().next(),
             is_matched,
@@ -83,13 +114,13 @@ impl Header {
     }
 }
 
-/// The names in the lowest heading, or in the line above it if the lowest holds units.
+/// The names in the lowest heading, or in the line above it if the lowest holds units. Between
+/// delimiters, a heading with more of the caller's names comes first.
 fn choose_names(headings: &[Heading], schema: &Schema) -> Option<Vec<String>> {
-    let mut rows = headings
-        .iter()
-        .filter(|heading| !is_marker(&heading.text))
-        .map(|heading| (split_names(&heading.text, schema), heading));
-    let (lowest, heading) = rows.next()?;
+    let rows = headings.iter().filter(|heading| !is_marker(&heading.text));
+    let names = |heading: &Heading| split_names(&heading.text, schema, false);
+    let heading = rows.clone().next()?;
+    let lowest = names(heading);
     let holds_units = match &lowest {
         Some(names) => {
             names[0].is_empty()
@@ -101,9 +132,25 @@ fn choose_names(headings: &[Heading], schema: &Schema) -> Option<Vec<String>> {
             .all(is_unit),
     };
     let upper = rows
-        .next()
-        .filter(|(_, upper)| holds_units && upper.line + 1 == heading.line);
-    upper.and_then(|(names, _)| names).or(lowest)
+        .clone()
+        .nth(1)
+        .filter(|upper| holds_units && upper.line + 1 == heading.line);
+    // Units that match the rows show that any further names belong to columns with no data.
+    let usual = upper
+        .and_then(|it| split_names(&it.text, schema, lowest.is_some()))
+        .or(lowest);
+    let matches = |names: &Option<Vec<String>>| {
+        names
+            .as_ref()
+            .map_or(0, |it| count_wanted(it, &schema.wanted))
+    };
+    let others = rows.filter(|it| schema.delimiter != Delimiter::Blanks || it.line == heading.line);
+    others.map(names).fold(usual, |best, other| {
+        match matches(&other) > matches(&best) {
+            true => other,
+            false => best,
+        }
+    })
 }
 
 fn is_unit(name: &str) -> bool {
@@ -113,16 +160,30 @@ fn is_unit(name: &str) -> bool {
         || UNITS.split(' ').any(|unit| unit == name)
 }
 
-/// The names in `text`, if it has one for each column.
-fn split_names(text: &str, schema: &Schema) -> Option<Vec<String>> {
+/// The names in `text`, if it has one for each column, or more that `may_overhang`.
+fn split_names(text: &str, schema: &Schema, may_overhang: bool) -> Option<Vec<String>> {
     let fit = |fields: Vec<&str>| {
         let has_label = fields.len() > schema.width() && fields[0].ends_with(':');
         let fields = &fields[usize::from(has_label)..];
-        let fits = fields.len() == schema.width()
+        let may_overhang = may_overhang && schema.delimiter != Delimiter::Blanks;
+        let fits = (fields.len() == schema.width()
+            || (may_overhang && fields.len() > schema.width()))
             && (has_label || !is_key_value(text) || schema.delimiter != Delimiter::Blanks);
-        fits.then(|| fields.iter().map(|field| printable(field)).collect())
+        let name = |field: &&str| {
+            printable(
+                field
+                    .strip_prefix('#')
+                    .filter(|it| !it.is_empty())
+                    .unwrap_or(field),
+            )
+        };
+        fits.then(|| fields[..schema.width()].iter().map(name).collect())
     };
-    let split = |delimiter| fit(Splitter::new(delimiter).fields(text));
+    let split = |delimiter| {
+        fit(Splitter::new(delimiter)
+            .within(schema.width(), &schema.wanted)
+            .fields(text))
+    };
     let wide_gaps = || {
         fit(text
             .split("  ")
@@ -136,29 +197,8 @@ fn split_names(text: &str, schema: &Schema) -> Option<Vec<String>> {
         Delimiter::Blanks => wide_gaps()
             .filter(|_| !text.contains('"'))
             .or_else(|| split(Delimiter::Blanks)),
+        Delimiter::TAB if may_overhang && text.contains("\t\t") => wide_gaps(),
         Delimiter::TAB => split(Delimiter::TAB).or_else(wide_gaps),
         delimiter => split(delimiter),
-    }
-}
-
-/// The heading that ends on `last`, which may have line breaks inside its quotes.
-pub(super) fn join_quoted<'a>(
-    last: TextLine,
-    above: &mut (impl Iterator<Item = TextLine<'a>> + Clone),
-) -> Heading {
-    let mut text = last.text.to_owned();
-    if has_open_quote(last.text) && !looks_numeric(last.text) {
-        let ahead = above.clone().take(MAX_LINES);
-        let mut ahead = ahead.take_while(|line| !looks_numeric(line.text));
-        if let Some(first) = ahead.position(|line| has_open_quote(line.text)) {
-            text = above
-                .take(first + 1)
-                .fold(text, |text, line| format!("{} {text}", line.text));
-        }
-    }
-    Heading {
-        line: last.number,
-        text,
-        width: 0,
     }
 }

@@ -3,7 +3,8 @@
 use super::block::DataBlock;
 use super::header::Header;
 use super::number::{Mark, is_number, parse_with};
-use super::schema::{Schema, is_key_value, is_marker, mode, sample};
+use super::schema::{Schema, is_key_value, is_marker, is_value, mode, sample};
+use super::sections;
 use super::split::{Delimiter, Splitter};
 use super::text::{LineRange, TextLine, is_blank, quote, trim};
 use super::{Parsed, Purpose, TableReader};
@@ -22,7 +23,12 @@ pub(super) struct FileLayout<'a> {
 }
 
 impl<'a> FileLayout<'a> {
-    pub fn detect(file: LineRange<'a>, reader: &TableReader, purpose: Purpose) -> Parsed<Self> {
+    pub fn detect(
+        file: LineRange<'a>,
+        is_sheet: bool,
+        reader: &TableReader,
+        purpose: Purpose,
+    ) -> Parsed<Self> {
         let expected = match purpose {
             Purpose::Data => None,
             Purpose::Points(dim) => dim,
@@ -30,15 +36,20 @@ impl<'a> FileLayout<'a> {
         let top = file.lines().next();
         let declared = top.and_then(|line| Delimiter::declared(line.text));
         let file = file.cut(1 + usize::from(declared.is_some()), file.last);
+        let declared = declared.or(is_sheet.then_some(Delimiter::COMMA));
         let (first, last) = (reader.first_line, reader.last_line);
         if let Some(line) = first.max(last).filter(|&line| line > file.last) {
             let count = file.last;
             return Err(format!("has {count} lines, but --lines names line {line}"));
         }
         let range = file.cut(first.unwrap_or(1), last.unwrap_or(file.last));
+        let (range, others) = match purpose {
+            Purpose::Data => sections::choose(range, declared, reader)?,
+            Purpose::Points(_) => (range, None),
+        };
         let sample = sample(range);
         let arrange = |delimiter| {
-            let schema = Schema::of(&sample, delimiter);
+            let schema = Schema::of(&sample, delimiter, reader.wanted());
             let block = DataBlock::find(range, &schema, reader)?;
             let header = Header::above(file.cut(1, block.first_row.number - 1), &schema);
             let is_points = purpose != Purpose::Data;
@@ -69,11 +80,22 @@ impl<'a> FileLayout<'a> {
                 }
             }
         }
-        layout.fit_header(file, range.first)?;
+        layout.fit_header(file, first.unwrap_or(1))?;
+        layout.block.warnings.extend(others);
         if let Some(columns) = expected {
             layout.width = columns.saturating_add(layout.header.has_index.into());
         }
         Ok(layout)
+    }
+
+    /// The lines that are rows. `""` is a blank row in a wide table, but in a single column it is
+    /// a missing value.
+    pub fn rows(&self) -> impl Iterator<Item = TextLine<'a>> + Clone {
+        self.block.span.lines().filter(|line| self.is_row(*line))
+    }
+
+    pub fn is_row(&self, line: TextLine) -> bool {
+        line.has_content() || (self.schema.width() == 1 && line.text == "\"\"")
     }
 
     /// Whether the apparent delimiters are decimal or thousands marks in one column, as in `1,5`.
@@ -189,7 +211,11 @@ impl<'a> FileLayout<'a> {
             self.header = Header::above(file.cut(1, line), &self.schema);
             return Ok(());
         }
-        if line < first_line {
+        // A title's commas part a date or a phrase. Only whole numbers can hide decimal commas.
+        let has_value = text.split([',', ';', '\t', ' ']).any(is_value);
+        let is_settled = delimiter != Delimiter::COMMA
+            || self.block.span.content().any(|row| row.text.contains('.'));
+        if line < first_line || (has_value && is_settled) {
             return Ok(());
         }
         Err(format!(

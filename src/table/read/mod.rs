@@ -1,4 +1,4 @@
-//! Reads a table from a delimited text file. `docs/tables.md` states the rules.
+//! Reads a table from a delimited text file or a workbook. `docs/tables.md` states the rules.
 
 mod block;
 mod columns;
@@ -8,8 +8,12 @@ mod layout;
 mod number;
 mod rows;
 mod schema;
+mod sections;
 mod split;
+mod summary;
 mod text;
+mod time;
+mod workbook;
 
 use std::ops::{Bound, RangeBounds};
 use std::path::Path;
@@ -18,13 +22,14 @@ use super::{Table, check_columns};
 use crate::support::error::{Error, Result};
 use columns::Columns;
 use layout::FileLayout;
-use text::{LineRange, printable};
+use text::{LineRange, printable, quote};
 
 /// The error is the reason of an [`Error::File`].
 type Parsed<T> = Result<T, String>;
 
 impl Table {
-    /// Reads a text file of up to 1 GiB and 2²⁷ numbers.
+    /// Reads a text file of up to 1 GiB and 2²⁷ numbers, or a workbook (xlsx, xls, ods). Times and
+    /// dates become seconds.
     ///
     /// The encoding, the delimiter, the decimal mark and any preamble or footer are detected, and a
     /// header gives the [`names`](Self::names). A file that is ambiguous, or that has an empty
@@ -67,6 +72,7 @@ pub struct TableReader {
     columns: Option<Vec<String>>,
     using: Option<Vec<String>>,
     drop_incomplete: bool,
+    sheet: Option<String>,
 }
 
 impl TableReader {
@@ -101,21 +107,36 @@ impl TableReader {
     }
 
     /// Sets whether to drop the rows that lack a value in a kept column: an empty cell, `NA`,
-    /// `NaN`, `#N/A` or a short row. [`Table::notes`] then has a warning. A typo is still an error.
+    /// `#N/A`, `OVRFLW` or a short row. [`Table::notes`] then has a warning. A typo is still an error.
     #[must_use]
     pub fn drop_incomplete(mut self, drop: bool) -> Self {
         self.drop_incomplete = drop;
         self
     }
 
+    /// Reads this sheet of a workbook, given by name or by position from 1. By default it is the
+    /// only visible sheet with numbers, or the only one with the columns that are named.
+    #[must_use]
+    pub fn sheet(mut self, name: impl Into<String>) -> Self {
+        self.sheet = Some(name.into());
+        self
+    }
+
     /// Of the kept columns, parses only those with these names or positions (`c1`, `c2`, ...).
-    /// The others hold 0, and unknown names are ignored.
-    pub(crate) fn using(mut self, names: Vec<String>) -> Self {
+    /// The others hold 0, or are left out of a large table, and unknown names are ignored.
+    pub(crate) fn using(mut self, mut names: Vec<String>) -> Self {
+        names.sort();
+        names.dedup();
         self.using = Some(names);
         self
     }
 
-    /// Reads a text file, with the limits and errors of [`Table::read`].
+    /// The names that the caller may use for columns. They show which sheet, block and header is meant.
+    fn wanted(&self) -> &[String] {
+        (self.columns.as_ref().or(self.using.as_ref())).map_or(&[], |names| names)
+    }
+
+    /// Reads a file, with the limits and errors of [`Table::read`].
     pub fn read(&self, path: impl AsRef<Path>) -> Result<Table> {
         self.read_for(path.as_ref(), Purpose::Data)
     }
@@ -123,16 +144,28 @@ impl TableReader {
     fn read_for(&self, path: &Path, purpose: Purpose) -> Result<Table> {
         self.check()?;
         let error = |reason| Error::file(path, reason);
-        let text = text::load(path).map_err(error)?;
-        let layout = FileLayout::detect(LineRange::new(&text), self, purpose).map_err(error)?;
-        let columns = Columns::choose(&layout, self).map_err(error)?;
-        let (values, warnings) = rows::read(&layout, &columns, self).map_err(error)?;
+        let (text, sheet) = text::load(path, self).map_err(error)?;
+        let sheet = sheet.map(|name| format!("sheet {}", quote(&name)));
+        let error = |reason| {
+            error(
+                sheet
+                    .iter()
+                    .fold(reason, |it, sheet| format!("{sheet}: {it}")),
+            )
+        };
+        let layout = FileLayout::detect(LineRange::new(&text), sheet.is_some(), self, purpose)
+            .map_err(error)?;
+        let count = layout.rows().count();
+        let columns = Columns::choose(&layout, self, count).map_err(error)?;
+        let (values, units, warnings) =
+            rows::read(&layout, &columns, self, count).map_err(error)?;
         let mut table = Table::new(columns.names.len(), values)?;
         let summary = format!(
-            "read lines {} to {} of {}: {} row{} of {}",
+            "read lines {} to {} of {}{}: {} row{} of {}{units}",
             layout.block.first_row.number,
             layout.block.last_row.number,
             printable(&path.display().to_string()),
+            sheet.map_or(String::new(), |sheet| format!(", {sheet}")),
             table.rows(),
             if table.rows() == 1 { "" } else { "s" },
             columns::describe(&columns.names),

@@ -126,10 +126,33 @@ pub(super) fn is_placeholder(field: &str) -> bool {
 
 /// Whether `field` is a missing value. An infinite value does not count as missing.
 pub(super) fn is_missing(field: &str) -> bool {
+    const MARKS: [&str; 7] = ["--", "---", "<NA>", "NaT", "OVRFLW", "OVER", "OVERFLOW"];
     let is_infinite = field.contains('∞') || field.to_ascii_lowercase().contains("inf");
     // `####` hides a number that is too wide for its cell.
     let is_hidden = field.starts_with("##");
-    (is_placeholder(field) && !is_infinite && !is_hidden) || matches!(field, "--" | "---" | "<NA>")
+    (is_placeholder(field) && !is_infinite && !is_hidden) || MARKS.contains(&field)
+}
+
+/// Whether `field` stands in for a reading, as `Saturated`, `n.d.`, `****` or `<0.01`, and is
+/// neither infinite nor a mistyped number.
+pub(super) fn is_no_reading(field: &str) -> bool {
+    let is_word =
+        !field.contains(char::is_numeric) && !is_placeholder(field) && !is_mistyped(field);
+    is_missing(field) || is_word || field.starts_with(['<', '>', '≤', '≥'])
+}
+
+/// Whether `field` would be a number with 0 and 1 for the letters that resemble them.
+pub(super) fn is_mistyped(field: &str) -> bool {
+    is_number(&field.replace(['O', 'o', 'l', 'I'], "0"))
+}
+
+/// For a number with an exponent, the length of its mantissa and whether the
+/// exponent has a letter. Fortran leaves the letter out of `0.15-100`, which could also be a range.
+pub(super) fn exponent_form(field: &str) -> Option<(usize, bool)> {
+    let digits = unsigned(field);
+    let length =
+        digits.find(|c| matches!(c, 'e' | 'E' | 'd' | 'D' | '+') || MINUS_SIGNS.contains(&c))?;
+    Some((length, digits[length..].starts_with(char::is_alphabetic)))
 }
 
 fn unsigned(field: &str) -> &str {

@@ -3,39 +3,59 @@
 
 use std::collections::BTreeMap;
 
-use super::number::{is_missing, is_number, is_placeholder, looks_numeric};
+use super::number::{is_missing, is_mistyped, is_number, is_placeholder, looks_numeric};
 use super::split::{Delimiter, Splitter};
+use super::summary::is_summary_label;
 use super::text::{LineRange, TextLine, is_blank, trim};
+use super::time;
 
 /// The number of lines that vote on the schema. With a majority, errors name the bad line.
 const SAMPLE_LINES: usize = 2048;
 
 pub(super) struct Schema {
     pub delimiter: Delimiter,
-    /// For each field of a row, whether it mostly holds numbers.
+    /// For each field of a row, whether it mostly holds numbers or times.
     pub numeric: Vec<bool>,
+    /// The fields that mostly hold times.
+    pub timed: Vec<usize>,
+    /// The names that the caller may use for columns.
+    pub wanted: Vec<String>,
 }
 
 impl Schema {
-    pub fn of(sample: &[TextLine], delimiter: Delimiter) -> Self {
+    pub fn of(sample: &[TextLine], delimiter: Delimiter, wanted: &[String]) -> Self {
         let mut splitter = Splitter::new(delimiter);
         let widths = sample.iter().map(|line| splitter.fields(line.text).len());
-        let mut votes = vec![(0, 0); mode(widths).unwrap_or(1).max(1)];
+        let mut votes = vec![(0, 0, 0); mode(widths).unwrap_or(1).max(1)];
         for line in sample {
             let fields = splitter.fields(line.text);
-            for (field, (numbers, words)) in fields.iter().zip(&mut votes) {
+            for (field, (numbers, times, words)) in fields.iter().zip(&mut votes) {
                 match is_number(field) {
                     true => *numbers += 1,
+                    false if is_value(field) => *times += 1,
                     false => *words += usize::from(!is_missing(field)),
                 }
             }
         }
-        let is_numeric = |&(numbers, words): &(usize, usize)| numbers > 0 && numbers >= words;
+        let is_numeric =
+            |&(numbers, times, words): &(usize, usize, usize)| numbers + times >= words.max(1);
         let mut numeric: Vec<_> = votes.iter().map(is_numeric).collect();
+        let timed = (0..votes.len())
+            .filter(|&it| votes[it].1 > votes[it].0)
+            .collect();
         if !numeric.contains(&true) {
             numeric.fill(true);
         }
-        Self { delimiter, numeric }
+        Self {
+            delimiter,
+            numeric,
+            timed,
+            wanted: wanted.to_vec(),
+        }
+    }
+
+    pub fn splitter(&self) -> Splitter {
+        Splitter::new(self.delimiter).within(self.width(), &self.wanted)
     }
 
     pub fn width(&self) -> usize {
@@ -52,9 +72,46 @@ impl Schema {
 
     /// Whether the line is certainly a row.
     pub fn is_row(&self, fields: &[&str]) -> bool {
-        fields.len() == self.width()
-            && self.cells(fields).into_iter().all(is_number)
-            && !is_pandas_header(fields)
+        fields.len() == self.width() && self.has_values(fields) && !is_pandas_header(fields)
+    }
+
+    /// Whether each numeric column has a value of its kind.
+    fn has_values(&self, fields: &[&str]) -> bool {
+        let fits = |(column, field): (usize, &&str)| {
+            !self.numeric[column]
+                || is_number(field)
+                || (self.timed.contains(&column) && is_value(field))
+        };
+        fields.len() >= self.width() && fields[..self.width()].iter().enumerate().all(fits)
+    }
+
+    /// Whether `field` is a name, or a date or time outside a column of them.
+    fn is_text(&self, column: usize, field: &str) -> bool {
+        let is_word = field.contains(char::is_alphabetic) && is_name(field, self.width());
+        match time::parse(field) {
+            Some(_) => !self.timed.contains(&column),
+            None => is_word && !is_missing(field) && !is_mistyped(field),
+        }
+    }
+
+    /// Whether a line with numbers, above all rows, is a header (`time,254,280`) or a title
+    /// (`12 March 2021`). Directly under a header, which `above` may be, it is a faulty row.
+    pub fn is_heading(&self, fields: &[&str], above: Option<TextLine>) -> bool {
+        let is_text = |column: usize| {
+            self.numeric.get(column) != Some(&false) && self.is_text(column, fields[column])
+        };
+        let Some(column) = (0..fields.len().min(self.width())).find(|&it| is_text(it)) else {
+            return false;
+        };
+        let mut splitter = self.splitter();
+        let is_headed = above.is_some_and(|line| {
+            let fields = splitter.fields(line.text);
+            fields.len() == self.width()
+                && (self.is_row(&fields) || self.is_prose(line.text, &fields))
+        });
+        let is_title = column == 0 || (column == 1 && self.delimiter == Delimiter::Blanks);
+        count_wanted(fields, &self.wanted) > 0
+            || (is_title && !is_headed && !is_summary_label(fields[0]))
     }
 
     /// Whether the line is certainly a title, a header or a remark.
@@ -83,21 +140,75 @@ impl Schema {
             return true;
         }
         let numbers = fields.iter().filter(|field| is_number(field)).count();
-        let names = fields.iter().filter(|field| is_name(field, width)).count();
+        let has_text = (0..fields.len()).any(|column| self.is_text(column, fields[column]));
+        let has_name =
+            |fields: &[&str]| fields.iter().any(|it| is_name(it, width) && !is_value(it));
+        let is_timed = self
+            .timed
+            .iter()
+            .any(|&it| fields.get(it).is_some_and(|it| is_value(it)));
         match (numbers, fields.len() == width) {
-            (0, true) => self.cells(fields).iter().any(|cell| is_name(cell, width)),
-            (0, false) => names > 0 || fields.iter().any(|field| has_word(field)),
+            _ if is_timed && fields.len() == width => false,
+            (0, true) => {
+                has_name(&self.cells(fields))
+                    || (has_text && fields.iter().all(|it| is_value(it)) && width > 1)
+            }
+            (0, false)
+                if fields.len() == 1 && fields[0].split(is_blank).any(|it| self.is_text(0, it)) =>
+            {
+                true
+            }
+            (0, false) => has_text || has_name(fields) || fields.iter().any(|it| has_word(it)),
             (_, true) => false,
-            (_, false) => names >= numbers && has_word(fields[0]),
+            (_, false) => {
+                // A row with a note after it, or with a space in its label, fits from one end.
+                let tail = &fields[fields.len().saturating_sub(width)..];
+                let fits = self.has_values(fields)
+                    || (self.delimiter == Delimiter::Blanks
+                        && !self.numeric[0]
+                        && width > 2
+                        && self.has_values(tail));
+                has_text && !fits && (is_name(fields[0], width) || self.is_text(0, fields[0]))
+            }
         }
     }
 }
 
-/// The lines to infer the schema from: the all-numeric ones, unless far more labelled ones follow.
+/// Whether `field` is a number or a time.
+pub(super) fn is_value(field: &str) -> bool {
+    is_number(field) || time::parse(field).is_some()
+}
+
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c| is_blank(c) || ",;|\"".contains(c))
+        .filter(|word| !word.is_empty())
+}
+
+/// Whether the line could be a row under any delimiter: it has only numbers, or two values or more.
+pub(super) fn holds_values(text: &str) -> bool {
+    looks_numeric(text)
+        || (words(text).filter(|it| is_value(it)).nth(1).is_some() && !is_key_value(text))
+}
+
+/// How many of the `wanted` names are among `fields`.
+pub(super) fn count_wanted(fields: &[impl AsRef<str>], wanted: &[String]) -> usize {
+    let is_present = |name: &&String| {
+        fields
+            .iter()
+            .any(|it| it.as_ref().trim_start_matches('#') == *name)
+    };
+    wanted
+        .iter()
+        .filter(is_present)
+        .filter(|name| !is_number(name))
+        .count()
+}
+
+/// The lines to infer the schema from: the all-numeric ones, unless there are more labelled rows
+/// of one length, or far more lines with a number follow.
 pub(super) fn sample(span: LineRange<'_>) -> Vec<TextLine<'_>> {
     let has_number = |line: &TextLine| {
-        let mut words = line.text.split(|c| is_blank(c) || ",;|\"".contains(c));
-        looks_numeric(line.text) || (words.any(is_number) && !is_key_value(line.text))
+        looks_numeric(line.text) || (words(line.text).any(is_value) && !is_key_value(line.text))
     };
     let candidates = span.content().filter(has_number);
     let mut lines: Vec<_> = candidates.take(SAMPLE_LINES).collect();
@@ -105,12 +216,21 @@ pub(super) fn sample(span: LineRange<'_>) -> Vec<TextLine<'_>> {
         return span.content().take(SAMPLE_LINES).collect();
     }
     let is_bare = |line: &TextLine| looks_numeric(line.text);
-    let labelled = lines.split_off(lines.iter().rposition(is_bare).map_or(0, |last| last + 1));
-    lines.retain(is_bare);
-    if labelled.len() > 3 * lines.len() {
+    let (bare, mut labelled): (Vec<_>, Vec<_>) = lines.iter().copied().partition(is_bare);
+    labelled.retain(|line| holds_values(line.text));
+    let length = |line: &TextLine| words(line.text).filter(|it| is_value(it)).count();
+    let usual = mode(labelled.iter().map(length));
+    let alike = labelled
+        .iter()
+        .filter(|it| Some(length(it)) == usual)
+        .count();
+    let following = lines.split_off(lines.iter().rposition(is_bare).map_or(0, |last| last + 1));
+    if alike > bare.len().max(1) {
         labelled
+    } else if following.len() > 3 * bare.len() {
+        following
     } else {
-        lines
+        bare
     }
 }
 
@@ -170,9 +290,7 @@ fn is_name(field: &str, width: usize) -> bool {
     let letters = field[..first_digit].matches(char::is_alphabetic).count();
     let stray_letter = letters < 2 && field.contains(['.', ',']);
     // With one column there is no second field to show what the line is.
-    let nearly_number = width == 1
-        && (is_number(&field.replace(['O', 'o', 'l', 'I'], "0"))
-            || field.split(is_blank).any(is_number));
+    let nearly_number = width == 1 && (is_mistyped(field) || field.split(is_blank).any(is_number));
     letters > 0 && !stray_letter && !nearly_number && !is_placeholder(field)
 }
 

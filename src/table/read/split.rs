@@ -65,6 +65,8 @@ pub(super) struct Splitter {
     /// Reused for every line with quotes, because building one costs far more than a line.
     reader: csv::Reader<Cursor<Vec<u8>>>,
     record: csv::StringRecord,
+    /// The table's width and the caller's column names, if cells beside the table are left out.
+    table: Option<(usize, Vec<String>)>,
 }
 
 impl Splitter {
@@ -81,7 +83,14 @@ impl Splitter {
             delimiter,
             reader: builder.from_reader(Cursor::default()),
             record: csv::StringRecord::new(),
+            table: None,
         }
+    }
+
+    /// Leaves out what an empty cell parts from a table of `width` columns, unless it is `wanted`.
+    pub fn within(mut self, width: usize, wanted: &[String]) -> Self {
+        self.table = (!wanted.is_empty()).then(|| (width, wanted.to_vec()));
+        self
     }
 
     /// The trimmed fields, without trailing empty ones.
@@ -98,6 +107,12 @@ impl Splitter {
         };
         if delimiter == Delimiter::Blanks {
             fields.retain(|field| !field.is_empty());
+        }
+        if let Some((width, wanted)) = &self.table
+            && let Some(["", beside @ ..]) = fields.get(*width..)
+            && !wanted.iter().any(|name| beside.contains(&&**name))
+        {
+            fields.truncate(*width);
         }
         while fields.pop_if(|field| field.is_empty()).is_some() {}
         fields
