@@ -87,6 +87,8 @@ fn summaries_below_the_rows_are_named_and_can_be_left_out() {
         "Median,2.5,15\nn,4,4",
         "All samples,2.5,60",
         "Average,2.6,15.2",
+        "CV %,51.6,17.0",
+        "\nTrend,1.98,0.04",
     ] {
         let text = format!("id,x,y\n{ROWS}{tail}\n");
         refuses(&text, "y = x", "summary");
@@ -129,6 +131,7 @@ fn summaries_are_found_without_labels_above_the_rows_and_between_them() {
 #[test]
 fn honest_rows_are_not_taken_for_summaries() {
     for text in [
+        "x,y\n100,200\n10,20\n1,2\n0.1,0.2\n0.01,0.02\n0.001,0.002\n",
         "x,y\n0,0\n1,2\n2,4\n3,6\n",
         "x,y\n-1,3.1\n1,7.2\n-1,2.9\n1,6.8\n0,5.3\n",
         "x,y\n0.39,0.78\n0.78,1.56\n1.56,3.12\n3.13,6.26\n6.25,12.5\n12.5,25\n25,50\n50,100\n",
@@ -161,6 +164,7 @@ fn a_second_heading_is_not_data() {
         (format!("id,s1,s2\ndose,50,50\n{labelled}"), "s2 = s1"),
         (format!("id,254,280\n{labelled}"), "c3 = c2"),
         (format!(",254,280\n{rows}"), "c2 = c1"),
+        (format!("Well,1,2\n{labelled}"), "c3 = c2"),
         (format!("0,254,280\n{rows}"), "c3 = c2"),
     ] {
         let table = follow_advice(&text, model);

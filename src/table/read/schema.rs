@@ -107,7 +107,7 @@ impl Schema {
         let is_headed = above.is_some_and(|line| {
             let fields = splitter.fields(line.text);
             fields.len() == self.width()
-                && (self.is_row(&fields) || self.is_prose(line.text, &fields))
+                && (!self.is_text(0, fields[0]) || self.is_prose(line.text, &fields))
         });
         let is_title = column == 0 || (column == 1 && self.delimiter == Delimiter::Blanks);
         count_wanted(fields, &self.wanted) > 0

@@ -8,6 +8,7 @@ use super::schema::{has_word, is_value};
 /// Labels that are seldom anything but a summary, in lower case and without spaces or punctuation.
 const SUMMARY_WORDS: &str = " total totals grandtotal subtotal sum mean average avg median stdev \
     stddev std stderr sem rsd standarddeviation standarderror variance overall minimum maximum \
+    slope intercept \
     summe gesamt insgesamt zwischensumme mittelwert mittel durchschnitt stabw standardabweichung \
     somme totaux moyenne médiane écarttype suma promedio média mediana totale somma soma totaal \
     gemiddelde summa totalt medelvärde keskiarvo yhteensä razem średnia celkem průměr toplam \
@@ -119,8 +120,9 @@ impl Moments {
         }
     }
 
-    /// The sum, mean, both standard deviations, standard error, variance, extremes and count.
-    fn statistics(&self) -> [f64; 9] {
+    /// The sum, mean, both standard deviations, standard error, variance, extremes, count
+    /// and coefficient of variation in percent.
+    fn statistics(&self) -> [f64; 10] {
         let (n, (low, high)) = (self.count, self.range.unwrap_or_default());
         let variance = self.squares / (n - 1.0);
         let [sample, population, error] = [variance, self.squares / n, variance / n].map(f64::sqrt);
@@ -134,6 +136,7 @@ impl Moments {
             low,
             high,
             n,
+            100.0 * sample / self.mean,
         ]
     }
 }
@@ -209,7 +212,16 @@ impl<'a> Screen<'a> {
                 (0..top).chain(below).for_each(|row| found[row] = true);
             }
         }
-        found[0] |= (!is_headed || self.traits[0].start != 1) && self.starts_with_heading();
+        found[0] |= self.starts_with_heading(is_headed);
+        // A few rows after the only blank line, with labels of a kind that no row above has.
+        let mut gaps = (0..rows).filter(|&row| self.traits[row].follows_gap);
+        if let (Some(gap), None) = (gaps.next(), gaps.next()) {
+            let (above, below) = self.traits.split_at(gap);
+            let is_new = above.iter().all(|it| it.start != below[0].start);
+            found[gap..]
+                .iter_mut()
+                .for_each(|it| *it |= is_new && 2 * below.len() <= gap);
+        }
         let suspects = (0..rows).filter(|&row| found[row]).filter(is_complete);
         (suspects.collect(), is_certain)
     }
@@ -238,11 +250,13 @@ impl<'a> Screen<'a> {
             let is_summary = |moments: &[Moments]| match own.label {
                 Label::Other if stands_out || self.columns.len() > 1 => {
                     let is_likely = stands_out || seen + 4 >= rows;
-                    let [sum, others @ ..] = self.chances(row, moments, is_likely);
-                    // Columns are correlated, so some row in the middle is near the mean in all.
-                    let strict = if is_likely { limit } else { limit * limit };
-                    (sum < limit && !self.continues(row, previous))
-                        || others.iter().any(|&it| it < strict)
+                    let [sum, mean, spreads @ ..] = self.chances(row, moments, is_likely);
+                    // Columns are correlated, so some row in the middle is near the mean in all,
+                    // and a spread seldom comes without its mean. Both need far more evidence.
+                    let strict = |is_usual| if is_usual { limit } else { limit * limit };
+                    (sum < 5.0 * limit && !self.continues(row, previous))
+                        || mean < strict(is_likely)
+                        || spreads.iter().any(|&it| it < strict(follows_summary))
                 }
                 Label::Other => false,
                 _ => self.matches_any(row, moments),
@@ -323,20 +337,27 @@ impl<'a> Screen<'a> {
         cells.any(|((c, b), a)| is_next(c, b, 2.0 * b - a) || is_next(c, b, b * b / a))
     }
 
-    /// Whether the first row has whole numbers far from the fractions below, as doses or wavelengths.
-    fn starts_with_heading(&self) -> bool {
+    /// Whether the first row has whole numbers above fractions, as doses or wavelengths, and is
+    /// either far from them or has the only label of its kind in a table with no header.
+    fn starts_with_heading(&self, is_headed: bool) -> bool {
         let rows = self.traits.len();
-        let is_far = |(value, &(column, unit)): (f64, &(usize, f64))| {
+        let is_far = |(value, &(column, _)): (f64, &(usize, f64))| {
             let mut rest = Moments::default();
             (1..rows).for_each(|row| rest.add(self.values[row * self.width + column]));
             let (low, high) = rest.range.unwrap_or_default();
-            unit < 1.0 && (value - high).max(low - value) > 3.0 * (high - low)
+            (value - high).max(low - value) > 3.0 * (high - low)
+        };
+        let is_whole = |value: f64| value.fract() == 0.0 && (1.0..1e6).contains(&value);
+        let is_alone = || {
+            self.traits[1..]
+                .iter()
+                .all(|it| it.start != self.traits[0].start)
         };
         rows > 3
             && self.columns.len() > 1
-            && self
-                .row(0)
-                .all(|value| value.fract() == 0.0 && (1.0..1e6).contains(&value))
-            && self.row(0).zip(&self.columns).all(is_far)
+            && self.columns.iter().all(|&(_, unit)| unit < 1.0)
+            && self.row(0).all(is_whole)
+            && !self.continues(0, [Some(1), Some(2)])
+            && (self.row(0).zip(&self.columns).all(is_far) || (!is_headed && is_alone()))
     }
 }
