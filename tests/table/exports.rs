@@ -163,7 +163,7 @@ fn a_second_heading_is_not_data() {
         (format!("time,s1,s2\n,50,50\n{rows}"), "s2 = time"),
         (format!("id,s1,s2\ndose,50,50\n{labelled}"), "s2 = s1"),
         (format!("id,254,280\n{labelled}"), "c3 = c2"),
-        (format!(",254,280\n{rows}"), "c2 = c1"),
+        (format!(",254,280\n{rows}"), "c3 = c2"),
         (format!("Well,1,2\n{labelled}"), "c3 = c2"),
         (format!("0,254,280\n{rows}"), "c3 = c2"),
     ] {

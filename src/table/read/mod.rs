@@ -4,7 +4,9 @@ mod block;
 mod columns;
 mod decimal_mark;
 mod header;
+mod label;
 mod layout;
+mod load;
 mod number;
 mod rows;
 mod schema;
@@ -144,7 +146,7 @@ impl TableReader {
     fn read_for(&self, path: &Path, purpose: Purpose) -> Result<Table> {
         self.check()?;
         let error = |reason| Error::file(path, reason);
-        let (text, sheet) = text::load(path, self).map_err(error)?;
+        let (text, sheet) = load::load(path, self).map_err(error)?;
         let sheet = sheet.map(|name| format!("sheet {}", quote(&name)));
         let error = |reason| {
             error(

@@ -3,9 +3,9 @@
 
 use std::collections::BTreeMap;
 
+use super::label::is_summary_label;
 use super::number::{is_missing, is_mistyped, is_number, is_placeholder, looks_numeric};
 use super::split::{Delimiter, Splitter};
-use super::summary::is_summary_label;
 use super::text::{LineRange, TextLine, is_blank, trim};
 use super::time;
 
