@@ -1,12 +1,4 @@
-//! Loads a file as numbered lines.
-
-use std::path::Path;
-
-use super::Parsed;
-use crate::support::text_file;
-
-const MAX_FILE_BYTES: u64 = 1 << 30;
-const MAX_LINE_BYTES: usize = 1 << 24;
+//! A file's numbered lines, and the quoting of their text in messages.
 
 #[derive(Clone, Copy)]
 pub(super) struct TextLine<'a> {
@@ -125,15 +117,4 @@ pub(super) fn quote(text: &str) -> String {
         Some((end, _)) => format!("{:?}...", &text[..end]),
         None => format!("{text:?}"),
     }
-}
-
-/// The file's text, with every line ending in a line feed alone.
-pub(super) fn load(path: &Path) -> Parsed<String> {
-    let text = text_file::read_padded(path, MAX_FILE_BYTES)?;
-    let is_too_long = |line: &TextLine| line.text.len() > MAX_LINE_BYTES;
-    if let Some(line) = LineRange::new(&text).lines().find(is_too_long) {
-        let size = line.text.len();
-        return Err(line.error(format!("has {size} bytes; the limit for a line is 16 MiB")));
-    }
-    Ok(text)
 }
