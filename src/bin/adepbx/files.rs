@@ -34,7 +34,7 @@ impl FileOptions {
                 "needs a file in a folder that exists"
             } else if canonical
                 .as_ref()
-                .is_some_and(|canonical| taken.contains(canonical))
+                .is_some_and(|canonical| taken.iter().any(|other| is_same(canonical, other)))
             {
                 "would replace another file of this run"
             } else {
@@ -72,6 +72,12 @@ impl FileOptions {
         }
         Ok(())
     }
+}
+
+/// Whether two canonical paths name one file. Windows and macOS ignore case by default.
+fn is_same(first: &Path, second: &Path) -> bool {
+    let folded = |path: &Path| path.to_string_lossy().to_lowercase();
+    first == second || (cfg!(any(windows, target_os = "macos")) && folded(first) == folded(second))
 }
 
 /// The canonical path of a file, which need not exist. `None` for a device or a pipe.

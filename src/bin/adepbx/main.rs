@@ -17,6 +17,7 @@ mod run;
 mod summary;
 
 use std::io::{self, ErrorKind, Write};
+use std::panic::resume_unwind;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -83,7 +84,21 @@ fn note(text: impl std::fmt::Display) {
     let _ = writeln!(io::stderr(), "{text}");
 }
 
+/// The stack of a main thread on Linux and macOS.
+const STACK_BYTES: usize = 8 << 20;
+
 fn main() -> ExitCode {
+    // Windows gives the main thread 1 MiB, and the deepest WGSL source allowed may need 2 MiB.
+    if cfg!(windows) {
+        let builder = std::thread::Builder::new().stack_size(STACK_BYTES);
+        if let Ok(thread) = builder.spawn(execute) {
+            return thread.join().unwrap_or_else(|panic| resume_unwind(panic));
+        }
+    }
+    execute()
+}
+
+fn execute() -> ExitCode {
     let command = Arguments::parse().command;
     let mut out = io::BufWriter::new(io::stdout());
     let result = match command {
