@@ -67,6 +67,14 @@ const RIVAL_FLOOR: f64 = 1e-9;
 /// The relative tolerance within which two costs are equal.
 const SAME: f64 = 1e-7;
 
+/// The relative change of the parameters that measures a model's sensitivity.
+const NUDGE: f64 = 1e-7;
+
+/// Where the sensitivity exceeds `ERRATIC` times the data's sum of squares about its mean, rounding
+/// may lower the cost by up to the fraction `ERRATIC_GAIN`.
+const ERRATIC: f64 = 1e11;
+const ERRATIC_GAIN: f64 = 1e-3;
+
 /// How long the precise descents may go on after an interruption.
 const GRACE: Duration = Duration::from_secs(1);
 
@@ -180,6 +188,35 @@ impl CostSurface<'_> {
     pub fn matches(&self, cost: f64, best: f64) -> bool {
         cost.is_finite() && cost <= best * (1.0 + SAME) + self.rounding(best)
     }
+
+    /// ‖J·x‖² at the parameters x, with the data's sum of squares about its mean as a floor.
+    pub fn sensitivity(&self, minimum: &Minimum) -> f64 {
+        let mut nudged = minimum.point.clone();
+        (self.model.smooth().iter()).for_each(|&index| nudged[index] *= 1.0 - NUDGE);
+        let [here, there] =
+            [&minimum.point, &nudged].map(|point| self.model.response.over(self.table, point));
+        let changes = here
+            .iter()
+            .zip(there)
+            .map(|(a, b)| ((a - b) / NUDGE).powi(2));
+        self.sizes[1] + changes.sum::<f64>()
+    }
+
+    /// Sorts by cost. A very fast alias of an oscillation can cost a little less than the
+    /// oscillation itself, through the rounding of its phase. It is then given the same cost.
+    pub fn rank(&self, minima: &mut [Minimum]) {
+        minima.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+        let level = minima.first().map_or(0.0, |best| best.cost) * (1.0 + ERRATIC_GAIN);
+        let mut close = minima.iter().take_while(|each| each.cost <= level);
+        if let Some(steady) =
+            close.position(|each| self.sensitivity(each) < ERRATIC * self.sizes[1])
+        {
+            let cost = minima[steady].cost;
+            minima[..steady]
+                .iter_mut()
+                .for_each(|each| each.cost = cost);
+        }
+    }
 }
 
 /// Whether nine tries in ten agree, as for a model that is linear in its parameters.
@@ -212,10 +249,10 @@ impl Findings {
             || residuals::have_a_pattern(surface, best)
     }
 
-    fn add(&mut self, minima: Vec<Minimum>) {
+    fn add(&mut self, surface: CostSurface, minima: Vec<Minimum>) {
         self.minima
             .extend(minima.into_iter().filter(|each| each.cost.is_finite()));
-        self.minima.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+        surface.rank(&mut self.minima);
     }
 }
 
@@ -227,7 +264,10 @@ impl Multistart<'_> {
         let mut found = Findings::default();
         if self.surface.model.free() == 0 {
             let point = self.draw(&mut self.stream.generator());
-            found.add(budget.descend(self.surface, vec![point], false, f64::INFINITY));
+            found.add(
+                self.surface,
+                budget.descend(self.surface, vec![point], false, f64::INFINITY),
+            );
             return Ok((found, None));
         }
         for round in 0.. {
@@ -240,11 +280,14 @@ impl Multistart<'_> {
             let tries = self.refine(budget, starts, before);
             found.tries.extend(tries.iter().map(|each| each.cost));
             let bases = tries.clone();
-            found.add(tries);
+            found.add(self.surface, tries);
             if let Some(best) = found.minima.first() {
                 let starts =
                     (0..REDRAWN * growth).map(|_| self.redraw(&best.point, &mut generator));
-                found.add(self.refine(budget, starts.collect(), best.cost));
+                found.add(
+                    self.surface,
+                    self.refine(budget, starts.collect(), best.cost),
+                );
             }
             if round > 0 {
                 let reach = SCAN_EVALUATIONS * growth as u64;
@@ -263,7 +306,7 @@ impl Multistart<'_> {
                 let within =
                     before + self.surface.rounding(before) + RIVAL_FLOOR * self.surface.sizes[1];
                 let rivals = self.evolve(budget, generator.random(), 1, Some(within))?;
-                found.add(self.refine(budget, rivals, before));
+                found.add(self.surface, self.refine(budget, rivals, before));
                 if self.surface.matches(before, found.cost()) {
                     break;
                 }
@@ -367,7 +410,7 @@ impl Multistart<'_> {
         {
             let (minima, coverage) = self.scan(budget, best, reach, generator);
             found.coverage = Some(coverage);
-            found.add(minima);
+            found.add(self.surface, minima);
         }
         let (count, reach) = match AGREEING.saturating_sub(found.agreeing(surface)) {
             0 => (usize::from(found.is_in_doubt(surface)), SCAN_EVALUATIONS),
@@ -379,7 +422,7 @@ impl Multistart<'_> {
             found
                 .tries
                 .extend(minima.iter().map(|each| each.cost).reduce(f64::min));
-            found.add(minima);
+            found.add(self.surface, minima);
         }
     }
 

@@ -28,9 +28,7 @@ const FINALISTS: usize = 8;
 const SAMPLED_FINALISTS: usize = 3;
 const FINALIST_COST: f64 = 3.0;
 
-/// The relative change of the parameters that measures a model's sensitivity, and the factor in its
-/// square that marks an alias.
-const NUDGE: f64 = 1e-7;
+/// The factor in a model's sensitivity that marks an alias.
 const FASTER: f64 = 1.5;
 
 /// The median of |Z| for a standard normal Z, which turns a median absolute residual into σ.
@@ -237,7 +235,7 @@ pub(super) fn is_relabelling(
 /// is the one whose larger values lie in the larger ranges. An oscillation goes before its faster
 /// aliases, which are more sensitive to their parameters.
 fn arrange(surface: CostSurface, minima: &mut [Minimum]) {
-    minima.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+    surface.rank(minima);
     let best = minima.first().map_or(0.0, |best| best.cost);
     let ties = |each: &&Minimum| surface.matches(each.cost, best);
     let tied = minima.iter().take_while(ties).count();
@@ -250,19 +248,8 @@ fn arrange(surface: CostSurface, minima: &mut [Minimum]) {
         shares.map(|share| share * share).sum()
     };
     minima[..tied].sort_by(|a, b| relative_norm(a).total_cmp(&relative_norm(b)));
-    let sensitivity = |minimum: &Minimum| -> f64 {
-        let (model, mut nudged) = (surface.model, minimum.point.clone());
-        (model.smooth().iter()).for_each(|&index| nudged[index] *= 1.0 - NUDGE);
-        let [here, there] =
-            [&minimum.point, &nudged].map(|point| model.response.over(surface.table, point));
-        let changes = here
-            .iter()
-            .zip(there)
-            .map(|(a, b)| ((a - b) / NUDGE).powi(2));
-        surface.sizes[1] + changes.sum::<f64>()
-    };
     if tied > 1 {
-        let all = Vec::from_iter(minima[..tied].iter().map(sensitivity));
+        let all = Vec::from_iter(minima[..tied].iter().map(|each| surface.sensitivity(each)));
         let least = all.iter().copied().fold(f64::INFINITY, f64::min);
         let first = all.iter().position(|&each| each <= FASTER * least);
         minima[..=first.unwrap_or(0)].rotate_right(1);
