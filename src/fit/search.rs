@@ -46,8 +46,8 @@ const ROUNDS: u32 = 6;
 /// The fewest rounds if the best fit is in doubt.
 const DOUBTFUL_ROUNDS: u32 = 4;
 
-/// A fit is in doubt if `CROWD` dips of one scan, or the data's mean, cost less than `STANDS_OUT`
-/// times as much.
+/// A fit is in doubt if the data's mean costs less than `STANDS_OUT` times as much, or if `CROWD`
+/// dips of one scan do. They must also be a quarter of its dips, which aliases alone are not.
 const CROWD: usize = 8;
 const STANDS_OUT: f64 = 2.0;
 
@@ -451,7 +451,7 @@ impl Multistart<'_> {
                 .dips
                 .iter()
                 .filter(|dip| dip.profile_cost < STANDS_OUT * base.cost);
-            coverage.is_crowded |= rivals.count() >= CROWD;
+            coverage.is_crowded |= rivals.count() >= CROWD.max(found.dips.len() / 4);
             for dip in found.dips.iter().take(DIPS) {
                 let mut start = base.point.clone();
                 start[index] = dip.value;

@@ -132,6 +132,7 @@ fn an_oscillation_is_preferred_to_its_aliases() {
     ] {
         let outcome = fit(model, "k=0:30 a=0:9").run(&table).unwrap();
         assert_close(values(&outcome)[0], k, 0.01);
+        assert_eq!(outcome.stop_reason, None);
         assert_warns(&outcome, "another minimum is just as good");
     }
 }
