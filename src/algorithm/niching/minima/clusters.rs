@@ -16,6 +16,9 @@ const MAX_NEIGHBOURS: usize = 12;
 /// The least number of niche searches in a round.
 const MIN_SEEDS: usize = 4;
 
+/// One in this number of members seeds a search although it has joined a niche.
+const MEMBERS_PER_SUSPECT: usize = 64;
+
 /// A test has 1 + ⌊length / spacing⌋ test points, but at most this number.
 const MAX_TEST_POINTS: usize = 8;
 
@@ -157,6 +160,33 @@ impl Clusters {
             };
             self.testing.extend(goes_on.then_some(index));
         }
+    }
+
+    /// The members that have joined a niche but rise least above the nearest better archived
+    /// minimum, for the square of their distance from it. They may lie in a basin of their own whose
+    /// rim is lower than they are, which no hill-valley test can show.
+    pub fn suspects(&self, unit_box: &UnitBox) -> Vec<Seed> {
+        let (mut places, mut known, mut rated) = (Vec::new(), Vec::new(), Vec::new());
+        for (index, member) in self.members.iter().enumerate() {
+            let Score { value, violation } = member.point.score;
+            places.extend(unit_box.place(&member.point.position));
+            if member.is_known {
+                known.push(value);
+                continue;
+            }
+            if member.parent != index && violation == 0.0 {
+                let nearest = unit_box.nearest(&places, known.len(), 1).pop();
+                rated.extend(nearest.map(|(d, other)| ((value - known[other]) / (d * d), member)));
+            }
+            places.truncate(known.len() * unit_box.dim());
+        }
+        rated.sort_by(|a, b| a.0.total_cmp(&b.0));
+        rated.truncate(rated.len() / MEMBERS_PER_SUSPECT);
+        let seed = |(_, member): (f64, &Member)| Seed {
+            point: member.point.clone(),
+            gap: member.gap,
+        };
+        rated.into_iter().rev().map(seed).collect()
     }
 
     /// The best point of each niche that holds no archived minimum, best last. If there are too

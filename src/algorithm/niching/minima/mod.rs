@@ -111,15 +111,19 @@ impl Minima {
             drawn.truncate((SELECTED * self.draws as f64) as usize);
         }
         let clusters = Clusters::new(unit_box, &self.archive.minima, drawn, spacing);
-        self.advance(clusters);
+        self.advance(unit_box, clusters);
     }
 
-    fn advance(&mut self, clusters: Clusters) {
+    fn advance(&mut self, unit_box: &UnitBox, clusters: Clusters) {
         self.phase = match clusters.testing.is_empty() {
-            true => Phase::Searching(Searches {
-                seeds: clusters.seeds(),
-                active: Vec::new(),
-            }),
+            true => {
+                let mut seeds = clusters.suspects(unit_box);
+                seeds.extend(clusters.seeds());
+                Phase::Searching(Searches {
+                    seeds,
+                    active: Vec::new(),
+                })
+            }
             false => Phase::Clustering(clusters),
         };
     }
@@ -221,7 +225,7 @@ impl Sampler for Minima {
             }
             Phase::Clustering(mut clusters) => {
                 clusters.learn(&unit_box, &Vec::from_iter(told.scores.iter()));
-                self.advance(clusters);
+                self.advance(&unit_box, clusters);
             }
             Phase::Searching(mut searches) => {
                 let count = told.constraints.count();

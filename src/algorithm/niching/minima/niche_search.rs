@@ -47,9 +47,11 @@ const FINAL_GRADIENTS: u64 = 8;
 /// generations. It tries the ravine method then, whenever that number has doubled, and at its end.
 const CRAWL_GENERATIONS: u64 = 20;
 
-/// The first stride of the ravine method, as a multiple of the least: max(σ, σ₀ / `SHRINKAGE`).
-/// CMA-ES starts again from the result if that lies more than half of the first stride away.
+/// The least stride of the ravine method is max(σ, σ₀ / `SHRINKAGE`). The first is `FIRST_STRIDE`
+/// times that, or `MIN_FIRST_STRIDE` of the box: a shorter one gains less than a descent's error.
+/// CMA-ES starts again if the result lies more than `FIRST_STRIDE` / 2 least strides away.
 const FIRST_STRIDE: f64 = 7.0;
+const MIN_FIRST_STRIDE: f64 = 3e-3;
 
 /// The number of nearest archived minima that a result is tested against.
 const RIVALS: usize = 3;
@@ -438,7 +440,7 @@ impl Evolving {
         let least_stride = run.spread(unit_box.space).max(self.sigma_0 / SHRINKAGE);
         let path = run.gaussian.p_c.iter().zip(&run.axes);
         let mut stride = Vec::from_iter(path.map(|(p, axis)| p / axis.width));
-        let factor = FIRST_STRIDE * least_stride / ravine::length(&stride);
+        let factor = (FIRST_STRIDE * least_stride).max(MIN_FIRST_STRIDE) / ravine::length(&stride);
         stride.iter_mut().for_each(|each| *each *= factor);
         Stage::Following(Box::new(Following {
             ravine: Ravine {

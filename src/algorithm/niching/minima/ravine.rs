@@ -40,7 +40,9 @@ impl Ravine {
                 return;
             }
             let (position, score) = searcher.best();
-            if score.beats(best.score) {
+            // A descent that moves further than the stride itself has found another basin.
+            let is_near = unit_box.distance(position, &best.position) <= 2.0 * length(&self.stride);
+            if is_near && score.beats(best.score) {
                 let to = unit_box.place(position);
                 self.stride = to.iter().zip(&from).map(|(a, b)| 2.0 * (a - b)).collect();
                 (best.position, best.score, from) = (position.to_vec(), score, to);
