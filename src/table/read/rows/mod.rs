@@ -1,18 +1,19 @@
 //! Parses the rows of a file whose layout is known.
 
 mod advice;
+mod cell;
+mod checks;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::columns::Columns;
 use super::decimal_mark::MarkEvidence;
 use super::layout::FileLayout;
-use super::number::{Mark, Notation, exponent_form, is_no_reading, is_number, parse, parse_with};
-use super::schema::counts_from_zero;
+use super::number::{Mark, is_no_reading};
 use super::split::Delimiter;
-use super::summary::{RowTraits, Screen};
+use super::summary::RowTraits;
 use super::text::{TextLine, list, quote};
-use super::time::{self, TimeColumn};
+use super::time::TimeColumn;
 use super::{Parsed, TableReader};
 
 const MAX_VALUES: usize = 1 << 27;
@@ -68,7 +69,7 @@ pub(super) fn read(
         return Err("has no complete rows; leave out the empty columns with --columns".into());
     }
     if !layout.header.is_matched && !layout.is_plain && reader.first_line.is_none() {
-        check_first_row(layout, &rows.values[width..])?;
+        checks::check_first_row(layout, &rows.values[width..])?;
     }
     if !layout.is_points {
         rows.check_summaries()?;
@@ -227,182 +228,6 @@ impl Rows<'_> {
         places < layout.width && (lacks_number || is_shifted || layout.expected.is_some())
     }
 
-    /// The cell's number, or its time in seconds.
-    fn value(&mut self, line: TextLine, column: usize, field: &str) -> Parsed<Option<f64>> {
-        if self.layout.schema.timed.contains(&column) {
-            return time::parse(field)
-                .map(|time| self.seconds(time, line, column, field))
-                .transpose();
-        }
-        let Some((value, notation)) = parse(field) else {
-            return Ok(None);
-        };
-        if let Some((length, false)) = exponent_form(field)
-            && !self.is_fortran(column, length)
-        {
-            return Ok(None);
-        }
-        self.evidence.note(notation, line, column, field);
-        Ok(match notation {
-            Notation::Ambiguous(mark) if Some(mark) == self.grouping => {
-                parse_with(field, mark.other())
-            }
-            _ => Some(value),
-        })
-    }
-
-    /// Whether the column, or a table's only row, has exponents with a letter in the same format.
-    fn is_fortran(&mut self, column: usize, length: usize) -> bool {
-        let block = &self.layout.block;
-        let mut splitter = self.layout.schema.splitter();
-        let form = |field: &&str| exponent_form(field).filter(|_| is_number(field));
-        let shows_letter = |row: TextLine| match splitter.fields(row.text) {
-            fields if block.first_row.number == block.last_row.number => {
-                fields.iter().filter_map(form).any(|it| it.1)
-            }
-            fields => fields.get(column).and_then(form) == Some((length, true)),
-        };
-        self.fortran.contains(&(column, length))
-            || (self.layout.rows().any(shows_letter) && self.fortran.insert((column, length)))
-    }
-
-    fn seconds(
-        &mut self,
-        time: time::Time,
-        line: TextLine,
-        column: usize,
-        field: &str,
-    ) -> Parsed<f64> {
-        let layout = self.layout;
-        let times = self.times.entry(column).or_insert_with(|| {
-            let mut splitter = layout.schema.splitter();
-            let mut cell = |text: &str| splitter.fields(text).get(column).map(|it| it.to_string());
-            let unit = layout.header.nearest.as_ref().and_then(|it| cell(&it.text));
-            let headings: String = layout
-                .header
-                .names
-                .get(column)
-                .cloned()
-                .into_iter()
-                .chain(unit)
-                .collect();
-            TimeColumn::new(
-                &headings,
-                layout.rows().map(|row| time::parse(&cell(row.text)?)),
-            )
-        });
-        let place = |reason| {
-            format!(
-                "line {}, column {}: {} {reason}",
-                line.number,
-                column + 1,
-                quote(field)
-            )
-        };
-        times.seconds(time, line, field).map_err(place)
-    }
-
-    /// Refuses times of day that pass midnight. Returns what each column's seconds mean.
-    fn check_times(&mut self) -> Parsed<String> {
-        let has_dates = self.times.values().any(TimeColumn::has_dates);
-        let mut units = String::new();
-        for (place, (name, source)) in self
-            .columns
-            .names
-            .iter()
-            .zip(&self.columns.sources)
-            .enumerate()
-        {
-            let Some(times) = source.and_then(|column| self.times.get(&column)) else {
-                continue;
-            };
-            let name = if name.is_empty() {
-                format!("c{}", place + 1)
-            } else {
-                name.clone()
-            };
-            units += &format!("; {name} is in {}", times.meaning());
-            if let Some((line, has_wrapped)) = times.fall.filter(|_| !has_dates) {
-                let doubt = format!(
-                    "line {line}: {name} falls by hours; if the clock passed midnight, write dates \
-                     with the times, or count on as 24:15:00"
-                );
-                match has_wrapped {
-                    true if !self.is_range_stated() => {
-                        return Err(format!("{doubt}; if not, {}", self.confirmation()));
-                    }
-                    _ => self.warnings.push(doubt),
-                }
-            }
-        }
-        Ok(units)
-    }
-
-    /// With both ends of the range, the caller vouches for rows that are only doubtful.
-    fn is_range_stated(&self) -> bool {
-        self.reader.first_line.and(self.reader.last_line).is_some()
-    }
-
-    /// Refuses the rows that may be summaries or a second heading.
-    fn check_summaries(&mut self) -> Parsed<()> {
-        let screen = Screen::new(&self.values, &self.traits, &self.columns.sources);
-        let (suspects, is_certain) = screen.suspects(self.layout.header.is_named());
-        let line = |row: usize| self.layout.rows().nth(row);
-        let Some(first) = suspects.first().and_then(|&row| line(row)) else {
-            return Ok(());
-        };
-        let lines = list(
-            suspects
-                .iter()
-                .filter_map(|&row| line(row))
-                .map(|it| it.number),
-            8,
-        );
-        let (plural, them) = if suspects.len() > 1 {
-            ("s", "them")
-        } else {
-            ("", "it")
-        };
-        let doubt = format!(
-            "line{plural} {lines}: {} looks like {}, not data",
-            quote(first.text),
-            if is_certain {
-                "a summary of other rows"
-            } else {
-                "a summary or a second heading"
-            }
-        );
-        if self.is_range_stated() && !is_certain {
-            self.warnings
-                .push(format!("{doubt}, but --lines includes {them}"));
-            return Ok(());
-        }
-        let top = suspects
-            .iter()
-            .zip(0..)
-            .take_while(|&(&row, it)| row == it)
-            .count();
-        let start = line(top).filter(|_| top > 0).map(|it| it.number);
-        let end = suspects
-            .get(top)
-            .and_then(|&row| line(row - 1))
-            .map(|it| it.number);
-        let option = self.lines_option(start, end);
-        let fix = match suspects
-            .get(top)
-            .is_none_or(|row| row + suspects.len() - top == self.traits.len())
-        {
-            true => format!("leave {them} out with {option}"),
-            false => format!(
-                "remove {them} or put # before {them}, or read only the rows above with {option}"
-            ),
-        };
-        Err(match is_certain {
-            true => format!("{doubt}; {fix}"),
-            false => format!("{doubt}; {fix}, or if all is data, {}", self.confirmation()),
-        })
-    }
-
     /// Checks that the unnamed first column, which is left out, is only a row index.
     fn check_label(&self, line: TextLine, label: &str, next: &mut Option<usize>) -> Parsed<()> {
         let may_start = |count| count < 2 || self.reader.first_line.is_some();
@@ -444,33 +269,4 @@ impl Rows<'_> {
         }
         self.warnings.extend(warnings);
     }
-}
-
-/// Refuses a first row of years, or of pandas' default column names, that is unlike the rest.
-fn check_first_row(layout: &FileLayout, rest: &[f64]) -> Parsed<()> {
-    let mut splitter = layout.schema.splitter();
-    let fields = layout
-        .schema
-        .cells(&splitter.fields(layout.block.first_row.text));
-    let is_year = |field: &&str| matches!(field.parse(), Ok(1900..=2100_u32));
-    let near_year = |value: &f64| (1000.0..=3000.0).contains(value);
-    let are_years = fields.iter().all(is_year) && !rest.iter().any(near_year);
-    let are_labels = fields.len() > 1 && counts_from_zero(&fields) && rest_has_decimals(layout);
-    if rest.is_empty() || !(are_years || are_labels) {
-        return Ok(());
-    }
-    Err(layout.block.first_row.error(format!(
-        "{} could be data, a title or a header; if it is data, put a header of names above it, \
-         and if not, start it with # (or pass header=False to pandas)",
-        quote(layout.block.first_row.text)
-    )))
-}
-
-/// Whether no field below the first row is written as a whole number.
-fn rest_has_decimals(layout: &FileLayout) -> bool {
-    let mut splitter = layout.schema.splitter();
-    layout.block.span.content().skip(1).all(|line| {
-        let fields = layout.schema.cells(&splitter.fields(line.text));
-        fields.iter().all(|field| field.contains(['.', ',', 'e']))
-    })
 }
