@@ -392,3 +392,100 @@ fn only_used_columns_count_towards_the_limit() {
     let message = Table::read(&file).unwrap_err().to_string();
     assert!(message.contains("limit of 134217728 numbers"), "{message}");
 }
+
+#[test]
+fn an_exclamation_mark_starts_a_comment() {
+    let text =
+        "! bench 2\n# MHz S RI R 50\n!x y\n1 12.0\n! port 50 0\n2 14.1\n3 15.9\n4 18.0\n! end\n";
+    let table = read(text, "y = x");
+    assert_eq!([column(&table, "x"), column(&table, "y")], [X, Y]);
+}
+
+#[test]
+fn a_title_with_signs_between_its_words_gives_no_names() {
+    let rows = "7 1 12.0\n8 2 14.1\n9 3 15.9\n10 4 18.0\n";
+    for title in ["x / y", "x  |  y", "# x - y"] {
+        let table = read(&format!("{title}\n{rows}"), "c3 = c2");
+        assert!(!table.names().contains(&"x".into()), "{title}");
+        assert_eq!(column(&table, "c2"), X);
+    }
+}
+
+#[test]
+fn a_first_row_of_codes_is_refused_even_if_the_used_columns_hide_it() {
+    let rows: String = (1..=6)
+        .map(|x| format!("3 {x} {} 0.{x}\n", x * x))
+        .collect();
+    let text = format!("51200 4 20 7100\n{rows}");
+    refuses(&text, "c3 = c2", "line 1");
+    assert_eq!(follow_advice(&text, "c3 = c2").rows(), 6);
+    let kept = read_with(&text, "c3 = c2", TableReader::new().lines(1..));
+    assert_eq!(kept.unwrap().rows(), 7);
+    assert_eq!(read(&format!("3 0 0 7100\n{rows}"), "c3 = c2").rows(), 7);
+}
+
+#[test]
+fn decimals_that_became_thousands_are_refused() {
+    let file = |cells: [&str; 5]| {
+        let rows = cells.iter().zip(1..).map(|(y, x)| format!("{x},5;{y}\n"));
+        format!("x;y\n{}", rows.collect::<String>())
+    };
+    let lost = file([
+        "21.304.117",
+        "21.304.562",
+        "2.130.498",
+        "21.305.333",
+        "21.305.871",
+    ]);
+    refuses(&lost, "y = x", "column 2 jumps by powers of ten");
+    assert!(
+        follow_advice(&lost, "y = x")
+            .notes()
+            .concat()
+            .contains("powers of ten")
+    );
+    let series = file([
+        "1.000.000",
+        "10.000.000",
+        "100.000.000",
+        "10.000.000",
+        "1.000.000",
+    ]);
+    assert_eq!(column(&read(&series, "y = x"), "y")[2], 1e8);
+}
+
+#[test]
+fn fill_values_get_a_warning() {
+    let notes = |cell: &str| {
+        let text = format!("x,y\n1,12.0\n2,14.1\n3,{cell}\n4,18.0\n5,19.7\n");
+        read(&text, "y = x").notes().concat()
+    };
+    for fill in ["-9999", "-99.99", "999.9", "-1"] {
+        let warning = format!(
+            "{fill} in column 2 was read as a number, but may mark a missing value (line 4)"
+        );
+        assert!(notes(fill).contains(&warning), "{fill}");
+    }
+    for value in ["9.9", "99", "-250", "0"] {
+        assert!(!notes(value).contains("missing"), "{value}");
+    }
+}
+
+#[test]
+fn wrapped_rows_are_named_as_such() {
+    for tail in ["0.3 0.4\n0.5 0.6", "0.3 0.4 0.5\n0.6"] {
+        let text: String = (1..=5).map(|x| format!("{x} 0.1 0.2\n{tail}\n")).collect();
+        refuses(&text, "c2 = c1", "wrapped over 3 lines");
+    }
+}
+
+#[test]
+fn dates_without_punctuation_become_seconds() {
+    let text =
+        "t,y\n20240228T2330,1.5\n20240229:0030,2.1\n20240229_003015,2.2\n20240301T003000.5,4.9\n";
+    assert_eq!(
+        column(&read(text, "y = t"), "t"),
+        [0.0, 3600.0, 3615.0, 90_000.5]
+    );
+    refuses(&text.replace("0229:", "0230:"), "y = t", "line 3");
+}

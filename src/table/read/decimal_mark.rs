@@ -115,6 +115,11 @@ impl MarkEvidence {
         Ok(grouping.filter(was_misread))
     }
 
+    /// Whether a used cell certainly has thousands marks.
+    pub fn has_grouping(&self) -> bool {
+        self.grouping.is_some()
+    }
+
     fn points_may_group(&self) -> bool {
         let is_mixed = |column: &Column| column.has_bare && column.has_suspect_point;
         match self.delimiter {

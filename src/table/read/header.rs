@@ -73,7 +73,7 @@ impl Header {
             .take(MAX_LINES);
         let comments: Vec<_> = comments
             .map(|line| {
-                let text = trim(trim(line.text).trim_start_matches(['#', '%', '/']));
+                let text = trim(trim(line.text).trim_start_matches(['#', '%', '!', '/']));
                 let width = splitter.fields(text).len();
                 Heading {
                     line: line.number,
@@ -99,6 +99,12 @@ impl Header {
             true => commented.clone().or(named),
             false => named,
         };
+        // Between blanks, the words and signs of `Time / Load` are three only by chance.
+        let is_sign = |name: &String| ["/", "|", "-", "=", ":", "&"].contains(&&**name);
+        let names = names.filter(|names| {
+            let inner = names.get(1..names.len() - 1).unwrap_or_default();
+            schema.delimiter != Delimiter::Blanks || !inner.iter().any(is_sign)
+        });
         let is_matched = !unnamed_first.is_empty();
         Self {
             is_commented: commented.is_some() && comments[0].width == schema.width(),

@@ -130,7 +130,7 @@ impl Scanner {
         let width = splitter.fields(row.text).len();
         let (mut header, mut matches) = (None, 0);
         for line in above.iter().chain([&row]) {
-            let fields = splitter.fields(trim(line.text).trim_start_matches(['#', '%', '/']));
+            let fields = splitter.fields(trim(line.text).trim_start_matches(['#', '%', '!', '/']));
             matches = matches.max(count_wanted(&fields, wanted));
             let is_name =
                 |field: &&str| field.is_empty() || !(is_value(field) || is_missing(field));

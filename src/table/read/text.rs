@@ -14,7 +14,7 @@ impl TextLine<'_> {
 
     pub fn is_comment(self) -> bool {
         let text = trim(self.text);
-        let marked = text.starts_with(['#', '%']) || text.starts_with("//");
+        let marked = text.starts_with(['#', '%', '!']) || text.starts_with("//");
         marked && !starts_with_spreadsheet_error(text)
     }
 
@@ -28,7 +28,8 @@ impl TextLine<'_> {
 /// `#N/A`, `#DIV/0!` and the `####` of a narrow column stand for data, so they start no comment.
 fn starts_with_spreadsheet_error(text: &str) -> bool {
     let field = text.split([',', ';', '\t', ' ']).next().unwrap_or(text);
-    let is_error_code = field.ends_with(['!', '?']) && !field.contains(char::is_lowercase);
+    let is_code = field.starts_with('#') && !field.contains(char::is_lowercase);
+    let is_error_code = is_code && field.ends_with(['!', '?']);
     let overflows = field.len() > 2 && text.trim_start_matches('#').starts_with([',', ';', '\t']);
     is_error_code || overflows || matches!(field, "#N/A" | "#NV" | "#N/D" | "#N/B" | "#Н/Д")
 }

@@ -22,7 +22,9 @@ pub(super) fn parse(field: &str) -> Option<Time> {
     if !field.starts_with(|c: char| c.is_ascii_digit() || c == '-') || field.len() > 48 {
         return None;
     }
-    date(field).or_else(|| span(field))
+    date(field)
+        .or_else(|| compact_date(field))
+        .or_else(|| span(field))
 }
 
 fn whole(digits: &str) -> Option<i64> {
@@ -135,6 +137,23 @@ fn date(text: &str) -> Option<Time> {
         Time::Date(..) => return None,
     };
     (seconds <= 24.0 * HOUR).then_some(Time::Date(numbers, seconds, zone))
+}
+
+/// ISO 8601's basic form `20240301T101500Z`, also without seconds or with another separator.
+fn compact_date(text: &str) -> Option<Time> {
+    let (day, clock) = text.split_once(['T', ':', '_'])?;
+    let end = clock.find(|c: char| !c.is_ascii_digit());
+    let (clock, rest) = clock.split_at(end.unwrap_or(clock.len()));
+    if day.len() != 8 || whole(day).is_none() || !matches!(clock.len(), 4 | 6) {
+        return None;
+    }
+    let (year, month, day) = (&day[..4], &day[4..6], &day[6..]);
+    let (hours, minutes, seconds) = (&clock[..2], &clock[2..4], &clock[4..]);
+    let has_fraction = seconds.is_empty() && rest.starts_with(['.', ',']);
+    date(&format!(
+        "{year}-{month}-{day}T{hours}:{minutes}:{seconds:0<2}{rest}"
+    ))
+    .filter(|_| !has_fraction)
 }
 
 /// The day's number in the Gregorian calendar, if the date exists.

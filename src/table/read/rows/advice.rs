@@ -59,6 +59,12 @@ impl Rows<'_> {
 
     pub(super) fn width_error(&self, line: TextLine, fields: &[&str]) -> String {
         let layout = self.layout;
+        if let Some(count) = self.lines_per_record() {
+            return line.error(format!(
+                "the lengths of the lines repeat every {count} lines; if each row is wrapped over \
+                 {count} lines, join them into one, and if not, fill in the short rows"
+            ));
+        }
         let index = usize::from(layout.header.has_index);
         let (found, width) = (fields.len().saturating_sub(index), layout.width - index);
         let plural = if found == 1 { "" } else { "s" };
@@ -82,6 +88,15 @@ impl Rows<'_> {
         line.error(format!(
             "{row} has {found} value{plural}, but {rule}; {fix}, or {other}"
         ))
+    }
+
+    /// The period of the first lines' unequal lengths, if it repeats four times or more.
+    fn lines_per_record(&self) -> Option<usize> {
+        let mut splitter = self.layout.schema.splitter();
+        let rows = self.layout.rows().take(256);
+        let widths: Vec<_> = rows.map(|row| splitter.fields(row.text).len()).collect();
+        let repeats = |&period: &usize| widths[period..] == widths[..widths.len() - period];
+        (1..=widths.len() / 4).find(repeats).filter(|&it| it > 1)
     }
 
     /// Chooses the advice for an error, since the reader's options do not apply to points.

@@ -8,7 +8,12 @@ use crate::table::read::time::{self, TimeColumn};
 
 impl Rows<'_> {
     /// The cell's number, or its time in seconds.
-    pub(super) fn value(&mut self, line: TextLine, column: usize, field: &str) -> Parsed<Option<f64>> {
+    pub(super) fn value(
+        &mut self,
+        line: TextLine,
+        column: usize,
+        field: &str,
+    ) -> Parsed<Option<f64>> {
         if self.layout.schema.timed.contains(&column) {
             return time::parse(field)
                 .map(|time| self.seconds(time, line, column, field))

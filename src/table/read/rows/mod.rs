@@ -73,6 +73,7 @@ pub(super) fn read(
     }
     if !layout.is_points {
         rows.check_summaries()?;
+        rows.check_columns()?;
     }
     let units = rows.check_times()?;
     rows.remove_incomplete();
