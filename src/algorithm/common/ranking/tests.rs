@@ -36,7 +36,9 @@ proptest! {
         expected.sort_by(|&a, &b| {
             let ((a, a_violation), (b, b_violation)) = (points[a as usize], points[b as usize]);
             let by_value = a.partial_cmp(&b).unwrap_or(a.is_nan().cmp(&b.is_nan()));
-            if constrained { a_violation.cmp(&b_violation).then(by_value) } else { by_value }
+            let by_presence = (b < f64::INFINITY).cmp(&(a < f64::INFINITY));
+            let by_violation = by_presence.then(a_violation.cmp(&b_violation));
+            if constrained { by_violation.then(by_value) } else { by_value }
         });
         expected.truncate(sorted.max(elite));
         let top = sorted.min(expected.len());
