@@ -39,6 +39,20 @@ fn equations_of_unlike_scales_give_all_their_roots() {
 }
 
 #[test]
+fn a_search_that_stalls_in_a_narrow_valley_lists_no_false_root() {
+    let ellipse = |x: &[f64]| {
+        let on_ellipse = 3e3 * (x[0] * x[0] + 4.0 * x[1] * x[1] - 4.0);
+        on_ellipse.powi(2) + (0.1 * (x[1] - x[0] * x[0] + 1.5)).powi(2)
+    };
+    let ys = [1.0, -1.0].map(|sign| (sign * 41_f64.sqrt() - 1.0) / 8.0);
+    let roots = ys.map(|y| [1.0, -1.0].map(|sign| [sign * (y + 1.5).sqrt(), y]));
+    for seed in 1..=3 {
+        let run = run(every(ellipse, square(-3.0..=3.0)), seed);
+        assert_at(run.minima(), &roots.concat(), 1e-5);
+    }
+}
+
+#[test]
 fn the_default_budget_finds_81_roots() {
     let root = |number: i32| [1, 3, 9, 27].map(|place| f64::from(number / place % 3 - 1));
     let roots = Vec::from_iter((0..81).map(root));
