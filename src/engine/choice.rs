@@ -144,7 +144,7 @@ pub(crate) fn choose(
     };
     if !supports(chosen.info(), precision) {
         return Err(Error::unsupported(format!(
-            "{} ({}) supports no f64: choose f32 if the precision can be set, the cpu device, or a \
+            "{} ({}) has no f64: choose f32 if the precision can be set, the cpu device, or a \
                  Vulkan device with SHADER_F64 and SHADER_INT64 enabled",
             chosen.info().name,
             chosen.info().backend

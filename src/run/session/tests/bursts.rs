@@ -112,7 +112,7 @@ fn the_next_burst_is_queued_while_one_is_read() {
         };
         // Under a reachable limit, a slow submission would shorten the next burst.
         let device = gpu.with_submission_limit(Some(std::time::Duration::MAX));
-        let mut session = optimizer(&device.into(), BOWL, 4, 50)
+        let mut session = optimizer(&device.into(), BOWL, 4, 64)
             .session(Goal::Minimize)
             .unwrap();
         // The initialisation, and the whole of the first burst.
