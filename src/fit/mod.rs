@@ -14,7 +14,9 @@
 //! # Ok::<(), adepbx::Error>(())
 //! ```
 
+mod budget;
 mod covariance;
+mod findings;
 mod formula;
 mod levenberg_marquardt;
 mod loss;
@@ -33,11 +35,11 @@ use std::path::Path;
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
+use budget::Budget;
 pub use loss::Loss;
 use model::Model;
 pub use outcome::{Estimate, FitOutcome};
 pub use parameter::Parameter;
-use search::Budget;
 
 use crate::algorithm::common::stream::draw_seed;
 use crate::support::error::{Error, Result, check_range};

@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
+use super::budget::Budget;
+use super::findings::is_unanimous;
 use super::levenberg_marquardt::CostSurface;
 use super::model::Model;
 use super::plot::Plot;
-use super::search::{Budget, is_unanimous};
 use super::solve::{Solved, is_relabelling};
 use super::{Fit, Loss, covariance, residuals};
 use crate::support::error::Result;

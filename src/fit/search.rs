@@ -7,22 +7,20 @@
 //! Agreement shows only that a basin is wide. So the best point is also [scanned](super::scan) along
 //! each parameter, and the search goes on for longer while its best fit is in doubt.
 
-use std::ops::ControlFlow;
-use std::sync::{Mutex, OnceLock};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use rand::RngExt;
-use rayon::prelude::*;
 
+use super::budget::Budget;
+use super::findings::{CROWD, Coverage, Findings, RIVAL_FLOOR, RIVALS, STANDS_OUT};
 use super::levenberg_marquardt::{CostSurface, LevenbergMarquardt, Minimum};
-use super::residuals;
 use super::scan::{DECADES, scan};
 use crate::algorithm::Auto;
 use crate::algorithm::common::stream::Stream;
 use crate::problem::{Precision, Variable};
 use crate::support::error::{Error, Result};
 use crate::table::Table;
-use crate::{Device, DeviceInfo, Optimizer, StopReason};
+use crate::{Device, Optimizer, StopReason};
 
 /// The first round's runs of `auto`, their evaluations for each parameter, its random starts and
 /// its redrawn starts. Each round doubles the evaluations and the starts.
@@ -31,10 +29,7 @@ const RUN_EVALUATIONS: u64 = 500;
 const STARTS: usize = 24;
 const REDRAWN: usize = 16;
 
-/// The budgets of a quick and a precise descent, in Jacobians, and the most precise descents that
-/// follow a set of quick ones.
-const QUICK_JACOBIANS: u64 = 80;
-const PRECISE_JACOBIANS: u64 = 2000;
+/// The most precise descents that follow a set of quick ones.
 const REFINED: usize = 4;
 
 /// The search ends once this many tries have reached the best cost, and a round has not lowered it.
@@ -46,11 +41,6 @@ const ROUNDS: u32 = 6;
 /// The fewest rounds if the best fit is in doubt.
 const DOUBTFUL_ROUNDS: u32 = 4;
 
-/// A fit is in doubt if the data's mean costs less than `STANDS_OUT` times as much, or if `CROWD`
-/// dips of one scan do. They must also be a quarter of its dips, which aliases alone are not.
-const CROWD: usize = 8;
-const STANDS_OUT: f64 = 2.0;
-
 /// The most evaluations in a scan of one parameter, which each round doubles, and the most dips of a
 /// scan that descents start from.
 const SCAN_EVALUATIONS: u64 = 10_000;
@@ -59,59 +49,6 @@ const DIPS: usize = 4;
 /// The changes of one parameter that are tried before a descent from a dip, for each parameter.
 const ADJUSTMENTS: usize = 6;
 
-/// Up to `RIVALS` other minima are refined, if they cost at most twice the best plus `RIVAL_FLOOR`
-/// times the data's sum of squares about its mean.
-const RIVALS: usize = 16;
-const RIVAL_FLOOR: f64 = 1e-9;
-
-/// The relative tolerance within which two costs are equal.
-const SAME: f64 = 1e-7;
-
-/// The relative change of the parameters that measures a model's sensitivity.
-const NUDGE: f64 = 1e-7;
-
-/// Where the sensitivity exceeds `ERRATIC` times the data's sum of squares about its mean, rounding
-/// may lower the cost by up to the fraction `ERRATIC_GAIN`.
-const ERRATIC: f64 = 1e11;
-const ERRATIC_GAIN: f64 = 1e-3;
-
-/// How long the precise descents may go on after an interruption.
-const GRACE: Duration = Duration::from_secs(1);
-
-/// A fit's limits, and what it has spent.
-pub(super) struct Budget<'a> {
-    pub max_evaluations: Option<u64>,
-    pub max_generations: Option<u64>,
-    pub deadline: Option<Instant>,
-    pub evaluations: u64,
-    pub generations: u64,
-    /// When `watch` first broke.
-    pub interrupted: OnceLock<Instant>,
-    /// Whether a descent of this round was left out for want of evaluations.
-    pub cut_short: bool,
-    /// Where `auto` last ran.
-    pub device: DeviceInfo,
-    pub watch: &'a mut (dyn FnMut(u64) -> ControlFlow<()> + Send),
-}
-
-/// What a search found: every minimum, the best first.
-#[derive(Default)]
-pub(super) struct Findings {
-    pub minima: Vec<Minimum>,
-    /// The costs that the tries reached.
-    pub tries: Vec<f64>,
-    /// The last scans from the best point.
-    coverage: Option<Coverage>,
-}
-
-/// What the scans from one point showed.
-#[derive(Clone, Copy)]
-struct Coverage {
-    base_cost: f64,
-    is_complete: bool,
-    is_crowded: bool,
-}
-
 pub(super) struct Multistart<'a> {
     pub surface: CostSurface<'a>,
     /// The rows that `auto` runs on, and where.
@@ -119,141 +56,6 @@ pub(super) struct Multistart<'a> {
     pub device: &'a Device,
     pub scale: f64,
     pub stream: Stream,
-}
-
-impl Budget<'_> {
-    fn left(&self) -> u64 {
-        self.max_evaluations.unwrap_or(u64::MAX) - self.evaluations
-    }
-
-    pub fn exhausted(&mut self) -> Option<StopReason> {
-        if (self.watch)(self.evaluations).is_break() {
-            self.interrupted.get_or_init(Instant::now);
-        }
-        let generations_spent = self
-            .max_generations
-            .is_some_and(|most| self.generations >= most);
-        let is_late = self.deadline.is_some_and(|end| Instant::now() >= end);
-        let reasons = [
-            (self.interrupted.get().is_some(), StopReason::Interrupted),
-            (self.left() == 0, StopReason::Evaluations),
-            (generations_spent, StopReason::Generations),
-            (is_late, StopReason::Time),
-        ];
-        reasons.iter().find(|each| each.0).map(|each| each.1)
-    }
-
-    /// Descends from as many of `starts` as the evaluations allow.
-    pub fn descend(
-        &mut self,
-        surface: CostSurface,
-        mut starts: Vec<Vec<f64>>,
-        precise: bool,
-        best_cost: f64,
-    ) -> Vec<Minimum> {
-        let per_jacobian = surface.model.smooth().len() as u64 + 2;
-        let jacobians = match precise {
-            true => 2 * PRECISE_JACOBIANS,
-            false => QUICK_JACOBIANS,
-        };
-        let each = (per_jacobian * jacobians).min(self.left());
-        let wanted = starts.len();
-        starts.truncate(self.left().checked_div(each).unwrap_or(0).min(1 << 30) as usize);
-        self.cut_short |= !precise && starts.len() < wanted;
-        let watch = Mutex::new(&mut *self.watch);
-        let late = || {
-            if (watch.try_lock()).is_ok_and(|mut watch| watch(self.evaluations).is_break()) {
-                self.interrupted.get_or_init(Instant::now);
-            }
-            let is_past = |end: Instant| Instant::now() >= end;
-            match self.interrupted.get() {
-                Some(&since) => !precise || is_past(since + GRACE),
-                // The few precise descents give the result, so no deadline cuts them short.
-                None => !precise && self.deadline.is_some_and(is_past),
-            }
-        };
-        let descend = |start| {
-            let mut descent = LevenbergMarquardt::new(surface, precise);
-            descent.best_cost = best_cost;
-            (descent.run(start, each, &late), descent.evaluations)
-        };
-        let (minima, spent): (Vec<_>, Vec<u64>) = starts.into_par_iter().map(descend).unzip();
-        self.evaluations += spent.iter().sum::<u64>();
-        minima
-    }
-}
-
-impl CostSurface<'_> {
-    /// Whether `cost` is no worse than `best`, up to the accuracy of a descent.
-    pub fn matches(&self, cost: f64, best: f64) -> bool {
-        cost.is_finite() && cost <= best * (1.0 + SAME) + self.rounding(best)
-    }
-
-    /// ‖J·x‖² at the parameters x, with the data's sum of squares about its mean as a floor.
-    pub fn sensitivity(&self, minimum: &Minimum) -> f64 {
-        let mut nudged = minimum.point.clone();
-        (self.model.smooth().iter()).for_each(|&index| nudged[index] *= 1.0 - NUDGE);
-        let [here, there] =
-            [&minimum.point, &nudged].map(|point| self.model.response.over(self.table, point));
-        let changes = here
-            .iter()
-            .zip(there)
-            .map(|(a, b)| ((a - b) / NUDGE).powi(2));
-        self.sizes[1] + changes.sum::<f64>()
-    }
-
-    /// Sorts by cost. A very fast alias of an oscillation can cost a little less than the
-    /// oscillation itself, through the rounding of its phase. It is then given the same cost.
-    pub fn rank(&self, minima: &mut [Minimum]) {
-        minima.sort_by(|a, b| a.cost.total_cmp(&b.cost));
-        let level = minima.first().map_or(0.0, |best| best.cost) * (1.0 + ERRATIC_GAIN);
-        let mut close = minima.iter().take_while(|each| each.cost <= level);
-        if let Some(steady) =
-            close.position(|each| self.sensitivity(each) < ERRATIC * self.sizes[1])
-        {
-            let cost = minima[steady].cost;
-            minima[..steady]
-                .iter_mut()
-                .for_each(|each| each.cost = cost);
-        }
-    }
-}
-
-/// Whether nine tries in ten agree, as for a model that is linear in its parameters.
-pub(super) fn is_unanimous(agreeing: usize, tries: usize) -> bool {
-    10 * agreeing >= 9 * tries
-}
-
-impl Findings {
-    pub fn cost(&self) -> f64 {
-        self.minima.first().map_or(f64::INFINITY, |best| best.cost)
-    }
-
-    pub fn agreeing(&self, surface: CostSurface) -> usize {
-        let agrees = |&&cost: &&f64| surface.matches(cost, self.cost());
-        self.tries.iter().filter(agrees).count()
-    }
-
-    /// Whether the best fit looks like one that has missed a feature of the data. On sparse rows
-    /// the residuals of a wrong period look like noise, but many other periods fit nearly as well.
-    fn is_in_doubt(&self, surface: CostSurface) -> bool {
-        let Some(best) = self.minima.first() else {
-            return false;
-        };
-        let is_exact = surface.matches(best.cost, RIVAL_FLOOR * surface.sizes[1]);
-        if is_exact || is_unanimous(self.agreeing(surface), self.tries.len()) {
-            return false;
-        }
-        self.coverage.is_some_and(|last| last.is_crowded)
-            || (surface.sizes[1] > 0.0 && surface.sizes[1] < STANDS_OUT * best.cost)
-            || residuals::have_a_pattern(surface, best)
-    }
-
-    fn add(&mut self, surface: CostSurface, minima: Vec<Minimum>) {
-        self.minima
-            .extend(minima.into_iter().filter(|each| each.cost.is_finite()));
-        surface.rank(&mut self.minima);
-    }
 }
 
 impl Multistart<'_> {

@@ -1,8 +1,9 @@
 //! From a model and a table to the minima on all of its rows.
 
+use super::budget::Budget;
 use super::levenberg_marquardt::{CostSurface, Minimum};
 use super::model::{Model, median};
-use super::search::{Budget, Multistart};
+use super::search::Multistart;
 use super::{Fit, Loss, rows};
 use crate::algorithm::common::stream::Stream;
 use crate::engine::{Load, choose};
