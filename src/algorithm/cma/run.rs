@@ -87,11 +87,8 @@ impl CmaRun {
     /// Restarts at `centre` with the given [spread](Self::spread). C is only rescaled, unless it is
     /// too narrow to find a minimum that has moved sideways.
     pub fn widen(&mut self, space: Space, centre: &[f64], spread: f64) {
-        let axes = self.axes.iter().enumerate();
-        let shares = axes.map(|(index, axis)| self.gaussian.deviation(index) / axis.width);
-        let (own, least) = (self.spread(space), shares.fold(f64::INFINITY, f64::min));
-        let mut cov = self.gaussian.cov.clone();
-        if own.is_normal() && least * cov.min_pivot() > MIN_KEPT_WIDTH * own {
+        let (own, mut cov) = (self.spread(space), self.gaussian.cov.clone());
+        if own.is_normal() && self.narrowest() > MIN_KEPT_WIDTH * own {
             let factor = self.gaussian.sigma * spread / own;
             cov.deviations.iter_mut().for_each(|d| *d *= factor);
         } else {
@@ -102,6 +99,13 @@ impl CmaRun {
             *deviation = deviation.max(least_deviation(space, axis, centre));
         }
         self.gaussian = Gaussian::new(self.size(), unfolded(space, &self.axes, centre), cov);
+    }
+
+    /// An estimate of the deviation in the narrowest direction, as a fraction of the ranges.
+    pub fn narrowest(&self) -> f64 {
+        let axes = self.axes.iter().enumerate();
+        let shares = axes.map(|(index, axis)| self.gaussian.deviation(index) / axis.width);
+        shares.fold(f64::INFINITY, f64::min) * self.gaussian.cov.min_pivot()
     }
 
     /// The root mean square offset of the mean from `point`, as fractions of the ranges.

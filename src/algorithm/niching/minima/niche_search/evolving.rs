@@ -40,11 +40,13 @@ const MAX_MODEL_ERROR: f64 = 0.25;
 
 /// A converged run ends once a model has located the minimum to within σ₀ / `FINAL_SHRINKAGE`. Its
 /// local search then gets only `FINAL_GRADIENTS`.
-const FINAL_SHRINKAGE: f64 = 1e8;
+const FINAL_SHRINKAGE: f64 = 1e11;
 const FINAL_GRADIENTS: u64 = 8;
 
-/// A run is crawling if σ < σ₀ / `DUPLICATE_SHRINKAGE` and it has made `CRAWL_GENERATIONS` · (n + 2)
-/// generations. It tries the ravine method then, whenever that number has doubled, and at its end.
+/// A run is crawling if σ < σ₀ / `DUPLICATE_SHRINKAGE`, its narrowest deviation is below `NARROW` · σ,
+/// and it has made `CRAWL_GENERATIONS` · (n + 2) generations. It tries the ravine method then,
+/// whenever that number has doubled, and at its end.
+const NARROW: f64 = 0.1;
 const CRAWL_GENERATIONS: u64 = 20;
 
 /// The least stride of the ravine method is max(σ, σ₀ / `SHRINKAGE`). The first is `FIRST_STRIDE`
@@ -74,6 +76,10 @@ pub(in crate::algorithm::niching::minima) struct Following {
     pub ravine: Ravine,
     pub origin: Vec<f64>,
     pub paused: Evolving,
+}
+
+fn crawl_generations(unit_box: &UnitBox) -> u64 {
+    CRAWL_GENERATIONS * (unit_box.dim() as u64 + 2)
 }
 
 impl Following {
@@ -114,13 +120,10 @@ impl Evolving {
     ) -> Option<Stage> {
         let (space, list) = (unit_box.space, Vec::from_iter(scores.iter()));
         self.cma.run.termination.cutoff = archive.cutoff();
-        (self.cma).learn(
-            space,
-            best,
-            (points, scores),
-            Some(self.tolfun),
-            PenaltyStart::Once,
-        );
+        // A young run may have shrunk to the width of a valley whose direction it has yet to learn.
+        let is_mature = self.cma.run.gaussian.generation >= crawl_generations(unit_box);
+        let tolfun = (is_mature || self.shortcuts.is_none()).then_some(self.tolfun);
+        (self.cma).learn(space, best, (points, scores), tolfun, PenaltyStart::Once);
         if self.tolfun == 0.0 && self.has_converged(unit_box) {
             let feasible = list.iter().filter(|score| score.violation == 0.0);
             let deltas = feasible.map(|score| score.value - best.score.value);
@@ -178,16 +181,14 @@ impl Evolving {
     }
 
     fn is_crawling(&self, unit_box: &UnitBox) -> bool {
-        let (run, first) = (
-            &self.cma.run,
-            CRAWL_GENERATIONS * (unit_box.dim() as u64 + 2),
-        );
+        let (run, first) = (&self.cma.run, crawl_generations(unit_box));
         let generation = run.gaussian.generation;
         let is_due = match run.stop {
             Some(_) => generation >= first && !self.is_exact(unit_box),
             None => generation.is_multiple_of(first) && (generation / first).is_power_of_two(),
         };
-        is_due && run.spread(unit_box.space) * DUPLICATE_SHRINKAGE < self.sigma_0
+        let spread = run.spread(unit_box.space);
+        is_due && run.narrowest() < NARROW * spread && spread * DUPLICATE_SHRINKAGE < self.sigma_0
     }
 
     fn is_exact(&self, unit_box: &UnitBox) -> bool {
