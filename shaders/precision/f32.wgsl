@@ -5,6 +5,7 @@ const MAGNITUDE_BITS: Bits = 0x7fffffffu;
 const LAST_KEY: Bits = 0xffffffffu;
 const INFINITY_BITS: Bits = 0x7f800000u;
 const LEAST_NORMAL_BITS: Bits = 0x00800000u;
+const LEAST_PENALTY_BITS: Bits = 0x0d800000u;
 const NAN_BITS: Bits = 0x7fc00000u;
 const KEY_WORDS = 1u;
 

@@ -5,6 +5,7 @@ const MAGNITUDE_BITS: Bits = 0x7ffffffffffffffflu;
 const LAST_KEY: Bits = 0xfffffffffffffffflu;
 const INFINITY_BITS: Bits = 0x7ff0000000000000lu;
 const LEAST_NORMAL_BITS: Bits = 0x0010000000000000lu;
+const LEAST_PENALTY_BITS: Bits = 0x0380000000000000lu;
 const NAN_BITS: Bits = 0x7ff8000000000000lu;
 const KEY_WORDS = 2u;
 

@@ -13,6 +13,10 @@ var<workgroup> top: array<u32, TOP_RANKS>;
 var<workgroup> elite_mask: array<atomic<u32>, MASK_WORDS>;
 // The number of bits set in the earlier words of `elite_mask`.
 var<workgroup> elite_before: array<u32, MASK_WORDS>;
+// The number of bits set in each block of BLOCK_WORDS words. A short mask has no blocks.
+const BLOCK_WORDS = 16u;
+const BLOCKS = select(0u, MASK_WORDS / BLOCK_WORDS, MASK_WORDS > 2u * BLOCK_WORDS);
+var<workgroup> block_counts: array<u32, max(BLOCKS, 1u)>;
 
 fn ranked(rank: u32) -> u32 {
     return top[rank];
@@ -106,10 +110,46 @@ fn rank_list(local_id: u32, start: u32, length: u32, before: u32) {
     }
 }
 
+// Fills `elite_before`, skipping whole blocks where it can. Ends with a barrier.
+fn count_elite(local_id: u32) {
+    if BLOCKS > 0u {
+        for (var block = local_id; block < BLOCKS; block += WORKGROUP) {
+            var count = 0u;
+            for (var word = 0u; word < BLOCK_WORDS; word++) {
+                count += countOneBits(atomicLoad(&elite_mask[block * BLOCK_WORDS + word]));
+            }
+            block_counts[block] = count;
+        }
+        workgroupBarrier();
+    }
+    var count = 0u;
+    var counted = 0u;
+    for (var word = local_id; word < MASK_WORDS; word += WORKGROUP) {
+        while counted < word {
+            if BLOCKS > 0u && counted % BLOCK_WORDS == 0u && counted + BLOCK_WORDS <= word {
+                count += block_counts[counted / BLOCK_WORDS];
+                counted += BLOCK_WORDS;
+            } else {
+                count += countOneBits(atomicLoad(&elite_mask[counted]));
+                counted++;
+            }
+        }
+        elite_before[word] = count;
+    }
+    workgroupBarrier();
+}
+
+fn report_number(number: u32, bits: Bits) {
+    atomicStore(&report[task.best + 1u + KEY_WORDS * number], u32(bits));
+    if KEY_WORDS > 1u {
+        atomicStore(&report[task.best + 2u + KEY_WORDS * number], high_word(bits));
+    }
+}
+
 // Within a burst (several generations in one submission), the `report` buffer holds the best's
-// index, value, violation and row at `task.best`.
-fn report_best(local_id: u32) {
-    let score = old_score(top[0]);
+// index, value, violation and row at `task.best`, and then the scores that steer a penalty.
+fn report_best(local_id: u32, best: u32) {
+    let score = old_score(best);
     let good_enough = join_words(control.header.good_enough_low, control.header.good_enough_high);
     if rank_key(score) <= good_enough {
         task.trials = 0u;
@@ -118,22 +158,29 @@ fn report_best(local_id: u32) {
         return;
     }
     if local_id == 0u {
-        atomicStore(&report[task.best], top[0]);
+        atomicStore(&report[task.best], best);
     }
     for (var number = local_id; number < 2u + DIM; number += WORKGROUP) {
         var bits = select(score.value, score.violation, number == 1u);
         if number >= 2u {
-            bits = bitcast<Bits>(old_chunk(top[0], (number - 2u) / 4u)[(number - 2u) % 4u]);
+            bits = bitcast<Bits>(old_chunk(best, (number - 2u) / 4u)[(number - 2u) % 4u]);
         }
-        atomicStore(&report[task.best + 1u + KEY_WORDS * number], u32(bits));
-        if KEY_WORDS > 1u {
-            atomicStore(&report[task.best + 2u + KEY_WORDS * number], high_word(bits));
-        }
+        report_number(number, bits);
+    }
+    let count = min(task.plan.size, PENALTY_SAMPLE);
+    for (var place = local_id; place < count; place += WORKGROUP) {
+        let sampled = sampled_score(place);
+        report_number(2u + DIM + 2u * place, sampled.value);
+        report_number(3u + DIM + 2u * place, sampled.violation);
     }
 }
 
 fn rank_population(local_id: u32) {
     let size = select(task.plan.size, 0u, task.variation == INITIALISING);
+    if PENALISED {
+        task.plan.best = find_raw_best(local_id, size);
+        steer_penalty(local_id, size);
+    }
     for (var word = local_id; word < MASK_WORDS; word += WORKGROUP) {
         atomicStore(&elite_mask[word], 0u);
     }
@@ -152,16 +199,8 @@ fn rank_population(local_id: u32) {
         rank_list(local_id, TOP_CAPACITY, atomicLoad(&list_lengths[1]), windows[1].before);
     }
     workgroupBarrier();
-    var count = 0u;
-    var counted = 0u;
-    for (var word = local_id; word < MASK_WORDS; word += WORKGROUP) {
-        for (; counted < word; counted++) {
-            count += countOneBits(atomicLoad(&elite_mask[counted]));
-        }
-        elite_before[word] = count;
-    }
-    workgroupBarrier();
+    count_elite(local_id);
     if task.best != 0u && size > 0u {
-        report_best(local_id);
+        report_best(local_id, select(top[0], task.plan.best, PENALISED));
     }
 }

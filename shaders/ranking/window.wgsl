@@ -1,6 +1,7 @@
 // Provides `radix_select`, which narrows two `windows` of keys to at most FEW individuals each: one
 // around the last of the top ranks, and one around the last of the p best.
-// Uses `old_score` and `ordered_key` (score.wgsl), and `task` (control.wgsl).
+// Uses `old_score` and `ordered_key` (score.wgsl), `ranking_score` (penalty.wgsl) and `task`
+// (control.wgsl).
 
 const FEW = 64u;
 const BIN_BITS = 8u;
@@ -37,9 +38,12 @@ var<workgroup> is_narrowing: u32;
 const STRIDE = BINS + BIN_GROUPS + 2u;
 var<workgroup> histograms: array<atomic<u32>, 2u * STRIDE>;
 
-fn key_of(index: u32) -> Key {
-    let score = old_score(index);
+fn make_key(score: Score, index: u32) -> Key {
     return Key(violation_key(score), ordered_key(score.value), index);
+}
+
+fn key_of(index: u32) -> Key {
+    return make_key(ranking_score(old_score(index)), index);
 }
 
 fn precedes(a: Key, b: Key) -> bool {

@@ -20,6 +20,7 @@ use std::time::Duration;
 
 use crate::algorithm::common::ranking::sketch::Sketch;
 use crate::algorithm::common::strategy::Tally;
+use crate::algorithm::common::stream::Stream;
 use crate::problem::score::Score;
 use crate::support::error::{Error, Result};
 use crate::table::Table;
@@ -192,6 +193,11 @@ pub(crate) trait Readback: Sync {
     /// The index and the score of the best survivor of a task that the device ranks.
     fn best(&self, _task: usize) -> Option<(u32, Score)> {
         None
+    }
+
+    /// The `penalty::sample` of a task that the device ranks. `stream` is the next generation's.
+    fn penalty_sample(&self, _task: usize, _stream: Stream) -> Vec<Score> {
+        Vec::new()
     }
 
     /// The sketch of a task that had a cutoff.

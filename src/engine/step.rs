@@ -4,6 +4,7 @@
 //! several steps in one GPU submission.
 
 use super::SearchSpace;
+use crate::algorithm::common::penalty;
 use crate::algorithm::common::ranking::sketch::{Cutoff, EXACT_LIMIT};
 use crate::algorithm::common::strategy::{Footprint, Plan};
 use crate::algorithm::common::stream::Stream;
@@ -80,6 +81,12 @@ impl Workload {
     pub fn largest(&self) -> usize {
         let sizes = self.regions.iter().map(|region| region.individuals);
         sizes.max().unwrap_or(0)
+    }
+
+    /// The most scores of a population by which a dispatch steers its penalty. Zero if none does.
+    pub fn penalty_sample(&self) -> usize {
+        let steers = self.survival == Survival::Penalised && self.device_top_ranks.is_some();
+        usize::from(steers) * self.largest().min(penalty::SAMPLE)
     }
 
     pub fn region(&self, number: usize) -> &Region {
@@ -218,6 +225,7 @@ impl Step {
     }
 
     /// Adds a task and returns its number.
+    #[inline]
     pub fn push(&mut self, task: Task) -> usize {
         self.tasks.push(task);
         self.tasks.len() - 1

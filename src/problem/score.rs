@@ -94,6 +94,12 @@ impl<'a> Scores<'a> {
         Self::all(&self.scalars[start * width..end * width], self.constrained)
     }
 
+    /// The index and the score of the best, the first of equals.
+    pub fn best(self) -> (u32, Score) {
+        let best = (0..self.len()).min_by_key(|&index| self.get(index).key());
+        best.map_or((0, Score::WORST), |index| (index as u32, self.get(index)))
+    }
+
     pub fn len(&self) -> usize {
         self.scalars.len() / scalars_per_score(self.constrained)
     }

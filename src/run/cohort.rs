@@ -16,6 +16,8 @@ use crate::support::error::{Error, Result};
 
 /// Ranking the runs takes one more thread for each multiple of this many trials.
 const TRIALS_PER_THREAD: usize = 1024;
+/// Absorbing runs that the device has ranked takes one more thread for each multiple of this many.
+const RUNS_PER_THREAD: usize = 128;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Phase {
@@ -210,15 +212,18 @@ impl<'a> Cohort<'a> {
             return Poll::Ready(Ok(false));
         }
         let (readback, elapsed) = (self.engine.readback(), meter.elapsed());
-        let threads = config
-            .workload
-            .device_top_ranks
-            .map_or(self.step.trials(), |_| 0)
-            / TRIALS_PER_THREAD;
+        let threads = match config.workload.device_top_ranks {
+            Some(_) => self.runs.len() / RUNS_PER_THREAD,
+            None => self.step.trials() / TRIALS_PER_THREAD,
+        };
         let threads = threads.min(rayon::current_num_threads());
+        // Threads take many runs at a time, since one run is too little work to pay for a lock.
+        let length = self.runs.len() / RUNS_PER_THREAD + 1;
+        let mut chunks: Vec<_> = self.runs.chunks_mut(length).collect();
         let advanced = AtomicBool::new(false);
-        crate::support::threads::for_each(&mut self.runs, threads, |run| {
-            if run.absorb(config, readback, elapsed) {
+        crate::support::threads::for_each(&mut chunks, threads, |runs| {
+            let absorb = |any, run: &mut Run| run.absorb(config, readback, elapsed) | any;
+            if runs.iter_mut().fold(false, absorb) {
                 advanced.store(true, Ordering::Relaxed);
             }
         });

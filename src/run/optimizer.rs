@@ -119,8 +119,9 @@ impl<'a> Optimizer<'a> {
     /// them without waiting for the host, and the new F_m and Cr_m are used one burst later.
     ///
     /// 1 is the paper, and the native engine's default. The GPU engine's is 24 if every population
-    /// is of ADEpBX, DE, JADE or jDE and has at most 4 096 individuals, with no noise or
-    /// adaptive penalty, and otherwise 1. A population below 64 makes its first 32 generations one
+    /// is of ADEpBX, DE, JADE or jDE and has at most 4 096 individuals, with no noise; under an
+    /// adaptive penalty it is 16, from 1 024 individuals on. It shortens in proportion up to 16 384
+    /// individuals, and is otherwise 1. A population below 64 makes its first 32 generations one
     /// at a time. Other algorithms adapt in every generation, whatever this is.
     pub fn burst(mut self, generations: u64) -> Self {
         self.settings.burst = Some(generations);
@@ -207,7 +208,7 @@ impl<'a> Optimizer<'a> {
 
     /// Ranks a population by an adaptive penalty until it has converged, so that it
     /// can travel along a thin feasible set. The result is still the best feasible point that was
-    /// evaluated. On by default; without it a constrained GPU run can make [bursts](Self::burst).
+    /// evaluated. On by default; it shortens the default [burst](Self::burst) of a GPU run.
     pub fn relax_constraints(mut self, relax: bool) -> Self {
         self.settings.relax = Some(relax);
         self

@@ -5,10 +5,15 @@
 //! settles outside. So the penalty is steered until the best quarter violates a little less than
 //! the best half. The constants were chosen on Hock and Schittkowski's problems.
 
+use super::stream::Stream;
+use crate::problem::Precision;
 use crate::problem::score::{Score, Scores};
 
 /// The fraction of its budget after which a population drops the penalty.
-const END: f64 = 0.8;
+pub(crate) const END: f64 = 0.8;
+
+/// With bursts, the most individuals whose scores steer the penalty.
+pub(crate) const SAMPLE: usize = 128;
 
 /// Each generation adds `RATE`·(r − `BALANCE`) to ln(penalty), where r is the mean violation of the
 /// best quarter divided by that of the best half.
@@ -84,6 +89,54 @@ impl AdaptivePenalty {
         })
     }
 
+    /// Like [`next`](Self::next), from a [`sample`] and the population's best raw score, `nearest`.
+    /// The device takes the same step within a burst, so the sums are integers, and the factor is
+    /// 1 + `RATE`·(r − `BALANCE`), times 1.5 for `STRAYED_RISE`, in units of 2⁻¹².
+    /// Twin, to the bit: `steer_penalty` in `shaders/ranking/penalty.wgsl`.
+    pub fn next_from_sample(
+        self,
+        sample: &[Score],
+        nearest: Score,
+        precision: Precision,
+        progress: f64,
+    ) -> Option<Self> {
+        let key = |score| self.apply_rounded(score, precision).key();
+        let places = (0..sample.len()).filter(|&place| is_finite(&sample[place]));
+        let mut all: Vec<_> = places.map(|place| (key(sample[place]), place)).collect();
+        let (size, nearest_key) = (all.len(), key(nearest));
+        let violation = |&(_, place): &(_, usize)| sample[place].violation;
+        let whole = all.iter().map(violation).sum::<f64>() / size as f64;
+        if progress >= END || nearest.violation > (1.0 - MIN_SPREAD) * whole {
+            return None;
+        }
+        let Some(&(_, leader)) = all.iter().min() else {
+            return Some(self);
+        };
+        let ahead = all.iter().filter(|(other, _)| *other < nearest_key).count();
+        let (halves, quarters) = (size.div_ceil(2), size.div_ceil(4));
+        all.select_nth_unstable(halves - 1);
+        all[..halves].select_nth_unstable(quarters - 1);
+        let greatest = all[..halves].iter().map(violation).fold(0.0, f64::max);
+        // A violation's leading 16 bits, in the units of the greatest.
+        let amount = |violation: f64| {
+            let (bits, is_normal) = (violation.to_bits(), violation >= least_normal(precision));
+            let shift = (greatest.to_bits() >> 52).saturating_sub(bits >> 52);
+            u64::from(is_normal) * ((bits >> 37 & 0x7fff | 0x8000) >> shift.min(16))
+        };
+        let [half, quarter] = [halves, quarters]
+            .map(|count| all[..count].iter().map(violation).map(amount).sum::<u64>());
+        let rise = (quarter * halves as u64 / quarters as u64 * 819).checked_div(half);
+        let strayed =
+            2 * halves as u64 * amount(nearest.violation) > half && 20 * ahead >= 3 * size;
+        let factor = rise.map_or(4096, |rise| 3457 + rise) * (2 + u64::from(strayed)) / 2;
+        let penalty = self.penalty as f32 * (factor as f32 / 4096.0);
+        Some(Self {
+            penalty: penalty.clamp(MIN_PENALTY as f32, MAX_PENALTY as f32).into(),
+            best: if ahead > 0 { sample[leader] } else { nearest },
+            ..self
+        })
+    }
+
     /// Whether the best point is infeasible and, under the `last` penalty, beats the last best.
     pub fn gained_on(self, last: Self) -> bool {
         self.best.violation > 0.0 && last.apply(self.best).beats(last.apply(last.best))
@@ -110,11 +163,49 @@ impl AdaptivePenalty {
             false => score,
         }
     }
+
+    /// Like [`apply`](Self::apply), in the arithmetic of a device, so that the host and the device
+    /// rank alike. The least penalty is so large that a subnormal value cannot change the sum.
+    /// Twin, to the bit: `ranking_score` in `shaders/ranking/penalty.wgsl`.
+    #[inline]
+    pub fn apply_rounded(self, score: Score, precision: Precision) -> Score {
+        let [slack, weight] = [self.slack, self.penalty].map(|each| f64::from(each as f32));
+        if !(score.violation > 0.0 && score.violation <= slack && score.value.is_finite()) {
+            return score;
+        }
+        let least_normal = least_normal(precision);
+        let penalty = precision.round(weight * score.violation.max(least_normal));
+        let penalty = penalty.max(8.0 * least_normal / precision.epsilon());
+        Score {
+            value: precision.round(score.value + penalty),
+            violation: 0.0,
+        }
+    }
+}
+
+/// The scores of at most [`SAMPLE`] evenly spaced individuals. The `stream` of the generation that
+/// is steered shifts them, so that the errors of successive samples cancel.
+/// Twin: `sampled_score` in `shaders/ranking/penalty.wgsl`.
+pub(crate) fn sample(scores: Scores, stream: Stream) -> Vec<Score> {
+    let size = scores.len();
+    let (count, shift) = (size.min(SAMPLE), stream.words()[0] as usize % size.max(1));
+    let indices = (0..count).map(|place| (place * size + shift) / count);
+    indices.map(|index| scores.get(index)).collect()
 }
 
 fn finite(scores: Scores) -> impl Iterator<Item = Score> {
-    let is_finite = |score: &Score| score.value.is_finite() && score.violation.is_finite();
     scores.iter().filter(is_finite)
+}
+
+fn is_finite(score: &Score) -> bool {
+    score.value.is_finite() && score.violation.is_finite()
+}
+
+fn least_normal(precision: Precision) -> f64 {
+    match precision {
+        Precision::F32 => f32::MIN_POSITIVE.into(),
+        Precision::F64 => f64::MIN_POSITIVE,
+    }
 }
 
 fn quantile(values: &mut [f64], share: f64) -> Option<f64> {

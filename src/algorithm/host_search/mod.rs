@@ -20,8 +20,8 @@ pub(crate) enum HostMethod {
 /// A running [`HostMethod`], or a measurement with the same ask-and-tell interface.
 #[derive(Clone, Debug)]
 pub(crate) enum HostSearch {
-    Lbfgs(lbfgs::Lbfgs),
-    Sqp(sqp::Sqp),
+    Lbfgs(Box<lbfgs::Lbfgs>),
+    Sqp(Box<sqp::Sqp>),
     ConstraintScaling(ConstraintScaling),
     FinalEvaluation(FinalEvaluation),
 }
@@ -45,8 +45,8 @@ impl HostMethod {
         constraints: Constraints,
     ) -> HostSearch {
         match self {
-            Self::Sqp => HostSearch::Sqp(sqp::Sqp::new(start, score, budget, constraints)),
-            Self::Lbfgs => HostSearch::Lbfgs(lbfgs::Lbfgs::new(start, score, budget)),
+            Self::Sqp => HostSearch::Sqp(sqp::Sqp::new(start, score, budget, constraints).into()),
+            Self::Lbfgs => HostSearch::Lbfgs(lbfgs::Lbfgs::new(start, score, budget).into()),
         }
     }
 }
@@ -54,8 +54,8 @@ impl HostMethod {
 impl HostSearch {
     pub fn searcher(&self) -> &dyn Searcher {
         match self {
-            Self::Lbfgs(search) => search,
-            Self::Sqp(search) => search,
+            Self::Lbfgs(search) => &**search,
+            Self::Sqp(search) => &**search,
             Self::ConstraintScaling(search) => search,
             Self::FinalEvaluation(search) => search,
         }
@@ -63,8 +63,8 @@ impl HostSearch {
 
     pub fn searcher_mut(&mut self) -> &mut dyn Searcher {
         match self {
-            Self::Lbfgs(search) => search,
-            Self::Sqp(search) => search,
+            Self::Lbfgs(search) => &mut **search,
+            Self::Sqp(search) => &mut **search,
             Self::ConstraintScaling(search) => search,
             Self::FinalEvaluation(search) => search,
         }

@@ -18,8 +18,8 @@ stored! {
 stored_enums! {
     HostMethod(super::HostMethod) { "quasi-newton" => Lbfgs, "sqp" => Sqp }
     HostSearch(super::HostSearch) {
-        "quasi-newton" => Lbfgs(search: lbfgs::stored::Lbfgs),
-        "sqp" => Sqp(search: sqp::stored::Sqp), "survey" => ConstraintScaling(scaling: ConstraintScaling),
+        "quasi-newton" => Lbfgs(search: Box<lbfgs::stored::Lbfgs>),
+        "sqp" => Sqp(search: Box<sqp::stored::Sqp>), "survey" => ConstraintScaling(scaling: ConstraintScaling),
         "appraisal" => FinalEvaluation(evaluation: FinalEvaluation),
     }
 }

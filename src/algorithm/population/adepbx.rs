@@ -98,13 +98,13 @@ pub(crate) struct State {
     /// Cr_m, the mean of Cr.
     pub(crate) crossover_rate: f64,
     /// The alias table for the rank of the best of q.
-    pub(crate) ranks: std::sync::OnceLock<Vec<[u32; 2]>>,
+    pub(crate) ranks: std::sync::OnceLock<std::sync::Arc<Vec<[u32; 2]>>>,
 }
 
 impl State {
     fn ranks(&self, size: usize) -> &[[u32; 2]] {
         self.ranks
-            .get_or_init(|| group_best::aliases(size, self.group))
+            .get_or_init(|| group_best::shared_aliases(size, self.group))
     }
 
     /// Moves F_m (equations 9 and 10) and Cr_m (13) toward the power means of the successful F and

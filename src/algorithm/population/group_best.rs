@@ -1,5 +1,8 @@
 //! The rank of the best of q random individuals, drawn without looking at q of them.
 
+use std::cell::RefCell;
+use std::sync::{Arc, Weak};
+
 /// The tail of ranks with less than this total probability is never drawn: a draw has 32 bits.
 const NEGLIGIBLE: f64 = 1.0 / 4_294_967_296.0;
 
@@ -25,7 +28,7 @@ fn probabilities(size: usize, group: usize) -> Vec<f64> {
 
 /// Walker's alias table for the rank: a uniform entry `[keep, alias]` stands for its own index
 /// if a random word is below `keep`, and otherwise for `alias`.
-pub(crate) fn aliases(size: usize, group: usize) -> Vec<[u32; 2]> {
+fn aliases(size: usize, group: usize) -> Vec<[u32; 2]> {
     let mut load = probabilities(size, group);
     let count = load.len();
     load.iter_mut().for_each(|chance| *chance *= count as f64);
@@ -39,6 +42,18 @@ pub(crate) fn aliases(size: usize, group: usize) -> Vec<[u32; 2]> {
         }
     }
     entries
+}
+
+/// The [`aliases`] that this thread made last, if they fit, so that a batch of runs shares a table.
+pub(crate) fn shared_aliases(size: usize, group: usize) -> Arc<Vec<[u32; 2]>> {
+    type Made = ((usize, usize), Weak<Vec<[u32; 2]>>);
+    thread_local!(static LAST: RefCell<Made> = RefCell::default());
+    LAST.with_borrow_mut(|(key, table)| {
+        let shared = table.upgrade().filter(|_| *key == (size, group));
+        let shared = shared.unwrap_or_else(|| Arc::new(aliases(size, group)));
+        (*key, *table) = ((size, group), Arc::downgrade(&shared));
+        shared
+    })
 }
 
 #[cfg(test)]

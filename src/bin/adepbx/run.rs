@@ -70,8 +70,8 @@ struct SearchOptions {
     /// midpoint, redraw, clip or none [default: midpoint, unless the algorithm has its own]
     #[arg(long)]
     repair: Option<Repair>,
-    /// Generations between the host's adaptations; 1 is the paper [default: 24 on a GPU, for
-    /// adepbx, de, jade and jde with up to 4096 individuals; otherwise 1]
+    /// Generations between the host's adaptations; 1 is the paper [default: up to 24 on a GPU, for
+    /// adepbx, de, jade and jde with up to 16384 individuals; otherwise 1]
     #[arg(long, value_name = "N", value_parser = count::<u64>)]
     burst: Option<u64>,
     /// Look for the greatest value

@@ -60,6 +60,7 @@ pub(super) fn assemble(program: &Program, layout: &BufferLayout, space: &SearchS
         ("EQUALITIES", space.constraints.equalities),
         ("OBJECTIVES", space.objectives),
         ("RANKED", ranked),
+        ("PENALTY_SAMPLE", workload.penalty_sample()),
         ("TOP_RANKS", workload.device_top_ranks.unwrap_or(0)),
     ];
     let sketches = workload.regions.iter().any(Region::may_be_sketched);
@@ -103,6 +104,7 @@ pub(super) fn assemble(program: &Program, layout: &BufferLayout, space: &SearchS
         Some(_) => concat!(wgsl!("ranking/window"), wgsl!("ranking/device")),
         None => wgsl!("ranking/host"),
     };
+    source.extend(workload.device_top_ranks.map(|_| wgsl!("ranking/penalty")));
     const COOPERATIVE: &str = wgsl!("form/cooperative");
     source.extend(match form.storage {
         TrialStorage::Registers => [wgsl!("form/solo"), "", ""],

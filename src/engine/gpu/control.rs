@@ -6,11 +6,29 @@
 use super::layout::BufferLayout;
 use super::wire::{DeviceTask, Header, REPORT_HEADER_WORDS, TALLY_WORDS, best_words, sketch_words};
 use crate::algorithm::common::ranking::sketch::device_key;
-use crate::engine::{Span, Step, Task};
+use crate::algorithm::common::stream::Stream;
+use crate::engine::{Place, Span, Step, Task};
+
+/// What is kept of a submitted task: enough to recognise it, and to find its part of the report.
+pub(super) struct Submitted {
+    pub old: Place,
+    pub new: Place,
+    stream: Stream,
+    trials: u32,
+    slack: f32,
+    pub size: u32,
+    pub is_varied: bool,
+    pub has_histogram: bool,
+    /// `tally`, `best`, `sketch` and `capacity` are those of the [`DeviceTask`].
+    pub tally: u32,
+    pub best: u32,
+    pub sketch: u32,
+    pub capacity: u32,
+}
 
 /// One step, which is one dispatch unless it has no tasks or is split.
 pub(super) struct Generation {
-    pub tasks: Vec<(Task, DeviceTask)>,
+    pub tasks: Vec<Submitted>,
     pub row_reads: Vec<Span>,
     pub header: Header,
     /// Where its header, tasks and lookup start in the control buffer.
@@ -41,6 +59,10 @@ impl Control {
             (good_enough as u32, (good_enough >> 32) as u32);
         header.tasks = step.tasks.len() as u32;
         header.report = self.reserve(REPORT_HEADER_WORDS);
+        let offset = self.bytes.len().next_multiple_of(layout.alignment);
+        let first_task = offset + size_of::<Header>();
+        self.bytes.resize(first_task, 0);
+        let sample = layout.workload.penalty_sample();
         let mut first_trial = 0;
         let tasks = step.tasks.iter().map(|task| {
             let (old, new) = (layout.start(task.old), layout.start(task.new));
@@ -74,7 +96,7 @@ impl Control {
                 plan: task.plan,
             };
             if speculative {
-                device_task.best = self.reserve(best_words(layout.dim, layout.precision));
+                device_task.best = self.reserve(best_words(layout.dim, sample, layout.precision));
             }
             if capacity > 0 {
                 let histogram = device_task.has_histogram();
@@ -83,20 +105,28 @@ impl Control {
             }
             header.end_group += task.plan.size.div_ceil(header.members);
             first_trial += task.trials as u32;
-            (*task, device_task)
+            self.bytes.extend(bytemuck::bytes_of(&device_task));
+            Submitted {
+                old: task.old,
+                new: task.new,
+                stream: task.stream,
+                trials: device_task.trials,
+                slack: task.plan.slack,
+                size: task.plan.size,
+                is_varied: task.variation.is_some(),
+                has_histogram: device_task.has_histogram(),
+                tally: device_task.tally,
+                best: device_task.best,
+                sketch: device_task.sketch,
+                capacity,
+            }
         });
         let tasks: Vec<_> = tasks.collect();
 
-        let offset = self.bytes.len().next_multiple_of(layout.alignment);
-        self.bytes.resize(offset, 0);
-        self.bytes.extend(bytemuck::bytes_of(&header));
-        for (_, task) in &tasks {
-            self.bytes.extend(bytemuck::bytes_of(task));
-        }
+        self.bytes[offset..first_task].copy_from_slice(bytemuck::bytes_of(&header));
         if !step.lookup.is_empty() {
             let all_tasks = layout.workload.region_count() * size_of::<DeviceTask>();
-            self.bytes
-                .resize(offset + size_of::<Header>() + all_tasks, 0);
+            self.bytes.resize(first_task + all_tasks, 0);
             self.bytes
                 .extend(bytemuck::cast_slice::<_, u8>(&step.lookup));
         }
@@ -120,7 +150,7 @@ impl Generation {
     pub fn find(&self, region: usize) -> Option<usize> {
         let found = self
             .tasks
-            .binary_search_by_key(&region, |(task, _)| task.old.region);
+            .binary_search_by_key(&region, |task| task.old.region);
         found.ok()
     }
 
@@ -128,7 +158,7 @@ impl Generation {
     pub fn covers(&self, step: &Step) -> Option<Vec<usize>> {
         let ranks = |span: &Span| {
             let found = self.find(span.place.region);
-            found.is_some_and(|number| self.tasks[number].0.old == span.place)
+            found.is_some_and(|number| self.tasks[number].old == span.place)
         };
         // Both lists of reads are in the order of the regions.
         let mut rows = self.row_reads.iter();
@@ -137,11 +167,13 @@ impl Generation {
             && step.best_reads.iter().all(ranks)
             && step.scalar_reads.is_empty();
         let writes = step.row_writes.len() + step.scalar_writes.len() + step.moves.len();
-        // A random stream belongs to one generation of one restart, and so determines the plan.
-        let identity = |task: &Task| (task.old, task.new, task.stream, task.trials);
+        // A random stream belongs to one generation of one restart, and so determines the plan,
+        // except that the host may drop a penalty unforeseen.
+        let mut submitted = self.tasks.iter().enumerate();
         let same = |task: &Task| {
-            let found = self.find(task.old.region);
-            found.filter(|&number| identity(&self.tasks[number].0) == identity(task))
+            let (number, own) = submitted.find(|(_, own)| own.old == task.old)?;
+            let identity = (task.new, task.stream, task.trials as u32, task.plan.slack);
+            ((own.new, own.stream, own.trials, own.slack) == identity).then_some(number)
         };
         (reads && writes == 0).then(|| step.tasks.iter().map(same).collect())?
     }

@@ -3,8 +3,14 @@
 use super::Program;
 use crate::engine::{SearchSpace, Workload};
 
-/// The most individuals of a population that a dispatch ranks.
-pub(crate) const MAX_RANKED: usize = 4096;
+/// The most individuals of a population that a dispatch ranks. Every workgroup reads every score,
+/// so the work grows as N², and above this size sketches cost less.
+pub(crate) const MAX_RANKED: usize = 16_384;
+/// The most scores that one invocation reads in a pass of the ranking, which keeps the longest
+/// radix selection within Mesa's cap on loop iterations.
+const SCORES_PER_INVOCATION: usize = 512;
+/// Above this size, ranking takes a workgroup longer than evolving its individuals does.
+const RANKING_DOMINATES: usize = 4096;
 /// The most top ranks that a dispatch sorts.
 pub(crate) const MAX_TOP_RANKS: usize = 192;
 
@@ -104,7 +110,7 @@ impl Form {
                 let share = individuals
                     .div_ceil(rayon::current_num_threads())
                     .min(largest);
-                form.workgroup = most.min(8);
+                form.workgroup = most.min(8.max(ranked(workload).0 / SCORES_PER_INVOCATION));
                 form.members = share
                     .next_multiple_of(form.workgroup)
                     .min(256 * form.workgroup);
@@ -124,6 +130,14 @@ impl Form {
         let mut forms: Vec<_> = narrower
             .map(|size| form(TrialStorage::Shared, size, row_lanes, chunks))
             .collect();
+        // To save memory, such a workgroup gives up individuals before it gives up invocations.
+        if ranks_many && largest > RANKING_DOMINATES {
+            let mut fewer = forms[0];
+            for place in 1..=(fewer.members * row_lanes / workgroup).ilog2() {
+                fewer.members /= 2;
+                forms.insert(place as usize, fewer);
+            }
+        }
         // One cache line of each row at a time.
         let line = 32 / space.precision.bytes();
         forms.push(match program.team {
@@ -142,7 +156,8 @@ impl Form {
         let ranking = workload.device_top_ranks.map_or(0, |top| {
             let (ranked, lists_all) = ranked(workload);
             let listed = 64 + if lists_all { ranked } else { top + 64 };
-            3 * real * listed + 4 * top + ranked / 4 + 2400
+            let words = top + workload.penalty_sample() + ranked / 16 + ranked / 512;
+            3 * real * listed + 4 * words + 8 * real + 2280
         });
         let shares = if program.team > 1 { self.workgroup } else { 1 };
         let coevolution = self.members * (40 + 2 * real) + 4 * real * shares;

@@ -28,6 +28,8 @@ pub(crate) struct BufferLayout {
     pub dim: usize,
     /// The first row and scalar of each region within a run, then the totals of a run.
     starts: Vec<(usize, usize)>,
+    /// The scalars before each page's scores, where a dispatch leaves its penalty for the next.
+    margin: usize,
     pub rows: u64,
     pub shard_rows: u64,
     /// See [`Program::uniform_data`].
@@ -92,8 +94,9 @@ impl BufferLayout {
             ));
         }
 
+        let margin = 2 * usize::from(workload.penalty_sample() > 0);
         let scalar_bytes = bound("scores", 0, &|region| {
-            workload.pages() * real * region.scalars(constrained)
+            workload.pages() * real * (margin + region.scalars(constrained))
         })?;
         let control_bytes = bound("rankings", size_of::<Header>() + 4, &|region| {
             size_of::<DeviceTask>() + 4 * region.lookup_words()
@@ -104,9 +107,8 @@ impl BufferLayout {
             workload.spare_pages * (size_of::<DeviceTask>() + 4 * region.footprint.lookup)
         })?;
         let generations = workload.pages() - 1;
-        let best = workload
-            .device_top_ranks
-            .map_or(0, |_| best_words(space.dim(), precision));
+        let best = best_words(space.dim(), workload.penalty_sample(), precision);
+        let best = workload.device_top_ranks.map_or(0, |_| best);
         let headers = 4 * REPORT_HEADER_WORDS * generations;
         let report_bytes = bound("reports", headers, &|region| {
             let sketch = sketch_words(sketch::max_capacity(region.individuals), true, precision);
@@ -127,7 +129,7 @@ impl BufferLayout {
             let (row, scalar) = starts[index];
             starts.push((
                 row + region.footprint.rows,
-                scalar + region.scalars(constrained),
+                scalar + margin + region.scalars(constrained),
             ));
         }
         let layout = Self {
@@ -139,6 +141,7 @@ impl BufferLayout {
             objectives: space.objectives,
             dim: space.dim(),
             starts,
+            margin,
             rows,
             shard_rows,
             uniform_data: program.uniform_data(space.dim(), precision),
@@ -212,7 +215,7 @@ impl BufferLayout {
         let (within, run) = (self.starts[place.region % count], self.starts[count]);
         (
             (runs_before * run.0 + within.0) as u64,
-            (runs_before * run.1 + within.1) as u64,
+            (runs_before * run.1 + within.1 + self.margin) as u64,
         )
     }
 

@@ -8,12 +8,15 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::buffers::Buffers;
-use super::control::{Control, Generation};
+use super::control::{Control, Generation, Submitted};
 use super::layout::{BufferLayout, GAP};
-use super::wire::{DeviceTask, Header, candidate_words, sketch_words};
+use super::wire::{Header, best_words, candidate_words, sketch_words};
+use crate::algorithm::common::penalty;
 use crate::algorithm::common::ranking::sketch::Sketch;
 use crate::algorithm::common::strategy::Tally;
-use crate::engine::{Readback, Span, Step, Task};
+use crate::algorithm::common::stream::Stream;
+use crate::engine::{Readback, Span, Step};
+use crate::problem::Precision;
 use crate::problem::score::{Score, Scores, scalars_per_score};
 use crate::support::error::{Error, Result};
 
@@ -73,7 +76,7 @@ impl Download {
         // No later dispatch reports the best of the last generation, so its scores are read.
         let last = control.generations.last();
         let tasks = last.into_iter().flat_map(|last| &last.tasks);
-        let ranked = tasks.filter_map(|(task, _)| scores_to_rank(&layout, task));
+        let ranked = tasks.filter_map(|task| scores_to_rank(&layout, task));
         let spans = ranked.chain(asked.iter().flat_map(|step| &step.scalar_reads).copied());
         let report = 4 * control.report_words as u64;
         let offset = scalars.plan(&mut spans.map(|span| layout.scalar_range(span)), report);
@@ -144,7 +147,7 @@ impl Download {
         if !tasks.is_empty() && report[1] != 0 {
             return Err(Error::LoopCap);
         }
-        let complete = |(_, task): &(_, DeviceTask)| self.sum(task, 0) == u64::from(task.plan.size);
+        let complete = |task: &Submitted| self.sum(task, 0) == u64::from(task.size);
         // The next generation reports this one's best, so it must have run too.
         let next = self.control.generations.get(self.current + 1);
         let followed =
@@ -157,28 +160,49 @@ impl Download {
         }
     }
 
-    fn task(&self, task: usize) -> &DeviceTask {
-        &self.generation().tasks[self.numbers[task]].1
+    fn task(&self, task: usize) -> &Submitted {
+        &self.generation().tasks[self.numbers[task]]
     }
 
-    fn sum(&self, task: &DeviceTask, index: usize) -> u64 {
+    /// The same population's task in the next generation, which reports on this one's survivors.
+    fn successor(&self, task: usize) -> Option<&Submitted> {
+        let next = self.control.generations.get(self.current + 1)?;
+        Some(&next.tasks[self.numbers[task]])
+    }
+
+    fn sum(&self, task: &Submitted, index: usize) -> u64 {
         join(&self.words[task.tally as usize + 2 * index..][..2])
     }
 
-    /// The first `count` numbers of the best that a task reported: its score, and then its row.
-    fn best_numbers(&self, task: &DeviceTask, count: usize) -> Vec<f64> {
-        let (precision, mut numbers) = (self.layout.precision, Vec::with_capacity(count));
-        let bytes = bytemuck::cast_slice(&self.words[task.best as usize + 1..]);
-        precision.decode(&bytes[..count * precision.bytes()], &mut numbers);
-        numbers
+    /// Number `index` of those that start at word `first`.
+    #[inline]
+    fn number(&self, first: usize, index: usize) -> f64 {
+        match self.layout.precision {
+            Precision::F32 => f32::from_bits(self.words[first + index]).into(),
+            Precision::F64 => f64::from_bits(join(&self.words[first + 2 * index..][..2])),
+        }
+    }
+
+    /// Applies `read` to the scores of `span`.
+    fn with_scores<T>(&self, span: Span, read: impl FnOnce(Scores) -> T) -> T {
+        let mut scalars = Vec::new();
+        self.scalars(span, &mut scalars);
+        read(Scores::all(&scalars, self.layout.constrained))
+    }
+
+    /// Pair `index` of the values and violations that start at word `first`.
+    #[inline]
+    fn score(&self, first: usize, index: usize) -> Score {
+        let [value, violation] = [0, 1].map(|part| self.number(first, 2 * index + part));
+        Score { value, violation }
     }
 }
 
 /// The survivors' scores, if the host has not asked for them because the device ranks them.
-fn scores_to_rank(layout: &BufferLayout, task: &Task) -> Option<Span> {
-    let count = task.plan.size as usize * scalars_per_score(layout.constrained);
-    let ranked = layout.workload.device_top_ranks.and(task.variation);
-    ranked.map(|_| task.new.span(0, count))
+fn scores_to_rank(layout: &BufferLayout, task: &Submitted) -> Option<Span> {
+    let count = task.size as usize * scalars_per_score(layout.constrained);
+    let is_ranked = layout.workload.device_top_ranks.is_some() && task.is_varied;
+    is_ranked.then(|| task.new.span(0, count))
 }
 
 /// One or two words, the low one first.
@@ -197,26 +221,31 @@ impl Readback for Download {
     }
 
     fn best(&self, task: usize) -> Option<(u32, Score)> {
-        let number = self.numbers[task];
-        let span = scores_to_rank(&self.layout, &self.generation().tasks[number].0)?;
-        if let Some(next) = self.control.generations.get(self.current + 1) {
-            let reporter = &next.tasks[number].1;
-            let score = Scores::all(&self.best_numbers(reporter, 2), true).get(0);
-            return Some((self.words[reporter.best as usize], score));
+        let span = scores_to_rank(&self.layout, self.task(task))?;
+        if let Some(next) = self.successor(task) {
+            let first = next.best as usize;
+            return Some((self.words[first], self.score(first + 1, 0)));
         }
-        let mut scalars = Vec::new();
-        self.scalars(span, &mut scalars);
-        let scores = Scores::all(&scalars, self.layout.constrained);
-        (0..)
-            .zip(scores.iter())
-            .min_by_key(|(_, score)| score.key())
+        Some(self.with_scores(span, |scores| scores.best()))
+    }
+
+    fn penalty_sample(&self, task: usize, stream: Stream) -> Vec<Score> {
+        let (own, size) = (self.task(task), self.task(task).size as usize);
+        let Some(next) = self.successor(task) else {
+            return self.with_scores(own.new.span(0, 2 * size), |all| {
+                penalty::sample(all, stream)
+            });
+        };
+        let first = next.best as usize + best_words(self.layout.dim, 0, self.layout.precision);
+        let places = 0..size.min(penalty::SAMPLE);
+        places.map(|place| self.score(first, place)).collect()
     }
 
     fn sketch(&self, task: usize) -> Sketch {
         let (task, precision) = (self.task(task), self.layout.precision);
         let (capacity, width) = (task.capacity as usize, candidate_words(precision));
         let words = &self.words[task.sketch as usize..]
-            [..sketch_words(capacity, task.has_histogram(), precision)];
+            [..sketch_words(capacity, task.has_histogram, precision)];
         let count = words[0] as usize;
         let (entries, histogram) = words[1..].split_at(capacity * width);
         let entries = entries
@@ -240,10 +269,11 @@ impl Readback for Download {
     fn rows(&self, span: Span) -> Vec<f64> {
         let (layout, generation) = (&self.layout, self.generation());
         if let Some(number) = generation.find(span.place.region)
-            && let (_, task @ DeviceTask { best: 1.., .. }) = &generation.tasks[number]
-            && (span.start, span.len) == (self.words[task.best as usize] as usize, 1)
+            && let task @ Submitted { best: 1.., .. } = &generation.tasks[number]
+            && span == task.old.span(self.words[task.best as usize] as usize, 1)
         {
-            return self.best_numbers(task, 2 + layout.dim).split_off(2);
+            let gene = |index| self.number(task.best as usize + 1, 2 + index);
+            return (0..layout.dim).map(gene).collect();
         }
         let words = &self.words[self.rows.find(layout.row_range(span))];
         let mut values = Vec::with_capacity(span.len * layout.dim);

@@ -79,9 +79,10 @@ impl DeviceTask {
     }
 }
 
-/// The index, the value, the violation and the row, as in `shaders/ranking/device.wgsl`.
-pub(super) fn best_words(dim: usize, precision: Precision) -> usize {
-    1 + (2 + dim) * precision.bytes() / 4
+/// The index, the value, the violation, the row and `sample` more scores, as in
+/// `shaders/ranking/device.wgsl`.
+pub(super) fn best_words(dim: usize, sample: usize, precision: Precision) -> usize {
+    1 + (2 + dim + 2 * sample) * precision.bytes() / 4
 }
 
 /// The count, the candidates and the histogram, as in `shaders/ranking/host.wgsl`.

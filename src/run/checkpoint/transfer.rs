@@ -5,7 +5,6 @@ use std::io;
 
 use crate::algorithm::common::ranking::Ranking;
 use crate::engine::{Span, Step};
-use crate::problem::score::Scores;
 use crate::run::cohort::Cohort;
 use crate::run::config::Config;
 use crate::support::error::Result;
@@ -118,13 +117,12 @@ pub(super) fn upload(config: &Config, cohorts: &mut [Cohort], mut payload: &[u8]
         }
         // A partial ranking from a device is recomputed, unless this engine can continue it.
         for island in cohort.runs.iter_mut().flat_map(|run| &mut run.islands) {
-            let scores = Scores::first(island.scored, &island.scalars, config.space.constrained);
             let follows = |ranking: &Ranking| match ranking.cutoff {
                 Some(_) => config.sketching,
-                None => ranking.is_whole(scores.len()),
+                None => ranking.is_whole(island.scored) && !island.has_device_penalty(config),
             };
-            if let Some(ranking) = island.ranking.as_mut().filter(|ranking| !follows(ranking)) {
-                *ranking = Ranking::exact(scores, ranking.need);
+            if let Some(ranking) = island.ranking.as_ref().filter(|ranking| !follows(ranking)) {
+                island.ranking = Some(island.rank_scores(config, ranking.need));
             }
         }
     }

@@ -2,6 +2,7 @@
 
 use super::lineup::Lineup;
 use super::settings::Settings;
+use crate::algorithm::Survival;
 use crate::algorithm::common::strategy::{Context, Fraction};
 use crate::algorithm::common::stream::Stream;
 use crate::engine::gpu::{MAX_RANKED, MAX_TOP_RANKS};
@@ -9,6 +10,12 @@ use crate::engine::{SearchSpace, Workload};
 
 /// This length keeps round trips below one in 16 generations, while F_m and Cr_m lag by at most 48.
 const GPU_DEFAULT: u64 = 24;
+/// Above this size the default shortens, so that a burst makes the same number of evaluations.
+const FULL_SIZE: u64 = 4096;
+
+/// A late F_m and Cr_m cost a penalised run more, and below `PENALISED_SIZE` they cost it successes.
+const PENALISED_DEFAULT: u64 = 16;
+const PENALISED_SIZE: u64 = 1024;
 
 /// The most generations in a submission, and the most bytes in all of an engine's pages.
 const MAX_LENGTH: u64 = 64;
@@ -43,10 +50,15 @@ pub(super) struct Bursts {
 
 impl Bursts {
     pub fn on_gpu(settings: &Settings, lineup: &Lineup) -> Self {
-        let top_ranks = device_top_ranks(lineup).filter(|_| lineup.is_monotone());
-        let length = settings
-            .burst
-            .unwrap_or(top_ranks.map_or(1, |_| GPU_DEFAULT));
+        let top_ranks = device_top_ranks(lineup).filter(|_| lineup.noise.keeps_scores());
+        let sizes = lineup.islands.iter().map(|island| island.size as u64);
+        let are_large = sizes.clone().all(|size| size >= PENALISED_SIZE);
+        let shortened = |length| length * FULL_SIZE / sizes.fold(FULL_SIZE, u64::max);
+        let length = settings.burst.unwrap_or(match lineup.survival {
+            Survival::OneToOne if top_ranks.is_some() => shortened(GPU_DEFAULT),
+            Survival::Penalised if top_ranks.is_some() && are_large => shortened(PENALISED_DEFAULT),
+            _ => 1,
+        });
         Self {
             length,
             top_ranks: top_ranks.filter(|_| length > 1 && !settings.host_ranks),

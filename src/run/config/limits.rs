@@ -186,18 +186,17 @@ impl Limits {
 
     /// How far evolution has come from `origin` toward its nearest limit. The clock counts only
     /// where nothing else does, so that a time limit added for safety changes no result.
+    #[inline]
     pub fn progress(&self, origin: Spent, spent: Spent) -> Fraction {
         let between = |origin: u64, now: u64, end: u64| {
             Fraction::new(now.saturating_sub(origin), end.saturating_sub(origin))
         };
-        let counted = [
-            self.evolution_evaluations
-                .map(|end| between(origin.evaluations, spent.evaluations, end)),
-            self.generations
-                .map(|end| between(origin.generations, spent.generations, end)),
-        ];
-        let furthest = counted.into_iter().flatten().reduce(Fraction::max);
-        furthest.unwrap_or_else(|| {
+        let evaluations = (self.evolution_evaluations)
+            .map(|end| between(origin.evaluations, spent.evaluations, end));
+        let generations =
+            (self.generations).map(|end| between(origin.generations, spent.generations, end));
+        let furthest = evaluations.zip(generations).map(|(a, b)| a.max(b));
+        furthest.or(evaluations).or(generations).unwrap_or_else(|| {
             let micros = |time: Duration| time.as_micros().try_into().unwrap_or(u64::MAX);
             between(
                 micros(origin.time),

@@ -121,7 +121,7 @@ impl Lineup {
         })
     }
 
-    /// Whether no score ever gets worse, as sketches and bursts assume.
+    /// Whether no score ever gets worse, as sketches assume.
     pub fn is_monotone(&self) -> bool {
         self.survival.is_elitist() && self.noise.keeps_scores()
     }

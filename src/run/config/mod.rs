@@ -29,6 +29,8 @@ use workload::last_that;
 /// From this many individuals on, several runs on a GPU are split between two engines, so the
 /// host ranks one while the device varies the other. Below it the second dispatch costs more.
 const OVERLAP_INDIVIDUALS: usize = 1 << 16;
+/// With this many spare pages one engine queues a burst behind another, and needs no second.
+const OVERLAP_PAGES: usize = 3;
 
 #[derive(Clone)]
 pub(crate) struct Config {
@@ -77,30 +79,31 @@ impl Config {
             settings.goal,
         )?
         .with_objectives(builder.objectives);
-        let large = lineup.individuals.saturating_mul(settings.runs) >= OVERLAP_INDIVIDUALS;
-        let cohorts = if overlap && builder.is_gpu() && large {
-            settings.runs.min(2)
-        } else {
-            1
-        };
-        let mut workload = workload::fit(&settings, &lineup, &space, builder, cohorts)?;
         let Bursts { length, top_ranks } = Bursts::on_gpu(&settings, &lineup);
         let burst = *settings
             .burst
             .get_or_insert(if builder.is_gpu() { length } else { 1 });
-        // Results depend on `burst` alone, so the device may work as far ahead as memory allows.
-        if builder.is_gpu() && overlap && top_ranks.is_some() {
+        let overlap = overlap && builder.is_gpu();
+        let shared_among = |cohorts| -> Result<(usize, Workload)> {
+            let workload = workload::fit(&settings, &lineup, &space, builder, cohorts)?;
+            // Results depend on `burst` alone, so the device may work as far ahead as memory allows.
             let ahead = |spare_pages| Workload {
-                device_top_ranks: top_ranks,
+                device_top_ranks: top_ranks.filter(|_| spare_pages > 0),
                 spare_pages,
                 ..workload.clone()
             };
             let fits = |pages| builder.obstacle(&ahead(pages), &space, cohorts).is_none();
-            let pages = last_that(0, burst::spare_pages(burst, &workload, &space) + 1, fits);
-            if pages > 0 {
-                workload = ahead(pages);
-            }
-        }
+            let most = top_ranks.filter(|_| overlap);
+            let most = most.map_or(0, |_| burst::spare_pages(burst, &workload, &space));
+            Ok((cohorts, ahead(last_that(0, most + 1, fits))))
+        };
+        let large = lineup.individuals.saturating_mul(settings.runs) >= OVERLAP_INDIVIDUALS;
+        let may_split = overlap && large && settings.runs > 1;
+        let (cohorts, workload) = match shared_among(1) {
+            Ok(whole) if whole.1.spare_pages >= OVERLAP_PAGES => whole,
+            _ if may_split => shared_among(2)?,
+            whole => whole?,
+        };
         lineup.check_start(settings.start.len())?;
         Ok(Self {
             limits: Limits::new(&settings, &lineup, bounds, space.constraints),

@@ -2,13 +2,13 @@
 //! A step is one generation's work for an engine.
 
 use super::evolved::lag_start;
-use super::{Awaited, Population, Stage};
+use super::{Population, Sent, Stage};
 use crate::algorithm::Survival;
-use crate::algorithm::common::penalty::AdaptivePenalty;
+use crate::algorithm::common::penalty::{self, AdaptivePenalty};
 use crate::algorithm::common::ranking::Ranking;
 use crate::algorithm::common::ranking::sketch::Sketch;
 use crate::algorithm::common::strategy::Feedback;
-use crate::engine::{Readback, Task};
+use crate::engine::Readback;
 use crate::problem::score::{Score, Scores};
 use crate::run::config::Config;
 use crate::run::config::limits::Spent;
@@ -18,62 +18,54 @@ impl Population {
     pub fn evaluated(&self, readback: &dyn Readback) -> u64 {
         self.awaited
             .task
-            .map_or(0, |(number, _)| readback.tally(number).evaluated)
+            .map_or(0, |task| readback.tally(task.number).evaluated)
     }
 
     /// Takes in the results of a step. The run has now spent `spent`.
     pub fn absorb(&mut self, config: &Config, readback: &dyn Readback, spent: Spent) {
-        let Awaited {
-            task,
-            scalars,
-            aux,
-            sample,
-            rows,
-        } = std::mem::take(&mut self.awaited);
-        if let Some(spans) = sample {
+        if let Some(spans) = self.awaited.sample {
             let [best, others] = spans.map(|span| readback.rows(span));
             self.spread = config.space.farthest(&best, &others);
             self.magnitude = config.space.magnitude(&best);
         }
-        if let Some(span) = scalars {
+        if let Some(span) = self.awaited.scalars {
             readback.scalars(span, &mut self.scalars);
         }
-        if let Some(span) = aux {
+        if let Some(span) = self.awaited.aux {
             readback.scalars(span, &mut self.aux);
         }
-        if let Some((number, task)) = task {
-            self.advance(config, &task, readback, number, spent);
+        let (mut best, mut sketch) = (None, None);
+        if let Some(task) = self.awaited.task {
+            best = readback.best(task.number);
+            self.advance(config, &task, readback, best, spent);
+            sketch = task.is_sketched.then(|| readback.sketch(task.number));
         }
-        let sketch = task
-            .filter(|(_, task)| task.cutoff.is_some())
-            .map(|(number, _)| readback.sketch(number));
-        let best = task.and_then(|(number, _)| readback.best(number));
-        if scalars.is_some() || sketch.is_some() || best.is_some() {
+        if self.awaited.scalars.is_some() || sketch.is_some() || best.is_some() {
             self.rank(config, sketch, best, spent);
         }
-        if let Some(rows) = rows {
+        if let Some(rows) = self.awaited.rows {
             self.begin_sampling(config, rows, readback);
         }
+        self.await_nothing();
     }
 
     fn advance(
         &mut self,
         config: &Config,
-        task: &Task,
+        task: &Sent,
         readback: &dyn Readback,
-        number: usize,
+        best: Option<(u32, Score)>,
         spent: Spent,
     ) {
-        self.epoch.evaluations += readback.tally(number).evaluated;
+        let tally = readback.tally(task.number);
+        self.epoch.evaluations += tally.evaluated;
         if !self.kind().learn(self, config, task) {
             return;
         }
-        self.page = task.new.page;
-        self.size = task.plan.size as usize;
-        self.scored = task.plan.first_slot as usize + self.size;
+        (self.page, self.size, self.scored) = (task.page, task.size, task.scored);
         let scores = Scores::first(self.scored, &self.scalars, config.space.constrained);
         let feedback = Feedback {
-            tally: readback.tally(number),
+            tally,
             scores,
             aux: &self.aux,
         };
@@ -87,22 +79,26 @@ impl Population {
         }
         let context = self.context(config, spent);
         self.state.strategy_mut().adapt(&context, &feedback);
-        let (last, progress) = (self.penalty, context.progress.as_f64());
-        self.penalty = last.and_then(|last| last.next(feedback.scores, progress));
         self.epoch.generation += 1;
-        if self
-            .penalty
-            .zip(last)
-            .is_some_and(|(now, last)| now.gained_on(last))
-        {
-            self.epoch.record_at = self.epoch.generation;
+        let start = lag_start(config, self.island, self.epoch.first_size);
+        if let Some(last) = self.penalty {
+            let (progress, precision) = (context.progress.as_f64(), config.space.precision);
+            let stream = self.epoch.stream.child(self.epoch.generation);
+            let steer = |it: Vec<_>, best| last.next_from_sample(&it, best, precision, progress);
+            self.penalty = match (start, best) {
+                (None, _) => last.next(scores, progress),
+                (_, Some((_, best))) => steer(readback.penalty_sample(task.number, stream), best),
+                (_, None) => steer(penalty::sample(scores, stream), scores.best().1),
+            };
+            if self.penalty.is_some_and(|now| now.gained_on(last)) {
+                self.epoch.record_at = self.epoch.generation;
+            }
         }
         if self.epoch.generation.is_multiple_of(config.burst)
             && let [current, next] = &mut self.lagging[..]
         {
             *current = std::mem::replace(next, self.state.clone());
         }
-        let start = lag_start(config, self.island, self.epoch.first_size);
         if self.lagging.is_empty() && start == Some(self.epoch.generation) {
             self.lagging = vec![self.state.clone(); 2];
         }
@@ -129,10 +125,7 @@ impl Population {
                 precision,
                 self.last_candidates,
             )),
-            _ => Some(match self.penalty {
-                Some(penalty) => Ranking::penalised(self.scores(config), penalty, need),
-                None => Ranking::exact(self.scores(config), need),
-            }),
+            _ => Some(self.rank_scores(config, need)),
         };
         if let Some(best) = self
             .best()

@@ -1,6 +1,7 @@
 //! A population whose trials the engine makes from its parents: differential evolution and PSO.
 
-use super::{Kind, Population};
+use super::{Kind, Population, Sent};
+use crate::algorithm::common::penalty;
 use crate::algorithm::common::strategy::Standing;
 use crate::algorithm::common::stream::Purpose;
 use crate::algorithm::{MIN_POPULATION, Variation};
@@ -37,12 +38,12 @@ impl Kind for Evolved {
             Some(count) if of.size <= allowance => of.reevaluate(config, count, step),
             _ => of
                 .task(config, 0, spent, allowance, step)
-                .map_or(0, |task| of.send(config, task, step)),
+                .map_or(0, |number| of.send(config, number, step)),
         }
     }
 
-    fn learn(&self, of: &mut Population, _: &Config, task: &Task) -> bool {
-        task.variation.is_some() || !of.is_initialised()
+    fn learn(&self, of: &mut Population, _: &Config, task: &Sent) -> bool {
+        task.is_varied || !of.is_initialised()
     }
 
     fn has_stalled(&self, of: &Population, config: &Config) -> bool {
@@ -67,7 +68,7 @@ impl Population {
         let mut task = Task::initialisation(self.place(), self.size, self.size, stream);
         task.plan.first_slot =
             (count % (self.scored / self.size).max(1) as u64) as u32 * task.plan.size;
-        self.awaited.task = Some((step.push(task), task));
+        self.await_task(step.push(task), step);
         self.read_scores(config, step);
         self.size
     }
@@ -83,14 +84,15 @@ impl Population {
         samples: bool,
         step: &mut Step,
     ) -> Option<usize> {
-        let task = self.task(config, ahead, spent, allowance, step)?;
-        step.push(task);
+        let number = self.task(config, ahead, spent, allowance, step)?;
+        let Task { old, trials, .. } = step.tasks[number];
         if samples {
-            step.row_reads.push(self.sample_span(config, task.old));
+            step.row_reads.push(self.sample_span(config, old));
         }
-        Some(task.trials)
+        Some(trials)
     }
 
+    /// Adds a generation's task to the step, and returns its number.
     fn task(
         &mut self,
         config: &Config,
@@ -98,7 +100,7 @@ impl Population {
         spent: Spent,
         allowance: usize,
         step: &mut Step,
-    ) -> Option<Task> {
+    ) -> Option<usize> {
         let mut context = self.context(config, spent);
         context.generation += ahead as u64;
         let ranking = self.ranking.as_ref()?;
@@ -107,6 +109,9 @@ impl Population {
             _ => self.state.strategy().need(&context),
         };
         let bursts_ahead = context.generation / config.burst - self.epoch.generation / config.burst;
+        // In a forecast the device steers the penalty, and the plan says only whether there is one.
+        let is_early = |_: &_| ahead == 0 || context.progress.as_f64() < penalty::END;
+        let penalty = self.penalty.filter(is_early).unwrap_or_default();
         let state = match self.lagging.is_empty() {
             true if ahead > 0 => return None,
             true => &mut self.state,
@@ -118,7 +123,6 @@ impl Population {
         }
         let lookup = step.lookup.len();
         let scores = Scores::first(self.scored, &self.scalars, config.space.constrained);
-        let penalty = self.penalty.unwrap_or_default();
         let standing = Standing {
             ranking,
             scores,
@@ -143,7 +147,7 @@ impl Population {
         }
         let island = &config.lineup.islands[self.island];
         let [old, new] = [ahead, ahead + 1].map(|later| self.place_after(config, later));
-        Some(Task {
+        Some(step.push(Task {
             old,
             new,
             variation: island.traits.variation,
@@ -153,6 +157,6 @@ impl Population {
             stream: self.epoch.stream.child(context.generation),
             plan,
             cutoff: ranking.cutoff,
-        })
+        }))
     }
 }

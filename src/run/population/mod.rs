@@ -17,7 +17,7 @@ use crate::algorithm::common::penalty::AdaptivePenalty;
 use crate::algorithm::common::ranking::{Need, Ranking};
 use crate::algorithm::common::strategy::{Context, Fraction, Standing};
 use crate::algorithm::common::stream::Stream;
-use crate::engine::{Place, Span, Step, Task};
+use crate::engine::{Place, Span, Step};
 use crate::problem::score::{Score, Scores};
 
 #[derive(Clone, Debug)]
@@ -109,12 +109,24 @@ impl Individual {
 /// What the step in flight will bring.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Awaited {
-    task: Option<(usize, Task)>,
+    task: Option<Sent>,
     scalars: Option<Span>,
     aux: Option<Span>,
     sample: Option<[Span; 2]>,
     /// A first population, from whose best a sampler begins.
     rows: Option<Span>,
+}
+
+/// What a population must remember of the task that it added to a step.
+#[derive(Clone, Copy, Debug)]
+struct Sent {
+    number: usize,
+    page: usize,
+    size: usize,
+    scored: usize,
+    trials: usize,
+    is_varied: bool,
+    is_sketched: bool,
 }
 
 /// What differs between a population whose trials the engine makes from its parents, in
@@ -131,7 +143,7 @@ trait Kind {
     ) -> usize;
 
     /// Takes the scores of `task`, and returns whether it made a new generation.
-    fn learn(&self, of: &mut Population, config: &Config, task: &Task) -> bool;
+    fn learn(&self, of: &mut Population, config: &Config, task: &Sent) -> bool;
 
     fn has_stalled(&self, of: &Population, config: &Config) -> bool;
     fn is_consistent(&self, of: &Population, config: &Config) -> bool;
@@ -267,6 +279,23 @@ impl Population {
             .collect()
     }
 
+    /// Whether it has a penalty in the arithmetic of a device, as bursts require.
+    pub fn has_device_penalty(&self, config: &Config) -> bool {
+        self.penalty.is_some() && evolved::lag_start(config, self.island, self.size).is_some()
+    }
+
+    /// Ranks all of its scores, which the host must have.
+    pub fn rank_scores(&self, config: &Config, need: Need) -> Ranking {
+        let (scores, precision) = (self.scores(config), config.space.precision);
+        match self.penalty {
+            Some(penalty) if self.has_device_penalty(config) => {
+                Ranking::penalised(scores, |it| penalty.apply_rounded(it, precision), need)
+            }
+            Some(penalty) => Ranking::penalised(scores, |it| penalty.apply(it), need),
+            None => Ranking::exact(scores, need),
+        }
+    }
+
     /// Whether its best individual under the penalty is infeasible.
     pub fn is_led_by_infeasible(&self) -> bool {
         self.penalty
@@ -279,6 +308,7 @@ impl Population {
         self.kind().has_stalled(self, config)
     }
 
+    #[inline]
     fn context(&self, config: &Config, spent: Spent) -> Context {
         let of_run = config.limits.progress(self.epoch.origin, spent);
         let progress = self.epoch.budget.map_or(of_run, |budget| {
@@ -299,7 +329,8 @@ impl Population {
 
     /// The individuals that the algorithm wants refined now, with their budgets.
     pub fn refinements(&self, config: &Config, spent: Spent) -> Vec<(Individual, u64)> {
-        let Some(ranking) = &self.ranking else {
+        let refines = config.lineup.islands[self.island].traits.refines;
+        let Some(ranking) = self.ranking.as_ref().filter(|_| refines) else {
             return Vec::new();
         };
         let standing = Standing {

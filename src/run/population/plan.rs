@@ -3,7 +3,7 @@
 //! scores, enough to rank it. Auxiliary values are the numbers that an engine stores after a
 //! population's scores.
 
-use super::{Awaited, Population};
+use super::{Awaited, Population, Sent};
 use crate::algorithm::common::stream::Purpose;
 use crate::engine::{Place, Span, Step, Task};
 use crate::problem::score::{Point, Score, scalars_per_score};
@@ -55,7 +55,7 @@ impl Population {
         }
         let mut task = Task::initialisation(self.place(), self.size, given, stream);
         task.trials = self.size.min(allowance);
-        self.send(config, task, step)
+        self.send(config, step.push(task), step)
     }
 
     pub(super) fn place_after(&self, config: &Config, generations: usize) -> Place {
@@ -65,24 +65,32 @@ impl Population {
         }
     }
 
-    pub(super) fn send(&mut self, config: &Config, task: Task, step: &mut Step) -> usize {
-        self.awaited.task = Some((step.push(task), task));
-        let device_ranks = config
-            .workload
-            .device_top_ranks
-            .and(task.variation)
-            .is_some();
-        if task.cutoff.is_none() && !device_ranks {
-            let scored = (task.plan.first_slot + task.plan.size) as usize;
-            self.read_scalars(config, task.new, scored, step);
+    /// Awaits the step's task `number`.
+    pub(super) fn await_task(&mut self, number: usize, step: &Step) -> Sent {
+        let task = &step.tasks[number];
+        *self.awaited.task.insert(Sent {
+            number,
+            page: task.new.page,
+            size: task.plan.size as usize,
+            scored: (task.plan.first_slot + task.plan.size) as usize,
+            trials: task.trials,
+            is_varied: task.variation.is_some(),
+            is_sketched: task.cutoff.is_some(),
+        })
+    }
+
+    /// Awaits the step's task `number`, asks for what it must report, and returns its trials.
+    pub(super) fn send(&mut self, config: &Config, number: usize, step: &mut Step) -> usize {
+        let (task, new) = (self.await_task(number, step), step.tasks[number].new);
+        let device_ranks = config.workload.device_top_ranks.is_some() && task.is_varied;
+        if !task.is_sketched && !device_ranks {
+            self.read_scalars(config, new, task.scored, step);
         }
         // Reads auxiliary values only for the current population, which may have shrunk a lot.
-        let region = config.workload.region(self.region);
-        let count = region.footprint.reported_aux * task.plan.size as usize;
-        if count > 0 && (task.variation.is_some() || config.space.objectives > 0) {
-            let aux = task
-                .new
-                .span(region.first_aux(config.space.constrained), count);
+        let region = config.workload.regions[self.island];
+        let count = region.footprint.reported_aux * task.size;
+        if count > 0 && (task.is_varied || config.space.objectives > 0) {
+            let aux = new.span(region.first_aux(config.space.constrained), count);
             self.awaited.aux = Some(aux);
             step.scalar_reads.push(aux);
         }

@@ -35,9 +35,9 @@ impl Kind for Sampled {
         of.initialise(config, allowance, step)
     }
 
-    fn learn(&self, of: &mut Population, config: &Config, task: &Task) -> bool {
+    fn learn(&self, of: &mut Population, config: &Config, task: &super::Sent) -> bool {
         // A generation that the budget cut short is the last, and some of its scores are missing.
-        let is_whole = task.trials == task.plan.size as usize;
+        let is_whole = task.trials == task.size;
         if let Some(sampler) = of
             .state
             .sampler_mut()
@@ -132,6 +132,6 @@ impl Population {
             self.awaited.aux = Some(place.span(first, count));
             step.scalar_reads.extend(self.awaited.aux);
         }
-        self.send(config, task, step)
+        self.send(config, step.push(task), step)
     }
 }

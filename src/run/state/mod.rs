@@ -144,16 +144,15 @@ impl Run {
         if let Some(result) = self.best_known.as_ref().filter(|_| self.estimate.is_some()) {
             return result.score;
         }
-        let known = [
-            self.best_alive.map(|best| best.score),
-            self.best_known.as_ref().map(|point| point.score),
-            self.scheduler.searches.best(),
-        ];
-        known
-            .into_iter()
-            .flatten()
-            .min_by_key(|score| score.key())
-            .unwrap_or(Score::WORST)
+        let mut best = self.best_alive.map(|best| best.score);
+        let mut offer = |score: Score| {
+            if best.is_none_or(|best| score.beats(best)) {
+                best = Some(score);
+            }
+        };
+        self.best_known.as_ref().inspect(|known| offer(known.score));
+        self.scheduler.searches.best().map(offer);
+        best.unwrap_or(Score::WORST)
     }
 
     /// Whether a first population has been evaluated.

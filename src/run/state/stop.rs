@@ -66,10 +66,11 @@ impl Stage {
 
 /// The reason to stop that a score gives by itself.
 fn reached(config: &Config, score: Score) -> Option<StopReason> {
-    let (value, settings) = (config.solution(Vec::new(), score).value, &config.settings);
+    let value = || config.solution(Vec::new(), score).value;
+    let settings = &config.settings;
     let on_target = settings.target.is_some_and(|target| match settings.goal {
-        Goal::Minimize => value <= target,
-        Goal::Maximize => value >= target,
+        Goal::Minimize => value() <= target,
+        Goal::Maximize => value() >= target,
     });
     let close = settings
         .target_error
@@ -128,7 +129,7 @@ impl Run {
     }
 
     pub(super) fn reason_to_stop(&self, config: &Config) -> Option<StopReason> {
-        let (settings, spent) = (&config.settings, self.spent);
+        let (settings, spent, best) = (&config.settings, self.spent, self.best());
         let unimproved = spent.generations - self.improved_at;
         let stagnant = settings.stagnation.is_some_and(|limit| unimproved >= limit)
             || spent.generations - self.evaluated_at >= IDLE_GENERATIONS;
@@ -138,7 +139,7 @@ impl Run {
             self.scheduler
                 .all_converge(config, &self.islands, is_within)
         };
-        let reason = (self.reached(config))
+        let reason = reached(config, best)
             .or(config.limits.exhausted(spent))
             .or(stagnant.then_some(StopReason::Stagnation))
             .or(settings
@@ -149,7 +150,7 @@ impl Run {
             && spent.evaluations >= HOPELESS_EVALUATIONS
             && unimproved >= self.improved_at
             && settings.aim != Aim::Tracking;
-        match self.best().is_number() {
+        match best.is_number() {
             true => reason,
             false => (reason.is_some() || long_enough).then_some(StopReason::NoFiniteValue),
         }

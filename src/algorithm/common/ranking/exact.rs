@@ -1,7 +1,6 @@
 //! Ranking from all of the scores, in linear time plus the sort of the top ranks.
 
 use super::{Need, Ranking};
-use crate::algorithm::common::penalty::AdaptivePenalty;
 use crate::problem::score::{Score, Scores, key};
 
 impl Ranking {
@@ -15,14 +14,13 @@ impl Ranking {
     }
 
     /// Ranks by the penalised scores. `best` is still the best by the raw scores.
-    pub fn penalised(scores: Scores, penalty: AdaptivePenalty, need: Need) -> Self {
+    pub fn penalised(scores: Scores, penalise: impl Fn(Score) -> Score, need: Need) -> Self {
         let (size, sorted) = (scores.len(), need.sorted.clamp(1, scores.len()));
-        let key = |index| penalty.apply(scores.get(index)).key();
-        let best = (0..size).min_by_key(|&index| scores.get(index).key());
-        let best = best.unwrap_or(0);
+        let key = |index| penalise(scores.get(index)).key();
+        let (best_index, best) = scores.best();
         Self {
             order: select(size, sorted, need.elite.clamp(sorted, size), key),
-            ..Self::of_best(best as u32, scores.get(best), need)
+            ..Self::of_best(best_index, best, need)
         }
     }
 

@@ -45,24 +45,29 @@ fn finish(optimizer: Optimizer, device_ranks: bool) -> (String, Vec<u64>) {
 
 /// One wrong partner would change the population, since the host's ranking is the reference.
 fn assert_ranks_as_the_host(precision: Precision, source: &str, size: usize, algorithm: Algorithm) {
+    assert_same_either_way(
+        &format!("{algorithm}, {size} individuals: {source}"),
+        |device| {
+            let optimizer = optimizer(device, source, 4, size).precision(precision);
+            optimizer.algorithm(algorithm.clone())
+        },
+    );
+}
+
+fn assert_same_either_way(case: &str, optimizer: impl Fn(&Device) -> Optimizer<'static>) {
     for device in forms() {
         let [on_device, on_host] = [true, false].map(|device_ranks| {
-            let mut optimizer = optimizer(&device, source, 4, size)
-                .precision(precision)
-                .algorithm(algorithm.clone());
+            let mut optimizer = optimizer(&device);
             optimizer.settings.host_ranks = !device_ranks;
             finish(optimizer, device_ranks)
         });
-        assert!(
-            on_device == on_host,
-            "{algorithm}, {size} individuals: {source}"
-        );
+        assert!(on_device == on_host, "{case}");
     }
 }
 
 #[test]
 fn a_dispatch_ranks_exactly_at_every_size() {
-    for size in [4, 65, 128, 129, 700, 4096] {
+    for size in [4, 65, 128, 129, 700, 4096, 9001] {
         assert_ranks_as_the_host(Precision::F32, BOWL, size, Algorithm::default());
     }
     for name in ["de", "de-target-to-best", "jde"] {
@@ -89,6 +94,58 @@ fn a_dispatch_ranks_ties_nans_and_infeasible_points_exactly() {
 fn f64_dispatches_rank_exactly() {
     for source in [BOWL, ROUGH[1], ROUGH[3], ROUGH[4]] {
         assert_ranks_as_the_host(Precision::F64, source, 1500, Algorithm::default());
+    }
+}
+
+#[test]
+fn f64_ties_among_the_most_individuals_stay_within_the_loop_cap() {
+    for source in [ROUGH[1], ROUGH[4]] {
+        assert_same_either_way(source, |device| {
+            let optimizer = optimizer(device, source, 4, 16_384).precision(Precision::F64);
+            optimizer.relax_constraints(true).max_generations(5)
+        });
+    }
+}
+
+/// An equality; values that are mostly missing; subnormal numbers; and no feasible point, for which
+/// the host drops the penalty in the middle of a burst.
+const PENALISED: [&str; 4] = [
+    "fn objective(x: Point) -> Real { return x[0] + x[1] * x[2]; }
+     fn equalities(x: Point) -> array<Real, 1> { return array(x[0] * x[0] + x[1] * x[1] - 1.0); }",
+    "fn objective(x: Point) -> Real { return sqrt(x[0] - 3.0) + x[1]; }
+     fn violation(x: Point) -> Real { return sqrt(x[2] + 4.0) * floor(abs(x[1])); }",
+    "fn objective(x: Point) -> Real { return 1e-38 * x[0]; }
+     fn violation(x: Point) -> Real { return 1e-38 * abs(x[0] - x[1]); }",
+    "fn objective(x: Point) -> Real { return x[0]; }
+     fn violation(x: Point) -> Real { return 50.0 + x[0] * x[0]; }",
+];
+
+/// A penalty that differed in one bit would sooner or later select another survivor.
+fn assert_penalises_as_the_host(precision: Precision, source: &str, size: usize, name: &str) {
+    assert_same_either_way(&format!("{name}, {size} individuals: {source}"), |device| {
+        let optimizer = optimizer(device, source, 4, size).precision(precision);
+        let optimizer = optimizer.algorithm(name.parse::<Algorithm>().unwrap());
+        optimizer
+            .relax_constraints(true)
+            .burst(7)
+            .max_generations(90)
+    });
+}
+
+#[test]
+fn a_dispatch_steers_the_penalty_and_ranks_by_it_as_the_host_does() {
+    for source in PENALISED {
+        assert_penalises_as_the_host(Precision::F32, source, 301, "adepbx");
+    }
+    for (size, name) in [(9, "jade"), (100, "de-target-to-best"), (1100, "adepbx")] {
+        assert_penalises_as_the_host(Precision::F32, PENALISED[0], size, name);
+    }
+}
+
+#[test]
+fn f64_dispatches_steer_the_penalty_as_the_host_does() {
+    for source in &PENALISED[..2] {
+        assert_penalises_as_the_host(Precision::F64, source, 301, "adepbx");
     }
 }
 
