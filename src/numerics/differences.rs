@@ -24,6 +24,9 @@ const STEP_ESTIMATES: usize = 4;
 const JUMP: f64 = 1e-6;
 const JUMP_RARITY: usize = 4;
 
+/// A derivative with at least this relative error has a step across a jump or a cusp.
+const SPOILT: f64 = 1e-2;
+
 /// A point of a stencil: the base point with one variable moved to `position`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Probe {
@@ -166,6 +169,17 @@ pub(crate) fn adaptive_central(x: f64, mut h: f64, f: Function) -> Option<Deriva
 /// Like [`adaptive_central`], but a component with a jump or a cusp at `x` gets the smaller of its
 /// one-sided differences. A fit often ends with a row on such a point.
 pub(crate) fn adaptive_beside_jumps(x: f64, h: f64, f: Function) -> Option<Derivative> {
+    let first = beside_jumps_within(x, h, f)?;
+    if first.error < SPOILT {
+        return Some(first);
+    }
+    // A cusp just beyond the first step spoils the second. Steps that start beyond it find it.
+    let wider = beside_jumps_within(x, GROWTH * GROWTH * h, f);
+    Some(wider.filter(|it| it.error < SPOILT).unwrap_or(first))
+}
+
+/// [`adaptive_beside_jumps`], for the jumps and cusps within `h` of `x`.
+fn beside_jumps_within(x: f64, h: f64, f: Function) -> Option<Derivative> {
     let [below, here, above] = [x - h, x, x + h].map(&mut *f);
     let threshold = JUMP * here.norm() / (here.len() as f64).sqrt();
     let one_sided = |row: usize| {
@@ -189,4 +203,14 @@ pub(crate) fn adaptive_beside_jumps(x: f64, h: f64, f: Function) -> Option<Deriv
         derivative.values[row] = value;
     }
     Some(derivative)
+}
+
+#[test]
+fn a_cusp_at_any_distance_spoils_no_derivative() {
+    let mut f = |b: f64| DVector::from_fn(9, |row, _| (4.0 + row as f64 - b).max(0.0).sqrt());
+    for halvings in 20..50 {
+        let found = adaptive_beside_jumps(4.0 + 0.5_f64.powi(halvings), 1e-11, &mut f).unwrap();
+        assert!(found.error < 1e-3 && found.values[0] == 0.0, "{halvings}");
+        assert!((found.values[1] + 0.5).abs() < 1e-3, "{halvings}");
+    }
 }
