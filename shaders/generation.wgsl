@@ -57,6 +57,7 @@ fn generation(
 ) {
     load_task(workgroup_id, workgroups);
     clear_tally(local_id);
+    variation_prepare(local_id);
     rank_population(local_id);
     evolve(local_id);
     flush_tally(local_id);

@@ -18,6 +18,7 @@ class Options(TypedDict, total=False):
     settings: Mapping[str, float | bool] | None
     population: int | None
     front_size: int | None
+    batch_size: int | None
     seed: int | None
     maximize: bool
     polish: bool

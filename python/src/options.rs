@@ -56,6 +56,7 @@ pub fn optimizer(task: &Keywords, options: &Keywords) -> PyResult<Optimizer<'sta
         precision: named,
         population: count,
         front_size: count,
+        batch_size: count,
         seed: count,
         polish: flag,
         noisy: flag,

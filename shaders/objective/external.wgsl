@@ -29,6 +29,8 @@ fn propose(
     @builtin(local_invocation_index) local_id: u32,
 ) {
     load_task(workgroup_id, workgroups);
+    variation_prepare(local_id);
+    workgroupBarrier();
     draw_mutations(local_id);
     make_trials(local_id);
     if individual >= task.trials {

@@ -2,11 +2,11 @@
 // `*_mutation` and `*_record`, and uses random.wgsl, ranking/, tally.wgsl, `task` and `individual`.
 // Host: src/algorithm/population/adepbx.rs. Twin: src/engine/cpu/variation/adepbx.rs.
 
-// The best of q random individuals. Its rank is drawn from the host's alias table.
-fn group_best() -> u32 {
+// The rank of the best of q random individuals, drawn from the host's alias table.
+fn group_best_rank() -> u32 {
     let entry = below(draw(DRAW_GUIDE), task.plan.entries);
     let keep = draw(DRAW_GUIDE + 1u) < lookup_word(2u * entry);
-    return ranked(select(lookup_word(2u * entry + 1u), entry, keep));
+    return select(lookup_word(2u * entry + 1u), entry, keep);
 }
 
 fn adepbx_mutation() -> Mutation {
@@ -14,7 +14,7 @@ fn adepbx_mutation() -> Mutation {
     let r2 = other_than_two(draw(DRAW_R2), task.plan.size, individual, r1);
     let f = cauchy_f(task.plan.scale_factor, cauchy_parameters().cauchy_floor);
     let cr = normal_cr(stream, task.plan.crossover_rate, 0.1);
-    return Mutation(individual, individual, group_best(), r1, r2, random_elite(), f, cr);
+    return Mutation(individual, individual, ranked(group_best_rank()), r1, r2, random_elite(), f, cr);
 }
 
 fn adepbx_record(mutation: Mutation, outcome: Outcome) {

@@ -38,6 +38,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::support::error::{Error, Result};
 pub use cma::CmaEs;
+use common::given::Given;
 pub use common::repair::Repair;
 pub(crate) use common::repair::RepairRule;
 use common::sampler::Sampler;
@@ -58,6 +59,7 @@ pub use population::l_srtde::LSrtde;
 pub(crate) use population::l_srtde::SrtdeParameters;
 pub use population::sade::Sade;
 pub(crate) use population::sade::SadeParameters;
+pub(crate) use population::tries::{TRY_SIZE, Tries, TriesMethod, TriesParameters};
 use population::{adepbx, de, l_shade, l_srtde, sade};
 
 /// The fewest individuals that leave three distinct partners for each parent.
@@ -76,6 +78,7 @@ pub(crate) enum Variation {
     Shade,
     Srtde,
     Front,
+    Tries,
 }
 
 macro_rules! algorithms {
@@ -95,6 +98,8 @@ macro_rules! algorithms {
         pub(crate) enum State {
             $($variant($state),)+
             Groups(coevolution::Coevolution),
+            Tries(Tries),
+            Given(Given),
             Front(pareto::State),
             Minima(Box<minima::Minima>),
             Tracker(Box<tracking::Tracker>),
@@ -132,6 +137,8 @@ macro_rules! algorithms {
                 match self {
                     $(Self::$variant(state) => state,)+
                     Self::Groups(state) => state,
+                    Self::Tries(state) => state,
+                    Self::Given(state) => state,
                     Self::Front(state) => state,
                     Self::Minima(state) => &**state,
                     Self::Tracker(state) => &**state,
@@ -142,6 +149,8 @@ macro_rules! algorithms {
                 match self {
                     $(Self::$variant(state) => state,)+
                     Self::Groups(state) => state,
+                    Self::Tries(state) => state,
+                    Self::Given(state) => state,
                     Self::Front(state) => state,
                     Self::Minima(state) => &mut **state,
                     Self::Tracker(state) => &mut **state,
@@ -180,6 +189,7 @@ impl State {
         match self {
             Self::CmaEs(state) => Some(state),
             Self::Groups(state) => Some(state),
+            Self::Given(state) => Some(state),
             Self::Minima(state) => Some(&**state),
             Self::Tracker(state) => Some(&**state),
             _ => None,
@@ -190,6 +200,7 @@ impl State {
         match self {
             Self::CmaEs(state) => Some(state),
             Self::Groups(state) => Some(state),
+            Self::Given(state) => Some(state),
             Self::Minima(state) => Some(&mut **state),
             Self::Tracker(state) => Some(&mut **state),
             _ => None,
@@ -197,9 +208,10 @@ impl State {
     }
 }
 
-/// Gives turns to local searches, CMA-ES, searches of [groups of variables](crate::RunOutcome::groups)
-/// and differential evolution, and more of them to whichever finds the best points. It sets its own
-/// islands and populations, and has no settings.
+/// Gives turns to local searches, CMA-ES, searches of [groups of variables](crate::RunOutcome::groups),
+/// races of many short tries and differential evolution, and more of them to whichever finds the
+/// best points. It runs them side by side to fill a [batch](crate::Optimizer::batch_size). It sets
+/// its own islands and populations, and has no settings.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -229,6 +241,8 @@ pub(crate) struct Traits {
     pub refines: bool,
     /// Whether a method whose points the host draws is told the values of the constraints.
     pub reads_constraints: bool,
+    /// Whether it ranks by the adaptive penalty, where a run has one.
+    pub penalises: bool,
     /// The share of the budget kept for a final local search from the best point.
     pub final_share: f64,
 }
@@ -252,6 +266,7 @@ impl Traits {
             shrinks: false,
             refines: false,
             reads_constraints: false,
+            penalises: true,
             final_share: 0.0,
         }
     }

@@ -51,6 +51,16 @@ impl Precision {
         }
     }
 
+    /// Like [`encode`](Self::encode), into the start of `bytes`. This loop is vectorised.
+    pub(crate) fn encode_into(self, values: &[f64], bytes: &mut [u8]) {
+        match self {
+            Self::F32 => (bytes.as_chunks_mut().0.iter_mut().zip(values))
+                .for_each(|(word, &value)| *word = (value as f32).to_le_bytes()),
+            Self::F64 => (bytes.as_chunks_mut().0.iter_mut().zip(values))
+                .for_each(|(word, value)| *word = value.to_le_bytes()),
+        }
+    }
+
     /// The inverse of [`encode`](Self::encode): appends the numbers in `bytes` to `values`.
     pub(crate) fn decode(self, bytes: &[u8], values: &mut Vec<f64>) {
         match self {

@@ -120,11 +120,22 @@ impl<'a> Optimizer<'a> {
     ///
     /// 1 is the paper, and the native engine's default. The GPU engine's is 24 if every population
     /// is of ADEpBX, DE, JADE or jDE and has at most 4 096 individuals, with no noise; under an
-    /// adaptive penalty it is 16, from 1 024 individuals on. It shortens in proportion up to 16 384
+    /// adaptive penalty it is 8, from 1 024 individuals on. It shortens in proportion up to 16 384
     /// individuals, and is otherwise 1. A population below 64 makes its first 32 generations one
     /// at a time. Other algorithms adapt in every generation, whatever this is.
     pub fn burst(mut self, generations: u64) -> Self {
         self.settings.burst = Some(generations);
+        self
+    }
+
+    /// How many points are worth evaluating at once, up to 2^24, such as the number of workers
+    /// that evaluate them. [`Auto`](crate::algorithm::Auto) runs searches side by side to fill
+    /// whole batches. The other algorithms evaluate their population, whatever this is.
+    ///
+    /// The default is 1 on the native engine. On a GPU it is a 5 000th of the budget, up to 65 536,
+    /// or 1 if that is below 64.
+    pub fn batch_size(mut self, points: usize) -> Self {
+        self.settings.batch_size = Some(points);
         self
     }
 

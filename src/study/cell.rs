@@ -67,8 +67,8 @@ pub(crate) struct Record {
     pub runs: Vec<Run>,
     pub curves: Curves,
     pub elapsed: Duration,
-    /// Whether the cell was made by the first release's `auto`, which was a different method.
-    pub is_earlier_auto: bool,
+    /// The cell's version, if an earlier release's `auto` made it, which was a different method.
+    pub earlier_auto: Option<u32>,
 }
 
 impl Cell {

@@ -16,8 +16,8 @@ use crate::support::stored::{Stored, read, write};
 
 const VERSION: u32 = 1;
 
-/// The version of a cell of `auto` whose methods ran interleaved. The layout is that of version 1.
-const AUTO_VERSION: u32 = 2;
+/// The version of a cell of today's `auto`. Each version is another method, in the same layout.
+const AUTO_VERSION: u32 = 3;
 
 const FORMAT: &str = "adepbx campaign";
 const MAGIC: &[u8] = b"adepbx cell\n";
@@ -48,8 +48,11 @@ pub(super) fn read_settings(bytes: &[u8]) -> Result<Settings, String> {
 pub(super) fn write_record(record: &Record, out: &mut dyn Write) -> io::Result<()> {
     let body = stored::Record::to_bytes(record);
     out.write_all(MAGIC)?;
-    let interleaved = matches!(record.algorithm, Algorithm::Auto(_)) && !record.is_earlier_auto;
-    out.write_all(&if interleaved { AUTO_VERSION } else { VERSION }.to_le_bytes())?;
+    let version = match record.algorithm {
+        Algorithm::Auto(_) => record.earlier_auto.unwrap_or(AUTO_VERSION),
+        _ => VERSION,
+    };
+    out.write_all(&version.to_le_bytes())?;
     out.write_all(&crc32fast::hash(&body).to_le_bytes())?;
     out.write_all(&body)
 }
@@ -69,7 +72,7 @@ pub(super) fn read_record(bytes: &[u8]) -> Result<Record, String> {
     }
     let mut record = stored::Record::load(&mut &*body).map_err(|error| damaged(&error))?;
     match record.algorithm {
-        Algorithm::Auto(_) => record.is_earlier_auto = version < AUTO_VERSION,
+        Algorithm::Auto(_) => record.earlier_auto = (version < AUTO_VERSION).then_some(version),
         _ => check_version(version.into(), VERSION)?,
     }
     let checkpoints = record.settings.checkpoints().len();

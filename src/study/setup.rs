@@ -144,7 +144,7 @@ impl Setup {
             runs: tracer.runs(&outcome),
             curves: tracer.curves(),
             elapsed: outcome.cost().elapsed,
-            is_earlier_auto: false,
+            earlier_auto: None,
         }))
     }
 

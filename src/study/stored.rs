@@ -18,7 +18,7 @@ stored! {
         evaluations: u64, stop_error: Option<f64>, population: Option<usize>,
         repair: Option<Repair>, polish: bool, device: String, precision: Precision, seed: u64,
     }
-    Record(cell::Record, without is_earlier_auto) {
+    Record(cell::Record, without earlier_auto) {
         settings: Settings, function: usize, probe: f64, key: String, algorithm: Algorithm,
         runs: Vec<Run>, curves: Curves, elapsed: Duration,
     }

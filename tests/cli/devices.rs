@@ -64,14 +64,14 @@ fn a_card_gets_only_large_work_and_fails_the_check_if_it_computes_nothing() {
     .unwrap();
     let large = "--dim 32 --bounds=-1:1 --generations 1 --population 4096";
     for arguments in [
-        format!("run bound.wgsl {large}"),
+        format!("run bound.wgsl {large} --burst 1"),
         "run rastrigin --generations 1 --population 65536 --minima".into(),
         "run cec2005:10 --instance 1 --dim 10 --runs 5 --algorithm auto --precision f32 --target 1e9".into(),
     ] {
         let summary = stdout(with_card(&arguments).output().unwrap());
         assert!(summary.contains("native engine"), "{summary}");
     }
-    for arguments in ["free.wgsl", "bound.wgsl --no-relax"] {
+    for arguments in ["free.wgsl", "bound.wgsl", "bound.wgsl --no-relax"] {
         assert_fails(
             &mut with_card(&format!("run {arguments} {large}")),
             1,

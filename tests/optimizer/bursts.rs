@@ -207,7 +207,7 @@ fn the_default_follows_the_engine_and_the_populations() {
     assert!(is_default(24, &|| sphere(2).population(4096)));
     assert!(is_default(12, &|| sphere(2).population(8192)));
     assert!(is_default(1, &|| sphere(2).population(16_385)));
-    assert!(is_default(16, &|| constrained(true).population(1024)));
+    assert!(is_default(8, &|| constrained(true).population(1024)));
     assert!(is_default(1, &|| constrained(true).population(1023)));
     assert!(is_default(1, &|| sphere(9).device(Device::Cpu)));
     let shade = || sphere(3).algorithm("l-shade".parse::<Algorithm>().unwrap());

@@ -1,6 +1,7 @@
 //! What the optimizer promises, checked through its public interface.
 
 mod auto;
+mod batches;
 mod budgets;
 mod bursts;
 mod checkpoints;

@@ -112,6 +112,13 @@ fn grouped() -> Optimizer<'static> {
         .max_evaluations(9000)
 }
 
+/// Minima all over the box, and so searches of every kind side by side.
+fn scattered(batch_size: usize) -> Optimizer<'static> {
+    let optimizer = Optimizer::new(Classic::Schwefel.problem(2).unwrap()).device(Device::Cpu);
+    let optimizer = optimizer.algorithm(Auto::default()).batch_size(batch_size);
+    optimizer.max_evaluations(300 * batch_size as u64)
+}
+
 fn sketched() -> Optimizer<'static> {
     let optimizer = Optimizer::new(Classic::Rastrigin.problem(1).unwrap()).device(crate::gpu());
     optimizer.population(16_385).max_generations(12)
@@ -130,6 +137,8 @@ pub fn of_format(version: u32) -> Vec<Case> {
                 |at| at.generation() == 110,
                 narrow_valley,
             ),
+            case("auto-pool", |at| at.evaluations() >= 4000, || scattered(24)),
+            case("auto-wide", |at| at.generation() == 6, || scattered(1100)),
         ];
     }
     let auto = |dim| rosenbrock(dim).algorithm(Auto::default());

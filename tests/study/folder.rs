@@ -107,9 +107,9 @@ fn tables(folder: &tempfile::TempDir) -> String {
     std::fs::read_to_string(folder.path().join("tables.md")).unwrap()
 }
 
-#[test]
-fn a_cell_of_auto_in_format_2_opens_as_todays() {
-    let folder = copy_of("tests/fixtures/campaign_v2_auto");
+/// The tables of the stored campaign of `auto` in this format, once its runs are seen to be whole.
+fn tables_of_auto(format: u32) -> String {
+    let folder = copy_of(&format!("tests/fixtures/campaign_v{format}_auto"));
     let stored = Campaign::new(Suite::Cec2005)
         .data(Data::Instance(1))
         .dim(2)
@@ -120,9 +120,20 @@ fn a_cell_of_auto_in_format_2_opens_as_todays() {
         .device(Device::Cpu)
         .folder(folder.path());
     assert_eq!(computed(stored), 0);
-    let expected = include_str!("../fixtures/campaign_v2_auto_runs.csv");
+    let expected = format!("tests/fixtures/campaign_v{format}_auto_runs.csv");
+    let expected = std::fs::read_to_string(expected).unwrap();
     assert!(runs_csv(&folder).lines().eq(expected.lines()));
-    assert!(!tables(&folder).contains("earlier release"));
+    tables(&folder)
+}
+
+#[test]
+fn a_cell_of_auto_in_format_2_opens_and_is_told_from_todays() {
+    assert!(tables_of_auto(2).contains("On F9, auto is that of version 0.1.0"));
+}
+
+#[test]
+fn a_cell_of_auto_in_format_3_opens_as_todays() {
+    assert!(!tables_of_auto(3).contains("auto is that of"));
 }
 
 #[test]

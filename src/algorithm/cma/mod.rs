@@ -4,7 +4,6 @@
 //! restart stops early once it is unlikely to beat the best score so far.
 //! An epoch is a population's time from one initialisation to the next restart.
 
-mod basin_hopping;
 mod covariance;
 mod gaussian;
 mod rates;
@@ -148,14 +147,8 @@ impl State {
         self
     }
 
-    /// Sets the cut-off to the best score so far.
-    pub fn set_cutoff(&mut self, best: Score) {
-        if let Some(run) = &mut self.run {
-            run.termination.cutoff = match run.termination.cutoff {
-                CmaCutoff::Hasty(_) => CmaCutoff::Hasty(best),
-                _ => CmaCutoff::Patient(best),
-            };
-        }
+    pub fn lambda(&self) -> usize {
+        self.run_config.size
     }
 
     pub fn initial_step_size(&self) -> f64 {
@@ -166,6 +159,15 @@ impl State {
     pub fn distance_moved(&self, space: Space) -> f64 {
         let run = self.run.as_ref();
         run.map_or(0.0, |run| run.distance(space, &self.centre))
+    }
+
+    /// Whether the run has shrunk by the factor `shrinkage` and still surrounds `point`.
+    pub fn closes_in_on(&self, space: Space, point: &[f64], shrinkage: f64) -> bool {
+        self.run.as_ref().is_some_and(|run| {
+            let spread = run.spread(space);
+            spread * shrinkage < self.run_config.step_size
+                && run.distance(space, point) < 2.0 * spread
+        })
     }
 
     /// The IPOP or BIPOP restart after an epoch that used `evaluations`: its λ and its state.

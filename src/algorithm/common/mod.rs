@@ -1,5 +1,6 @@
 //! What all methods share: the traits that a run drives them by, ranking, survival and random keys.
 
+pub(crate) mod given;
 pub(crate) mod penalty;
 pub(crate) mod ranking;
 pub(crate) mod repair;

@@ -1,7 +1,7 @@
 //! Scores, penalties and rankings as a checkpoint holds them.
 
 use super::ranking::{self, sketch};
-use super::{penalty, repair::Repair, stream};
+use super::{given, penalty, repair::Repair, stream};
 use crate::problem::{Goal, Precision, constraints, score};
 use crate::support::stored::{Loaded, Stored, stored, stored_as_serde};
 
@@ -18,6 +18,7 @@ stored! {
         need: Need, order: Vec<u32>, best: Score, best_index: u32,
         threshold: Option<Threshold>, cutoff: Option<Cutoff>,
     }
+    Given(given::Given, without points) { has_begun: bool }
     Need(ranking::Need) { sorted: usize, elite: usize, scores: bool }
     Threshold(sketch::Threshold) { key: u64, tie_share: u32 }
     Cutoff(sketch::Cutoff) { key: u64, index: u32, room as capacity: u32 }

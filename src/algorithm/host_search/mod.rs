@@ -10,6 +10,7 @@ use crate::problem::constraints::Constraints;
 use crate::problem::score::Score;
 use constraint_scaling::ConstraintScaling;
 use final_evaluation::FinalEvaluation;
+pub(crate) use lbfgs::Style;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum HostMethod {
@@ -52,6 +53,14 @@ impl HostMethod {
 }
 
 impl HostSearch {
+    /// Only L-BFGS has styles.
+    pub fn with_style(self, style: Style) -> Self {
+        match self {
+            Self::Lbfgs(search) => Self::Lbfgs(Box::new(search.with_style(style))),
+            other => other,
+        }
+    }
+
     pub fn searcher(&self) -> &dyn Searcher {
         match self {
             Self::Lbfgs(search) => &**search,

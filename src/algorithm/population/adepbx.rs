@@ -102,7 +102,7 @@ pub(crate) struct State {
 }
 
 impl State {
-    fn ranks(&self, size: usize) -> &[[u32; 2]] {
+    pub(super) fn ranks(&self, size: usize) -> &[[u32; 2]] {
         self.ranks
             .get_or_init(|| group_best::shared_aliases(size, self.group))
     }

@@ -11,3 +11,4 @@ pub(crate) mod l_srtde;
 pub(crate) mod sade;
 pub(crate) mod stored;
 pub(crate) mod success;
+pub(crate) mod tries;

@@ -1,6 +1,6 @@
 //! The states of ADEpBX and its rivals as a checkpoint holds them.
 
-use super::{adepbx, de, l_shade, l_srtde, sade};
+use super::{adepbx, de, l_shade, l_srtde, sade, tries};
 use crate::algorithm::{DmsLPso, Jade, Jde, LShade, Sade};
 use crate::support::stored::{stored, stored_as_serde};
 
@@ -10,6 +10,7 @@ stored! {
     AdepbxState(adepbx::State, without ranks) {
         group: usize, scale_factor: f64, crossover_rate: f64,
     }
+    Tries(tries::Tries) { pooled: AdepbxState, stages: u64, length: u64, fewest: usize }
     DeState(de::State) { scale_factor: f64, crossover_rate: f64 }
     SadeState(sade::State) {
         settings: Sade, rand_chance: f64, crossover_rate: f64, trials: [f64; 2],

@@ -74,6 +74,10 @@ struct SearchOptions {
     /// adepbx, de, jade and jde with up to 16384 individuals; otherwise 1]
     #[arg(long, value_name = "N", value_parser = count::<u64>)]
     burst: Option<u64>,
+    /// How many points are worth evaluating at once, for auto [default: 1; on a GPU it follows
+    /// the budget]
+    #[arg(long, value_name = "N", value_parser = count::<usize>)]
+    batch_size: Option<usize>,
     /// Look for the greatest value
     #[arg(long)]
     maximize: bool,
@@ -229,6 +233,7 @@ fn optimizer<'a>(arguments: &Arguments, problem: Problem<'a>) -> Result<Optimize
         .given(search.seed, Optimizer::seed)
         .given(search.repair, Optimizer::repair)
         .given(search.burst, Optimizer::burst)
+        .given(search.batch_size, Optimizer::batch_size)
         .initialization(search.init)
         .start_population(start)
         .polish(search.polish)

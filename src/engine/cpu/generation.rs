@@ -99,7 +99,7 @@ fn draw_mutations<R: Real>(job: &Job<R>, first: usize, members: &mut [Member]) {
             }
         }
     }
-    variation::draw_parameters(variation, job, members);
+    variation::draw_block(variation, job, members);
 }
 
 #[inline(always)]

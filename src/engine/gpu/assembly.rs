@@ -28,10 +28,11 @@ const STAGES: [&str; 9] = [
 
 /// The prefix of a variation's functions, and the files that it needs.
 fn variation_source(variation: Variation) -> (&'static str, &'static [&'static str]) {
+    const ADEPBX: &str = wgsl!("variation/adepbx");
     const DE: &str = wgsl!("variation/de");
     const ARCHIVE: &str = wgsl!("variation/archive");
     match variation {
-        Variation::Adepbx => ("adepbx", &[wgsl!("variation/adepbx")]),
+        Variation::Adepbx => ("adepbx", &[ADEPBX]),
         Variation::Rand => ("rand", &[DE]),
         Variation::TargetToBest => ("target_to_best", &[DE]),
         Variation::Jade => ("jade", &[ARCHIVE, wgsl!("variation/jade")]),
@@ -40,6 +41,7 @@ fn variation_source(variation: Variation) -> (&'static str, &'static [&'static s
         Variation::Swarm => ("swarm", &[wgsl!("variation/swarm")]),
         Variation::Shade => ("shade", &[ARCHIVE, wgsl!("variation/shade")]),
         Variation::Srtde => ("srtde", &[wgsl!("variation/srtde")]),
+        Variation::Tries => ("tries", &[ADEPBX, wgsl!("variation/tries")]),
         Variation::Front => ("front", &[wgsl!("variation/front")]),
     }
 }
@@ -190,7 +192,7 @@ fn atomic_chunk(gene_words: usize, word: impl Fn(usize) -> String) -> (String, S
 /// The workload's variations, and the functions that dispatch on `task.variation`.
 fn variations(variations: &[Variation]) -> String {
     let mut files = BTreeSet::new();
-    let [mut mutations, mut records, mut genes] = [const { String::new() }; 3];
+    let [mut preparations, mut mutations, mut records, mut genes] = [const { String::new() }; 4];
     for &variation in variations {
         let (name, needed) = variation_source(variation);
         let guard = format!("    if task.variation == {}u", variation as u32);
@@ -199,11 +201,15 @@ fn variations(variations: &[Variation]) -> String {
         if matches!(variation, Variation::Swarm | Variation::Front) {
             genes += &format!("{guard} {{ return {name}_genes(mutation, parent, chunk); }}\n");
         }
+        if variation == Variation::Tries {
+            preparations += &format!("{guard} {{ rank_tries(local_id); }}\n");
+        }
         files.extend(needed.iter().copied());
     }
     String::from_iter(files)
         + &format!(
-            "fn variation_mutation() -> Mutation {{\n    var mutation: Mutation;\n{mutations}    return mutation;\n}}\n\
+            "fn variation_prepare(local_id: u32) {{\n{preparations}}}\n\
+             fn variation_mutation() -> Mutation {{\n    var mutation: Mutation;\n{mutations}    return mutation;\n}}\n\
              fn variation_record(mutation: Mutation, outcome: Outcome) {{\n{records}}}\n\
              fn variation_genes(mutation: Mutation, parent: Vector, chunk: u32) -> Vector {{\n\
              {genes}    return de_trial_genes(mutation, parent, chunk);\n}}\n"

@@ -79,10 +79,11 @@ impl Buffers {
         for (span, values) in &step.row_writes {
             let mut rows = values.chunks(layout.dim);
             for segment in layout.segments(layout.row_range(*span)) {
-                let padding = std::iter::repeat_n(0.0, layout.stride() - layout.dim);
-                let rows = rows.by_ref().take(segment.rows as usize);
-                let padded = rows.flat_map(|row| row.iter().copied().chain(padding.clone()));
-                let bytes = layout.precision.encode(padded);
+                let mut bytes = vec![0; (segment.rows * layout.row_bytes()) as usize];
+                let padded = bytes.chunks_mut(layout.row_bytes() as usize);
+                for (padded, row) in padded.zip(&mut rows) {
+                    layout.precision.encode_into(row, padded);
+                }
                 let offset = segment.first_row * layout.row_bytes();
                 queue.write_buffer(&self.shards[segment.shard], offset, &bytes);
                 self.uploaded += bytes.len() as u64;

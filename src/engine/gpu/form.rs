@@ -1,6 +1,7 @@
 //! The form: how a workgroup's invocations share its individuals. No result depends on it.
 
 use super::Program;
+use crate::algorithm::{TRY_SIZE, Variation};
 use crate::engine::{SearchSpace, Workload};
 
 /// The most individuals of a population that a dispatch ranks. Every workgroup reads every score,
@@ -166,7 +167,9 @@ impl Form {
             TrialStorage::InPlace => coevolution,
             _ => coevolution + 4 * real * self.members * (self.tile | 1),
         };
+        let has_tries = workload.variations.contains(&Variation::Tries);
+        let tries = usize::from(has_tries) * 4 * (self.members + 2 * TRY_SIZE);
         // The 400 bytes are for the sums of `shaders/tally.wgsl`, and each variable's padding.
-        ranking + form + 400
+        ranking + tries + form + 400
     }
 }

@@ -21,7 +21,7 @@ fn module(gpu: &Gpu, problem: &Problem, shard_rows: Option<u64>) -> naga::Module
         .filter_map(|algorithm| algorithm.method());
     let variations = methods
         .filter_map(|method| method.traits(dim).variation)
-        .chain([algorithm::Variation::Front])
+        .chain([algorithm::Variation::Front, algorithm::Variation::Tries])
         .collect();
     let workload = Workload {
         regions: vec![Region::plain(16_385)],
@@ -104,6 +104,7 @@ fn the_host_and_the_shader_lay_out_their_structs_alike() {
     assert_same_layout::<algorithm::SadeParameters>(&module, "SadeParameters");
     assert_same_layout::<algorithm::SrtdeParameters>(&module, "SrtdeParameters");
     assert_same_layout::<algorithm::SwarmParameters>(&module, "SwarmParameters");
+    assert_same_layout::<algorithm::TriesParameters>(&module, "TriesParameters");
 }
 
 fn translate(gpu: &Gpu, problem: &Problem, shard_rows: Option<u64>) {

@@ -182,9 +182,20 @@ fn population_from_1(population: &mut Value) -> Option<()> {
 }
 
 /// Format 3 holds more of the search for every minimum: when its list last grew, its shortcuts and
-/// its scans for noise.
+/// its scans for noise. Its `auto` has other methods, and stores only the memory that is in use.
 fn from_2(header: &mut Value) -> Option<()> {
+    let arms = take(header, "arms")?.into_array().ok()?;
+    let auto: Vec<_> = arms.into_iter().map(arm_from_2).collect::<Option<_>>()?;
+    put(header, "auto", auto)?;
+    put(header, "batch_size", Value::Null)?;
+    add_styles(header);
+    let first = get(header, "runs")?.as_array_mut()?.first_mut()?;
+    let islands = get(first, "islands")?.as_array()?.len() as u64;
+    put(header, "whole_islands", islands)?;
     for run in get(header, "runs")?.as_array_mut()? {
+        if let Some(portfolio) = get(get(get(run, "scheduler")?, "policy")?, "auto") {
+            *portfolio = fresh_portfolio()?;
+        }
         for population in get(run, "islands")?.as_array_mut()? {
             let evaluations = get(get(population, "life")?, "evaluations")?.clone();
             if let Some(minima) = get(get(population, "state")?, "minima") {
@@ -193,6 +204,47 @@ fn from_2(header: &mut Value) -> Option<()> {
         }
     }
     Some(())
+}
+
+/// Gives each L-BFGS search within `value` the style that all had in format 2.
+fn add_styles(value: &mut Value) {
+    if let Some(search) = get(value, "quasi-newton") {
+        put(search, "style", "precise");
+    }
+    match value {
+        Value::Map(fields) => fields.iter_mut().for_each(|field| add_styles(&mut field.1)),
+        Value::Array(items) => items.iter_mut().for_each(add_styles),
+        _ => {}
+    }
+}
+
+/// Cooperative coevolution goes on. Every other population ends its epoch, and starts no other.
+fn arm_from_2(mut arm: Value) -> Option<Value> {
+    let role = match take(&mut arm, "role")? {
+        role if role.as_text() == Some("groups") => role,
+        _ => variant("retired", take(&mut arm, "algorithm")?),
+    };
+    let capacity = take(&mut arm, "capacity")?;
+    cbor!({ "role" => role, "capacity" => capacity }).ok()
+}
+
+/// The portfolio of a run that is past its opening, and in which no method has had a turn.
+fn fresh_portfolio() -> Option<Value> {
+    let worst = cbor!({ "value" => f64::NAN, "violation" => f64::INFINITY }).ok()?;
+    let account = cbor!({
+        "work" => 0.0, "best" => worst, "results" => [], "gain" => 0.0, "gained_at" => null,
+        "last" => null
+    });
+    let accounts = vec![account.ok()?; 8];
+    let portfolio = cbor!({
+        "accounts" => { "arms" => accounts, "best_try" => worst }, "jobs" => [], "paused" => [],
+        "race" => { "winners" => [], "lead" => 0.0, "fills" => false },
+        "landscape" => {
+            "latest" => null, "distances" => 0.0, "pairs" => 0, "landings" => 0, "good_landings" => 0
+        },
+        "started" => 1, "hops" => 0, "is_polished" => false
+    });
+    portfolio.ok()
 }
 
 /// The run goes on without shortcuts. Its list counts as growing if the current round added to it.

@@ -1,5 +1,5 @@
 //! Saving a session and taking it up again. `docs/checkpoints.md` gives the format.
-//! An arm is one method in `auto`'s portfolio. A cohort is the runs that share one engine.
+//! A cohort is the runs that share one engine.
 //! Auxiliary values are the numbers that an engine stores after a population's scores. A burst is
 //! several generations in one GPU submission.
 
@@ -14,7 +14,7 @@ use std::time::Duration;
 
 use super::cohort::Cohort;
 use super::config::Config;
-use super::config::arms::Arm;
+use super::config::arms::AutoIsland;
 use super::config::settings::{Saving, Settings};
 use super::meter::Totals;
 use super::state::Run;
@@ -33,8 +33,10 @@ const SAVE_SHARE: u32 = 20;
 pub(crate) struct Header {
     problem: Identity,
     settings: Settings,
-    /// The arms of `auto` give its populations, and so the shape of the payload.
-    arms: Vec<Arm>,
+    batch_size: Option<usize>,
+    auto: Vec<AutoIsland>,
+    /// How many of a run's first islands have all their memory in the payload, in use or not.
+    whole_islands: usize,
     pub totals: Totals,
     pub runs: Vec<Run>,
 }
@@ -55,8 +57,8 @@ pub(super) struct Saver {
 }
 
 impl Saved {
-    /// Loads the checkpoint if one is to be resumed. It supplies `auto`'s arms, and any seed,
-    /// precision, burst or handling of constraints that `settings` leave open.
+    /// Loads the checkpoint if one is to be resumed. It supplies `auto`'s islands, and any seed,
+    /// precision, burst, batch size or handling of constraints that `settings` leave open.
     pub fn open(problem: &Problem, settings: &mut Settings) -> Result<Option<Self>> {
         let Some(path) = settings.saving.path.clone() else {
             return Ok(None);
@@ -79,7 +81,8 @@ impl Saved {
         settings.precision = settings.precision.or(header.settings.precision);
         settings.burst = settings.burst.or(header.settings.burst);
         settings.relax = settings.relax.or(header.settings.relax);
-        settings.arms.clone_from(&header.arms);
+        settings.batch_size = settings.batch_size.or(header.batch_size);
+        settings.auto.clone_from(&header.auto);
         let (was, is) = (header.settings.aim, settings.aim);
         let differs = stored::Aim::to_bytes(&was) != stored::Aim::to_bytes(&is);
         let aim = differs.then(|| format!("it looked for {was}, and this one looks for {is}"));
@@ -103,9 +106,10 @@ impl Saved {
         let runs = || cohorts.iter().flat_map(|cohort| &cohort.runs);
         let whole = runs().count() == config.settings.runs
             && runs().all(|run| run.is_consistent(config))
-            && self.payload.len() == transfer::payload_bytes(config);
+            && self.payload.len()
+                == transfer::payload_bytes(config, cohorts, self.header.whole_islands);
         match whole {
-            true => transfer::upload(config, cohorts, &self.payload),
+            true => transfer::upload(config, cohorts, self.header.whole_islands, &self.payload),
             false => Err(Error::file(
                 &self.path,
                 "holds populations of another shape than this run's",
@@ -157,15 +161,24 @@ impl Saver {
         };
         let started = Instant::now();
         let runs = cohorts.iter().flat_map(|cohort| &cohort.runs);
+        let is_auto = !config.lineup.auto.is_empty();
+        let whole_islands = if is_auto {
+            0
+        } else {
+            config.lineup.islands.len()
+        };
         let header = Header {
             problem: Identity::of(problem),
             settings: config.settings.clone(),
-            arms: config.lineup.arms.clone(),
+            batch_size: config.settings.batch_size.filter(|_| is_auto),
+            auto: config.lineup.auto.clone(),
+            whole_islands,
             totals,
             runs: runs.cloned().collect(),
         };
-        format::write(path, &header, transfer::payload_bytes(config), |sink| {
-            transfer::download(config, cohorts, sink)
+        let length = transfer::payload_bytes(config, cohorts, whole_islands);
+        format::write(path, &header, length, |sink| {
+            transfer::download(config, cohorts, whole_islands, sink)
         })?;
         self.last = Some((Instant::now(), started.elapsed()));
         self.armed = !cohorts.iter().all(Cohort::is_finished);

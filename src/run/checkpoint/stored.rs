@@ -4,12 +4,13 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use super::identity;
+use crate::algorithm::cma::stored::State as CmaState;
 use crate::algorithm::common::stored::Ranking;
 use crate::algorithm::common::stored::{AdaptivePenalty, Point, Score};
 use crate::algorithm::host_search::stored::{Estimate, HostMethod, HostSearch};
 use crate::algorithm::stored::State;
 use crate::run::config::{arms, limits, settings};
-use crate::run::schedule::auto::{monitor, portfolio};
+use crate::run::schedule::auto::{self, accounts, hop, job, landscape, monitor, race};
 use crate::run::schedule::{self, islands, searches};
 use crate::run::{Initialization, Island, Migration, StopReason, meter, population, state};
 use crate::support::stored::{stored, stored_as_serde, stored_enums};
@@ -19,7 +20,8 @@ stored_as_serde! { Initialization, Island, StopReason, (Migration, u64) }
 
 stored! {
     Header(super::Header) {
-        problem: Identity, settings: Settings, arms: Vec<Arm>, totals: Totals, runs: Vec<Run>,
+        problem: Identity, settings: Settings, batch_size: Option<usize>, auto: Vec<AutoIsland>,
+        whole_islands: usize, totals: Totals, runs: Vec<Run>,
     }
     Identity(identity::Identity) {
         name: Option<String>, variables: Vec<Variable>, source_checksum: Option<u32>,
@@ -31,7 +33,7 @@ stored! {
         lower: f64, upper: f64, start_lower: f64, start_upper: f64, integer: bool,
         logarithmic: bool,
     }
-    Settings(settings::Settings, without front_size, minima, track, saving, ranks, rank, arms, host_ranks) {
+    Settings(settings::Settings, without front_size, minima, track, saving, ranks, rank, batch_size, auto, host_ranks) {
         goal: Goal, algorithm: Algorithm, population: Option<usize>, island_count: usize,
         islands: Vec<Island>, migration: Option<(Migration, u64)>, runs: usize, first_run: u64,
         seed: Option<u64>, precision: Option<Precision>, repair: Option<Repair>,
@@ -40,10 +42,7 @@ stored! {
         target_error: Option<f64>, stagnation: Option<u64>, collapse: Option<f64>, polish: bool,
         history: bool, burst: Option<u64>, relax: Option<bool>, noisy: bool, aim: Aim,
     }
-    Arm(arms::Arm) {
-        algorithm: Algorithm, role: Role, capacity: usize, weight: f64, usual_size: f64,
-        first_turn: f64,
-    }
+    AutoIsland(arms::AutoIsland) { role: Role, capacity: usize }
     Totals(meter::Totals) {
         elapsed: Duration, dispatches: u64, host_time: Duration, device_time: Duration,
         bytes_moved: u64, round_trips: u64,
@@ -72,13 +71,30 @@ stored! {
     Individual(population::Individual) { island: usize, index: usize, score: Score }
     Scheduler(schedule::Scheduler) { policy: Policy, searches: Searches }
     Islands(islands::Islands, without immigrant) { migrated_at: u64 }
-    Portfolio(portfolio::Portfolio) {
-        accounts: Vec<Account>, width: usize, turn_end: u64, scouted as multistart_values: Vec<f64>, watch as monitor: SearchMonitor, sequel as continuation: u64,
+    Portfolio(auto::Portfolio, without awaited) {
+        accounts: Accounts, jobs: Vec<Job>, paused: Vec<Job>, race: Race, landscape: Landscape,
+        started: u64, hops: u64, is_polished: bool,
     }
-    SearchMonitor(monitor::SearchMonitor) { start: u64, due: u64, budget: u64, seen: Option<Point> }
-    Account(portfolio::Account) {
-        earlier: f64, best: Score, gained: bool, gain: f64, gained_at: Option<f64>,
+    Accounts(accounts::Accounts) { arms: Vec<Account>, best_try: Score }
+    Account(accounts::Account) {
+        work: f64, best: Score, results: Vec<f64>, gain: f64, gained_at: Option<f64>,
+        last: Option<LastEpoch>,
     }
+    LastEpoch(accounts::LastEpoch) {
+        size: usize, evaluations: u64, step: f64, distance: f64, gained: bool,
+    }
+    Race(race::Race) { winners: Vec<Point>, lead: f64, fills: bool }
+    Landscape(landscape::Landscape) {
+        latest: Option<Vec<f64>>, distances: f64, pairs: u64, landings: u64, good_landings: u64,
+    }
+    Job(job::Job, without asked) {
+        arm: Arm, phase: Phase, stream: u64, best: Option<Point>, evaluations: u64, turn_end: u64,
+        charged: f64, fills: bool, is_independent: bool,
+    }
+    Hop(hop::Hop) { from: Vec<f64>, variables: Vec<usize> }
+    CmaPhase(job::CmaPhase) { state: CmaState, penalty: Option<AdaptivePenalty>, generations: u64 }
+    LocalPhase(job::LocalPhase) { search: HostSearch, monitor: SearchMonitor, began: u64 }
+    SearchMonitor(monitor::SearchMonitor) { start: u64, due: u64, seen: Option<Point> }
     Searches(searches::Searches, without awaited) {
         queue: VecDeque<Request>, active: Option<Active>,
     }
@@ -101,11 +117,19 @@ stored_enums! {
         "best" => Best, "best" => Front, "minima" => Minima(within: f64), "tracking" => Tracking,
     }
     Role(arms::Role) {
-        "scout" => Multistart, "hop" => Hop, "groups" => Groups, "wide" => Wide, "near" => Near,
-        "shrinking" => Shrinking, "steady" => Steady,
+        "host" => Host, "groups" => Groups, "race" => Race, "l-srtde" => LSrtde,
+        "l-shade" => LShade, "retired" => Retired(algorithm: Algorithm),
+    }
+    Arm(arms::Arm) {
+        "multistart" => Multistart, "hop" => Hop, "groups" => Groups, "wide" => Wide,
+        "near" => Near, "race" => Race, "l-srtde" => LSrtde, "l-shade" => LShade,
+    }
+    Phase(job::Phase) {
+        "sample" => Sample(next: Option<Box<CmaState>>), "cma-es" => Cma(phase: Box<CmaPhase>),
+        "hop" => Hop(hop: Hop), "local" => Local(phase: Box<LocalPhase>),
     }
     Policy(schedule::Policy) {
         "single" => Single, "islands" => Islands(islands: Islands),
-        "auto" => Auto(portfolio: Portfolio),
+        "auto" => Auto(portfolio: Box<Portfolio>),
     }
 }

@@ -2,11 +2,15 @@
 //! Auxiliary values are numbers stored after the scores, such as each individual's F and Cr.
 
 use std::io;
+use std::ops::Range;
 
 use crate::algorithm::common::ranking::Ranking;
+use crate::algorithm::common::strategy::Footprint;
 use crate::engine::{Span, Step};
+use crate::problem::score::scalars_per_score;
 use crate::run::cohort::Cohort;
 use crate::run::config::Config;
+use crate::run::population::Population;
 use crate::support::error::Result;
 
 /// The most numbers in one transfer to or from the engine, which bounds the memory that it takes.
@@ -27,28 +31,55 @@ impl Block {
     }
 }
 
-pub(super) fn payload_bytes(config: &Config) -> usize {
-    let regions = config.workload.regions[..config.lineup.islands.len()].iter();
-    let numbers = regions.map(|region| {
-        region.footprint.rows * config.space.dim() + region.scalars(config.space.constrained)
+/// The rows, the scores and the auxiliary values of an island that are stored: all of them if it is
+/// among the first `whole` of its run, and otherwise those that are in use.
+fn extent(config: &Config, island: &Population, whole: usize) -> [Range<usize>; 3] {
+    let (region, constrained) = (
+        config.workload.region(island.island),
+        config.space.constrained,
+    );
+    let own = &config.lineup.islands[island.island];
+    let footprint = match own.traits.variation {
+        _ if island.island < whole => region.footprint,
+        Some(_) if island.is_awake() => own.method.footprint(island.epoch.first_size),
+        _ if island.is_dormant() => Footprint::default(),
+        _ => Footprint::plain(island.size.max(island.scored)),
+    };
+    let first_aux = region.first_aux(constrained);
+    let scores = footprint.scored * scalars_per_score(constrained);
+    [
+        0..footprint.rows,
+        0..scores,
+        first_aux..first_aux + footprint.aux,
+    ]
+}
+
+fn islands<'a>(cohort: &'a Cohort) -> impl Iterator<Item = &'a Population> {
+    cohort.runs.iter().flat_map(|run| &run.islands)
+}
+
+pub(super) fn payload_bytes(config: &Config, cohorts: &[Cohort], whole: usize) -> usize {
+    let numbers = cohorts.iter().flat_map(islands).map(|island| {
+        let [rows, scores, aux] = extent(config, island, whole);
+        rows.len() * config.space.dim() + scores.len() + aux.len()
     });
-    numbers.sum::<usize>() * config.settings.runs * config.space.precision.bytes()
+    numbers.sum::<usize>() * config.space.precision.bytes()
 }
 
 /// The payload of the runs on one engine, in order, in groups of at most `BLOCK_NUMBERS` numbers.
-fn blocks(config: &Config, cohort: &Cohort) -> Vec<Vec<Block>> {
+fn blocks(config: &Config, cohort: &Cohort, whole: usize) -> Vec<Vec<Block>> {
     let dim = config.space.dim();
     let (mut groups, mut left) = (Vec::<Vec<Block>>::new(), 0);
-    for island in cohort.runs.iter().flat_map(|run| &run.islands) {
-        let region = config.workload.region(island.region);
-        let cut = |total: usize, most: usize| {
-            (0..total)
-                .step_by(most)
-                .map(move |start| island.place().span(start, most.min(total - start)))
+    for island in islands(cohort) {
+        let cut = |range: Range<usize>, most: usize| {
+            let end = range.end;
+            (range.step_by(most))
+                .map(move |start| island.place().span(start, most.min(end - start)))
         };
-        let rows = cut(region.footprint.rows, BLOCK_NUMBERS / dim).map(Block::Rows);
-        for block in rows
-            .chain(cut(region.scalars(config.space.constrained), BLOCK_NUMBERS).map(Block::Scalars))
+        let [rows, scores, aux] = extent(config, island, whole);
+        let scalars = cut(scores, BLOCK_NUMBERS).chain(cut(aux, BLOCK_NUMBERS));
+        for block in
+            (cut(rows, BLOCK_NUMBERS / dim).map(Block::Rows)).chain(scalars.map(Block::Scalars))
         {
             match groups.last_mut().filter(|_| block.numbers(dim) <= left) {
                 Some(group) => group.push(block),
@@ -66,10 +97,11 @@ fn blocks(config: &Config, cohort: &Cohort) -> Vec<Vec<Block>> {
 pub(super) fn download(
     config: &Config,
     cohorts: &mut [Cohort],
+    whole: usize,
     sink: &mut dyn FnMut(&[u8]) -> io::Result<()>,
 ) -> io::Result<()> {
     for cohort in cohorts {
-        for group in blocks(config, cohort) {
+        for group in blocks(config, cohort, whole) {
             let mut step = Step::default();
             for &block in &group {
                 match block {
@@ -91,10 +123,15 @@ pub(super) fn download(
     Ok(())
 }
 
-pub(super) fn upload(config: &Config, cohorts: &mut [Cohort], mut payload: &[u8]) -> Result<()> {
+pub(super) fn upload(
+    config: &Config,
+    cohorts: &mut [Cohort],
+    whole: usize,
+    mut payload: &[u8],
+) -> Result<()> {
     let (precision, regions) = (config.space.precision, config.workload.regions.len());
     for cohort in cohorts {
-        for group in blocks(config, cohort) {
+        for group in blocks(config, cohort, whole) {
             let mut step = Step::default();
             for block in group {
                 let bytes;

@@ -1,21 +1,27 @@
-//! The methods that `auto` chooses among, and the populations that they get.
+//! The methods that `auto` chooses among (arms), and the populations (islands) that they get.
 //!
-//! A checkpoint holds its run's arms, so the constants here can be tuned without touching a file.
-//! An arm is one such method, and an epoch is its population's time between two restarts.
+//! A checkpoint holds its run's islands, so the constants here can be tuned without touching a file.
 
-use crate::algorithm::{Adepbx, Algorithm, CmaEs, Jade, LShade, LSrtde, MIN_POPULATION};
+use std::sync::Arc;
+
+use strum::VariantArray;
+
+use crate::algorithm::common::given::Given;
+use crate::algorithm::common::strategy::Method;
+use crate::algorithm::{Algorithm, CmaEs, LShade, LSrtde, MIN_POPULATION, TRY_SIZE, TriesMethod};
 
 /// The customary budget of the CEC benchmarks, in evaluations for each variable.
 const USUAL_BUDGET: f64 = 10_000.0;
 
-/// The evaluations per variable that populations are sized for, if the run has no budget.
+/// The evaluations per variable that populations are sized for, if only time or generations limit
+/// the run.
 const OPEN_BUDGET: f64 = 1e6;
 
-/// L-SHADE and L-SRTDE start with N = `Arm::usual_size` · r^k, where r is the evaluations per
-/// variable until their next restart, over `USUAL_BUDGET`. These are k for r < 1 and for r ≥ 1.
+/// Differential evolution starts with N = 20·D·r^k, where r is the evaluations per variable until
+/// its next restart, over `USUAL_BUDGET`. These are k for r < 1 and for r ≥ 1.
 const SIZE_POWERS: [f64; 2] = [0.5, 2.0 / 3.0];
 
-/// A shrinking population starts with at least `FEWEST_INDIVIDUALS`, but no N exceeds its budget /
+/// Differential evolution starts with at least `FEWEST_INDIVIDUALS`, but no N exceeds its budget /
 /// `FEWEST_GENERATIONS`.
 const FEWEST_INDIVIDUALS: f64 = 40.0;
 const FEWEST_GENERATIONS: f64 = 20.0;
@@ -24,31 +30,26 @@ const FEWEST_GENERATIONS: f64 = 20.0;
 const CMA_GENERATIONS: f64 = 100.0;
 const MAX_LAMBDA: f64 = 16_384.0;
 
+/// The most tries of a race, unless the batch size needs more. A race with more individuals than
+/// budget / `RACE_GENERATIONS` would leave too little to its winners.
+const MAX_TRIES: usize = 128;
+const RACE_GENERATIONS: f64 = 70.0;
+
 /// No population holds more coordinates than this, so the portfolio fits any device.
 const MAX_NUMBERS: f64 = 2e6;
 
-/// On a GPU a generation has at least min(`GPU_SHARE` · budget, `GPU_WIDTH`) individuals.
-const GPU_SHARE: f64 = 1.0 / 5000.0;
-const GPU_WIDTH: f64 = 4096.0;
+/// The host draws up to this many points to fill a batch.
+pub(crate) const HOST_WIDTH: usize = 256;
 
-/// One method's place in the portfolio.
-#[derive(Clone, Debug)]
-pub(crate) struct Arm {
-    pub algorithm: Algorithm,
-    pub role: Role,
-    /// The largest population that it will have.
-    pub capacity: usize,
-    /// Its claim on the budget, before its results count.
-    pub weight: f64,
-    /// N for a budget of `USUAL_BUDGET` if the population shrinks, and otherwise the first N.
-    pub usual_size: f64,
-    /// The evaluations for each variable that its first turn is expected to take.
-    pub first_turn: f64,
-}
+/// A GPU's default batch size leaves `GPU_BATCHES` batches in the budget. It is at most
+/// `MAX_GPU_BATCH`, and is 1, as on the CPU, where it would be below `MIN_GPU_BATCH`.
+const GPU_BATCHES: f64 = 5000.0;
+const MIN_GPU_BATCH: usize = 64;
+const MAX_GPU_BATCH: usize = 1 << 16;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Role {
-    /// Multistart: a few generations of CMA-ES from a random point, and then a local search.
+#[derive(Clone, Copy, Debug, PartialEq, VariantArray)]
+pub(crate) enum Arm {
+    /// A local search from the best of a few random points.
     Multistart,
     /// Basin hopping: a jump from the best point in a few variables, and then a local search.
     Hop,
@@ -58,99 +59,105 @@ pub(crate) enum Role {
     Wide,
     /// IPOP-CMA-ES around the best point, with σ₀ adapted to the spacing of the minima there.
     Near,
+    /// A race of many short tries of ADEpBX, whose winners go on with CMA-ES.
+    Race,
     /// Differential evolution in ever longer epochs, with a population that grows with their length.
-    Shrinking,
-    /// Differential evolution in many epochs with the same population size.
-    Steady,
+    LSrtde,
+    LShade,
+}
+
+/// One of `auto`'s populations.
+#[derive(Clone, Debug)]
+pub(crate) struct AutoIsland {
+    pub role: Role,
+    /// The largest population that it will have.
+    pub capacity: usize,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Role {
+    /// The points of all the runs of CMA-ES and the local searches.
+    Host,
+    Groups,
+    Race,
+    LSrtde,
+    LShade,
+    /// A population from a checkpoint of an earlier `auto`. It ends its epoch, and starts no other.
+    Retired(Algorithm),
+}
+
+impl Role {
+    /// The arm that has this population to itself.
+    pub fn arm(&self) -> Option<Arm> {
+        match self {
+            Self::Groups => Some(Arm::Groups),
+            Self::Race => Some(Arm::Race),
+            Self::LSrtde => Some(Arm::LSrtde),
+            Self::LShade => Some(Arm::LShade),
+            Self::Host | Self::Retired(_) => None,
+        }
+    }
+
+    pub fn method(&self) -> Option<Arc<dyn Method>> {
+        Some(match self {
+            Self::Host => Arc::new(Given::default()),
+            Self::Groups => Arc::new(CmaEs::default()),
+            Self::Race => Arc::new(TriesMethod),
+            Self::LSrtde => Arc::new(LSrtde::default()),
+            Self::LShade => Arc::new(LShade::default()),
+            Self::Retired(algorithm) => return algorithm.method(),
+        })
+    }
 }
 
 fn budget(dim: usize, evaluations: Option<u64>) -> f64 {
     evaluations.map_or(OPEN_BUDGET * dim as f64, |total| total as f64)
 }
 
-/// The fewest individuals that are worth a generation on a GPU, with this budget.
-pub(crate) fn gpu_width(dim: usize, evaluations: Option<u64>) -> usize {
-    (GPU_SHARE * budget(dim, evaluations)).clamp(1.0, GPU_WIDTH) as usize
-}
-
-/// The first arm can hold `starts` starting points, up to the largest capacity of any arm.
-pub(crate) fn arms(dim: usize, evaluations: Option<u64>, starts: usize) -> Vec<Arm> {
-    use Role::{Groups, Hop, Multistart, Near, Shrinking, Steady, Wide};
-    let (budget, width) = (budget(dim, evaluations), gpu_width(dim, evaluations) as f64);
-    let (variables, small) = (dim as f64, CmaEs::default_lambda(dim) as f64);
-    let arm = |algorithm: Algorithm, role, weight, usual_size: f64, first_turn| {
-        let mut arm = Arm {
-            algorithm,
-            role,
-            capacity: 0,
-            weight,
-            usual_size,
-            first_turn,
-        };
-        let largest = match role {
-            Multistart | Hop => usual_size,
-            Steady => usual_size.max(width),
-            Groups | Wide | Near => (budget / CMA_GENERATIONS).clamp(usual_size, MAX_LAMBDA),
-            Shrinking => arm.shrinking_size(dim, budget).max(width),
-        };
-        let most = (budget / FEWEST_GENERATIONS).min(MAX_NUMBERS / variables);
-        arm.capacity = (largest.min(most) as usize).max(MIN_POPULATION);
-        arm
-    };
-    let cma = || Algorithm::from(CmaEs::default());
-    // Changes about one variable at a time, which problems that are nearly separable reward.
-    let coordinatewise = Jade::default().crossover_rate(0.0).learning_rate(0.01);
-    let coordinatewise = coordinatewise.archive(false).elite_share(0.3);
-    // A covariance takes D² evaluations to learn, so methods that need none gain on it as D grows.
-    // A weight is `few` up to D = 10 and `many` from D = 30, and linear in between.
-    let between =
-        |few: f64, many: f64| few + (many - few) * ((variables - 10.0) / 20.0).clamp(0.0, 1.0);
-    let mut arms = vec![
-        arm(cma(), Multistart, 1.8, small, 100.0),
-        arm(cma(), Groups, 50.0, small, 200.0),
-        arm(cma(), Wide, 4.0, small, 500.0),
-        arm(cma(), Near, 6.0, 3.0 * small, 500.0),
-        arm(
-            LSrtde::default().into(),
-            Shrinking,
-            between(0.6, 10.0),
-            20.0 * variables,
-            800.0,
-        ),
-        arm(
-            LShade::default().into(),
-            Shrinking,
-            between(1.2, 2.6),
-            18.0 * variables,
-            800.0,
-        ),
-        arm(
-            coordinatewise.into(),
-            Steady,
-            between(0.6, 1.0),
-            20.0,
-            400.0,
-        ),
-        arm(
-            Adepbx::default().into(),
-            Steady,
-            between(0.3, 0.5),
-            100.0,
-            1000.0,
-        ),
-        arm(cma(), Hop, between(1.5, 0.5), 8.0, 100.0),
-    ];
-    let most = arms.iter().fold(0, |most, arm| arm.capacity.max(most));
-    arms[0].capacity = arms[0].capacity.max(starts.min(most));
-    arms
-}
-
-impl Arm {
-    /// The initial N of a population that has `evaluations` to spend before it restarts.
-    pub fn shrinking_size(&self, dim: usize, evaluations: f64) -> f64 {
-        let length = evaluations / dim as f64 / USUAL_BUDGET;
-        let size = self.usual_size * libm::pow(length, SIZE_POWERS[usize::from(length >= 1.0)]);
-        size.max(FEWEST_INDIVIDUALS)
-            .min(evaluations / FEWEST_GENERATIONS)
+pub(crate) fn gpu_batch_size(dim: usize, evaluations: Option<u64>) -> usize {
+    match (budget(dim, evaluations) / GPU_BATCHES) as usize {
+        ..MIN_GPU_BATCH => 1,
+        size => size.min(MAX_GPU_BATCH),
     }
+}
+
+/// The first island can hold `starts` starting points, up to a 20th of the budget.
+pub(crate) fn islands(
+    dim: usize,
+    evaluations: Option<u64>,
+    starts: usize,
+    batch_size: usize,
+) -> Vec<AutoIsland> {
+    let budget = budget(dim, evaluations);
+    let most = (MAX_NUMBERS / dim as f64).min(budget) as usize;
+    let lasting = |size: usize| size.min((budget / FEWEST_GENERATIONS) as usize);
+    let lambda = (budget / CMA_GENERATIONS).min(MAX_LAMBDA) as usize;
+    let lambda = lambda.max(3 * CmaEs::default_lambda(dim));
+    // A central difference takes 2·D points.
+    let (searches, filled) = ((2 * dim).min((1 << 18) / dim), batch_size.min(HOST_WIDTH));
+    let race = (MAX_TRIES * TRY_SIZE).min((budget / RACE_GENERATIONS) as usize);
+    let shrinking = shrinking_size(dim, budget) as usize;
+    let sizes = [
+        (
+            Role::Host,
+            lasting((lambda + searches + filled).max(starts)).max(filled),
+        ),
+        (Role::Groups, lasting(lambda)),
+        (Role::Race, lasting(race.max(batch_size))),
+        (Role::LSrtde, shrinking),
+        (Role::LShade, shrinking),
+    ];
+    let island = |(role, size): (Role, usize)| AutoIsland {
+        role,
+        capacity: size.min(most).max(MIN_POPULATION),
+    };
+    sizes.map(island).into()
+}
+
+/// The initial N of differential evolution that has `evaluations` to spend before it restarts.
+pub(crate) fn shrinking_size(dim: usize, evaluations: f64) -> f64 {
+    let length = evaluations / dim as f64 / USUAL_BUDGET;
+    let size = 20.0 * dim as f64 * libm::pow(length, SIZE_POWERS[usize::from(length >= 1.0)]);
+    size.max(FEWEST_INDIVIDUALS)
+        .min(evaluations / FEWEST_GENERATIONS)
 }

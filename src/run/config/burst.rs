@@ -14,7 +14,7 @@ const GPU_DEFAULT: u64 = 24;
 const FULL_SIZE: u64 = 4096;
 
 /// A late F_m and Cr_m cost a penalised run more, and below `PENALISED_SIZE` they cost it successes.
-const PENALISED_DEFAULT: u64 = 16;
+const PENALISED_DEFAULT: u64 = 8;
 const PENALISED_SIZE: u64 = 1024;
 
 /// The most generations in a submission, and the most bytes in all of an engine's pages.

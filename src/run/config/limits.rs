@@ -19,8 +19,9 @@ const POLISH_SHARE: f64 = 0.05;
 /// The most gradients that polishing takes.
 const POLISH_GRADIENTS: u64 = 1000;
 
-/// `auto` polishes by default, and needs fewer gradients, having run local searches all along.
+/// `auto` polishes by default, and needs less, having run local searches all along.
 const AUTO_POLISH_GRADIENTS: u64 = 100;
+const AUTO_POLISH_SHARE: f64 = 0.02;
 
 /// The points at which the constraints' typical sizes are measured: at most a 20th of the budget.
 pub(super) const SCALING_POINTS: u64 = 64;
@@ -130,12 +131,23 @@ impl Limits {
         };
         let polish_evaluations = u64::from(polishes) * gradients * (dim as u64 + 1);
         let total = evaluations.unwrap_or(u64::MAX);
+        // A local search makes about D + 4 evaluations in three batches, however large those are.
+        let batches = AUTO_POLISH_SHARE * total as f64 / lineup.batch_size as f64;
+        let polish_evaluations = match settings.polish || lineup.batch_size == 1 {
+            true => polish_evaluations,
+            false => polish_evaluations.min((batches / 3.0 * (dim + 4) as f64) as u64),
+        };
         // Without noise, one evaluation gives the value of each constraint at the result.
         let final_evaluations =
             (noise.reserve(total)).unwrap_or(u64::from(constraints.separate && total > 1));
+        let polish_share = if settings.polish {
+            POLISH_SHARE
+        } else {
+            AUTO_POLISH_SHARE
+        };
         let reserve = |total: u64| {
             let part = |share: f64| (total as f64 * share) as u64;
-            let search = part(final_share).max(part(POLISH_SHARE).min(polish_evaluations));
+            let search = part(final_share).max(part(polish_share).min(polish_evaluations));
             (search + final_evaluations).min(total - 1)
         };
         let time_share =

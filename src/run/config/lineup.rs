@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::aim::{AimPopulation, ENDLESS, NICHING_WIDTH};
-use super::arms::{self, Arm};
+use super::arms::{self, AutoIsland};
 use super::noise::Noise;
 use super::settings::{Aim, Settings};
 use crate::algorithm::common::strategy::Method;
@@ -33,7 +33,9 @@ pub(crate) struct IslandConfig {
 pub(crate) struct Lineup {
     pub islands: Vec<IslandConfig>,
     /// One for each island if they are `auto`'s, and otherwise none.
-    pub arms: Vec<Arm>,
+    pub auto: Vec<AutoIsland>,
+    /// The points that are worth evaluating at once.
+    pub batch_size: usize,
     /// The individuals in a usual generation of a run.
     pub individuals: usize,
     /// The trials that a generation can be relied on to have, on average over the run.
@@ -49,26 +51,29 @@ pub(crate) struct Lineup {
 }
 
 impl Lineup {
-    pub fn new(settings: &Settings, dim: usize, outputs: Outputs) -> Result<Self> {
-        let arms = match settings.is_auto() && settings.islands.is_empty() {
-            false => Vec::new(),
-            true if settings.arms.is_empty() => {
-                arms::arms(dim, settings.evaluations, settings.start.len())
-            }
-            true => settings.arms.clone(),
-        };
+    pub fn new(settings: &Settings, dim: usize, outputs: Outputs, on_gpu: bool) -> Result<Self> {
+        let budget = auto_budget(settings, dim);
+        let gpu_batch_size = || arms::gpu_batch_size(dim, budget);
+        let batch_size = settings
+            .batch_size
+            .or(on_gpu.then(gpu_batch_size))
+            .unwrap_or(1);
+        let mut auto = settings.auto.clone();
+        if settings.is_auto() && settings.islands.is_empty() {
+            let mut own = arms::islands(dim, budget, settings.start.len(), batch_size);
+            own.retain(|own| auto.iter().all(|saved| saved.role != own.role));
+            auto.extend(own);
+        }
         let island = |index: usize| {
             let given = settings.islands.get(index).cloned().unwrap_or_default();
             let algorithm = given.algorithm.as_ref().unwrap_or(&settings.algorithm);
-            let (algorithm, size) = match arms.get(index) {
-                Some(arm) => (&arm.algorithm, Some(arm.capacity)),
-                None => (algorithm, given.population.or(settings.population)),
+            let (method, size) = match auto.get(index) {
+                Some(own) => (own.role.method(), Some(own.capacity)),
+                None => (algorithm.method(), given.population.or(settings.population)),
             };
             let reason = "auto chooses its own islands, so it cannot be one of a list";
-            let method = algorithm
-                .method()
-                .ok_or(Error::setting("algorithm", reason))?;
-            IslandConfig::new(method, size, arms.is_empty(), settings, dim)
+            let method = method.ok_or(Error::setting("algorithm", reason))?;
+            IslandConfig::new(method, size, auto.is_empty(), settings, dim)
         };
         let (islands, individuals) = match AimPopulation::of(settings, dim, outputs)? {
             Some(AimPopulation {
@@ -80,12 +85,12 @@ impl Lineup {
                 width,
             ),
             None => {
-                let islands = (0..settings.island_count.max(arms.len())).map(island);
+                let islands = (0..settings.island_count.max(auto.len())).map(island);
                 let islands = islands.collect::<Result<Vec<_>>>()?;
                 let sizes = islands.iter().map(|island| island.size);
-                let individuals = match arms.is_empty() {
+                let individuals = match auto.is_empty() {
                     true => sizes.fold(0, usize::saturating_add),
-                    false => arms::gpu_width(dim, auto_budget(settings, dim)),
+                    false => batch_size,
                 };
                 (islands, individuals)
             }
@@ -94,7 +99,7 @@ impl Lineup {
         let mean_trials = match settings.aim {
             // Few niches are searched at once, however many points a generation may have.
             Aim::Minima(_) => individuals.min(NICHING_WIDTH),
-            _ if !arms.is_empty() => individuals,
+            _ if !auto.is_empty() => individuals,
             _ => {
                 let shrinking = islands.iter().filter(|island| island.traits.shrinks);
                 shrinking.fold(individuals, |sum, island| {
@@ -117,7 +122,8 @@ impl Lineup {
             noise: Noise::new(settings.noisy),
             default_budget: default_budget(settings, &islands, individuals as u64, dim),
             islands,
-            arms,
+            auto,
+            batch_size,
         })
     }
 
@@ -135,7 +141,7 @@ impl Lineup {
     /// Refuses more starting points than the first population has individuals.
     pub fn check_start(&self, count: usize) -> Result<()> {
         let size = self.islands[0].size;
-        let limit = match self.arms.is_empty() {
+        let limit = match self.auto.is_empty() {
             _ if count <= size => return Ok(()),
             true => format!("a population of {size} takes at most {size} points"),
             false => format!("auto takes at most {size} points with this budget of evaluations"),

@@ -48,7 +48,6 @@ pub(crate) struct Config {
     pub start: Vec<f64>,
     /// Whether the engine can sketch a ranking.
     pub sketching: bool,
-    pub on_gpu: bool,
     /// Whether the session is driven by ask and tell.
     pub caller_evaluates: bool,
     /// How many engines share the runs.
@@ -64,11 +63,12 @@ impl Config {
             objectives: builder.objectives,
             constraints: builder.constraints,
         };
-        let lineup = Lineup::new(&settings, bounds.dim(), outputs)?;
+        let lineup = Lineup::new(&settings, bounds.dim(), outputs, builder.is_gpu())?;
         let caller_evaluates = matches!(problem.objective, Objective::AskTell { .. });
         // The device may work while the host does: on another cohort, or on later generations.
         let overlap = !caller_evaluates;
         settings.relax.get_or_insert(true);
+        settings.batch_size = Some(lineup.batch_size);
         let seed = *settings.seed.get_or_insert_with(draw_seed);
         settings.precision = Some(builder.precision);
         let space = SearchSpace::new(
@@ -110,7 +110,6 @@ impl Config {
             start: start::check(&settings.start, bounds, &space)?,
             bounds: bounds.clone(),
             sketching: builder.is_gpu() && lineup.is_monotone(),
-            on_gpu: builder.is_gpu(),
             caller_evaluates,
             bias: settings.minimum(problem, bounds),
             settings,
@@ -155,7 +154,7 @@ impl Config {
 /// The load by which a device is chosen: that of the line-up which [`Config::new`] will make.
 pub(super) fn demand(settings: &Settings, dim: usize) -> impl Demand {
     move |outputs| {
-        let lineup = Lineup::new(settings, dim, outputs).ok()?;
+        let lineup = Lineup::new(settings, dim, outputs, true).ok()?;
         Some(Load {
             individuals: lineup.mean_trials.saturating_mul(settings.runs),
             bursts: Bursts::on_gpu(settings, &lineup).top_ranks.is_some(),

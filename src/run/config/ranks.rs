@@ -30,7 +30,7 @@ pub(crate) fn narrow(
         );
         return Err(Error::setting("islands", reason));
     }
-    let all = Lineup::new(settings, bounds.dim(), Default::default())?;
+    let all = Lineup::new(settings, bounds.dim(), Default::default(), false)?;
     let limits = Limits::new(settings, &all, bounds, Default::default());
     let first = |rank: usize| rank * settings.island_count / ranks;
     let weight = |rank: usize| match settings.is_auto() && copies {

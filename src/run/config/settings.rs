@@ -1,11 +1,10 @@
 //! The choices that decide a run's results. A checkpoint stores them and resumes only under them.
-//! An arm is one method in `auto`'s portfolio.
 
 use std::fmt;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::arms::Arm;
+use super::arms::AutoIsland;
 use super::island::{Island, MAX_ISLANDS, Migration};
 use super::start::Initialization;
 use crate::algorithm::{Algorithm, Repair};
@@ -15,6 +14,7 @@ use crate::wgsl::source::seeks_front;
 
 const MAX_RUNS: usize = 1 << 24;
 const MAX_BURST: u64 = 1 << 20;
+const MAX_BATCH_SIZE: usize = 1 << 24;
 const FRONT_POPULATION: usize = 100;
 
 /// What a run looks for.
@@ -75,6 +75,8 @@ pub(crate) struct Settings {
     pub polish: bool,
     pub history: bool,
     pub burst: Option<u64>,
+    /// A resumed run may have another, since its islands come from the checkpoint.
+    pub batch_size: Option<usize>,
     pub relax: Option<bool>,
     pub noisy: bool,
     /// The most points of a front. A checkpoint omits it, since it does not steer the search.
@@ -88,8 +90,8 @@ pub(crate) struct Settings {
     pub ranks: Option<usize>,
     /// The MPI rank, when these settings are one rank's part of a run on a cluster.
     pub rank: Option<u64>,
-    /// The arms of `auto` in the checkpoint that is resumed, which replace this release's.
-    pub arms: Vec<Arm>,
+    /// The islands of `auto` in the checkpoint that is resumed, which replace this release's.
+    pub auto: Vec<AutoIsland>,
     /// For tests: ranks on the host, as the reference for the device's ranking.
     pub host_ranks: bool,
 }
@@ -120,6 +122,7 @@ impl Default for Settings {
             polish: false,
             history: false,
             burst: None,
+            batch_size: None,
             relax: None,
             noisy: false,
             front_size: None,
@@ -129,7 +132,7 @@ impl Default for Settings {
             saving: Saving::default(),
             ranks: None,
             rank: None,
-            arms: Vec::new(),
+            auto: Vec::new(),
             host_ranks: false,
         }
     }
@@ -171,6 +174,11 @@ impl Settings {
         check_range("runs", self.runs, 1..=MAX_RUNS)?;
         check_range("first run", self.first_run, 0..=1 << 62)?;
         check_range("burst", self.burst.unwrap_or(1), 1..=MAX_BURST)?;
+        check_range(
+            "batch size",
+            self.batch_size.unwrap_or(1),
+            1..=MAX_BATCH_SIZE,
+        )?;
         for (name, count) in [
             ("evaluations", self.evaluations),
             ("stagnation", self.stagnation),

@@ -71,7 +71,8 @@ impl Population {
         };
         if !self.is_initialised() {
             (self.stage, self.epoch.origin) = (Stage::Evolving, spent);
-            if config.workload.survival == Survival::Penalised {
+            let penalises = config.lineup.islands[self.island].traits.penalises;
+            if config.workload.survival == Survival::Penalised && penalises {
                 self.penalty = AdaptivePenalty::begin(scores);
             }
             let context = self.context(config, spent);
@@ -114,6 +115,12 @@ impl Population {
         let context = self.context(config, spent);
         let (need, precision) = (self.state.strategy().need(&context), config.space.precision);
         self.ranking = match (self.ranking.take(), sketch, best) {
+            // Thousands of runs would otherwise each allocate in every generation.
+            (Some(mut last), _, Some((index, score))) if last.order.len() == 1 => {
+                (last.order[0], last.best_index, last.best) = (index, index, score);
+                (last.need, last.threshold, last.cutoff) = (need, None, None);
+                Some(last)
+            }
             (.., Some((index, score))) => Some(Ranking::of_best(index, score, need)),
             (Some(last), Some(mut sketch), _) => {
                 self.last_candidates = sketch.count;

@@ -4,7 +4,7 @@ use super::{Kind, Population, Sent};
 use crate::algorithm::common::penalty;
 use crate::algorithm::common::strategy::Standing;
 use crate::algorithm::common::stream::Purpose;
-use crate::algorithm::{MIN_POPULATION, Variation};
+use crate::algorithm::{MIN_POPULATION, State, TRY_SIZE, Variation};
 use crate::engine::{Step, Task};
 use crate::problem::score::Scores;
 use crate::run::config::Config;
@@ -56,7 +56,12 @@ impl Kind for Evolved {
     }
 
     fn is_consistent(&self, of: &Population, config: &Config) -> bool {
-        (MIN_POPULATION..=of.epoch.first_size).contains(&of.size) && of.front_is_consistent(config)
+        let has_whole_tries = !matches!(of.state, State::Tries(_))
+            || of.is_dormant()
+            || of.size.is_multiple_of(TRY_SIZE);
+        (MIN_POPULATION..=of.epoch.first_size).contains(&of.size)
+            && has_whole_tries
+            && of.front_is_consistent(config)
     }
 }
 

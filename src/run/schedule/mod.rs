@@ -14,11 +14,11 @@ use super::population::Population;
 use crate::algorithm::common::stream::Stream;
 use crate::algorithm::host_search::constraint_scaling::ConstraintScaling;
 use crate::algorithm::host_search::{HostMethod, HostSearch};
-use crate::engine::Step;
+use crate::engine::{Readback, Step};
 use crate::problem::score::Point;
-use auto::portfolio::Portfolio;
+use auto::Portfolio;
 use islands::Islands;
-use searches::{Active, Request, Searches};
+use searches::{Request, Searches};
 
 /// SQP where there are constraints to follow, and otherwise L-BFGS.
 fn local_search(config: &Config) -> HostMethod {
@@ -38,7 +38,7 @@ pub(crate) struct Scheduler {
 pub(crate) enum Policy {
     Single,
     Islands(Islands),
-    Auto(Portfolio),
+    Auto(Box<Portfolio>),
 }
 
 /// A run between two generations, with every population ranked.
@@ -50,12 +50,19 @@ pub(super) struct Between<'a> {
     pub best_known: Option<&'a Point>,
 }
 
+/// What a run does once the scheduler has acted.
+pub(super) enum Next {
+    Generation,
+    /// It ranks the populations that were changed.
+    Ranking,
+    /// It awaits the positions that the scheduler has asked for.
+    Reads,
+}
+
 impl Scheduler {
     pub fn new(config: &Config) -> Self {
-        let (arms, lineup) = (&config.lineup.arms, &config.lineup);
-        let width = if config.on_gpu { lineup.individuals } else { 1 };
-        let policy = match arms.is_empty() {
-            false => Policy::Auto(Portfolio::new(arms.len(), width)),
+        let policy = match config.lineup.auto.is_empty() {
+            false => Policy::Auto(Box::default()),
             true if config.has_islands() => Policy::Islands(Islands::default()),
             true => Policy::Single,
         };
@@ -77,12 +84,13 @@ impl Scheduler {
 
     /// Whether a loaded scheduler suits the configuration.
     pub fn is_consistent(&self, config: &Config, islands: &[Population]) -> bool {
-        let arms = match &self.policy {
-            Policy::Auto(portfolio) => portfolio.accounts.len(),
-            Policy::Single if config.has_islands() => return false,
-            _ => 0,
+        let is_auto = !config.lineup.auto.is_empty();
+        let suits = match &self.policy {
+            Policy::Auto(portfolio) => is_auto && portfolio.is_consistent(config),
+            Policy::Single => !config.has_islands(),
+            Policy::Islands(_) => !is_auto,
         };
-        arms == config.lineup.arms.len() && self.searches.is_consistent(config.space.dim(), islands)
+        suits && self.searches.is_consistent(config.space.dim(), islands)
     }
 
     /// The size of an island's first epoch, and its budget if it has one of its own. `None` if it is
@@ -91,9 +99,8 @@ impl Scheduler {
         let Policy::Auto(_) = &self.policy else {
             return Some((config.lineup.islands[island].size, None));
         };
-        let (size, evaluations) = auto::opening(config);
         let given = config.start.len() / config.space.dim();
-        (island == 0).then_some((size.max(given), Some(evaluations + given as u64)))
+        (island == 0).then_some((auto::opening_size(config).max(given), Some(0)))
     }
 
     /// Queues the searches that the populations' algorithms ask for after a generation.
@@ -117,16 +124,37 @@ impl Scheduler {
         }
     }
 
-    /// Ends, starts and mixes populations. Returns whether the next generation may follow at once,
-    /// as opposed to after a search or a new ranking.
-    pub(super) fn rearrange(&mut self, mut run: Between, step: &mut Step) -> bool {
+    /// Ends, starts and mixes populations.
+    pub(super) fn rearrange(&mut self, mut run: Between, step: &mut Step) -> Next {
         match &mut self.policy {
             Policy::Single => {
                 restarts::restart_stalled(&mut run);
-                true
+                Next::Generation
             }
-            Policy::Islands(islands) => islands.rearrange(&mut run, step),
-            Policy::Auto(portfolio) => portfolio.rearrange(&mut self.searches, &mut run),
+            Policy::Islands(islands) => match islands.rearrange(&mut run, step) {
+                true => Next::Generation,
+                false => Next::Ranking,
+            },
+            Policy::Auto(portfolio) => portfolio.rearrange(&mut run, step),
+        }
+    }
+
+    /// Whether the coming step only serves `auto`'s local searches, and so is no generation.
+    pub fn only_searches(&self, config: &Config, islands: &[Population]) -> bool {
+        matches!(&self.policy, Policy::Auto(portfolio) if portfolio.only_searches(config, islands))
+    }
+
+    /// Forgets what an abandoned step was to bring.
+    pub fn await_nothing(&mut self) {
+        if let Policy::Auto(portfolio) = &mut self.policy {
+            portfolio.await_nothing();
+        }
+    }
+
+    /// Takes in the results of a step, once the populations have.
+    pub(super) fn absorb(&mut self, mut run: Between, readback: &dyn Readback) {
+        if let Policy::Auto(portfolio) = &mut self.policy {
+            portfolio.absorb(&mut run, readback);
         }
     }
 
@@ -138,32 +166,9 @@ impl Scheduler {
         test: impl Fn(&Population) -> bool,
     ) -> bool {
         match self.policy {
-            Policy::Auto(_) => auto::all_converge(config, islands, test),
+            Policy::Auto(_) => auto::has_converged(config, islands, test),
             _ => islands.iter().all(test),
         }
-    }
-
-    /// Whether the local search under way is not worth its remaining budget.
-    pub fn gives_up(&mut self, config: &Config, spent: Spent) -> bool {
-        let (
-            Policy::Auto(portfolio),
-            Some(Active {
-                search,
-                origin: Some(_),
-            }),
-        ) = (&mut self.policy, &self.searches.active)
-        else {
-            return false;
-        };
-        let record = portfolio.record();
-        // Giving up drops the queue too.
-        self.searches.queue.is_empty()
-            && (portfolio.monitor).gives_up(
-                &config.space,
-                search.searcher().best(),
-                record,
-                spent.evaluations,
-            )
     }
 
     /// Takes a point from another rank, for the islands.

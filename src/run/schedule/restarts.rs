@@ -10,6 +10,9 @@ pub(super) fn restart_stalled(run: &mut Between) {
     let config = run.config;
     // Islands that kept restarting would never all be collapsed at once.
     let all_restart = config.has_islands() && config.settings.collapse.is_none();
+    if !all_restart && !config.lineup.samples {
+        return;
+    }
     let mut remaining = config.limits.remaining(run.spent);
     for (island, own) in run.islands.iter_mut().zip(&config.lineup.islands) {
         let bests = island.best().zip(run.best_known);

@@ -71,7 +71,9 @@ impl<'a> Session<'a> {
         match saved {
             None => session.start_fresh_runs(),
             Some(mut saved) => {
-                session.set_runs(std::mem::take(&mut saved.header.runs));
+                let mut runs = std::mem::take(&mut saved.header.runs);
+                (runs.iter_mut()).for_each(|run| run.add_missing_islands(&session.config));
+                session.set_runs(runs);
                 saved.restore(&session.config, &mut session.cohorts)?;
                 session.meter = Meter::new(saved.header.totals, session.usage());
                 session.resumed = true;

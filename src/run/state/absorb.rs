@@ -8,6 +8,7 @@ use crate::engine::Readback;
 use crate::problem::score::{Point, Score};
 use crate::run::config::Config;
 use crate::run::population::{Epoch, Population};
+use crate::run::schedule::Between;
 
 impl Run {
     /// Takes in a step's results. Returns whether a generation or a batch of a search ended.
@@ -42,6 +43,7 @@ impl Run {
                     .collect(),
             );
         }
+        let is_search = !generation && self.best_alive.is_some();
         let evaluated = |island: &Population| island.evaluated(readback);
         let evolved: u64 = self.islands.iter().map(evaluated).sum();
         let searched = self.scheduler.searches.absorb(config, readback);
@@ -60,7 +62,16 @@ impl Run {
                 self.best_known = Some(current.clone());
             }
         }
-        self.review(config) || (searched > 0 && self.has_begun())
+        let between = Between {
+            config,
+            stream: self.stream,
+            spent: self.spent,
+            islands: &mut self.islands,
+            best_known: self.best_known.as_ref(),
+        };
+        self.scheduler.absorb(between, readback);
+        let has_searched = searched > 0 || (evolved > 0 && is_search);
+        self.review(config) || (has_searched && self.has_begun())
     }
 
     pub(super) fn improved_if(&mut self, score: Score) {

@@ -112,6 +112,15 @@ impl Run {
         })
     }
 
+    /// Adds, as dormant, the islands of today's `auto` that the run was saved without.
+    pub fn add_missing_islands(&mut self, config: &Config) {
+        for number in self.islands.len()..config.lineup.auto.len() {
+            let mut island = Population::new(config, self.stream, number, 0, MIN_POPULATION);
+            island.stage = population::Stage::Dormant;
+            self.islands.push(island);
+        }
+    }
+
     /// Whether a loaded run has the shape that the configuration gives.
     pub fn is_consistent(&self, config: &Config) -> bool {
         let dim = config.space.dim();

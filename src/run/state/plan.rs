@@ -10,8 +10,8 @@ use crate::run::StopReason;
 use crate::run::config::Config;
 use crate::run::config::limits::Spent;
 use crate::run::population::{Individual, Population};
-use crate::run::schedule::Between;
 use crate::run::schedule::searches::{Active, Planned};
+use crate::run::schedule::{Between, Next};
 
 /// Up to `EAGER_RUNS` runs fetch each new best position at once. More runs fetch it once in
 /// `FETCH_INTERVAL` generations, since each fetch is a copy command.
@@ -42,6 +42,7 @@ impl Run {
     pub fn plan(&mut self, config: &Config, step: &mut Step) {
         self.awaited = Awaited::default();
         self.islands.iter_mut().for_each(Population::await_nothing);
+        self.scheduler.await_nothing();
         let first = step.tasks.len();
         while !self.is_finished() && !self.plan_once(config, step) {}
         step.set_weights(first, &self.weights);
@@ -95,8 +96,14 @@ impl Run {
                 islands: &mut self.islands,
                 best_known: self.best_known.as_ref(),
             };
-            if !self.scheduler.rearrange(pause, step) {
-                return false;
+            match self.scheduler.rearrange(pause, step) {
+                Next::Generation => {}
+                Next::Ranking => return false,
+                Next::Reads => {
+                    // The best individual's population may restart in the next step.
+                    self.fetch_best(step);
+                    return true;
+                }
             }
         }
         self.plan_generation(config, step);
@@ -121,7 +128,8 @@ impl Run {
         if eager || config.may_lose_best() || samples || generation.is_multiple_of(FETCH_INTERVAL) {
             self.fetch_best(step);
         }
-        self.awaited.generation = self.best_alive.is_some();
+        self.awaited.generation =
+            self.best_alive.is_some() && !self.scheduler.only_searches(config, &self.islands);
     }
 
     /// Asks for the best individual's position unless one as good is known. Returns whether it did.
@@ -149,7 +157,6 @@ impl Run {
             Stage::Evaluating(_) => usize::MAX,
             _ if late || interrupted || self.reached(config).is_some() => 0,
             Stage::Polishing(_) => usize::MAX,
-            _ if self.scheduler.gives_up(config, self.spent) => 0,
             _ => usize::try_from(config.limits.remaining(self.spent)).unwrap_or(usize::MAX),
         };
         let stream = self.stream.branch(Purpose::Refining);

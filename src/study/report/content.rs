@@ -43,15 +43,19 @@ fn ties(results: &Results) -> String {
 }
 
 fn earlier_auto(results: &Results) -> String {
-    let cells = (results.cells().iter()).filter(|cell| cell.record.is_earlier_auto);
-    let functions: Vec<_> = cells.map(|cell| format!("F{}", cell.function())).collect();
-    match functions.is_empty() {
-        true => String::new(),
-        false => format!(
-            " On {}, auto is that of an earlier release, which had no CMA-ES; delete those cells to run today's.",
-            functions.join(", ")
-        ),
-    }
+    let note = |(version, which): (u32, &str)| {
+        let cells = (results.cells().iter()).filter(|it| it.record.earlier_auto == Some(version));
+        let functions: Vec<_> = cells.map(|cell| format!("F{}", cell.function())).collect();
+        (!functions.is_empty()).then(|| {
+            let functions = functions.join(", ");
+            format!(" On {functions}, auto is {which}; delete those cells to run today's.")
+        })
+    };
+    let versions = [
+        (1, "that of an earlier release, which had no CMA-ES"),
+        (2, "that of version 0.1.0, which had no race of tries"),
+    ];
+    versions.into_iter().filter_map(note).collect()
 }
 
 fn error(cell: &Cell) -> String {

@@ -4,8 +4,8 @@
 use super::gradient::{Differences, Partial, partials};
 use super::line_search::{GRADIENT_LENGTHS, LBFGS_LENGTHS, LineSearch};
 use super::memory::{LastStep, Memory, normalised};
-use super::{Lbfgs, Phase, dot};
-use crate::numerics::differences::Probe;
+use super::{Lbfgs, Phase, Style, dot};
+use crate::numerics::differences::{Probe, relative_step};
 use crate::numerics::space::Space;
 
 /// The evaluations that a gradient leaves for the line search when the budget runs out.
@@ -17,6 +17,8 @@ const TOLERANCE: f64 = 4.0;
 const SHORT_STEP_TOLERANCE: f64 = 1.3;
 /// The number of consecutive poor iterations that triggers a fallback.
 const PATIENCE: u32 = 3;
+/// The first difference step of a coarse search, relative to the size of the variable.
+const COARSE_STEP: f64 = 1e-4;
 
 impl Lbfgs {
     /// Starts afresh from the best point.
@@ -24,6 +26,10 @@ impl Lbfgs {
         self.current = self.best.clone();
         self.reset_scales(space);
         self.differences = Differences::forward(space, &self.current.position);
+        if self.style == Style::Coarse {
+            let factor = (COARSE_STEP / relative_step(space, false)).max(1.0);
+            (self.differences).multiply_steps(space, &self.current.position, factor);
+        }
         (self.poor_iterations, self.fallbacks) = (0, 0);
         self.start_gradient(space);
     }
@@ -110,7 +116,7 @@ impl Lbfgs {
             direction
         };
         let line = |step, lengths| LineSearch::new(gradient, step, lengths);
-        let lbfgs = self.memory.two_loop_recursion(gradient, &free);
+        let lbfgs = self.memory.two_loop_recursion(gradient, &free, self.style);
         let lbfgs = lbfgs.and_then(|step| line(with_free(&step), &LBFGS_LENGTHS));
         lbfgs.or_else(|| {
             let downhill: Vec<_> = gradient.iter().map(|g| -g).collect();
@@ -121,7 +127,7 @@ impl Lbfgs {
     fn continue_line(&mut self, space: Space, mut line: LineSearch) {
         let origin = &self.current;
         line.record(origin, &self.scores);
-        line.plan(space, &origin.position, &self.scales);
+        line.plan(space, &origin.position, &self.scales, self.style);
         if !line.lengths.is_empty() {
             return self.enter(Phase::LineSearch(line));
         }

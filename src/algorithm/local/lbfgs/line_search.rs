@@ -4,7 +4,7 @@
 //! each variable. It brackets a minimum, refines it, and takes the lowest trial if that lowers f.
 //! The merit is the objective, or the violation while the iterate is infeasible.
 
-use super::{are_finite, dot};
+use super::{Style, are_finite, dot};
 use crate::numerics::differences::parabola;
 use crate::numerics::space::Space;
 use crate::problem::score::{Point, Score};
@@ -17,8 +17,9 @@ pub(super) const GRADIENT_LENGTHS: [f64; 2] = [0.01, 0.1];
 const MAX_TRIALS: usize = 32;
 /// A bracketed minimum is refined until there are this many trials.
 const ENOUGH_TRIALS: usize = 10;
-/// A parabola's vertex is tried only if it predicts a decrease that is larger by this fraction.
-const MIN_IMPROVEMENT: f64 = 1e-4;
+/// A parabola's vertex is tried only if it predicts a decrease that is larger by this fraction, in a
+/// precise search and in any other.
+const MIN_IMPROVEMENT: [f64; 2] = [1e-4, 0.05];
 
 #[derive(Clone, Debug)]
 pub(super) struct LineSearch {
@@ -89,9 +90,9 @@ impl LineSearch {
     }
 
     /// Chooses the next lengths, if any are worth trying.
-    pub fn plan(&mut self, space: Space, origin: &[f64], scales: &[f64]) {
+    pub fn plan(&mut self, space: Space, origin: &[f64], scales: &[f64], style: Style) {
         let moves = |length| (origin.iter().copied()).ne(self.point(space, origin, scales, length));
-        let mut lengths = self.candidates();
+        let mut lengths = self.candidates(MIN_IMPROVEMENT[usize::from(style != Style::Precise)]);
         lengths.retain(|&length| is_length(length) && moves(length));
         self.lengths = lengths;
     }
@@ -113,14 +114,14 @@ impl LineSearch {
         lowest.map_or(0, |(index, _)| index)
     }
 
-    fn candidates(&self) -> Vec<f64> {
+    fn candidates(&self, least: f64) -> Vec<f64> {
         let (trials, lowest) = (&self.trials[..], self.lowest_index());
         match (&trials[..lowest], trials[lowest], &trials[lowest + 1..]) {
             _ if trials.len() >= MAX_TRIALS => vec![],
             ([], _, [nearest, ..]) => self.backtrack(*nearest),
-            ([.., first, second], last, []) => extrapolate([*first, *second, last]),
+            ([.., first, second], last, []) => extrapolate([*first, *second, last], least),
             ([.., left], middle, [right, ..]) if trials.len() < ENOUGH_TRIALS => {
-                refine([*left, middle, *right])
+                refine([*left, middle, *right], least)
             }
             _ => vec![],
         }
@@ -139,27 +140,27 @@ impl LineSearch {
     }
 }
 
-fn extrapolate(trials: [Trial; 3]) -> Vec<f64> {
+fn extrapolate(trials: [Trial; 3], least: f64) -> Vec<f64> {
     let last = trials[2];
     match vertex(trials) {
         Some(vertex) if vertex.length > 1e3 * last.length => {
             vec![30.0 * last.length, 1e3 * last.length]
         }
-        Some(vertex) => worthwhile(vertex, last),
+        Some(vertex) => worthwhile(vertex, last, least),
         None => vec![4.0 * last.length, 32.0 * last.length],
     }
 }
 
-fn refine(trials @ [_, middle, right]: [Trial; 3]) -> Vec<f64> {
+fn refine(trials @ [_, middle, right]: [Trial; 3], least: f64) -> Vec<f64> {
     if right.delta_f.is_finite() {
-        return vertex(trials).map_or(vec![], |vertex| worthwhile(vertex, middle));
+        return vertex(trials).map_or(vec![], |vertex| worthwhile(vertex, middle, least));
     }
     let gap = right.length - middle.length;
     vec![middle.length + gap / 3.0, middle.length + gap / 1.5]
 }
 
-fn worthwhile(vertex: Trial, lowest: Trial) -> Vec<f64> {
-    let improves = vertex.delta_f < lowest.delta_f * (1.0 + MIN_IMPROVEMENT);
+fn worthwhile(vertex: Trial, lowest: Trial, least: f64) -> Vec<f64> {
+    let improves = vertex.delta_f < lowest.delta_f * (1.0 + least);
     improves.then_some(vertex.length).into_iter().collect()
 }
 

@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use super::{are_finite, dot, max_norm};
+use super::{Style, are_finite, dot, max_norm};
 
 /// The history size m is `PAIRS_PER_VARIABLE`·D, but within `MIN_PAIRS` and `MAX_NUMBERS` / D.
 const MAX_NUMBERS: usize = 1 << 18;
@@ -73,7 +73,12 @@ impl Memory {
 
     /// The direction −H·g in the `free` variables, by the L-BFGS two-loop recursion. `None` if no
     /// pair meets the curvature condition in those variables.
-    pub fn two_loop_recursion(&self, gradient: &[f64], free: &[usize]) -> Option<Vec<f64>> {
+    pub fn two_loop_recursion(
+        &self,
+        gradient: &[f64],
+        free: &[usize],
+        style: Style,
+    ) -> Option<Vec<f64>> {
         let dot = |a: &[f64], b: &[f64]| free.iter().map(|&i| a[i] * b[i]).sum::<f64>();
         let add = |sum: &mut [f64], weight: f64, term: &[f64]| {
             free.iter().for_each(|&i| sum[i] += weight * term[i]);
@@ -89,7 +94,14 @@ impl Memory {
             }
         }
         let &(latest, sy, _) = used.first()?;
-        let gamma = latest.ratio * sy / dot(&latest.y, &latest.y);
+        let gamma = match style {
+            Style::Precise => latest.ratio * sy / dot(&latest.y, &latest.y),
+            // The greatest sᵀs / sᵀy.
+            _ => (used
+                .iter()
+                .map(|(pair, sy, _)| pair.ratio * dot(&pair.s, &pair.s) / sy))
+            .fold(0.0, f64::max),
+        };
         q.iter_mut().for_each(|value| *value *= gamma);
         for &(pair, sy, alpha) in used.iter().rev() {
             let beta = dot(&pair.y, &q) / sy;

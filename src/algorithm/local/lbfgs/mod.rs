@@ -26,6 +26,7 @@ use memory::Memory;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Lbfgs {
+    style: Style,
     best: Point,
     /// The current iterate. A probe of the gradient may be better.
     current: Point,
@@ -43,6 +44,18 @@ pub(crate) struct Lbfgs {
     scores: Vec<Score>,
 }
 
+/// What a search is for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Style {
+    /// Polishing a good point: near-exact line searches, and H₀ from the latest curvature.
+    Precise,
+    /// Descending from afar in few evaluations: looser line searches, and H₀ from the least
+    /// curvature seen. BFGS corrects an H that is too large much sooner than one that is too small.
+    Frugal,
+    /// As `Frugal`, with wider first differences, which see through an objective's numerical noise.
+    Coarse,
+}
+
 #[derive(Clone, Debug)]
 enum Phase {
     Start,
@@ -55,6 +68,7 @@ impl Lbfgs {
     pub fn new(position: Vec<f64>, score: Score, budget: u64) -> Self {
         let current = Point { position, score };
         Self {
+            style: Style::Precise,
             best: current.clone(),
             current,
             evaluations_left: budget,
@@ -66,6 +80,10 @@ impl Lbfgs {
             phase: Phase::Start,
             scores: Vec::new(),
         }
+    }
+
+    pub fn with_style(self, style: Style) -> Self {
+        Self { style, ..self }
     }
 
     /// How many points of this phase lack a score and fit the budget.

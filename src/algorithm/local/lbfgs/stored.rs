@@ -8,7 +8,7 @@ use crate::support::stored::{stored, stored_enums};
 
 stored! {
     Lbfgs(super::Lbfgs) {
-        best: Point, current: Point, evaluations_left: u64, scales: Vec<f64>,
+        style: Style, best: Point, current: Point, evaluations_left: u64, scales: Vec<f64>,
         differences: Differences, memory: Memory, poor_iterations: u32, remedies as fallbacks: u32,
         phase: Phase, scores: Vec<Score>,
     }
@@ -27,6 +27,7 @@ stored! {
 }
 
 stored_enums! {
+    Style(super::Style) { "precise" => Precise, "frugal" => Frugal, "coarse" => Coarse }
     Phase(super::Phase) {
         "start" => Start, "gradient" => Gradient(probes: Vec<Probe>),
         "line" => LineSearch(line: LineSearch), "finished" => Finished,

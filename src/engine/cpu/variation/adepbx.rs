@@ -7,11 +7,11 @@ use crate::engine::cpu::random::{DRAW_GUIDE, DRAW_R1, DRAW_R2, Draws};
 use crate::problem::lanes::Real;
 
 #[inline(always)]
-fn group_best<R: Real>(job: &Job<R>, draws: Draws) -> u32 {
+pub(super) fn group_best_rank<R: Real>(job: &Job<R>, draws: Draws) -> u32 {
     let entry = draws.below(DRAW_GUIDE, job.plan.entries);
     let keep = draws.word(DRAW_GUIDE + 1) < job.lookup_word(2 * entry);
     let alias = job.lookup_word(2 * entry + 1);
-    job.ranked(std::hint::select_unpredictable(keep, entry, alias))
+    std::hint::select_unpredictable(keep, entry, alias)
 }
 
 #[inline(always)]
@@ -21,7 +21,7 @@ pub(super) fn mutation<R: Real>(job: &Job<R>, individual: u32, draws: Draws) -> 
     Mutation {
         parent: individual,
         base: individual,
-        guide: group_best(job, draws),
+        guide: job.ranked(group_best_rank(job, draws)),
         r1,
         r2: draws.other_than_two(DRAW_R2, plan.size, individual, r1),
         mate: job.random_elite(draws),

@@ -16,6 +16,7 @@ mod sade;
 mod shade;
 mod srtde;
 mod swarm;
+mod tries;
 
 use multiversion::multiversion;
 
@@ -46,15 +47,18 @@ pub(super) fn mutation<R: Real>(
         Variation::Shade => shade::mutation(job, individual, draws),
         Variation::Srtde => srtde::mutation(job, draws),
         Variation::Front => front::mutation(job, individual, draws),
+        Variation::Tries => Mutation::default(),
     }
 }
 
-/// Draws F and Cr for the variations that centre them on the plan's means. Drawing a block at once,
-/// outside [`mutation`], lets the arithmetic be vectorised.
+/// Draws what is cheaper for a block at once than in [`mutation`]: the rows of tries, which share a
+/// ranking, and F and Cr around the plan's means, whose arithmetic is then vectorised.
 #[inline(always)]
-pub(super) fn draw_parameters<R: Real>(variation: Variation, job: &Job<R>, members: &mut [Member]) {
-    if !matches!(variation, Variation::Adepbx | Variation::Jade) {
-        return;
+pub(super) fn draw_block<R: Real>(variation: Variation, job: &Job<R>, members: &mut [Member]) {
+    match variation {
+        Variation::Tries => tries::mutations(job, members),
+        Variation::Adepbx | Variation::Jade => {}
+        _ => return,
     }
     let (plan, key, first) = (*job.plan, job.task.stream.words(), members[0].individual);
     let CauchyParameters { cauchy_floor } = plan.parameters();
@@ -88,7 +92,7 @@ pub(super) fn genes<R: Real>(
 #[inline(always)]
 pub(super) fn sums<R: Real>(variation: Variation, job: &Job<R>, member: &Member) -> [f32; 4] {
     match variation {
-        Variation::Adepbx => adepbx::sums(member),
+        Variation::Adepbx | Variation::Tries => adepbx::sums(member),
         Variation::Jade => jade::sums(member),
         Variation::Sade => sade::sums(job, member),
         _ => [0.0; 4],
@@ -97,8 +101,8 @@ pub(super) fn sums<R: Real>(variation: Variation, job: &Job<R>, member: &Member)
 
 /// Whether the variation needs [`write_state`].
 pub(super) fn has_state(variation: Variation) -> bool {
-    use Variation::{Adepbx, Rand, Sade, TargetToBest};
-    !matches!(variation, Adepbx | Rand | TargetToBest | Sade)
+    use Variation::{Adepbx, Rand, Sade, TargetToBest, Tries};
+    !matches!(variation, Adepbx | Rand | TargetToBest | Sade | Tries)
 }
 
 #[multiversion(targets("x86_64+avx2"))]

@@ -1,201 +1,189 @@
-//! `auto`, a portfolio of methods called arms. This file ends an arm's turn, has a local search
-//! refine its best point, and starts the next turn.
-//! An epoch is a population's time from one initialisation to the next restart. A budget of one
-//! gradient is D + 1 evaluations.
+//! `auto`, a portfolio of methods called arms. This file has its state, and its part of a step.
+//!
+//! Differential evolution, the race and cooperative coevolution each have a population. Every other
+//! search is a job, and the points of all jobs share one more population. Arms take turns, and as
+//! many run side by side as a batch has room for.
 
-mod epochs;
+pub(crate) mod accounts;
+mod ending;
+mod fill;
+pub(crate) mod hop;
+pub(crate) mod job;
+pub(crate) mod landscape;
 pub(crate) mod monitor;
-pub(crate) mod portfolio;
+pub(crate) mod race;
+mod start;
 mod turn;
 
-use super::searches::{Request, Searches};
-use super::{Between, local_search};
-use crate::algorithm::State;
+use strum::VariantArray;
+
+use super::{Between, Next};
+use crate::algorithm::CmaEs;
+use crate::engine::{Readback, Step};
+use crate::problem::score::{Point, Scores};
 use crate::run::config::Config;
-use crate::run::config::arms::Role;
+use crate::run::config::arms::{Arm, HOST_WIDTH, Role};
 use crate::run::population::{Individual, Population, Stage};
-use monitor::SearchMonitor;
-use portfolio::Portfolio;
-use turn::{Candidate, Turn};
+use accounts::Accounts;
+use job::{Job, Phase};
+use landscape::Landscape;
+use race::Race;
 
-/// The generations that open a run, before its first local search.
-const OPENING_GENERATIONS: u64 = 20;
-
-/// The most gradients of a local search after a multistart or a basin hop.
-const MULTISTART_GRADIENTS: u64 = 200;
-/// The most gradients after any other epoch, where the search also takes at most a fifth of the
-/// epoch's evaluations.
+/// The most gradients of the local search after an epoch, which also takes at most a fifth of the
+/// epoch's evaluations. A gradient costs D + 1 evaluations.
 const SEARCH_GRADIENTS: u64 = 100;
 
-/// Cooperative coevolution needs this many rows: a few points beside the context vector.
-const LEAST_GROUPS_ROWS: usize = 8;
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Portfolio {
+    pub accounts: Accounts,
+    /// The jobs under way, oldest first.
+    pub jobs: Vec<Job>,
+    pub paused: Vec<Job>,
+    pub race: Race,
+    pub landscape: Landscape,
+    /// The number of jobs so far, and (`hops`) of basin hops among them.
+    pub started: u64,
+    pub hops: u64,
+    /// Whether CMA-ES has searched around the best point since that last improved significantly.
+    pub is_polished: bool,
+    /// The individuals whose positions the step in flight brings.
+    pub awaited: Vec<Individual>,
+}
 
-/// The size and the budget of the epoch that opens a run.
-pub(super) fn opening(config: &Config) -> (usize, u64) {
-    let arm = &config.lineup.arms[0];
-    let size = (arm.usual_size as usize).min(arm.capacity);
-    (size, OPENING_GENERATIONS * size as u64)
+/// The size of the population that opens a run.
+pub(super) fn opening_size(config: &Config) -> usize {
+    let size = CmaEs::default_lambda(config.space.dim());
+    let batch = Some(config.lineup.batch_size).filter(|&it| it <= fill::LARGE_BATCH);
+    let size = size.max(batch.unwrap_or(1));
+    size.min(config.lineup.islands[0].size)
 }
 
 /// The evaluations for refining the best point of an epoch that made `evaluations`.
-pub(super) fn search_budget(config: &Config, evaluations: u64) -> u64 {
+fn search_budget(config: &Config, evaluations: u64) -> u64 {
     (SEARCH_GRADIENTS * (config.space.dim() as u64 + 1)).min(evaluations / 5)
 }
 
+/// The evaluations that a local search may take in one turn: half of those that remain. One that
+/// fills only the share s of a batch gets s^1.5 of that, since it holds up a run of CMA-ES.
+fn local_allowance(run: &Between) -> u64 {
+    let (config, batch) = (run.config, run.config.lineup.batch_size.min(HOST_WIDTH));
+    let share = (job::local_size(config.space.dim()) as f64 / batch as f64).min(1.0);
+    (config.limits.remaining(run.spent) as f64 / 2.0 * share * share.sqrt()) as u64
+}
+
+fn can_search_locally(config: &Config) -> bool {
+    let space = config.space.numeric();
+    config.lineup.noise.allows_differences && (0..config.space.dim()).any(|it| space.can_move(it))
+}
+
+/// The number of the island that holds the jobs' points.
+fn host(config: &Config) -> usize {
+    let mut islands = config.lineup.auto.iter();
+    islands.position(|it| it.role == Role::Host).unwrap_or(0)
+}
+
+fn host_rows(config: &Config) -> usize {
+    config.lineup.islands[host(config)].size
+}
+
+impl Between<'_> {
+    /// The number of the arm's own island, or else that of the jobs' points.
+    fn island_of(&self, arm: Arm) -> usize {
+        let mut islands = self.config.lineup.auto.iter();
+        let own = islands.position(|it| it.role.arm() == Some(arm));
+        own.unwrap_or_else(|| host(self.config))
+    }
+
+    /// The individuals of the islands that are awake, apart from the jobs' points.
+    fn evolving(&self) -> usize {
+        let host = host(self.config);
+        let awake = self
+            .islands
+            .iter()
+            .filter(|it| it.is_awake() && it.island != host);
+        awake.map(|island| island.size).sum()
+    }
+}
+
 impl Portfolio {
-    /// Returns whether the next generation may follow at once.
-    pub(super) fn rearrange(&mut self, searches: &mut Searches, run: &mut Between) -> bool {
-        for number in 0..run.islands.len() {
-            if let Some((best, budget)) = self.end_turn(run, number) {
-                // Even with no budget, the search brings the point to the host.
-                self.search(searches, run, best, budget);
-            }
-        }
-        if searches.is_idle() && !run.islands.iter().any(Population::is_awake) {
-            let (config, spent) = (run.config, run.spent);
-            for island in run
-                .islands
-                .iter_mut()
-                .filter(|island| island.stage == Stage::Ended)
+    pub(super) fn rearrange(&mut self, run: &mut Between, step: &mut Step) -> Next {
+        for island in run.islands.iter_mut() {
+            if island.stage == Stage::Ended
+                || (island.is_awake() && self.is_over(run.config, island))
             {
-                island.stage = Stage::Resting;
-                let role = config.lineup.arms[island.island].role;
-                // A grouping that found no groups may gain by luck: keep the pending continuation.
-                let only_probed = match &island.state {
-                    State::Groups(state) => state.groups().is_none_or(|groups| groups.len() < 2),
-                    _ => false,
-                };
-                if self.settle(role, island, &config.space) && !only_probed {
-                    let continuation = self
-                        .monitor
-                        .continuation(config.space.dim(), spent.evaluations);
-                    self.continuation = if role == Role::Multistart {
-                        continuation
-                    } else {
-                        0
-                    };
-                }
+                island.stage = Stage::Ended;
+                self.awaited.extend(ending::results(run.config, island));
             }
-            self.start_turn(searches, run);
         }
-        searches.is_idle()
+        if run
+            .islands
+            .iter()
+            .any(|island| island.stage == Stage::Ended)
+        {
+            let rows = self.awaited.iter().map(|each| each.row(run.islands));
+            step.row_reads.extend(rows);
+            return Next::Reads;
+        }
+        self.review_jobs(run);
+        self.start_turns(run);
+        self.ask_jobs(run);
+        Next::Generation
     }
 
-    /// If an island's turn is over, gives its best individual and the budget for refining that.
-    fn end_turn(&self, run: &mut Between, number: usize) -> Option<(Individual, u64)> {
-        let (config, island) = (run.config, &mut run.islands[number]);
-        let best = island.best().filter(|_| island.is_awake())?;
-        let (evaluations, budget) = (island.epoch.evaluations, island.epoch.budget);
-        let is_over = budget.is_some_and(|most| evaluations >= most) || island.has_stalled(config);
-        if !is_over && run.spent.evaluations < self.turn_end {
-            return None;
-        }
-        island.stage = Stage::Ended;
-        let budget = match config.lineup.arms[number].role {
-            _ if !config.lineup.noise.allows_differences || !is_over => 0,
-            Role::Multistart | Role::Hop => {
-                // The first search leaves two thirds of the budget to the other arms.
-                let parts = if island.epoch.number == 0 { 3 } else { 1 };
-                let gradients = MULTISTART_GRADIENTS * (config.space.dim() as u64 + 1);
-                gradients.min(config.limits.remaining(run.spent) / parts)
-            }
-            _ => search_budget(config, evaluations),
-        };
-        Some((best, budget))
+    /// Whether the coming step only serves local searches, and so is no generation.
+    pub(super) fn only_searches(&self, config: &Config, islands: &[Population]) -> bool {
+        let is_local = |job: &Job| matches!(job.phase, Phase::Local(_)) || job.fills;
+        let host = host(config);
+        self.jobs.iter().all(is_local)
+            && islands.iter().all(|it| !it.is_awake() || it.island == host)
     }
 
-    fn search(&mut self, searches: &mut Searches, run: &Between, start: Individual, budget: u64) {
-        (searches.queue).push_back(Request::new(local_search(run.config), start, budget));
-        self.monitor = SearchMonitor::new(run.spent.evaluations, budget);
+    /// Forgets what an abandoned step was to bring.
+    pub(super) fn await_nothing(&mut self) {
+        self.awaited.clear();
+        self.jobs
+            .iter_mut()
+            .for_each(|job| job.asked.points.clear());
     }
 
-    fn start_turn(&mut self, searches: &mut Searches, run: &mut Between) {
-        let (config, remaining) = (run.config, run.config.limits.remaining(run.spent));
-        let arms = config
-            .lineup
-            .arms
-            .iter()
-            .zip(&*run.islands)
-            .zip(&self.accounts);
-        let candidates = arms.map(|((arm, island), account)| Candidate {
-            arm,
-            island,
-            gained: account.gained,
-        });
-        let candidates: Vec<_> = candidates.filter(|each| is_of_use(each, run)).collect();
-        // Groups are cheap to look for, and where there are some they beat a search of the whole space.
-        let probes = candidates
-            .iter()
-            .any(|each| each.arm.role == Role::Groups && !each.has_run());
-        let bests = run.islands.iter().filter_map(Population::best);
-        let incumbent = bests.min_by_key(|best| best.score.key());
-        if let Some(incumbent) = incumbent.filter(|_| self.continuation > 0 && !probes) {
-            let budget = std::mem::take(&mut self.continuation).min(remaining / 2);
-            run.islands[incumbent.island].stage = Stage::Ended;
-            return self.search(searches, run, incumbent, budget);
+    /// Takes in the results of a step, once the islands have.
+    pub(super) fn absorb(&mut self, run: &mut Between, readback: &dyn Readback) {
+        let (config, island) = (run.config, &run.islands[host(run.config)]);
+        let scores = Scores::all(&island.scalars, config.space.constrained);
+        let remaining = config.limits.remaining(run.spent);
+        for job in &mut self.jobs {
+            job.tell(&config.space, scores, &island.aux, remaining);
         }
-        // A remainder that is too small for any other arm goes to the first.
-        let turn = self
-            .choose(&candidates, &config.space, remaining)
-            .unwrap_or(Turn {
-                arm: 0,
-                evaluations: remaining,
-                size: Some(opening(config).0),
-            });
-        let has_run = candidates
-            .iter()
-            .any(|each| each.island.island == turn.arm && each.has_run());
-        self.turn_end = run.spent.evaluations.saturating_add(turn.evaluations);
-        if let Some(size) = turn.size {
-            return self.start_epoch(run, turn, size, has_run);
+        let awaited = std::mem::take(&mut self.awaited);
+        for own in awaited.chunk_by(|a, b| a.island == b.island) {
+            let point = |each: &Individual| Point {
+                position: readback.rows(each.row(run.islands)),
+                score: each.score,
+            };
+            let points = own.iter().map(point).collect();
+            self.end_turn(own[0].island, points, run);
         }
-        let island = &mut run.islands[turn.arm];
-        island.stage = Stage::Evolving;
-        if let State::CmaEs(state) = &mut island.state {
-            state.set_cutoff(self.record());
-        }
+    }
+
+    /// Whether a loaded portfolio suits the configuration.
+    pub(super) fn is_consistent(&self, config: &Config) -> bool {
+        let (dim, rows) = (config.space.dim(), host_rows(config));
+        let mut jobs = self.jobs.iter().chain(&self.paused);
+        self.accounts.arms.len() == Arm::VARIANTS.len()
+            && jobs.all(|job| job.is_consistent(dim, rows))
+            && self.landscape.latest.iter().all(|it| it.len() == dim)
+            && self.race.winners.iter().all(|it| it.position.len() == dim)
     }
 }
 
-/// Whether an arm can do anything on the run's problem.
-fn is_of_use(Candidate { arm, island, .. }: &Candidate, run: &Between) -> bool {
-    let (space, exact) = (
-        &run.config.space,
-        run.config.lineup.noise.allows_differences,
-    );
-    let is_finite = run
-        .best_known
-        .is_some_and(|best| best.score.value.is_finite());
-    match (arm.role, &island.state) {
-        (Role::Multistart, _) => {
-            exact && (0..space.dim()).any(|index| space.numeric().can_move(index))
-        }
-        (Role::Groups, State::Groups(_)) => !island.has_stalled(run.config),
-        (Role::Groups, _) => {
-            exact && !space.constrained && is_finite && arm.capacity >= LEAST_GROUPS_ROWS
-        }
-        (Role::Near, _) => is_finite,
-        (Role::Hop, _) => is_finite && exact,
-        _ => true,
-    }
-}
-
-/// Whether CMA-ES and differential evolution have each had a turn, and the arm whose turn it is
-/// can collapse and passes `test`.
-pub(super) fn all_converge(
+/// Whether a population of differential evolution passes `test`. CMA-ES has had its turn by then.
+pub(super) fn has_converged(
     config: &Config,
     islands: &[Population],
     test: impl Fn(&Population) -> bool,
 ) -> bool {
-    let arms = || config.lineup.arms.iter().zip(islands);
-    let has_evolved = arms().any(|(arm, island)| {
-        matches!(arm.role, Role::Shrinking | Role::Steady) && !island.is_dormant()
-    });
-    let all_pass = arms().all(|(arm, island)| match arm.role {
-        Role::Multistart | Role::Hop | Role::Groups => !island.is_awake(),
-        _ if island.is_awake() => test(island),
-        Role::Wide | Role::Near => !island.is_dormant(),
-        Role::Shrinking | Role::Steady => true,
-    });
-    has_evolved && all_pass && islands.iter().any(Population::is_awake)
+    let mut roles = config.lineup.auto.iter().zip(islands);
+    roles.any(|(own, island)| {
+        matches!(own.role, Role::LSrtde | Role::LShade) && island.is_awake() && test(island)
+    })
 }

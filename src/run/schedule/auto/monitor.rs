@@ -1,6 +1,6 @@
 //! Ending `auto`'s local search early once it no longer pays.
 //! A budget of one gradient is D + 1 evaluations. The record is the best score of any of `auto`'s
-//! finished turns.
+//! jobs that have ended.
 
 use crate::engine::SearchSpace;
 use crate::problem::score::{Point, Score};
@@ -16,25 +16,20 @@ const HOPELESS: f64 = 10.0;
 const CRAWL_AGE: u64 = 40;
 const CRAWL: f64 = 3e-4;
 
-/// A search that is continued gets this multiple of its last budget.
-const CONTINUATION: u64 = 3;
-
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct SearchMonitor {
-    /// The run's evaluations when the search began, and (`due`) when it is next checked.
+    /// The job's evaluations when the search began, and (`due`) when it is next checked.
     pub start: u64,
     pub due: u64,
-    pub budget: u64,
     /// The search's best point at the last check.
     pub seen: Option<Point>,
 }
 
 impl SearchMonitor {
-    pub fn new(start: u64, budget: u64) -> Self {
+    pub fn new(start: u64) -> Self {
         Self {
             start,
             due: start,
-            budget,
             seen: None,
         }
     }
@@ -65,13 +60,5 @@ impl SearchMonitor {
         let is_old = evaluations - self.start > CRAWL_AGE * (space.dim() as u64 + 1);
         // A search that follows constraints may gain nothing feasible until its last steps.
         !space.constrained && (is_hopeless || (crawls && is_old))
-    }
-
-    /// The budget with which to go on, if the search has ended only for want of more.
-    pub fn continuation(&self, dim: usize, evaluations: u64) -> u64 {
-        let gradient = dim as u64 + 1;
-        let was_cut = self.budget > 2 * INTERVAL * gradient
-            && evaluations + gradient >= self.start + self.budget;
-        u64::from(was_cut) * CONTINUATION * self.budget
     }
 }

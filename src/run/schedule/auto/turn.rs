@@ -1,10 +1,28 @@
-//! The budget and population size of the next turn of an arm, a method in `auto`'s portfolio.
-//! An epoch is a population's time from one initialisation to the next restart. The record is the
-//! best score of any turn that has ended.
+//! Which of `auto`'s methods (arms) gets the next turn, and with what budget and population.
+//!
+//! The turn goes to the arm that is furthest behind its share once that turn is made. An epoch is
+//! a population's time from one initialisation to the next restart. The record is the best score of
+//! any search that has ended. A job is a search whose points the host draws.
 
-use crate::algorithm::{MIN_POPULATION, State};
-use crate::run::config::arms::{Arm, Role};
-use crate::run::population::Population;
+use strum::VariantArray;
+
+use super::job::Phase;
+use super::{Portfolio, local_allowance, race};
+use crate::algorithm::{CmaEs, MIN_POPULATION, State};
+use crate::run::config::arms::{Arm, shrinking_size};
+use crate::run::schedule::Between;
+
+/// The best arm's last epoch may take this share of the remaining budget.
+const LEADER_TAKES: f64 = 0.8;
+
+/// The evaluations for each variable that a first turn is expected to take: of a local search, of
+/// cooperative coevolution, of CMA-ES, and of CMA-ES after a race.
+const LOCAL_TURN: f64 = 100.0;
+const GROUPS_TURN: f64 = 200.0;
+const CMA_TURN: f64 = 500.0;
+const WINNER_TURN: f64 = 400.0;
+/// The same for differential evolution, which takes more than the least if that is due to it.
+const DE_TURN: std::ops::Range<f64> = 800.0..2500.0;
 
 /// The factor by which λ grows at a restart of CMA-ES over the whole box.
 const WIDE_GROWTH: f64 = 2.5;
@@ -16,47 +34,47 @@ const FIRST_RUN: f64 = 1.6;
 
 /// A run of CMA-ES is assumed to take evaluations in proportion to λ^`LENGTH_POWER`.
 const LENGTH_POWER: f64 = 0.75;
+/// With the usual λ it takes at least this many for each variable, unless it is cut off.
+const SHORTEST_RUN: f64 = 150.0;
 
 /// The last run of CMA-ES is sized for this share of its budget, so that it converges in time.
 const FIT: f64 = 0.9;
 
-/// Each epoch of differential evolution is `LENGTH_GROWTH` times as long as the last, and with a
-/// steady population at most `LONGEST_STEADY` times as long as the first.
-const LENGTH_GROWTH: f64 = 3.0;
-const LONGEST_STEADY: f64 = 8.0;
+/// Each epoch of differential evolution is this many times as long as the last.
+const DE_GROWTH: f64 = 3.0;
 
 /// An epoch is not started if the budget covers less than this share of it.
 const SHORTEST_CUT: f64 = 0.6;
 
-/// On a GPU, a shrinking population gets the budget of at least this many full generations.
-const GPU_GENERATIONS: f64 = 200.0;
+/// Cooperative coevolution needs this many rows: a few points beside the context vector.
+const LEAST_GROUPS_ROWS: usize = 8;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Turn {
-    pub arm: usize,
-    /// The turn's budget. Differential evolution then ends its epoch; any other method is paused.
-    pub evaluations: u64,
-    /// The population of a new epoch, or `None` if the last goes on.
-    pub size: Option<usize>,
+    pub arm: Arm,
+    pub action: Action,
+    /// The evaluations that it is expected to take, and (`budget`) those after which it is ended
+    /// or paused.
+    pub expected: f64,
+    pub budget: f64,
 }
 
-/// An arm with its latest epoch.
-pub(super) struct Candidate<'a> {
-    pub arm: &'a Arm,
-    pub island: &'a Population,
-    /// Whether the arm's latest epoch improved significantly on the record.
-    pub gained: bool,
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Action {
+    /// The paused job at this place goes on.
+    ResumeJob(usize),
+    ResumeIsland,
+    /// A job starts, with this λ if it has a run of CMA-ES.
+    Job(usize),
+    /// The arm's own population starts an epoch with this size.
+    Epoch(usize),
 }
 
-/// The budget that a turn must fit.
+/// The evaluations that are left of an arm's share, and (`remaining`) of the run.
 #[derive(Clone, Copy)]
-pub(super) struct Allowance {
-    pub dim: usize,
-    /// A generation is charged for at least this many evaluations.
-    pub width: f64,
-    /// The evaluations that are left of the arm's share, and (`remaining`) of the run.
-    pub due: f64,
-    pub remaining: f64,
+struct Allowance {
+    due: f64,
+    remaining: f64,
 }
 
 impl Allowance {
@@ -72,76 +90,169 @@ impl Allowance {
     }
 }
 
-impl Candidate<'_> {
-    /// Whether the arm has had a turn, and not only its old positions evaluated again.
-    pub fn has_run(&self) -> bool {
-        self.island.epoch.generation > 0 || matches!(self.island.state, State::Groups(_))
+impl Portfolio {
+    /// The next turn, unless no arm can take one. With `host_is_full` no job can start.
+    pub(super) fn choose(&self, run: &Between, host_is_full: bool) -> Option<Turn> {
+        let remaining = run.config.limits.remaining(run.spent) as f64;
+        let arms = Arm::VARIANTS.iter().copied();
+        let arms = Vec::from_iter(arms.filter(|&arm| is_of_use(arm, run)));
+        let total = arms.iter().map(|&arm| self.accounts[arm].work).sum::<f64>() + remaining;
+        let weight = |arm| {
+            (self.accounts).weight(arm, &run.config.space, &self.landscape, remaining / total)
+        };
+        let weights: f64 = arms.iter().copied().map(weight).sum();
+        let offers = arms.iter().filter_map(|&arm| {
+            let (weight, work) = (weight(arm), self.accounts[arm].work);
+            let least = f64::from(self.accounts.rank(arm) == 0) * LEADER_TAKES * remaining;
+            let due = (weight / weights * total - work).max(least);
+            let turn = self.offer(arm, run, Allowance { due, remaining })?;
+            let is_job = matches!(turn.action, Action::Job(_) | Action::ResumeJob(_));
+            let is_local =
+                |job: &super::Job| job.arm == arm && matches!(job.phase, Phase::Local(_));
+            let priority = match arm {
+                // Groups are cheap to look for, and where there are some they beat any other search.
+                Arm::Groups if work == 0.0 => -2.0,
+                // A local search is paused only while it holds the record.
+                _ if self.paused.iter().any(is_local) => -1.0,
+                // Only CMA-ES solves a valley that is not smooth, so it runs even on a small budget.
+                Arm::Wide if work == 0.0 => 0.0,
+                _ => (work + turn.expected) / weight,
+            };
+            (!(is_job && host_is_full)).then_some((priority, turn))
+        });
+        offers
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .map(|(_, turn)| turn)
     }
 
-    /// The work that its next turn counts as, and that turn. `None` if it has nothing to do, or too
-    /// little is left.
-    pub fn offer(&self, allowance: Allowance) -> Option<(f64, Turn)> {
-        let (arm, epoch, has_run) = (self.arm, &self.island.epoch, self.has_run());
-        let (first, last) = (
-            arm.first_turn * allowance.dim as f64,
-            epoch.evaluations as f64,
-        );
-        let turn = |evaluations: f64, size: Option<f64>| Turn {
-            arm: self.island.island,
-            evaluations: evaluations.min(allowance.remaining) as u64,
-            size: size.map(|size| {
-                (size.max(allowance.width) as usize).clamp(MIN_POPULATION, arm.capacity)
-            }),
+    /// An arm's next turn. `None` if it is busy, or too little budget is left.
+    fn offer(&self, arm: Arm, run: &Between, allowance: Allowance) -> Option<Turn> {
+        let dim = run.config.space.dim();
+        let (variables, lambda) = (dim as f64, CmaEs::default_lambda(dim));
+        let turn = |action, expected: f64, budget: f64| {
+            let budget = budget.min(allowance.remaining);
+            Some(Turn {
+                arm,
+                action,
+                expected,
+                budget,
+            })
         };
-        let usual = Some(arm.usual_size);
-        let widened = first * (allowance.width / arm.usual_size).max(1.0);
-        let is_paused = has_run && self.island.can_resume();
-        match arm.role {
-            Role::Multistart | Role::Hop => {
-                Some((widened * (last / first).max(1.0), turn(first, usual)))
+        // Finishing an epoch is worth more than starting one.
+        if let Some(place) = self.paused.iter().position(|job| job.arm == arm) {
+            let (job, action) = (&self.paused[place], Action::ResumeJob(place));
+            let last = job.evaluations as f64;
+            return match job.phase {
+                Phase::Local(_) => {
+                    turn(action, last, (2.0 * last).min(local_allowance(run) as f64))
+                }
+                _ => turn(action, last / 4.0, (CMA_TURN * variables).max(last / 2.0)),
+            };
+        }
+        let island = &run.islands[run.island_of(arm)];
+        let is_evolving = island.is_awake() && !matches!(island.state, State::Given(_));
+        let is_busy = is_evolving || self.jobs.iter().any(|job| job.arm == arm);
+        let last = self.accounts[arm].last;
+        match arm {
+            Arm::Multistart | Arm::Hop => {
+                turn(Action::Job(lambda), LOCAL_TURN * variables, f64::MAX)
             }
-            // Finishing an epoch is worth more than starting one.
-            _ if is_paused => Some((last / 4.0, turn(first.max(last / 2.0), None))),
-            Role::Groups => (!has_run).then(|| (0.0, turn(first, usual))),
-            // Only CMA-ES solves a valley that is not smooth, so it runs even on a small budget.
-            Role::Wide if !has_run => Some((1.0, turn(FIRST_RUN * widened, usual))),
-            Role::Near if !has_run => Some((widened, turn(FIRST_RUN * widened, usual))),
-            Role::Wide | Role::Near => {
-                let is_wide = arm.role == Role::Wide;
-                let growth = if is_wide {
-                    WIDE_GROWTH
+            Arm::Race if self.race.is_cma_due() => {
+                let size = if self.race.winners.is_empty() {
+                    lambda
                 } else {
-                    NEAR_GROWTH[usize::from(self.gained)]
+                    2 * lambda
+                };
+                let expected = WINNER_TURN * variables;
+                turn(Action::Job(size), expected, FIRST_RUN * expected)
+            }
+            Arm::Race if is_evolving => None,
+            Arm::Race => {
+                let (size, expected) = race::next(
+                    dim,
+                    last,
+                    run.config.lineup.islands[island.island].size,
+                    allowance.remaining,
+                )?;
+                turn(Action::Epoch(size), expected, f64::MAX)
+            }
+            _ if is_busy => None,
+            Arm::Groups => {
+                let (first, last) = (GROUPS_TURN * variables, island.epoch.evaluations as f64);
+                match island.state {
+                    State::Groups(_) => {
+                        turn(Action::ResumeIsland, last / 4.0, first.max(last / 2.0))
+                    }
+                    _ => turn(Action::Epoch(MIN_POPULATION), first, first),
+                }
+            }
+            Arm::Wide | Arm::Near => {
+                let usual = if arm == Arm::Wide { lambda } else { 3 * lambda };
+                let Some(last) = last else {
+                    let expected = CMA_TURN * variables;
+                    return turn(Action::Job(usual), expected, FIRST_RUN * expected);
+                };
+                let growth = match arm {
+                    Arm::Wide => WIDE_GROWTH,
+                    _ => NEAR_GROWTH[usize::from(last.gained)],
                 };
                 let growth = libm::pow(growth, LENGTH_POWER);
-                let (wanted, evaluations) =
-                    (growth * last, allowance.stretch(growth * last, growth));
-                let length = if evaluations == wanted {
+                let least = SHORTEST_RUN
+                    * variables
+                    * libm::pow(last.size as f64 / lambda as f64, LENGTH_POWER);
+                let before = (last.evaluations as f64).max(least);
+                let (wanted, budget) =
+                    (growth * before, allowance.stretch(growth * before, growth));
+                let length = if budget == wanted {
                     growth
                 } else {
-                    FIT * evaluations / last
+                    FIT * budget / before
                 };
-                let size = epoch.first_size as f64 * libm::pow(length, LENGTH_POWER.recip());
-                let turn = turn(2.0 * evaluations, Some(size.max(arm.usual_size)));
-                (!is_wide || evaluations >= last).then_some((wanted, turn))
+                let size = last.size as f64 * libm::pow(length, LENGTH_POWER.recip());
+                turn(
+                    Action::Job((size as usize).max(usual)),
+                    wanted,
+                    2.0 * budget,
+                )
+                .filter(|_| arm == Arm::Near || budget >= before)
             }
-            Role::Shrinking => {
-                let longer = LENGTH_GROWTH * epoch.budget.unwrap_or(0) as f64;
-                let wanted = longer.max(first).max(GPU_GENERATIONS * allowance.width);
-                let evaluations = if has_run {
-                    allowance.stretch(wanted, LENGTH_GROWTH)
-                } else {
-                    wanted.min(allowance.remaining)
+            Arm::LSrtde | Arm::LShade => {
+                let wanted = last.map_or(DE_TURN.start * variables, |last| {
+                    DE_GROWTH * last.evaluations as f64
+                });
+                let budget = match last {
+                    Some(_) => allowance.stretch(wanted, DE_GROWTH),
+                    None => wanted
+                        .max(allowance.due.min(DE_TURN.end * variables))
+                        .min(allowance.remaining),
                 };
-                let size = arm.shrinking_size(allowance.dim, evaluations);
-                (evaluations >= SHORTEST_CUT * wanted)
-                    .then(|| (wanted, turn(evaluations, Some(size))))
-            }
-            Role::Steady => {
-                let wanted = (LENGTH_GROWTH * last).clamp(widened, LONGEST_STEADY * widened);
-                (allowance.remaining >= SHORTEST_CUT * wanted)
-                    .then(|| (wanted, turn(wanted, usual)))
+                turn(
+                    Action::Epoch(shrinking_size(dim, budget) as usize),
+                    wanted,
+                    budget,
+                )
+                .filter(|_| budget >= SHORTEST_CUT * wanted)
             }
         }
+    }
+}
+
+/// Whether an arm can do anything on the run's problem.
+fn is_of_use(arm: Arm, run: &Between) -> bool {
+    let (config, exact) = (run.config, run.config.lineup.noise.allows_differences);
+    let is_finite = run.best_known.is_some_and(|it| it.score.value.is_finite());
+    match arm {
+        Arm::Multistart => super::can_search_locally(config),
+        Arm::Hop => is_finite && exact,
+        Arm::Near => is_finite,
+        Arm::Groups => {
+            let number = run.island_of(arm);
+            let (island, rows) = (&run.islands[number], config.lineup.islands[number].size);
+            match island.state {
+                State::Groups(_) => !island.has_stalled(config),
+                _ => exact && !config.space.constrained && is_finite && rows >= LEAST_GROUPS_ROWS,
+            }
+        }
+        Arm::Wide | Arm::Race | Arm::LSrtde | Arm::LShade => true,
     }
 }

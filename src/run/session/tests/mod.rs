@@ -45,7 +45,7 @@ fn overwrite(session: &mut Session, contents: Vec<(Vec<f64>, Vec<f64>)>) {
 }
 
 #[test]
-fn a_checkpoint_keeps_the_arms_that_it_was_saved_with() {
+fn a_checkpoint_keeps_the_islands_of_auto_that_it_was_saved_with() {
     let folder = tempfile::tempdir().unwrap();
     let optimizer = |name: &str| {
         let problem = crate::suite::Classic::Rastrigin.problem(3).unwrap();
@@ -59,10 +59,11 @@ fn a_checkpoint_keeps_the_arms_that_it_was_saved_with() {
     // As a release with other constants would have chosen them.
     let retuned = |name| {
         let mut retuned = optimizer(name);
-        let shorter = optimizer(name).max_evaluations(4000).settings;
-        let mut arms = Lineup::new(&shorter, 3, Default::default()).unwrap().arms;
-        arms.remove(1);
-        retuned.settings.arms = arms;
+        let shorter = optimizer(name).max_evaluations(200).settings;
+        let islands = Lineup::new(&shorter, 3, Default::default(), false)
+            .unwrap()
+            .auto;
+        retuned.settings.auto = islands;
         retuned.session(crate::Goal::Minimize).unwrap()
     };
     let mut first = retuned("halted");

@@ -208,3 +208,34 @@ fn the_engines_make_the_same_trials_for_a_front() {
         });
     }
 }
+
+/// Only the race is compared, which fills so large a batch from the first generation on.
+#[test]
+fn the_engines_make_the_same_tries_and_drop_the_same() {
+    let source = "fn objective(x: Point) -> Real { return floor(x[0] * x[0] + x[1]) + abs(x[2]); }
+                  fn violation(x: Point) -> Real { return 1.0 - x[0] - x[2]; }";
+    let problem = Problem::wgsl(source, Bounds::uniform(3, -5.0..=5.0).unwrap());
+    for form in forms() {
+        let mut sessions = [form, Device::Cpu].map(|device| {
+            let optimizer =
+                Optimizer::new(problem.clone()).algorithm(crate::algorithm::Auto::default());
+            let optimizer = optimizer.device(device).precision(Precision::F32).seed(11);
+            optimizer.batch_size(1056).session(Goal::Minimize).unwrap()
+        });
+        // A stage has 23 generations.
+        for generation in 0..27 {
+            let [shader, native] = sessions.each_mut().map(|session| {
+                session.step().unwrap();
+                contents(session)
+            });
+            let (rows, native_rows) = (&shader[2].0, &native[2].0);
+            assert!(generation == 0 || rows.len() >= 3 * 1056);
+            let far = rows
+                .iter()
+                .zip(native_rows)
+                .position(|(a, b)| (a - b).abs() > 5e-4);
+            assert_eq!(far, None, "generation {generation}");
+            overwrite(&mut sessions[0], native);
+        }
+    }
+}
