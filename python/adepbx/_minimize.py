@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from . import _arrays, _evaluation, _native
 from ._arrays import BoundsLike
-from ._evaluation import Constraint, Function, Map
+from ._evaluation import Function, Map, Simulation
 from ._options import Options, prepare, some_point
 from ._results import Progress, Result, progress_from, result_from
 
@@ -22,8 +22,8 @@ def minimize(
     vectorized: bool = False,
     workers: int | Map = 1,
     table: ArrayLike | None = None,
-    equalities: Function | None = None,
-    inequalities: Function | None = None,
+    equalities: Function | int | None = None,
+    inequalities: Function | int | None = None,
     callback: Callable[[Progress], object] | None = None,
     **options: Unpack[Options],
 ) -> Result:
@@ -34,10 +34,12 @@ def minimize(
         bounds: A (lower, upper) pair for each variable, or a `scipy.optimize.Bounds`.
         objectives: How many values a function gives, from 2 to 8, if a `front` is sought.
         vectorized: The functions take many points at once, one a row.
-        workers: The processes that evaluate the objective, -1 for all, or a function like `map`.
+        workers: The processes that evaluate the points, -1 for all, or a function like `map`.
         table: The rows over which a WGSL `term` or `residual` is summed.
-        equalities: A function whose numbers are each to be 0.
-        inequalities: A function whose numbers are each to be 0 or less.
+        equalities: A function whose numbers are each to be 0. Or their count, if `objective`
+            returns them too, as `(value, equalities)`.
+        inequalities: The same for numbers that are each to be 0 or less. With both counts,
+            `objective` returns `(value, equalities, inequalities)`.
         callback: Gets a `Progress` after each generation, and returns True to stop.
         **options: These, where None leaves the default.
 
@@ -46,6 +48,8 @@ def minimize(
         settings: The algorithm's own, such as {"q": 10}.
         population: The individuals, for an algorithm other than "auto".
         front_size: The most points of a front. The default is the population's size.
+        batch_size: How many points are worth evaluating at once. "auto" fills whole batches.
+            The default is the number of `workers`, or follows the device.
         seed: Repeats a search. By default one is drawn and reported.
         maximize: Look for the greatest value.
         polish: End with a local search.
@@ -104,24 +108,19 @@ def minimize(
         raise ValueError(f"objective: must be a function, WGSL or a path; got {objective!r}")
     if vectorized and workers != 1:
         raise ValueError("workers: a vectorized function gets all the points in one call")
-    constraints = {
-        name: Constraint(name, function, some_point(ranges, prepared), vectorized=vectorized)
+    constraints = [
+        _evaluation.constraint(name, function, some_point(ranges, prepared), vectorized=vectorized)
         for name, function in functions.items()
-    }
-    counts = {name: each.count for name, each in constraints.items() if each.count}
-    task |= {"name": _name(objective), **counts}
+    ]
+    task |= {"name": _name(objective)} | {it.name: it.count for it in constraints if it.count}
+    if prepared.get("batch_size") is None and workers != 1:
+        prepared["batch_size"] = _evaluation.processes(workers)
     with _evaluation.mapping(workers) as share:
         session = _native.Session(task, prepared, watch)
+        simulation = Simulation(objective, objectives and int(objectives), constraints)
+        evaluate = _evaluation.evaluator(simulation, vectorized=vectorized, share=share)
         while (points := session.ask()) is not None:
-            # These come first, since the objective may change the points.
-            blocks = [constraint(points) for constraint in constraints.values()]
-            if objectives is None:
-                values = _evaluation.values(objective, points, vectorized=vectorized, share=share)
-            else:
-                values = _evaluation.objectives(
-                    objective, points, int(objectives), vectorized=vectorized, share=share
-                ).ravel()
-            session.tell(values, np.hstack(blocks).ravel() if counts else None)
+            session.tell(*evaluate(points))
     return result_from(session.outcome(), told=True)
 
 

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 
 from .. import _arrays
 from .._arrays import Floats
-from .._evaluation import Constraint
+from .._evaluation import Constraint, constraint
 
 ConstraintLike: TypeAlias = Bounds | LinearConstraint | NonlinearConstraint
 
@@ -90,7 +90,7 @@ def _function(given: Any, probe: Floats, *, vectorized: bool) -> Constraint:
         matrix = csr_array(cast("Floats", given.A))
         if matrix.shape[1] != probe.size:
             raise ValueError(f"constraints: A must have {probe.size} columns; got {matrix.shape}")
-        return Constraint(
+        return constraint(
             "constraint", lambda points: (matrix @ points.T).T, probe, vectorized=True
         )
     if not isinstance(given, NonlinearConstraint):
@@ -100,7 +100,7 @@ def _function(given: Any, probe: Floats, *, vectorized: bool) -> Constraint:
     def rows(points: Floats) -> Floats:
         return _arrays.floats("constraint", given.fun(points.T)).T
 
-    return Constraint("constraint", rows, probe, vectorized=vectorized)
+    return constraint("constraint", rows, probe, vectorized=vectorized)
 
 
 def _ends(given: Any, count: int) -> Floats:
