@@ -5,7 +5,7 @@
 
 `targets` gives the share of the 51 errors from 1e2 to 1e-8 that a run reaches within its budget,
 which it knows in advance. `counts` gives the evaluations that the two CMA-ES take to 1e-8, and
-`times` the seconds. `auto` was tuned on other instances than the default ones, 6 to 15.
+`times` the seconds. `auto` was tuned on other instances than the default ones, 101 to 110.
 """
 
 import argparse
@@ -190,7 +190,7 @@ def main() -> None:
     parser.add_argument("table", choices=tables)
     parser.add_argument("--contenders", nargs="+", choices=CONTENDERS, default=[])
     parser.add_argument(
-        "--instances", nargs=2, type=int, default=[6, 15], metavar=("FIRST", "LAST")
+        "--instances", nargs=2, type=int, default=[101, 110], metavar=("FIRST", "LAST")
     )
     parser.add_argument("--processes", type=int, default=os.cpu_count())
     options = parser.parse_args()

@@ -242,7 +242,7 @@ fn fresh_portfolio() -> Option<Value> {
         "landscape" => {
             "latest" => null, "distances" => 0.0, "pairs" => 0, "landings" => 0, "good_landings" => 0
         },
-        "started" => 1, "hops" => 0, "is_polished" => false
+        "started" => 1, "hops" => 0
     });
     portfolio.ok()
 }

@@ -73,7 +73,7 @@ stored! {
     Islands(islands::Islands, without immigrant) { migrated_at: u64 }
     Portfolio(auto::Portfolio, without awaited) {
         accounts: Accounts, jobs: Vec<Job>, paused: Vec<Job>, race: Race, landscape: Landscape,
-        started: u64, hops: u64, is_polished: bool,
+        started: u64, hops: u64,
     }
     Accounts(accounts::Accounts) { arms: Vec<Account>, best_try: Score }
     Account(accounts::Account) {

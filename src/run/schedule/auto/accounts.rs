@@ -19,12 +19,17 @@ const LEAST_GAIN: f64 = 0.1;
 /// An arm of independent searches is judged once 3 of them have ended, and by the first 64.
 const JUDGED: std::ops::Range<usize> = 3..64;
 
+/// The dispersion up to which the minima count as one funnel, and from which as scattered. A race
+/// costs more than multistart, and so needs more evidence.
+const MULTISTART_DISPERSION: [f64; 2] = [0.3, 0.55];
+const RACE_DISPERSION: [f64; 2] = [0.5, 0.7];
+
 /// The gap below which further independent searches are promising.
 const GAP: f64 = 0.2;
 
 /// The factor on the weight of basin hopping: as a rule, and after a significant improvement until
 /// its work has doubled, plus `HOPS_PATIENCE` · D. Each gain is harder to find than the last.
-const HOPS_FACTORS: [f64; 2] = [2.5, 8.0];
+const HOPS_FACTORS: [f64; 2] = [2.0, 6.0];
 const HOPS_PATIENCE: f64 = 1000.0;
 
 /// The factor on the weight of differential evolution with constraints or integers, which break up
@@ -102,9 +107,8 @@ impl Accounts {
         bests.min_by_key(|best| best.key()).unwrap_or(Score::WORST)
     }
 
-    /// Books the score at which one of an arm's searches ended. Returns whether it improved
-    /// significantly on the record.
-    pub fn settle(&mut self, arm: Arm, found: Score, space: &SearchSpace) -> bool {
+    /// Books the score at which one of an arm's searches ended.
+    pub fn settle(&mut self, arm: Arm, found: Score, space: &SearchSpace) {
         let (record, account) = (self.record(), &mut self[arm]);
         let results = &mut account.results;
         if found.violation == 0.0 && found.value.is_finite() && results.len() < JUDGED.end {
@@ -130,7 +134,6 @@ impl Accounts {
         }) {
             account.best = found;
         }
-        gained
     }
 
     /// The number of arms with a better result. An untried arm counts as second.
@@ -173,7 +176,8 @@ impl Accounts {
 
     /// The arm's claim on the budget, of which the share `left` remains.
     pub fn weight(&self, arm: Arm, space: &SearchSpace, landscape: &Landscape, left: f64) -> f64 {
-        let (account, dim, scatter) = (&self[arm], space.dim() as f64, landscape.scatter());
+        let (account, dim) = (&self[arm], space.dim() as f64);
+        let dispersion = landscape.dispersion();
         let lead = LEADS.get(self.rank(arm)).copied().unwrap_or(1.0);
         let lead = if left <= LAST_PART { lead * lead } else { lead };
         // A covariance takes D² evaluations to learn, so methods that need none gain on it as D grows.
@@ -183,8 +187,9 @@ impl Accounts {
         let de = lead * if is_broken { DE_FACTOR } else { 1.0 };
         match arm {
             Arm::Multistart => {
-                let most = 0.5 + 8.0 * scatter;
-                1.8 * self.promise(arm).map_or(1.0, |it| it.clamp(0.3, most))
+                let scatter = ramp(dispersion, MULTISTART_DISPERSION);
+                let (least, most) = (0.3 + 1.2 * scatter, 0.5 + 8.0 * scatter);
+                1.8 * self.promise(arm).map_or(1.0, |it| it.clamp(least, most))
             }
             Arm::Hop => {
                 let is_recent = |before: f64| account.work < 2.0 * before + HOPS_PATIENCE * dim;
@@ -193,13 +198,15 @@ impl Accounts {
             }
             Arm::Groups => 50.0 * lead,
             Arm::Wide => 4.0 * lead,
-            Arm::Near => 6.0 * lead,
+            Arm::Near => 8.0 * lead,
             Arm::Race if self.tries_pay() => {
-                0.3 + 50.0 * scatter * self.promise(arm).map_or(0.3, |it| it.min(1.0))
+                0.3 + 50.0
+                    * ramp(dispersion, RACE_DISPERSION)
+                    * self.promise(arm).map_or(0.3, |it| it.min(1.0))
             }
             Arm::Race => 0.3,
             Arm::LSrtde => between(0.6, 10.0) * de,
-            Arm::LShade => between(1.2, 2.6) * de + 20.0 * landscape.separability(),
+            Arm::LShade => between(1.2, 2.6) * de + 40.0 * landscape.separability(),
         }
     }
 }

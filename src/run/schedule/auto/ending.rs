@@ -129,18 +129,14 @@ impl Portfolio {
         }
     }
 
-    /// Whether a run of CMA-ES only converges on the best minimum again. The first over the whole
-    /// box, and one around each new best point, go on, since a kink may have stopped the local search.
+    /// Whether a restart of CMA-ES only converges on the best minimum again. The first run, and those
+    /// around the best point, go on: there may be a kink, or better minima at a finer scale.
     fn repeats(&self, job: &Job, run: &Between) -> bool {
         let (Phase::Cma(phase), Some(best)) = (&job.phase, run.best_known) else {
             return false;
         };
-        let is_exempt = match job.arm {
-            Arm::Wide => self.accounts[Arm::Wide].last.is_none(),
-            Arm::Near => !self.is_polished,
-            arm => arm != Arm::Race,
-        };
-        !is_exempt
+        let is_restart = job.arm == Arm::Wide && self.accounts[Arm::Wide].last.is_some();
+        (is_restart || job.arm == Arm::Race)
             && !job.score().beats(self.accounts.record())
             && (phase.state).closes_in_on(
                 run.config.space.numeric(),
@@ -237,8 +233,7 @@ impl Portfolio {
         if job.arm == Arm::Race && !is_independent && !job.score().beats(self.accounts.record()) {
             return;
         }
-        let gained = self.accounts.settle(job.arm, job.score(), &config.space);
-        self.is_polished = !gained && (self.is_polished || job.arm == Arm::Near);
+        self.accounts.settle(job.arm, job.score(), &config.space);
     }
 
     /// Adds `evaluations` to what the job's arm has been charged for it.

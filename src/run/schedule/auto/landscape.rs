@@ -4,9 +4,6 @@
 use crate::numerics::space::Space;
 use crate::numerics::unit_box::UnitBox;
 
-/// The dispersion up to which the minima count as one funnel, and from which as scattered.
-const DISPERSION: [f64; 2] = [0.5, 0.7];
-
 /// The share of good landings up to which the variables count as coupled, and from which as separate.
 const GOOD_LANDINGS: [f64; 2] = [0.1, 0.2];
 /// The count of landings starts with this many poor ones, so that one good one proves little.
@@ -46,10 +43,10 @@ impl Landscape {
         self.good_landings += u64::from(is_good);
     }
 
-    /// From 0 for one funnel to 1 for scattered minima. It follows the dispersion of Lunacek and
-    /// Whitley (2006): the mean distance between minima, here over that between uniform points.
-    pub(super) fn scatter(&self) -> f64 {
-        ramp(self.distances / self.pairs.max(1) as f64, DISPERSION)
+    /// The mean distance between minima, over that between uniform points. It is low in one funnel,
+    /// as is the dispersion metric of Lunacek and Whitley (2006).
+    pub(super) fn dispersion(&self) -> f64 {
+        self.distances / self.pairs.max(1) as f64
     }
 
     /// From 0 to 1. Where variables are coupled, a jump in a few of them spoils all the others.

@@ -44,8 +44,6 @@ pub(crate) struct Portfolio {
     /// The number of jobs so far, and (`hops`) of basin hops among them.
     pub started: u64,
     pub hops: u64,
-    /// Whether CMA-ES has searched around the best point since that last improved significantly.
-    pub is_polished: bool,
     /// The individuals whose positions the step in flight brings.
     pub awaited: Vec<Individual>,
 }
